@@ -1,0 +1,1 @@
+"""Prove identities between flows of nonlinear evolution equations."""

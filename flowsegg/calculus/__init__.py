@@ -1,0 +1,1 @@
+"""The eager calculus: the paper's toolbox, and the arithmetic of the checker."""

@@ -1,0 +1,196 @@
+"""The chain rule, worked out at once. Nothing here multiplies out a sum in a direction."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from flowsegg.errors import InputError
+from flowsegg.terms import (
+    Apply,
+    Binder,
+    Commutator,
+    Exponential,
+    Expr,
+    Field,
+    Flow,
+    Formula,
+    Integral,
+    LieDerivative,
+    Linear,
+    Map,
+    Member,
+    OperatorCommutator,
+    OperatorSum,
+    Point,
+    PointSum,
+    PointVariable,
+    Polynomial,
+    Product,
+    Sum,
+    Symbol,
+    TimeVariable,
+    Weight,
+    add_to,
+    applied,
+    by_rank,
+    free_in,
+    fresh,
+    op_zero,
+    plug,
+    product,
+    x_zero,
+)
+from flowsegg.terms.points import Site
+from flowsegg.terms.weights import rate
+
+
+class Derivation:
+    """The total derivative in a time variable, or in a point variable along a fixed direction."""
+
+    def __init__(self, variable: Symbol, direction: Point = x_zero) -> None:
+        self.variable = variable
+        self.direction = direction
+        self._done: dict[Expr, Any] = {}
+        self._sites: dict[Site, tuple[Point, bool]] = {}
+
+    def of(self, term: Any) -> Any:
+        """The derivative of an evaluated point, field or Lie operator."""
+        done = self._done.get(term)
+        if done is None:
+            done = self._done[term] = self._derive(term)
+        return done
+
+    def _derive(self, term: Linear) -> Any:
+        if isinstance(term, Apply | Sum):
+            total: dict[Any, Weight] = {}
+            for summand, weight in term.terms:
+                if type(summand) is Apply:
+                    self._add_chain_rule(total, summand, weight)
+                else:
+                    add_to(total, self.of(summand), weight)
+                if isinstance(weight, Polynomial):
+                    add_to(total, summand, rate(weight, self.variable))
+            return term.sum_class.collected(total)
+        if self.variable not in term.free:
+            return term.sum_class.zero
+        match term:
+            case Binder():
+                return self._under_binder(term)
+            case Commutator(left, right) | OperatorCommutator(left, right):
+                pairs = [(self.of(left), right), (left, self.of(right))]
+                return term.sum_class.of([(type(term)(f, g), 1) for f, g in pairs if f and g])
+            case LieDerivative(field):
+                return LieDerivative(moved) if (moved := self.of(field)) else OperatorSum.zero
+            case Exponential(time, field):
+                return self._exponential(term, time, field)
+            case Product(factors):
+                return OperatorSum.of(
+                    [
+                        (product([*factors[:at], self.of(factor), *factors[at + 1 :]]), 1)
+                        for at, factor in enumerate(factors)
+                    ]
+                )
+        return self.direction
+
+    def _add_chain_rule(self, total: dict[Any, Weight], term: Apply, weight: Weight) -> None:
+        site, directions = term.site, term.directions
+        known = self._sites.get(site)
+        if known is None:
+            known = self._sites[site] = self.of(term.base), self.variable in term.head.free
+        velocity, head_moves = known
+        if head_moves:
+            add_to(total, self._head(term), weight)
+        if velocity:
+            _add_along(total, site, directions, velocity, weight)
+        for at, direction in enumerate(directions):
+            if at and directions[at - 1] is direction:
+                continue
+            if moved := self.of(direction):
+                others = directions[:at] + directions[at + 1 :]
+                _add_along(total, site, others, moved, weight * directions.count(direction))
+
+    def _head(self, term: Apply) -> Point:
+        head, base, directions = term.parts
+        if isinstance(head, Field):
+            return applied(self.of(head), base, directions)
+        speed = rate(head.time, self.variable)
+        if isinstance(head, Member):
+            later = Member(head.family, head.order + 1, head.time)
+            return PointSum.of([(applied(later, base, directions), speed)])  # type: ignore[no-any-return]
+        parts = [(applied(_variation(head, self.of(head.field)), base, directions), 1)]
+        if speed:
+            parts.append((composed(head.field, head, base, directions), speed))  # type: ignore[arg-type]
+        return PointSum.of(parts)  # type: ignore[no-any-return]
+
+    def _under_binder(self, term: Binder) -> Any:
+        name = fresh(type(term.variable), free_in([term, self.variable, self.direction]))
+        body = plug(term.body, {term.variable: name})
+        inside = term.assemble(name, self.of(body), *term.parts[2:])
+        if not isinstance(term, Integral):
+            return inside
+        # Leibniz's rule.
+        ends = [(term.upper, 1), (term.lower, -1)]
+        speeds = [(end, sign * rate(end, self.variable)) for end, sign in ends]
+        return inside + PointSum.of([(plug(body, {name: end}), c) for end, c in speeds if c])
+
+    def _exponential(self, term: Any, time: Weight, field: Field) -> Any:
+        if self.of(field):
+            raise InputError(
+                f"the field of {term} depends on {self.variable}, so its derivative is an "
+                "integral and no Lie operator: apply the operator first"
+            )
+        return product([term, LieDerivative(field)]) * rate(time, self.variable)
+
+
+def _add_along(
+    total: dict[Any, Weight], site: Site, others: tuple[Point, ...], new: Point, weight: Weight
+) -> None:
+    if type(new) is PointSum and len(new.summands) == 1:
+        new, weight = new.summands[0], weight * new.weights[0]
+    term = site.along((*others, new))
+    known = total.get(term)
+    total[term] = weight if known is None else known + weight
+
+
+def _variation(flow: Flow, change: Field) -> Field:
+    """How a flow moves with its field: x ↦ ∫₀ᵗ ∂₂E(t−s, E(s,x))·change(E(s,x)) ds."""
+    if not change:
+        return op_zero
+    taken = flow.free | change.free
+    x, s = fresh(PointVariable, taken), fresh(TimeVariable, taken)
+    midway = applied(Flow(flow.field, s), x)
+    carried = applied(Flow(flow.field, flow.time - s), midway, [applied(change, midway)])
+    return Formula.assemble(x, Integral.assemble(s, carried, 0, flow.time))  # type: ignore[no-any-return]
+
+
+def composed(outer: Map, inner: Map, base: Point, directions: Sequence[Point]) -> Point:
+    """The derivative of `outer ∘ inner` at `base`, by Faà di Bruno's formula."""
+    # Each partition of the directions is kept as the sorted derivatives of `inner` on its blocks.
+    partitions: Counter[tuple[Any, ...]] = Counter({(): 1})
+    for direction in directions:
+        grown: Counter[tuple[Any, ...]] = Counter()
+        for blocks, ways in partitions.items():
+            for at in range(len(blocks) + 1):
+                members = blocks[at].directions if at < len(blocks) else ()
+                block = applied(inner, base, (*members, direction))
+                grown[tuple(sorted((*blocks[:at], block, *blocks[at + 1 :]), key=by_rank))] += ways
+        partitions = grown
+    middle = applied(inner, base)
+    return PointSum.of([(applied(outer, middle, p), ways) for p, ways in partitions.items()])  # type: ignore[no-any-return]
+
+
+def along_field(field: Field, function: Map, base: Point, directions: Sequence[Point]) -> Point:
+    """The derivative of x ↦ function'(x)·field(x) at `base`, by Leibniz's rule."""
+    splits: Counter[tuple[tuple[Point, ...], tuple[Point, ...]]] = Counter({((), ()): 1})
+    for direction in directions:
+        grown: Counter[tuple[tuple[Point, ...], tuple[Point, ...]]] = Counter()
+        for (inside, outside), ways in splits.items():
+            grown[(*inside, direction), outside] += ways
+            grown[inside, (*outside, direction)] += ways
+        splits = grown
+    return PointSum.of(  # type: ignore[no-any-return]
+        [
+            (applied(function, base, (*outside, applied(field, base, inside))), ways)
+            for (inside, outside), ways in splits.items()
+        ]
+    )

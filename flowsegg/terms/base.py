@@ -1,0 +1,240 @@
+"""What every term shares: identity, cached facts, traversal, pickling and display."""
+
+from __future__ import annotations
+
+import weakref
+from _weakref import _remove_dead_weakref  # type: ignore[attr-defined]
+from collections.abc import Callable, Iterable
+from hashlib import blake2b
+from operator import attrgetter
+from typing import Any, ClassVar, Self, TypeVar
+
+from flowsegg.errors import LimitError
+from flowsegg.limits import MAX_DEPTH, MAX_NESTING
+
+# Flags that a term inherits from all its subterms.
+PENDING = 1  # an unevaluated derivative, substitution, definition or operator
+UNEXPANDED = 2  # not yet a sum of atoms; see `flowsegg.calculus.expansion`
+HAS_FLOW = 4
+HAS_INTEGRAL = 8
+
+# Filled by `flowsegg.printing`, which imports the terms and so cannot be imported by them.
+PRINTERS: dict[str, Callable[[Any], str]] = {}
+
+by_rank = attrgetter("rank")
+
+T = TypeVar("T", bound="Expr")
+
+
+class Expr:
+    """An immutable term. Equal terms are one object, so `==` is structural and cheap.
+
+    `rank` is a digest of the structure. It orders sums and directions in the same way on every
+    run, and is never taken as evidence that two terms are equal.
+    """
+
+    __slots__ = ("__weakref__", "_free", "depth", "flags", "rank")
+    kind: ClassVar[str]
+    rank: int
+    depth: int
+    flags: int
+    _free: frozenset[Expr]
+
+    @property
+    def parts(self) -> tuple[Any, ...]:
+        """The arguments from which `assemble` builds this term."""
+        raise NotImplementedError
+
+    @classmethod
+    def assemble(cls, *parts: Any) -> Any:
+        return cls(*parts)
+
+    @property
+    def children(self) -> list[Expr]:
+        found: list[Expr] = []
+        for part in self.parts:
+            if isinstance(part, Expr):
+                found.append(part)
+            elif type(part) is tuple:
+                found += [item for item in part if isinstance(item, Expr)]
+        return found
+
+    def map(self, change: Callable[[Any], Any]) -> Any:
+        """This term with `change` applied to each child."""
+        parts = []
+        for part in self.parts:
+            if isinstance(part, Expr):
+                part = change(part)
+            elif type(part) is tuple:
+                part = tuple([change(item) if isinstance(item, Expr) else item for item in part])
+            parts.append(part)
+        return self.assemble(*parts)
+
+    @property
+    def free(self) -> frozenset[Expr]:
+        """The symbols that the value may depend on."""
+        try:
+            return self._free
+        except AttributeError:
+            for term in subterms([self], lambda term: not hasattr(term, "_free")):
+                term._free = term._find_free()
+            return self._free
+
+    def _find_free(self) -> frozenset[Expr]:
+        return free_in(self.children)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Flat rows, because pickle recurses in C and would overflow on a deep term.
+        order = subterms([self])
+        index = {id(term): _Index(number) for number, term in enumerate(order)}
+        rows = [(type(term), _swap(term.parts, Expr, lambda e: index[id(e)])) for term in order]
+        return _from_rows, (rows,)
+
+    def __copy__(self) -> Self:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+    def __repr__(self) -> str:
+        return PRINTERS["text"](self)
+
+    def _repr_latex_(self) -> str:
+        return PRINTERS["notebook"](self)
+
+
+class _Index(int):
+    """A row of a pickled term."""
+
+
+def _swap(parts: tuple[Any, ...], cls: type, change: Callable[[Any], Any]) -> tuple[Any, ...]:
+    return tuple(
+        _swap(p, cls, change) if type(p) is tuple else change(p) if isinstance(p, cls) else p
+        for p in parts
+    )
+
+
+def _from_rows(rows: list[tuple[type[Expr], tuple[Any, ...]]]) -> Expr:
+    built: list[Expr] = []
+    for cls, parts in rows:
+        built.append(cls.assemble(*_swap(parts, _Index, built.__getitem__)))
+    return built[-1]
+
+
+def subterms(roots: Iterable[Expr], enter: Callable[[Any], object] | None = None) -> list[Any]:
+    """Each subterm once, children first. A term that fails `enter` is left out, unvisited."""
+    order: list[Expr] = []
+    seen: set[int] = set()
+    stack = [(root, False) for root in roots][::-1]
+    while stack:
+        term, finished = stack.pop()
+        if finished:
+            order.append(term)
+        elif id(term) not in seen:
+            seen.add(id(term))
+            if enter is None or enter(term):
+                stack.append((term, True))
+                stack += [(child, False) for child in reversed(term.children)]
+    return order
+
+
+def free_in(terms: Iterable[object]) -> frozenset[Expr]:
+    """The symbols that are free in any of `terms`, among which may be plain numbers."""
+    # Most terms have the symbols of one of their children, and can share that set.
+    sets = sorted({t.free for t in terms if isinstance(t, Expr)}, key=len, reverse=True)
+    if not sets:
+        return frozenset()
+    together = sets[0].union(*sets[1:]) if len(sets) > 1 else sets[0]
+    return sets[0] if len(together) == len(sets[0]) else together
+
+
+def mixed(number: int) -> int:
+    """A cube modulo a large prime. Ranks get added, and a tuple's hash is too nearly linear."""
+    return hash(number * number * number)
+
+
+def rank_of(part: Any) -> int:
+    if isinstance(part, Expr):
+        return part.rank
+    if isinstance(part, str):
+        return int.from_bytes(blake2b(part.encode(errors="replace"), digest_size=7).digest())
+    if isinstance(part, tuple):
+        return mixed(hash(tuple([rank_of(item) for item in part])))
+    # Doubled, because Python hashes -1 and -2 alike.
+    return hash((2 * part.numerator, part.denominator))
+
+
+def too_deep() -> LimitError:
+    return LimitError(f"the expression is nested too deeply (the limit is {MAX_NESTING} levels)")
+
+
+class _Entry(weakref.ref):  # type: ignore[type-arg]
+    __slots__ = ("key", "table")
+    key: object
+    table: Table
+
+
+Table = dict[Any, _Entry]
+
+
+def _forget(entry: _Entry, remove: Any = _remove_dead_weakref) -> None:
+    remove(entry.table, entry.key)
+
+
+def intern(table: Table, key: object, term: T) -> T:
+    """The one live term under `key`: `term`, unless another thread was first.
+
+    This is a WeakValueDictionary without its method calls, which would dominate the calculus.
+    """
+    entry = _Entry(term, _forget)
+    entry.table, entry.key = table, key
+    while (first := table.setdefault(key, entry)) is not entry:
+        if (other := first()) is not None:
+            return other  # type: ignore[no-any-return]
+        _remove_dead_weakref(table, key)
+    return term
+
+
+_nodes: Table = {}
+
+
+class Node(Expr):
+    """A term made of named parts, listed in `__match_args__`."""
+
+    __slots__ = ()
+    __match_args__: ClassVar[tuple[str, ...]] = ()
+
+    def __new__(cls, *parts: Any) -> Self:
+        key = (cls, *parts)
+        entry = _nodes.get(key)
+        if entry is not None and (known := entry()) is not None:
+            return known  # type: ignore[no-any-return]
+        node = object.__new__(cls)
+        for name, part in zip(cls.__match_args__, parts, strict=True):
+            setattr(node, name, part)
+        node.rank = rank_of((cls.__name__, *parts))
+        node.depth, node.flags = 0, node._own_flags()
+        for child in node.children:
+            node.depth = max(node.depth, child.depth + 1)
+            node.flags |= child.flags
+        if node.depth > MAX_DEPTH:
+            raise too_deep()
+        return intern(_nodes, key, node)
+
+    @property
+    def parts(self) -> tuple[Any, ...]:
+        return tuple([getattr(self, name) for name in self.__match_args__])
+
+    def _own_flags(self) -> int:
+        return 0
+
+
+class Symbol(Node):
+    """A name. One that starts with `%` is bound by an integral or a formula, or is a stand-in."""
+
+    __slots__ = ()
+    __match_args__ = ("name",)
+    name: str
+
+    def _find_free(self) -> frozenset[Expr]:
+        return frozenset([self])

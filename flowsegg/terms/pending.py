@@ -1,0 +1,154 @@
+"""Unevaluated terms: what a `.flow` file is read into, and the e-graph works out."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from flowsegg.errors import KindError
+from flowsegg.terms.base import PENDING, UNEXPANDED, Expr, Node, Symbol, free_in
+from flowsegg.terms.binders import Formula, fresh, plug
+from flowsegg.terms.kinds import check_order, expect, expect_time
+from flowsegg.terms.linear import Linear
+from flowsegg.terms.maps import Family, Field
+from flowsegg.terms.operators import Operator
+from flowsegg.terms.points import Point, PointVariable, applied
+from flowsegg.terms.weights import TimeVariable, WeightVariable, as_polynomial
+
+
+class Pending(Node, Point):
+    __slots__ = ()
+
+    def _own_flags(self) -> int:
+        return PENDING | UNEXPANDED
+
+
+class Differential(Pending):
+    """The derivative of `body` in `variable`, along `direction`, which is held fixed."""
+
+    __slots__ = __match_args__ = ("body", "variable", "direction")
+    body: Point
+    variable: PointVariable
+    direction: Point
+
+
+class TimeDerivative(Pending):
+    __slots__ = __match_args__ = ("body", "variable", "order")
+    body: Point
+    variable: TimeVariable
+    order: int
+
+
+class Substitution(Pending):
+    """The value of `body` with `values` put in for the symbols `targets`, all at once.
+
+    The value for a family is another family, or a `Definition` with a time and a point.
+    """
+
+    __slots__ = __match_args__ = ("body", "targets", "values")
+    body: Point
+    targets: tuple[Symbol, ...]
+    values: tuple[Any, ...]
+
+    def _find_free(self) -> frozenset[Expr]:
+        return self.body.free.difference(self.targets) | free_in(self.values)
+
+
+class Action(Pending):
+    """`operator` applied to `body` as a function of `variable`."""
+
+    __slots__ = __match_args__ = ("operator", "body", "variable")
+    operator: Operator
+    body: Point
+    variable: PointVariable
+
+
+class Definition(Node):
+    """`let name(parameters) = body`. Calling it gives a use."""
+
+    __slots__ = __match_args__ = ("name", "parameters", "body")
+    kind = "definition"
+    name: str
+    parameters: tuple[Symbol, ...]
+    body: Any
+
+    def _own_flags(self) -> int:
+        return PENDING | UNEXPANDED
+
+    def _find_free(self) -> frozenset[Expr]:
+        return free_in([self.body]).difference(self.parameters)
+
+    def __call__(self, *arguments: Any) -> Any:
+        count = len(self.parameters)
+        has_derivatives = (
+            isinstance(self.body, Point) and count and isinstance(self.parameters[-1], Point)
+        )
+        if len(arguments) < count or (len(arguments) > count and not has_derivatives):
+            names = ", ".join(parameter.name for parameter in self.parameters)
+            raise KindError(f"{self.name}({names}) cannot take {len(arguments)} argument(s)")
+        check_order(len(arguments) - count)
+        values = tuple(
+            like(parameter, arguments[at], self.name, at)
+            for at, parameter in enumerate(self.parameters)
+        )
+        if not isinstance(self.body, Point):
+            return substitution(self.body, self.parameters, values)
+        directions = [
+            expect(Point, arguments[at], self.name, at) for at in range(count, len(arguments))
+        ]
+        return Use(self, values, tuple(directions))
+
+
+class Use(Pending):
+    """A definition at `arguments`, differentiated in its last parameter along `directions`."""
+
+    __slots__ = __match_args__ = ("definition", "arguments", "directions")
+    definition: Definition
+    arguments: tuple[Any, ...]
+    directions: tuple[Point, ...]
+
+    def unfolded(self) -> Point:
+        """The same value, as derivatives and a substitution on the definition's body."""
+        parameters = self.definition.parameters
+        steps = [(parameters[-1], direction) for direction in self.directions]
+        return instance_of(
+            self.definition.body, dict(zip(parameters, self.arguments, strict=True)), steps
+        )
+
+
+def instance_of(body: Point, values: dict[Any, Any], steps: list[tuple[Any, Any]]) -> Point:
+    """`body`, differentiated along each (variable, direction) of `steps`, at `values`.
+
+    A step in a time variable has no direction. Directions take no part in the substitution.
+    """
+    values = {name: value for name, value in values.items() if value is not name}
+    for variable, direction in steps:
+        if isinstance(variable, TimeVariable):
+            body = TimeDerivative(body, variable, 1)
+        else:
+            slot = fresh(PointVariable, body.free | values.keys() | {variable})
+            body, values[slot] = Differential(body, variable, slot), direction
+    return Substitution(body, tuple(values), tuple(values.values())) if values else body
+
+
+def like(symbol: Expr, value: Any, owner: object, position: int) -> Any:
+    """`value`, if it is of a kind that can stand for `symbol`."""
+    if isinstance(symbol, WeightVariable):
+        return expect_time(value, owner, position)
+    cls = Point if isinstance(symbol, Point) else Field if isinstance(symbol, Field) else Family
+    return expect(cls, value, owner, position)
+
+
+def substitution(term: Any, targets: tuple[Symbol, ...], values: tuple[Any, ...]) -> Any:
+    """A substitution in a term of any kind, which leaves all calculus undone."""
+    if isinstance(term, Point):
+        return Substitution(term, targets, values)
+    if not isinstance(term, Linear):
+        return as_polynomial(plug(term, dict(zip(targets, values, strict=True))))
+    if term.free.isdisjoint(targets):
+        return term
+    if not term.flags & PENDING and not any(getattr(v, "flags", 0) & PENDING for v in values):
+        return plug(term, dict(zip(targets, values, strict=True)))
+    if isinstance(term, Field):
+        at = fresh(PointVariable, free_in([term, *targets, *values]))
+        return Formula.assemble(at, Substitution(applied(term, at), targets, values))
+    return term.map(lambda child: substitution(child, targets, values))
