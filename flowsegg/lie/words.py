@@ -1,0 +1,122 @@
+"""Lyndon words and their brackets, over letters that are numbered from 0.
+
+A word stands for a product, and [F, G] for FG − GF. That is the sign of F'G − G'F, since the
+word FG is the term F'·G.
+"""
+
+from collections.abc import Iterator, Sequence
+from heapq import heapify, heappop, heappush
+from typing import Any, TypeAlias
+
+from flowsegg.terms import Commutator, Field
+
+Word: TypeAlias = tuple[int, ...]
+# Non-zero coefficients, from any commutative ring.
+Words: TypeAlias = dict[Word, Any]
+
+
+def is_lyndon(word: Word) -> bool:
+    """Whether `word` is smaller than each of its proper suffixes."""
+    return bool(word) and all(word < word[at:] for at in range(1, len(word)))
+
+
+def lyndon_words(letters: int, length: int) -> Iterator[Word]:
+    """The Lyndon words of this length in lexicographic order, by Duval's algorithm.
+
+    >>> list(lyndon_words(2, 3))
+    [(0, 0, 1), (0, 1, 1)]
+    """
+    word = [0] if letters else []
+    while word:
+        if len(word) == length:
+            yield tuple(word)
+        word = (word * length)[:length]
+        while word and word[-1] == letters - 1:
+            word.pop()
+        if word:
+            word[-1] += 1
+
+
+def factors(word: Word) -> tuple[Word, Word]:
+    """The standard factors of a Lyndon word: the right one is its least proper suffix."""
+    right = min([word[at:] for at in range(1, len(word))])
+    return word[: -len(right)], right
+
+
+def bracket_of(word: Word, alphabet: Sequence[Field]) -> Field:
+    """The element of the Lyndon basis for `word`: AAB gives [A, [A, B]]."""
+    if len(word) == 1:
+        return alphabet[word[0]]
+    left, right = factors(word)
+    return Commutator(bracket_of(left, alphabet), bracket_of(right, alphabet))
+
+
+def add_scaled(total: dict[Any, Any], part: dict[Any, Any], factor: Any) -> None:
+    """Add `factor * part` to `total`, and drop what cancels."""
+    for key, c in part.items():
+        if new := total.get(key, 0) + factor * c:
+            total[key] = new
+        else:
+            total.pop(key, None)
+
+
+def add_product(total: Words, left: Words, right: Words, factor: Any = 1) -> None:
+    """Add `factor * left * right` to `total`."""
+    for prefix, c in left.items():
+        add_scaled(total, {prefix + word: d for word, d in right.items()}, factor * c)
+
+
+class LyndonBasis:
+    """Arithmetic on coordinates in the Lyndon basis. It remembers the brackets that it has met."""
+
+    def __init__(self) -> None:
+        self._words: dict[Word, Words] = {}
+        self._brackets: dict[tuple[Word, Word], Words] = {}
+
+    def bracket(self, left: Words, right: Words) -> Words:
+        """The coordinates of [left, right]."""
+        total: Words = {}
+        for u, c in left.items():
+            for v, d in right.items():
+                if u < v:
+                    add_scaled(total, self._bracket(u, v), c * d)
+                elif v < u:
+                    add_scaled(total, self._bracket(v, u), -c * d)
+        return total
+
+    def _bracket(self, u: Word, v: Word) -> Words:
+        if len(u) == 1 or factors(u)[1] >= v:
+            return {u + v: 1}
+        if (u, v) not in self._brackets:
+            # Jacobi: [[a, b], v] = [a, [b, v]] + [[a, v], b].
+            a, b = [{factor: 1} for factor in factors(u)]
+            total = self.bracket(a, self.bracket(b, {v: 1}))
+            add_scaled(total, self.bracket(self.bracket(a, {v: 1}), b), 1)
+            self._brackets[u, v] = total
+        return self._brackets[u, v]
+
+    def words(self, word: Word) -> Words:
+        """The bracket of a Lyndon word, multiplied out: that word plus greater ones."""
+        if len(word) == 1:
+            return {word: 1}
+        if word not in self._words:
+            left, right = [self.words(factor) for factor in factors(word)]
+            total: Words = {}
+            add_product(total, left, right)
+            add_product(total, right, left, -1)
+            self._words[word] = total
+        return self._words[word]
+
+    def coordinates(self, polynomial: Words) -> Words:
+        """The coordinates of the Lie polynomial that agrees with this one on all Lyndon words."""
+        rest = {word: c for word, c in polynomial.items() if is_lyndon(word)}
+        queue, found = list(rest), {}
+        heapify(queue)
+        while queue:
+            if (word := heappop(queue)) in rest:
+                found[word] = rest[word]
+                part = {w: c for w, c in self.words(word).items() if w in rest or is_lyndon(w)}
+                for new in part.keys() - rest.keys():
+                    heappush(queue, new)
+                add_scaled(rest, part, -rest[word])
+        return found
