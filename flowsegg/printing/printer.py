@@ -47,14 +47,14 @@ def runs(product: Product) -> list[tuple[Any, int]]:
     return [(factor, len(list(run))) for factor, run in groupby(product.factors)]
 
 
-def _roots(obj: Any) -> list[Expr]:
+def roots(obj: Any) -> list[Expr]:
     match obj:
         case Claim():
             return [obj.lhs, obj.rhs, *(obj.order[:1] if obj.order else ())]
         case Assumption():
             return [obj.lhs, obj.rhs, *obj.variables]
         case Asymptotic():
-            return [*_roots(obj.value), obj.variable]
+            return [*roots(obj.value), obj.variable]
     return [obj] if isinstance(obj, Expr) else []
 
 
@@ -199,7 +199,7 @@ class Printer:
             summands.append((False, self.left_out(length - len(summands))))
         return summands
 
-    def _summand(self, term: Expr | Monomial, weight: Weight) -> str:
+    def _summand(self, term: "Expr | Monomial", weight: Weight) -> str:
         if isinstance(term, tuple):
             if self._room is not None:
                 self._room -= 1
@@ -230,7 +230,7 @@ class Printer:
     def _unused_name(self, binder: Binder) -> str:
         if self._taken is None:
             named = Symbol | NamedField | Definition
-            self._taken = {t.name for t in subterms(_roots(self.obj)) if isinstance(t, named)}
+            self._taken = {t.name for t in subterms(roots(self.obj)) if isinstance(t, named)}
         nearby = {name for _, name in self._scope}
         if isinstance(binder.variable, TimeVariable) and binder.body.flags & PENDING:
             # An unevaluated body keeps the name that it is read with, and `parse` knows τ.
