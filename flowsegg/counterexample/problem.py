@@ -1,0 +1,80 @@
+"""A claim, with the measures that say how far the search should go."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from flowsegg.terms import (
+    HAS_FLOW,
+    Action,
+    Apply,
+    Assumption,
+    Claim,
+    Commutator,
+    Differential,
+    Exponential,
+    Expr,
+    LieDerivative,
+    Member,
+    OperatorCommutator,
+    Polynomial,
+    Product,
+    Substitution,
+    Sum,
+    TimeDerivative,
+    Use,
+    subterms,
+)
+
+
+def in_order(symbols: Iterable[Any]) -> list[Any]:
+    return sorted(symbols, key=lambda symbol: (symbol.name, symbol.kind))
+
+
+class Problem:
+    def __init__(self, claim: Claim) -> None:
+        self.lhs, self.rhs = claim.sides()
+        self.order = claim.order
+        self.order_variable = claim.order[0] if claim.order else None
+        self.assumptions: list[Assumption] = [a.pointwise() for a in claim.assumptions]
+        self.constrained = in_order({name for a in self.assumptions for name in a.fixed})
+        own = self.lhs.free | self.rhs.free
+        self.symbols = in_order(own.union(self.constrained, claim.order[:1] if claim.order else ()))
+
+        terms = subterms([self.lhs, self.rhs])
+        self.nodes = len(terms)
+        self.has_flows = any(t.flags & HAS_FLOW or isinstance(t, Exponential) for t in terms)
+        self.derivatives = _derivative_order(terms)
+        # The numbers that a prime of the search could divide.
+        self.long_numbers = {
+            part
+            for term in terms
+            for number in _numbers(term)
+            for part in (number.numerator, number.denominator)
+            if part.bit_length() > 32
+        }
+
+
+def _numbers(term: Expr) -> Iterable[Any]:
+    if isinstance(term, Polynomial):
+        return term.coefficients.values()
+    weights = term.weights if isinstance(term, Sum) else [getattr(term, "time", 0)]
+    return [weight for weight in weights if not isinstance(weight, Polynomial)]
+
+
+def _derivative_order(terms: list[Any]) -> int:
+    """About the highest derivative that `terms`, children first, take of a field or a family."""
+    orders: dict[int, int] = {}
+    for term in terms:
+        below = [orders[id(child)] for child in term.children]
+        order = max(below, default=0)
+        match term:
+            case Apply(head, _, directions) | Use(head, _, directions):
+                order = max(order, orders[id(head)] + len(directions))
+            case TimeDerivative() | Member():
+                order += term.order
+            case Differential() | Commutator() | LieDerivative():
+                order += 1
+            case Product() | OperatorCommutator() | Action() | Substitution():
+                order = sum(below)
+        orders[id(term)] = order
+    return max(orders.values())
