@@ -1,0 +1,207 @@
+"""Sums, products and powers on a budget, because reading runs outside any timeout."""
+
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from flowsegg.errors import LimitError
+from flowsegg.limits import MAX_DIGITS, MAX_EXPONENT, MAX_MONOMIAL_PRODUCTS
+from flowsegg.terms import (
+    PENDING,
+    Expr,
+    Field,
+    Monomial,
+    NamedField,
+    Number,
+    Operator,
+    Polynomial,
+    Product,
+    Sum,
+    Symbol,
+    Weight,
+    product,
+)
+from flowsegg.terms.binders import Plug
+from flowsegg.terms.weights import as_exponent, monomials, plain, polynomial, power
+
+_TOO_LARGE: int = 10**MAX_DIGITS
+# Work is counted in products of monomials. Every text may spend this much, and more for each
+# token, so that the time is at worst linear in its length.
+_WORK = MAX_MONOMIAL_PRODUCTS // 4
+_WORK_PER_TOKEN = 4
+_BITS_PER_UNIT_OF_WORK = 256
+
+
+def _too_many_digits() -> LimitError:
+    return LimitError(f"a number has more digits than the limit of {MAX_DIGITS}")
+
+
+def _checked(number: Number) -> Number:
+    if abs(number.numerator) >= _TOO_LARGE or number.denominator >= _TOO_LARGE:
+        raise _too_many_digits()
+    return number
+
+
+def _check_exponents(monomial: Monomial) -> None:
+    if any(n > MAX_EXPONENT for _, n in monomial):
+        raise LimitError(f"a weight has an exponent above the limit of {MAX_EXPONENT}")
+
+
+def _effort(weight: Weight) -> int:
+    """The work of handling each monomial of `weight` once."""
+    return sum(
+        1
+        + len(monomial) // 4
+        + (c.numerator.bit_length() + c.denominator.bit_length()) // _BITS_PER_UNIT_OF_WORK
+        for monomial, c in monomials(weight).items()
+    )
+
+
+class Arithmetic:
+    """The arithmetic of one text. Past the limits on digits, exponents or work, it refuses."""
+
+    def __init__(self) -> None:
+        self._left = _WORK
+
+    def allow(self, tokens: int) -> None:
+        self._left += _WORK_PER_TOKEN * tokens
+
+    def spend(self, work: int) -> None:
+        self._left -= work
+        if self._left < 0:
+            raise LimitError("multiplying this out takes more work than the limit for reading")
+
+    def number(self, word: str) -> Weight:
+        if len(word) < 20 and word.isdigit():
+            return int(word)
+        mantissa, _, exponent = word.lower().replace("−", "-").partition("e")
+        if len(mantissa) > MAX_DIGITS + 1 or len(exponent.lstrip("+-0")) > len(str(MAX_DIGITS)):
+            raise _too_many_digits()
+        # Decimal is exempt from Python's limit on the length of an int's text.
+        number = plain(_checked(Fraction(Decimal(f"{mantissa}e{exponent or 0}"))))
+        self.spend(_effort(number))
+        return number
+
+    def add(self, weights: Iterable[Weight]) -> Weight:
+        total: dict[Monomial, Number] = {}
+        for weight in weights:
+            self.spend(_effort(weight))
+            for monomial, c in monomials(weight).items():
+                total[monomial] = _checked(total.get(monomial, 0) + c)
+        return plain(polynomial(total))
+
+    def multiply(self, left: Weight, right: Weight) -> Weight:
+        if type(right) is int and right == 1:
+            return left
+        if type(left) is int and left == 1:
+            return right
+        if len(monomials(left)) < len(monomials(right)):
+            left, right = right, left
+        self.spend(
+            _effort(left) * len(monomials(right)) + (_effort(right) - 1) * len(monomials(left))
+        )
+        if len(monomials(right)) > 1:
+            # Row by row, so that the digits are checked as they grow.
+            rows = [left * polynomial({m: c}) for m, c in monomials(right).items()]
+            return self.checked(self.add(rows))
+        return self.checked(left * right)
+
+    def checked(self, weight: Weight) -> Weight:
+        for monomial, c in monomials(weight).items():
+            _checked(c)
+            _check_exponents(monomial)
+        return plain(weight)
+
+    def power(self, base: Any, value: Any) -> Any:
+        if isinstance(base, Operator):
+            return self.product([base] * as_exponent(value))
+        if not isinstance(base, Polynomial):
+            result = power(base, value) if isinstance(base, int | Fraction) else base**value
+            self.spend(_effort(result))
+            return self.checked(result)
+        exponent = as_exponent(value)
+        if len(base.coefficients) == 1:
+            ((monomial, c),) = base.coefficients.items()
+            self.spend(_effort(base))
+            raised = tuple((variable, n * exponent) for variable, n in monomial if exponent)
+            return self.checked(polynomial({raised: self.power(c, exponent)}))
+        result = 1
+        for _ in range(exponent):
+            result = self.multiply(result, base)
+        return result
+
+    def product(self, operators: list[Operator]) -> Any:
+        """The product of Lie operators, whose weights come to the front."""
+        weight: Weight = 1
+        factors = []
+        for operator in operators:
+            if len(operator.terms) == 1:
+                ((operator, own),) = operator.terms
+                weight = self.multiply(weight, own)
+            self.spend(1 + len(operator.children) // 8)
+            factors.append(operator)
+        return self.combination([(product(factors), weight)])
+
+    def combination(self, pairs: list[tuple[Any, Weight]]) -> Any:
+        """The sum of (term, weight) pairs, of which there is at least one, all of one kind."""
+        shares: dict[Any, list[Weight]] = {}
+        for term, weight in pairs:
+            if isinstance(term, Sum):
+                self.spend(len(term.summands) // 4)
+                for summand, inner in term.terms:
+                    shares.setdefault(summand, []).append(self.multiply(inner, weight))
+            else:
+                shares.setdefault(term, []).append(weight)
+        total = {term: ws[0] if len(ws) == 1 else self.add(ws) for term, ws in shares.items()}
+        return pairs[0][0].sum_class.collected(total)
+
+    def weight_at(self, weight: Weight, values: Mapping[Any, Any]) -> Weight:
+        parts = []
+        for monomial, c in monomials(weight).items():
+            part: Weight = c
+            for variable, n in monomial:
+                self.spend(n)
+                part = self.multiply(part, self.power(plain(values.get(variable, variable)), n))
+            parts.append(part)
+        return self.add(parts)
+
+    def rebuilt(self, term: Expr, rebuild: Any) -> Any:
+        """`term.map(rebuild)`, with its sums and products on the budget."""
+        self.spend(1)
+        if isinstance(term, Sum) and term:
+            return self.combination([(rebuild(s), plain(rebuild(w))) for s, w in term.terms])
+        if isinstance(term, Product):
+            return self.product([rebuild(factor) for factor in term.factors])
+        return term.map(rebuild)
+
+    def rehearse(self, term: Any, values: Mapping[Any, Any]) -> None:
+        """Refuse a substitution in a weight, a field or an operator that would cost too much."""
+        arithmetic = self
+
+        class Rehearsal(Plug):
+            def _into(self, term: Expr) -> Any:
+                if isinstance(term, Field) and term.flags & PENDING:
+                    return term
+                if isinstance(term, Polynomial) and not isinstance(term, Symbol):
+                    return arithmetic.weight_at(term, self.values)
+                if isinstance(term, Sum | Product):
+                    return arithmetic.rebuilt(term, self.into)
+                arithmetic.spend(1)
+                return super()._into(term)
+
+        Rehearsal(values).into(term)
+
+    def unnamed(self, term: Any) -> Any:
+        """`term` with the values of its named fields in place of their names."""
+        done: dict[Expr, Any] = {}
+
+        def visit(term: Any) -> Any:
+            if not isinstance(term, Expr) or not term.flags & PENDING:
+                return term
+            if term not in done:
+                is_named = isinstance(term, NamedField)
+                done[term] = visit(term.parts[1]) if is_named else self.rebuilt(term, visit)
+            return done[term]
+
+        return visit(term)
