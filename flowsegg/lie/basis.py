@@ -5,7 +5,7 @@ from typing import Any
 
 from flowsegg.calculus.evaluation import evaluated
 from flowsegg.calculus.expansion import Expansion
-from flowsegg.calculus.replacement import rewritten
+from flowsegg.calculus.replacement import rewriter
 from flowsegg.lie.trees import Recognition
 from flowsegg.lie.words import LyndonBasis, Words, add_scaled, bracket_of
 from flowsegg.limits import deep
@@ -45,7 +45,7 @@ def in_basis(fields: Sequence[Field]) -> tuple[list[Field], list[Words]]:
         field = expansion.field(part)
         return (isinstance(field, Formula) and recognition.field(field)) or field
 
-    fields = [rewritten(evaluated(field), recognised) for field in fields]
+    fields = [rewriter(recognised)(evaluated(field)) for field in fields]
     done: dict[Any, Words] = {}
     # The walk stops at the body of a formula, which is a point.
     parts = subterms(fields, lambda part: isinstance(part, Field))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from flowsegg.calculus.replacement import rewritten
+from flowsegg.calculus.replacement import rewriter
 from flowsegg.lie.trees import Recognition
 from flowsegg.limits import deep
 from flowsegg.terms import (
@@ -42,7 +42,7 @@ def with_folded_flows(expr: Any) -> Any:
             return None if field is None else Flow(field, part.time)
         return None if part.flags & HAS_FLOW else part
 
-    return rewritten(expr, rule)
+    return rewriter(rule)(expr)
 
 
 class _Folding:
