@@ -1,0 +1,181 @@
+"""The normal form under the fundamental identity ∂₂E_F(t,x)·F(x) = F(E_F(t,x)).
+
+Differentiated k times, the identity has one term of order k + 1: ∂₂ᵏ⁺¹E_F(t,x)(F(x), v₁, …, vₖ).
+One summand of F(x) is chosen as the pivot, and every derivative along the pivot is eliminated.
+Derivatives are symmetric, so this is the division of a polynomial by a single linear one, and its
+remainder is unique.
+"""
+
+from typing import Any, NamedTuple
+
+from flowsegg.calculus.derivatives import along_field, composed
+from flowsegg.calculus.evaluation import evaluated
+from flowsegg.calculus.expansion import Expansion
+from flowsegg.lie.folding import with_folded_flows
+from flowsegg.limits import deep
+from flowsegg.terms import (
+    HAS_FLOW,
+    Apply,
+    Field,
+    Flow,
+    Formula,
+    Integral,
+    Monomial,
+    Number,
+    Point,
+    PointSum,
+    Weight,
+    add_to,
+    applied,
+)
+from flowsegg.terms.kinds import expect
+from flowsegg.terms.points import Site
+from flowsegg.terms.weights import (
+    divide_monomials,
+    monomial_order,
+    monomials,
+    multiply_monomials,
+    polynomial,
+)
+from flowsegg.toolbox.multiples import primitive
+
+
+@deep
+def reduce_order(expr: Any) -> Point:
+    """`expr`, expanded, with each derivative of a flow along its own field eliminated.
+
+    It uses ∂₂E_F(t,x)·F(x) = F(E_F(t,x)) and all its derivatives in x. Expressions that differ by
+    these identities give the same result, whose flows have their fields in the Lyndon basis. For
+    F = A + B the derivatives along B(x) are eliminated. Nothing is divided by a symbolic weight.
+
+    >>> from flowsegg import E, funs, t_vars, x_vars
+    >>> A, t, u = funs("A"), t_vars("t"), x_vars("u")
+    >>> reduce_order(E(A, t, u, A(u)))
+    A(E(A, t, u))
+    """
+    point = evaluated(expect(Point, expr, "reduce_order", 0))
+    return with_folded_flows(_Reduction().of(point))  # type: ignore[no-any-return]
+
+
+class _Pivot(NamedTuple):
+    """The term `factor * monomial * atom` of `field` at the base point of a flow."""
+
+    field: Field
+    atom: Point
+    monomial: Monomial
+    factor: Number
+
+
+class _Reduction:
+    def __init__(self) -> None:
+        self._expansion = Expansion()
+        self._sums: dict[Point, Point] = {}
+        self._atoms: dict[Point, Point] = {}
+        self._pivots: dict[Site, _Pivot | None] = {}
+        self._steps: dict[tuple[Point, Monomial], Point | None] = {}
+        self._has_symbolic_pivot = False
+
+    def of(self, point: Point) -> Point:
+        """The normal form of an evaluated point."""
+        if point not in self._sums:
+            result = self._linear(point)
+            while self._has_symbolic_pivot and (divided := self._divided(result)) is not result:
+                result = divided
+            self._sums[point] = result
+        return self._sums[point]
+
+    def _linear(self, point: Point) -> Point:
+        """The normal form, but for the pivots that have symbolic weights."""
+        terms = self._expansion.of(point).terms
+        return PointSum.of([(self._atom(atom), weight) for atom, weight in terms])  # type: ignore[no-any-return]
+
+    def _atom(self, atom: Any) -> Point:
+        if not atom.flags & HAS_FLOW:
+            return atom  # type: ignore[no-any-return]
+        if atom not in self._atoms:
+            if isinstance(atom, Integral):
+                rebuilt = Integral.assemble(atom.variable, self._linear(atom.body), 0, atom.upper)
+            else:
+                head, base, directions = atom.parts
+                if isinstance(head, Flow) and isinstance(head.field, Formula):
+                    head = Flow(head.field.map(self.of), head.time)
+                rebuilt = applied(head, self.of(base), [self._atom(d) for d in directions])
+            total: dict[Any, Weight] = {}
+            for term, weight in self._expansion.of(rebuilt).terms:
+                lowered = self._lowered(term, ())
+                add_to(total, term if lowered is None else self._linear(lowered), weight)
+            self._atoms[atom] = PointSum.collected(total)
+        return self._atoms[atom]
+
+    def _pivot(self, site: Any) -> _Pivot | None:
+        if site not in self._pivots:
+            # The flow of c·G carries G along as it does c·G.
+            _, field = primitive(site.head.field)
+            choices = []
+            for atom, weight in self._linear(applied(field, site.base)).terms:
+                leading = max(monomials(weight), key=monomial_order)
+                choices.append(_Pivot(field, atom, leading, monomials(weight)[leading]))
+            pivot = self._pivots[site] = max(choices, key=_preference, default=None)
+            self._has_symbolic_pivot |= bool(pivot and pivot.monomial)
+        return self._pivots[site]
+
+    def _lowered(self, atom: Any, monomial: Monomial) -> Point | None:
+        """`monomial * atom` by the identity for its outermost flow, or None if that is no use."""
+        if type(atom) is not Apply or not atom.directions or not isinstance(atom.head, Flow):
+            return None
+        pivot = self._pivot(atom.site)
+        if pivot is None or pivot.atom not in atom.directions:
+            return None
+        if (rest := divide_monomials(monomial, pivot.monomial)) is None:
+            return None
+        others = list(atom.directions)
+        others.remove(pivot.atom)
+        flow, base, field = atom.head, atom.base, pivot.field
+        value = applied(field, base)
+        # The two sides of the identity, with the normal form of F(x) in the highest derivative.
+        zero = composed(field, flow, base, others) - along_field(field, flow, base, others)
+        zero += applied(flow, base, (value, *others))
+        zero -= applied(flow, base, (self._linear(value), *others))
+        share = polynomial({rest: 1}) / pivot.factor
+        return self._expansion.of(atom * polynomial({monomial: 1}) + zero * share)
+
+    def _divided(self, point: Point) -> Point:
+        """`point` after one round of the identities whose pivots have symbolic weights."""
+        total: dict[Any, Weight] = {}
+        for atom, weight in point.terms:
+            for monomial, c in monomials(weight).items():
+                if (step := self._step(atom, monomial)) is None:
+                    add_to(total, atom, polynomial({monomial: c}))
+                else:
+                    add_to(total, self._linear(step), c)
+        return PointSum.collected(total)  # type: ignore[no-any-return]
+
+    def _step(self, atom: Point, monomial: Monomial) -> Point | None:
+        """`monomial * atom` after one identity, at any place where the weight can be put."""
+        if not atom.flags & HAS_FLOW:
+            return None
+        if (atom, monomial) not in self._steps:
+            self._steps[atom, monomial] = self._first_step(atom, monomial)
+        return self._steps[atom, monomial]
+
+    def _first_step(self, atom: Any, monomial: Monomial) -> Point | None:
+        if isinstance(atom, Integral):
+            ((body, moment),) = atom.body.terms
+            # An outer integral may have bound the same name.
+            outside = tuple([pair for pair in monomial if pair[0] is atom.variable])
+            inside = tuple([pair for pair in monomial if pair[0] is not atom.variable])
+            step = self._step(body, multiply_monomials(inside, *monomials(moment)))
+            if step is None:
+                return None
+            return Integral.assemble(atom.variable, step, 0, atom.upper) * polynomial({outside: 1})  # type: ignore[no-any-return]
+        for at, direction in enumerate(atom.directions):
+            if (step := self._step(direction, monomial)) is not None:
+                others = atom.directions[:at] + atom.directions[at + 1 :]
+                return applied(atom.head, atom.base, (step, *others))
+        return self._lowered(atom, monomial)
+
+
+def _preference(pivot: _Pivot) -> tuple[Any, ...]:
+    """The lowest weight, so a number if there is one; then the deepest atom, the last by name."""
+    name = getattr(getattr(pivot.atom, "head", None), "name", "")
+    return -monomial_order(pivot.monomial)[0], pivot.atom.depth, name, pivot.atom.rank
