@@ -3,7 +3,7 @@
 from typing import Any
 
 from flowsegg.limits import deep
-from flowsegg.printing.printer import runs
+from flowsegg.printing.printer import as_written, runs
 from flowsegg.terms import (
     Apply,
     Commutator,
@@ -55,7 +55,8 @@ def _size(term: Expr, known: dict[Any, int]) -> int:
     elif isinstance(term, Product):
         found, parts = int(not term.factors), [factor for factor, _ in runs(term)]
     else:
-        found, parts = _own_names(term), term.children
+        written = as_written(term) if isinstance(term, Formula) else term
+        found, parts = _own_names(written), written.children
     for part in parts:
         found += _size(part, known)
     known[term] = found

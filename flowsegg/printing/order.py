@@ -81,6 +81,7 @@ class Order:
     def __init__(self, most: int | None = None) -> None:
         self._most = most
         self._keys: dict[Expr, Key] = {}
+        self._sums: dict[Sum, list[tuple[Any, Weight]]] = {}
 
     def directions(self, directions: Sequence[Expr]) -> Sequence[Expr]:
         if len(directions) < 2:
@@ -91,6 +92,8 @@ class Order:
 
     def summands(self, total: Sum) -> list[tuple[Any, Weight]]:
         """The (term, weight) pairs, as in a Taylor series: low powers of time first."""
+        if total in self._sums:
+            return self._sums[total]
         pairs = list(total.terms)
         if len(pairs) < 2:
             return pairs
@@ -99,7 +102,7 @@ class Order:
         for term, _ in pairs:
             self._key(term)
         pairs.sort(key=lambda pair: (_order_in_time(pair[1]), *self._keys[pair[0]]))
-        return _positive_first(pairs)
+        return self._sums.setdefault(total, _positive_first(pairs))
 
     def _key(self, term: Any) -> Key:
         key = self._keys.get(term)

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from flowsegg.limits import deep
-from flowsegg.printing.printer import Printer, digits, shortened
+from flowsegg.printing.printer import Printer, digits
 from flowsegg.terms import (
     Action,
     Apply,
@@ -133,7 +133,7 @@ def abridged(obj: Any, limit: int) -> str:
     >>> abridged(parse("u + v + A(u) + A(v) + A(A(u)) + A(A(v))"), 32)
     'u + v + A(u) + … (3 more terms)'
     """
-    written = shortened(Text, obj, limit)
+    written = Text(obj).shortened(limit)
     # What still does not fit is one enormous name or number.
     longest = max(limit, 20)
     return re.sub(rf"(\w{{{longest}}})\w+", r"\1…", written) if len(written) > limit else written

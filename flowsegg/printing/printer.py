@@ -9,21 +9,28 @@ from flowsegg.errors import KindError
 from flowsegg.printing.order import Order, is_negative, ordered_monomials
 from flowsegg.terms import (
     PENDING,
+    Apply,
     Assumption,
     Asymptotic,
     Binder,
     Claim,
     Definition,
     Expr,
+    Field,
+    Formula,
     Monomial,
     NamedField,
     Number,
+    PointVariable,
     Polynomial,
     Product,
     Sum,
     Symbol,
+    TimeDerivative,
     TimeVariable,
     Weight,
+    fresh,
+    op_zero,
     subterms,
 )
 from flowsegg.terms.weights import as_weight, is_weight, monomials
@@ -47,6 +54,17 @@ def runs(product: Product) -> list[tuple[Any, int]]:
     return [(factor, len(list(run))) for factor, run in groupby(product.factors)]
 
 
+def as_written(formula: Formula) -> Any:
+    """`t_derivative(F, t)`, if that is what made this formula; or else the formula."""
+    variable, body = formula.parts
+    if type(body) is not TimeDerivative or variable is not fresh(PointVariable, formula.free):
+        return formula
+    match body.body:
+        case Apply(Field() as field, base, ()) if base is variable and variable not in field.free:
+            return TimeDerivative(field, body.variable, body.order)
+    return formula if body.body else TimeDerivative(op_zero, body.variable, body.order)
+
+
 def roots(obj: Any) -> list[Expr]:
     match obj:
         case Claim():
@@ -63,22 +81,23 @@ def _bound_names(kind: str) -> Iterator[str]:
 
 
 class Printer:
-    """Writes one object. With `room`, it leaves out all but about that many subterms."""
+    """Writes one object. Its bound variables avoid the names `taken`, by default its own."""
 
     MINUS: ClassVar[str] = "-"
     EQUALS: ClassVar[str] = "="
     DOTS: ClassVar[str] = "…"
     BIG_O: ClassVar[str] = "O"
 
-    def __init__(self, obj: Any, room: int | None = None, taken: set[str] | None = None) -> None:
+    def __init__(self, obj: Any, taken: set[str] | None = None) -> None:
         if is_weight(obj):
             obj = as_weight(obj)
         elif not isinstance(obj, Expr | Claim | Assumption | Asymptotic):
             raise KindError(f"only expressions and claims are printed, not a {type(obj).__name__}")
         self.obj = obj
-        self.order = Order(room)
-        self.is_cut = False
-        self._room = room
+        self.order = Order()
+        self._cuts = 0
+        # How many more subterms may be shown, where that is limited.
+        self._room: int | None = None
         self._taken = taken
         self._scope: list[tuple[Symbol, str]] = []
         self._done: dict[Expr, str] = {}
@@ -120,6 +139,17 @@ class Printer:
                 return self.quantified(equation, names) if names else equation
         return self.side(self.obj)
 
+    def shortened(self, limit: int) -> str:
+        """As much as fits in `limit` characters, or else the least that can be written."""
+        room = max(2 * limit, 1)
+        self.order = Order(most=room)
+        while True:
+            self._room = room
+            written = self.whole()
+            if len(written) <= limit or room == 1:
+                return written
+            room = max(1, min(room - 1, room * limit // len(written)))
+
     def equation(self, lhs: Any, rhs: Any, error: str = "") -> str:
         # Each side has its own room, so that a long left side does not hide the right.
         room = self._room
@@ -136,7 +166,7 @@ class Printer:
     def show(self, term: Any) -> str:
         if self._room is not None:
             if self._room <= 0 and not isinstance(term, Symbol | int):
-                self.is_cut = True
+                self._cuts += 1
                 return self.DOTS
             self._room -= 1
             return self._show(term)
@@ -152,7 +182,7 @@ class Printer:
             return self.joined(self.signed(term))
         if isinstance(term, NamedField | Definition) and term.name:
             return self.name(term.name)
-        return self.node(term)
+        return self.node(as_written(term) if isinstance(term, Formula) else term)
 
     def _symbol(self, symbol: Symbol) -> str:
         for bound, name in reversed(self._scope):
@@ -189,13 +219,13 @@ class Printer:
         for term, weight in pairs:
             if summands and self._room is not None and self._room <= 0:
                 break
-            was_cut, negative = self.is_cut, is_negative(weight)
+            cuts, negative = self._cuts, is_negative(weight)
             written = self._summand(term, -weight if negative else weight)
-            if summands and self.is_cut and not was_cut:
+            if summands and self._cuts > cuts:
                 break
             summands.append((negative, written))
         if len(summands) < length:
-            self.is_cut = True
+            self._cuts += 1
             summands.append((False, self.left_out(length - len(summands))))
         return summands
 
@@ -237,14 +267,3 @@ class Printer:
             nearby.add("τ")
         names = _bound_names(binder.variable.kind)
         return next(name for name in names if name not in self._taken and name not in nearby)
-
-
-def shortened(notation: type[Printer], obj: Any, limit: int) -> str:
-    """As much of `obj` as fits in `limit` characters, or else the least that can be written."""
-    room, taken = max(2 * limit, 1), None
-    while True:
-        printer = notation(obj, room, taken)
-        written, taken = printer.whole(), printer._taken
-        if len(written) <= limit or room == 1:
-            return written
-        room = max(1, min(room - 1, room * limit // len(written)))

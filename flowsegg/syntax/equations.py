@@ -33,14 +33,19 @@ def name_list(parser: Parser, until: str) -> list[Tree]:
     return names
 
 
-def _sides(parser: Parser) -> tuple[Tree, Tree]:
+def _sides(parser: Parser, builder: Builder) -> tuple[Tree, Tree]:
     start = parser.at
+    is_unknown_word = (
+        parser.kind == "name"
+        and parser.kinds[start - 1] != ":"
+        and builder.scope.find(parser.tokens.words[start]) is None
+    )
     lhs = parser.expression()
     if parser.kind == "end":
         raise parser.error("`==` is missing: an equation is written as lhs == rhs")
     if not parser.accept("=="):
-        if parser.at == start + 1 and parser.kind == "name" and ":" not in parser.kinds:
-            raise parser.missing("an operator, or a colon after the statement's name,")
+        if is_unknown_word and parser.at == start + 1 and parser.kind in ("name", "number", "["):
+            raise parser.missing("a colon after the statement's name")
         raise parser.unexpected()
     rhs = parser.expression()
     if parser.kind == "==":
@@ -52,7 +57,7 @@ def _sides(parser: Parser) -> tuple[Tree, Tree]:
 def claim(
     parser: Parser, builder: Builder, assumptions: tuple[Assumption, ...], name: str
 ) -> Claim:
-    trees = _sides(parser)
+    trees = _sides(parser, builder)
     lhs, rhs = [builder.closed(tree) for tree in trees]
     try:
         return Claim.of(lhs, rhs, assumptions, name)
@@ -71,7 +76,7 @@ def assumption(parser: Parser, builder: Builder) -> Assumption:
         parser.accept(":")
     elif name_given := label(parser):
         raise builder.error("an assumption has no name; `for u v:` lists its variables", name_given)
-    trees = _sides(parser)
+    trees = _sides(parser, builder)
     lhs, rhs = [builder.exact(builder.closed(tree, variables), tree) for tree in trees]
     try:
         return Assumption(lhs, rhs, tuple(variables))

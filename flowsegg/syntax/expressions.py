@@ -1,5 +1,6 @@
 """From the tree of an expression to its term. No calculus is done."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -43,11 +44,12 @@ class Builder:
     def __init__(self, tokens: Tokens, scope: Scope, arithmetic: Arithmetic) -> None:
         self.tokens, self.scope, self.arithmetic = tokens, scope, arithmetic
         self._sizes: dict[Any, int] = {}
+        # How the text spells the variables that it binds, for messages.
+        self._typed: dict[str, str] = {}
         arithmetic.allow(len(tokens.kinds))
 
     def error(self, cause: str, tree: Tree) -> SourceError:
-        for name, variable in self.scope.bound.items():
-            cause = cause.replace(variable.name, name)
+        cause = re.sub("%[tu][0-9]+", lambda found: self._typed.get(found[0], found[0]), cause)
         return self.tokens.error(cause, tree.start)
 
     def located(self, error: Exception, tree: Tree, arguments: Sequence[Tree] = ()) -> SourceError:
@@ -90,6 +92,8 @@ class Builder:
 
     def _name(self, tree: Tree) -> Any:
         value = self.scope.value(self.word(tree))
+        if type(value) is Definition and not value.parameters:
+            return value()
         return value if isinstance(value, Symbol | Point | Field) else self._written_out(value)
 
     def _written_out(self, value: Any) -> Any:
@@ -118,9 +122,8 @@ class Builder:
             term, weight = self._weighted(summand)
             if type(term) is Asymptotic:
                 errors.append(Asymptotic(0, term.variable, term.order))
-                term = term.value
-                if is_weight(term):
-                    term, weight = None, term * weight
+                rest: Any = term.value
+                term, weight = (None, rest * weight) if is_weight(rest) else (rest, weight)
             if term is None and not weight:
                 continue
             item = weight if term is None else self._addable(term, summand)
@@ -221,6 +224,7 @@ class Builder:
                 # The name that the term would choose for itself.
                 others = set(self.tokens.words[body.start : body.end]) - {name}
                 variable = fresh(cls, free_in(map(scope.find, others)))
+                self._typed[variable.name] = brief(name)
                 outer, scope.bound = scope.bound, {**scope.bound, name: variable}
                 value = self.term(body)
                 scope.bound = outer

@@ -139,7 +139,7 @@ class _Reader:
         return self._source.error(cause, start)
 
     def _unindented(self, start: int) -> SourceError:
-        cause = "this line starts with no keyword; if it continues the statement above, indent it"
+        cause = "this line has no keyword such as `prove`; if it continues the one above, indent it"
         return self._source.error(cause, start)
 
     def _check_indented_keywords(self, tokens: Tokens) -> None:

@@ -27,6 +27,7 @@ from flowsegg.terms import (
     PointVariable,
     Symbol,
     TimeVariable,
+    Use,
     describe,
     subterms,
 )
@@ -95,6 +96,8 @@ def _as_term(value: Any) -> Any:
 def _scope_of(objects: Iterable[Any]) -> Scope:
     given: dict[str, Any] = {}
     for name, value in _names_in(objects):
+        if isinstance(value, Use) and not value.arguments:
+            value = value.definition
         if given.setdefault(name, value) != value:
             given[name] = AMBIGUOUS
     return StringScope(_DEFAULTS | given)
@@ -116,6 +119,5 @@ def _names_in(objects: Iterable[Any]) -> list[tuple[str, Any]]:
             raise KindError(f"names come from terms and documents, but {describe(obj)}")
     for term in subterms(terms):
         if isinstance(term, Symbol | NamedField | Definition) and term.name[:1] not in "%":
-            is_bare = isinstance(term, Definition) and not term.parameters
-            found.append((term.name, term() if is_bare else term))  # type: ignore[operator]
+            found.append((term.name, term))
     return found
