@@ -161,6 +161,8 @@ def test_bad_schemes():
     for steps in ([], [(A, math.nan)], [(A, "inf")], [(A, t), (B, s)], [(A, "1/")], [(A, "")]):
         with pytest.raises(InputError):
             Splitting(steps)
+    with pytest.raises(InputError, match="share of the step size"):
+        Splitting([(A, t), (B, t)])
     with pytest.raises(TypeError, match="exact weights"):
         Splitting([(A, 1 / 3), (B, 1)])(t, u)
     with pytest.raises(TypeError, match="first argument of defect is a time"):

@@ -228,3 +228,13 @@ def test_wrong_kinds_name_the_argument(name):
     rest = {"coefficient": [t], "series": [t, 2], "elementary_differentials": [2, u]}
     with pytest.raises(TypeError, match=f"first argument of {name} is a .*, but S is a family"):
         getattr(toolbox, name)(S, *rest.get(name, []))
+
+
+@pytest.mark.parametrize("field", [a * A + b * B, (a + 1) * A + (a - b) * B], ids=str)
+def test_symbolic_weights_that_two_flows_compete_for(field):
+    lhs, rhs = identity(field, field, u, [])
+    for other in (E(field, t, u, B(u), v), E(field, s, w, B(w)), E(a * A + b * C, s, u, C(u))):
+        for context in (lambda e, x=other: C(u, e, x), lambda e, x=other: E(field, r, u, e, x)):
+            assert reduce_order(context(lhs) - context(rhs)) == 0
+            assert reduce_order(context(lhs - rhs) + A(w + context(lhs - rhs))) == A(w)
+            assert reduce_order(context(lhs) - 2 * context(rhs)) != 0

@@ -74,6 +74,11 @@ class Splitting:
         self._size = TimeVariable(times[0] if times else "%h")
         self._is_rounded = any(step.is_rounded for step in self._steps)
         self._sums = self._weight_sums()
+        if not self._sums:
+            raise InputError(
+                "the steps leave no field to approximate: a weight is a share of the step size, so "
+                "write (A, 1/2) and not (A, t/2)"
+            )
 
     def _weight_sums(self) -> dict[Field, Weight]:
         """The parts of H, each with the sum of its weights, at the step size 0."""

@@ -34,6 +34,9 @@ class ButcherTree(nx.DiGraph):  # type: ignore[misc]
                 tree.add_edge(parent, node)
         return tree
 
+    def __repr__(self) -> str:
+        return f"<Butcher tree with {len(self)} node(s)>"
+
     def _repr_svg_(self) -> str | None:
         if not self or not nx.is_arborescence(self):
             return None

@@ -4,13 +4,21 @@ Differentiated k times, the identity has one term of order k + 1: ∂₂ᵏ⁺¹
 One summand of F(x) is chosen as the pivot, and every derivative along the pivot is eliminated.
 Derivatives are symmetric, so this is the division of a polynomial by a single linear one, and its
 remainder is unique.
+
+Where the pivot has a symbolic weight, as in aA + bB, that remainder may have denominators. Then
+only the terms that are multiples of the weight are reduced.
 """
 
+from __future__ import annotations
+
+from functools import reduce
+from math import prod
 from typing import Any, NamedTuple
 
 from flowsegg.calculus.derivatives import along_field, composed
 from flowsegg.calculus.evaluation import evaluated
 from flowsegg.calculus.expansion import Expansion
+from flowsegg.lie.coefficients import quotient
 from flowsegg.lie.folding import with_folded_flows
 from flowsegg.limits import deep
 from flowsegg.terms import (
@@ -24,6 +32,7 @@ from flowsegg.terms import (
     Number,
     Point,
     PointSum,
+    TimeVariable,
     Weight,
     add_to,
     applied,
@@ -46,7 +55,8 @@ def reduce_order(expr: Any) -> Point:
 
     It uses ∂₂E_F(t,x)·F(x) = F(E_F(t,x)) and all its derivatives in x. Expressions that differ by
     these identities give the same result, whose flows have their fields in the Lyndon basis. For
-    F = A + B the derivatives along B(x) are eliminated. Nothing is divided by a symbolic weight.
+    F = A + B the derivatives along B(x) are eliminated. Nothing is divided by a symbolic weight, so
+    some may stay for F = aA + bB; to compare two such expressions, reduce their difference.
 
     >>> from flowsegg import E, funs, t_vars, x_vars
     >>> A, t, u = funs("A"), t_vars("t"), x_vars("u")
@@ -73,14 +83,16 @@ class _Reduction:
         self._atoms: dict[Point, Point] = {}
         self._pivots: dict[Site, _Pivot | None] = {}
         self._steps: dict[tuple[Point, Monomial], Point | None] = {}
-        self._has_symbolic_pivot = False
+        self._symbolic: list[_Pivot] = []
 
     def of(self, point: Point) -> Point:
         """The normal form of an evaluated point."""
         if point not in self._sums:
             result = self._linear(point)
-            while self._has_symbolic_pivot and (divided := self._divided(result)) is not result:
+            while self._symbolic and (divided := self._divided(result)) is not result:
                 result = divided
+            if self._symbolic and (remainder := self._remainder(result)) is not None:
+                result = remainder
             self._sums[point] = result
         return self._sums[point]
 
@@ -116,7 +128,8 @@ class _Reduction:
                 leading = max(monomials(weight), key=monomial_order)
                 choices.append(_Pivot(field, atom, leading, monomials(weight)[leading]))
             pivot = self._pivots[site] = max(choices, key=_preference, default=None)
-            self._has_symbolic_pivot |= bool(pivot and pivot.monomial)
+            if pivot and pivot.monomial:
+                self._symbolic.append(pivot)
         return self._pivots[site]
 
     def _lowered(self, atom: Any, monomial: Monomial) -> Point | None:
@@ -150,6 +163,34 @@ class _Reduction:
                     add_to(total, self._linear(step), c)
         return PointSum.collected(total)  # type: ignore[no-any-return]
 
+    def _remainder(self, point: Point) -> Point | None:
+        """`point` with no pivot left, if that needs no denominator.
+
+        A multiple of it is reduced instead. What holds where that factor is not 0 holds everywhere,
+        by continuity.
+        """
+        scale: Weight = 1
+        while True:
+            enough = reduce(multiply_monomials, {pivot.monomial for pivot in self._symbolic})
+            zeros = {}
+            for atom, _ in point.terms:
+                if (step := self._step(atom, enough)) is not None:
+                    zeros[atom] = atom * polynomial({enough: 1}) - self._linear(step)
+            if not zeros:
+                break
+            if any(_is_bound(name) for pivot in self._symbolic for name in pivot.field.free):
+                # A weight under an integral is no factor of it.
+                return None
+            leads = {atom: dict(zero.terms)[atom] for atom, zero in zeros.items()}
+            factor = prod(set(leads.values()))
+            shares = {lead: quotient(factor, lead) or 0 for lead in set(leads.values())}
+            removed = [(zeros[x], -w * shares[leads[x]]) for x, w in point.terms if x in zeros]
+            point, scale = PointSum.of([(point, factor), *removed]), scale * factor
+        weights = [quotient(weight, scale) for _, weight in point.terms]
+        if any(weight is None for weight in weights):
+            return None
+        return PointSum.assemble([atom for atom, _ in point.terms], weights)  # type: ignore[no-any-return]
+
     def _step(self, atom: Point, monomial: Monomial) -> Point | None:
         """`monomial * atom` after one identity, at any place where the weight can be put."""
         if not atom.flags & HAS_FLOW:
@@ -179,3 +220,7 @@ def _preference(pivot: _Pivot) -> tuple[Any, ...]:
     """The lowest weight, so a number if there is one; then the deepest atom, the last by name."""
     name = getattr(getattr(pivot.atom, "head", None), "name", "")
     return -monomial_order(pivot.monomial)[0], pivot.atom.depth, name, pivot.atom.rank
+
+
+def _is_bound(symbol: Any) -> bool:
+    return isinstance(symbol, TimeVariable) and symbol.name.startswith("%")
