@@ -137,7 +137,7 @@ class RandomTerms:
         return self._pick(
             *atoms,
             (4, None, lambda: self.operator(below) * other()),
-            (2, None, lambda: self.operator(below) + self.weight() * other()),
+            (4, None, lambda: self.operator(below) + self.weight() * other()),
             (2, "commutators", lambda: commutator(self.operator(below), other())),
         )
 
@@ -200,7 +200,7 @@ class RandomTerms:
                 (4, "substitutions", lambda: self._substitution(inner(), self._lower(below))),
                 (3, "definitions", lambda: self._use(inner(), self._lower(below))),
                 (2, "integrals", integrated),
-                (2, "operators", acted_on),
+                (3, "operators", acted_on),
             ]
         return self._pick(*options)
 

@@ -8,10 +8,12 @@ from math import comb, factorial, prod
 from typing import Any, TypeAlias
 
 from flowsegg.counterexample.ring import Element, Ring, Vector
-from flowsegg.counterexample.work import Inexact
+from flowsegg.counterexample.work import CALL, Inexact
 
 # A flow that is a polynomial without the help of truncation is followed up to this degree.
 _MAX_FLOW_DEGREE = 16
+# Modulo a prime the fields are mostly generic, and it seldom pays to wait.
+_MAX_TRIAL_FLOW_DEGREE = 4
 
 
 class Site:
@@ -54,6 +56,7 @@ class Jet:
     """
 
     def __init__(self, centre: Site, order: int) -> None:
+        centre.ring.meter.spend(4 * CALL * len(centre.point))
         ring = centre.ring.extended(order)
         self._delta, self._first = ring.last, ring.used
         point = []
@@ -61,12 +64,18 @@ class Jet:
             ring = ring.extended()
             point.append(x + self._delta * ring.last)
         self.site = Site(ring, point)
+        # By the id of a value, which is kept beside its Jacobian so that the id stays its own.
+        self._jacobians: dict[int, tuple[Vector, list[Vector]]] = {}
 
     def along(self, value: Vector, direction: Vector) -> Vector:
         """value'·direction."""
-        ring, slots = self.site.ring, list(enumerate(direction, self._first))
-        rests = [ring.quotient(component, self._delta) for component in value]
-        return [ring.dot([(ring.partial(rest, i), v) for i, v in slots if v]) for rest in rests]
+        ring = self.site.ring
+        if id(value) not in self._jacobians:
+            rests = [ring.quotient(component, self._delta) for component in value]
+            slots = range(self._first, ring.used)
+            self._jacobians[id(value)] = value, [[ring.partial(r, i) for i in slots] for r in rests]
+        rows = self._jacobians[id(value)][1]
+        return [ring.dot(zip(row, direction, strict=True)) for row in rows]
 
     def at_centre(self, value: Vector) -> Vector:
         return [component % self._delta for component in value]
@@ -81,7 +90,8 @@ def derivative(function: Function, site: Site, directions: list[Vector]) -> Vect
         groups.setdefault(id(direction), []).append(direction)
     order, dimension = len(directions), len(site.point)
     # A jet serves all directions at once, and is the smaller ring unless the dimension is high.
-    if comb(order + dimension, order) <= 3 * prod([len(same) + 1 for same in groups.values()]):
+    separate = prod([len(same) + 1 for same in groups.values()])
+    if comb(order + dimension, order) <= 4 * separate:
         jet = site.jet(order)
         value = function(jet.site)
         for direction in directions:
@@ -112,13 +122,16 @@ def flow(field: Function, time: Element, site: Site) -> Vector:
     """
     ring, whole = site.ring, site.ring.extended()
     sigma, orbit, end, factor = whole.last, site.point, site.point, time
-    for n in range(ring.nilpotency + _MAX_FLOW_DEGREE):
+    patience = _MAX_TRIAL_FLOW_DEGREE if ring.prime else _MAX_FLOW_DEGREE
+    for n in range(ring.nilpotency + patience + 1):
         if not factor:
             return end
         # Coefficient n + 1 of y is a multiple of time^(n+1), and needs y modulo σ^(n+1) only.
         velocity = field(Site(ring.extended(n), orbit) if n else site)
         step, top = time * ring.number(Fraction(1, n + 1)), sigma**n
         term = [ring.times(step, ring.quotient(c, top)) for c in velocity]
+        if n == patience and not all(ring.is_nilpotent(c) for c in term):
+            break
         if any(term):
             orbit = [y + c * top * sigma for y, c in zip(orbit, term, strict=True)]
             end = [y + c for y, c in zip(end, term, strict=True)]

@@ -12,6 +12,7 @@ from math import lcm
 from random import Random
 from typing import Any
 
+from flowsegg.counterexample.linear import null_space
 from flowsegg.counterexample.model import Entry, Evaluator, Model, Residual, Table
 from flowsegg.counterexample.relations import solve_relations
 from flowsegg.counterexample.sampling import (
@@ -22,7 +23,7 @@ from flowsegg.counterexample.sampling import (
     special,
 )
 from flowsegg.counterexample.work import CALL, Inexact
-from flowsegg.terms import HAS_FLOW, Assumption, Exponential, TimeVariable, subterms
+from flowsegg.terms import Assumption, Exponential, Flow, TimeVariable, free_in, subterms
 
 _MAX_UNKNOWNS = 48
 _TRIES = 5
@@ -35,7 +36,8 @@ class Solver:
         self.relations = [a for a in assumptions if a.is_scalar]
         self.equations = [a for a in assumptions if not a.is_scalar]
         terms = subterms([side for a in self.equations for side in (a.lhs, a.rhs)])
-        self._has_flows = any(t.flags & HAS_FLOW or isinstance(t, Exponential) for t in terms)
+        # A flow in an assumption must be a polynomial, as that of a triangular field is.
+        self._flowing = free_in([t.field for t in terms if isinstance(t, Flow | Exponential)])
 
     def model(self, dimension: int, degree: int) -> Model | None:
         """Values for the names that the assumptions constrain, or None if this try failed."""
@@ -60,11 +62,11 @@ class Solver:
         if random.random() < 0.75:
             # Equations are seldom linear in a point, so the maps mostly come last.
             names.sort(key=model.arity)
-        triangular = self._has_flows and random.random() < 0.8
+        tame = self._flowing if random.random() < 0.8 else frozenset()
         for name in names:
             settled = {*model.values, name}
             due = [a for a in self.equations if name in a.fixed and a.fixed <= settled]
-            table = self._value(model, name, due, degree, triangular)
+            table = self._value(model, name, due, degree, name in tame)
             if table is None:
                 return None
             model = model.having(name, table)
@@ -79,7 +81,7 @@ class Solver:
             table: Table | None = special(model, name, degree, triangular, random)
             roll = random.random()
             if not due and roll < 0.2 and not triangular:
-                table = generic(model, name, random.randint(1, degree), random)
+                table = generic(model, name, random.randint(1, degree), random, bound=5)
             elif due and roll < 0.75:
                 entries = self._entries(model, name, random.randint(1, degree), triangular)
                 if whole and roll < 0.55:
@@ -128,37 +130,14 @@ class Solver:
             columns[entry] = {
                 k: moved.get(k, 0) - offset.get(k, Fraction()) for k in moved | offset
             }
-        steps = self._solution(list(columns.values()), offset)
+        relations = null_space([*columns.values(), offset], self.evaluator.meter)
+        steps = relations.pop(len(columns), None)
         if steps is None:
             return None
-        table = start | {e: start.get(e, 0) + step for e, step in zip(columns, steps, strict=True)}
+        # A few solutions of the homogeneous system keep the value sparse; all make it generic.
+        random, free = self.random, list(relations.values())
+        for relation in random.sample(free, min(len(free), random.choice([1, 2, 3, len(free)]))):
+            factor = small_number(random) * lcm(*[c.denominator for c in relation.values()])
+            steps |= {at: steps.get(at, 0) + factor * c for at, c in relation.items()}
+        table = start | {e: start.get(e, 0) + steps.get(at, 0) for at, e in enumerate(columns)}
         return {entry: c for entry, c in table.items() if c}
-
-    def _solution(self, columns: list[Residual], offset: Residual) -> list[Fraction] | None:
-        """A random x, mostly a sparse one, with Σ xᵢ·columnᵢ + offset = 0."""
-        from flint import fmpq, fmpq_mat
-
-        unknowns, random = len(columns), self.random
-        keys = {key: None for column in (*columns, offset) for key in column}
-        place = {key: row for row, key in enumerate(keys)}
-        self.evaluator.meter.spend(len(keys) * (unknowns + 1) * (unknowns + CALL // 4))
-        matrix: Any = fmpq_mat(len(keys), unknowns + 1)
-        for at, column in enumerate([*columns, offset]):
-            for key, c in column.items():
-                matrix[place[key], at] = fmpq(c.numerator, c.denominator)
-        matrix, rank = matrix.rref()
-        pivots = [next(at for at in range(unknowns + 1) if matrix[row, at]) for row in range(rank)]
-        if unknowns in pivots:
-            return None
-
-        def pivot_part(at: int) -> list[Fraction]:
-            return [-Fraction(int(matrix[r, at].p), int(matrix[r, at].q)) for r in range(rank)]
-
-        solution = dict(zip(pivots, pivot_part(unknowns), strict=True))
-        free = [at for at in range(unknowns) if at not in solution]
-        for at in random.sample(free, min(len(free), random.choice([1, 2, 3, len(free)]))):
-            part = pivot_part(at)
-            solution[at] = Fraction(small_number(random) * lcm(*[c.denominator for c in part]))
-            for pivot, c in zip(pivots, part, strict=True):
-                solution[pivot] += solution[at] * c
-        return [solution.get(at, Fraction()) for at in range(unknowns)]

@@ -43,6 +43,7 @@ class Ring:
         self.zero, self.one = self.context.constant(0), self.context.constant(1)
         self.used = 0
         self.moduli: tuple[Element, ...] = ()
+        self.truncated: tuple[Element, ...] = ()
         self.nilpotency = 0  # the highest total degree in the truncated variables
         self._extensions: dict[int | None, Ring] = {}
         self._call = CALL + width
@@ -59,6 +60,7 @@ class Ring:
             vars(ring).update(vars(self), used=self.used + 1, _extensions={})
             if degree is not None:
                 ring.moduli += (ring.last ** (degree + 1),)
+                ring.truncated += (ring.last,)
                 ring.nilpotency += degree
         return ring
 
@@ -102,6 +104,12 @@ class Ring:
                 value %= modulus
         return value
 
+    def is_nilpotent(self, value: Element) -> bool:
+        for variable in self.truncated:
+            self.meter.spend(self._call + 4 * len(value))
+            value %= variable
+        return not value
+
     def power(self, base: Element, exponent: int) -> Element:
         if exponent < 2:
             return base if exponent else self.one
@@ -126,9 +134,13 @@ class Ring:
         """The rational coefficients of `value`, by the exponents of the variables in use."""
         self.meter.spend(5 * CALL * len(value))
         return {
-            tuple([int(n) for n in powers[: self.used]]): Fraction(int(c.p), int(c.q))
-            for powers, c in value.terms()
+            tuple([int(n) for n in powers[: self.used]]): fraction(c) for powers, c in value.terms()
         }
+
+
+def fraction(number: Any) -> Fraction:
+    """One of FLINT's rationals as one of Python's."""
+    return Fraction(int(number.p), int(number.q))
 
 
 def _limbs(value: Element) -> int:

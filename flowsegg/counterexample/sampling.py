@@ -22,18 +22,18 @@ def generic_monomials(arity: int, degree: int, random: Random) -> list[tuple[int
     """All linear monomials, and a few of every other degree, each one product from the last."""
     constant = (0,) * arity
     found = [constant]
-    for chain in range(max(arity, 1)):
+    for chain in range(arity):
         powers = constant
-        for n in range(min(degree, degree if chain < 3 else 3) if arity else 0):
+        for n in range(degree if chain < 3 else min(degree, 3)):
             powers = raised(powers, random.randrange(arity) if n else chain)
             found.append(powers)
     return list(dict.fromkeys(found))
 
 
-def generic(model: Model, symbol: Any, degree: int, random: Random) -> Table:
+def generic(model: Model, symbol: Any, degree: int, random: Random, bound: int = 0) -> Table:
     """A value on which no identity should hold by accident."""
     # A weight may vanish at many small integers, as t(t − 1)(t − 2) does.
-    bound = 30 if model.arity(symbol) else 100 if isinstance(symbol, Point) else 10**6
+    bound = bound or (30 if model.arity(symbol) else 100 if isinstance(symbol, Point) else 10**6)
     return {
         Entry(powers, component): random.randint(1, bound) * random.choice((1, -1))
         for powers in generic_monomials(model.arity(symbol), degree, random)

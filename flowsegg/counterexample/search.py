@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import cache
 from itertools import count
 from random import Random
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from flowsegg.counterexample.assumptions import Solver
 from flowsegg.counterexample.model import Evaluator, Model
@@ -25,8 +25,10 @@ from flowsegg.terms import Claim, ScalarVariable, TimeVariable
 Effort: TypeAlias = Literal["quick", "full"]
 
 # The work allowed to all trials: so much, and so much more for each distinct subterm.
-_ALLOWANCE = {"quick": (2_000 * CALL, 0), "full": (600_000 * CALL, 300 * CALL)}
-_SHRINKING = 100_000 * CALL
+_ALLOWANCE = {"quick": (2_000 * CALL, 0), "full": (600_000 * CALL, 40 * CALL)}
+_SPOT_CHECK = 10_000 * CALL
+_SHRINKING = 200_000 * CALL
+_SECOND_THOUGHTS = 40_000 * CALL
 _MAX_DIMENSION = 12
 _PRIMES = 16
 
@@ -51,10 +53,30 @@ def refute(
         raise ValueError(f'the effort is "quick" or "full", not {effort!r}')
     check()
     problem = Problem(claim)
-    if problem.lhs is problem.rhs or (claim.order and claim.order[1] < 1):
+    if problem.lhs is problem.rhs:
         return None
     fixed, per_node = _ALLOWANCE[effort]
     return _Search(problem, Meter(check)).run(fixed + per_node * problem.nodes)
+
+
+@deep
+def agrees(claim: Claim) -> bool | None:
+    """A spot check for tests: False if refuted, None if the sides could not be compared at all."""
+    search = _Search(Problem(claim), Meter(lambda: None))
+    return False if search.run(_SPOT_CHECK) else search.has_compared or None
+
+
+class _Trial(NamedTuple):
+    """Random values in `dimension`, with series up to the degree `size`.
+
+    The maps of a `thin` trial are quadratic, so that long series and deep brackets stay cheap.
+    Those of any other have all the derivatives that the series can show.
+    """
+
+    dimension: int
+    size: int
+    thin: bool
+    repeats: int = 0
 
 
 @cache
@@ -69,6 +91,7 @@ class _Search:
         self.problem, self.meter = problem, meter
         self.evaluator = Evaluator(problem, meter)
         self.random = Random(0)
+        self.has_compared = False
         self.solver = Solver(self.evaluator, self.random)
         self.maps = tuple([s for s in problem.symbols if s.kind in ("field", "family")])
         self.free = [s for s in problem.symbols if s not in problem.constrained]
@@ -80,36 +103,52 @@ class _Search:
         )
 
     def run(self, allowance: int) -> Counterexample | None:
-        """Trials by dimension and size, in the order of the work that each is likely to take."""
-        problem, meter = self.problem, self.meter
+        """Trials in the order of the work that each is likely to take."""
+        meter, best = self.meter, None
+        queue = [(0, _Trial(1, 2, thin=True))]
+        while queue and meter.spent < allowance:
+            due, trial = heapq.heappop(queue)
+            before, found, finished = meter.spent, None, False
+            left = allowance - before
+            # Most models of assumptions show nothing, so no one of them may have all the work.
+            share = max(left // 8, min(left, _SPOT_CHECK)) if self.solver.equations else left
+            with meter.allowing(share):
+                found, finished = self._try(trial), True
+            meter.spend(10 * CALL)
+            work = meter.spent - before
+            if found and (counterexample := self._finish(*found, work)):
+                if not self.problem.assumptions:
+                    return counterexample
+                # Assumptions get in the way of shrinking, so another model may be much smaller.
+                best = min(best or counterexample, counterexample, key=lambda c: len(str(c)))
+                allowance = min(allowance, meter.spent + min(allowance, _SECOND_THOUGHTS))
+            if finished or self.problem.assumptions:
+                for successor in self._after(trial, due, work):
+                    heapq.heappush(queue, successor)
+        return best
+
+    def _after(self, trial: _Trial, due: int, work: int) -> Iterator[tuple[int, _Trial]]:
+        """The trials that follow one which took `work`, each with its place in the queue."""
+        problem, (dimension, size, thin, repeats) = self.problem, trial
+        if problem.assumptions and (self.solver.equations or repeats < 8):
+            yield due + work * dimension * size, trial._replace(repeats=repeats + 1)
+        if repeats:
+            return
         # A claim cannot tell apart more directions, or cancel more orders, than it has parts.
         reach = problem.nodes + problem.derivatives
-        highest = min(_MAX_DIMENSION, 2 + reach // 4)
-        largest = reach + 4
-        queue = [(0, 1, 2, 0)]
-        while queue and meter.spent < allowance:
-            due, dimension, size, repeats = heapq.heappop(queue)
-            before, found, finished = meter.spent, None, False
-            # One trial may not use up what many others could do with.
-            share = 8 if self.solver.equations else 1
-            with meter.allowing((allowance - before) // share + 1):
-                found, finished = self._trial(dimension, size), True
-            if found and (counterexample := self._finish(*found, meter.spent - before)):
-                return counterexample
-            work = meter.spent - before + CALL
-            meter.spend(CALL)
-            if problem.assumptions and (self.solver.equations or repeats < 8):
-                heapq.heappush(queue, (due + work * dimension * size, dimension, size, repeats + 1))
-            if not repeats and (finished or problem.assumptions):
-                if size < largest:
-                    heapq.heappush(queue, (2 * work, dimension, size + (size + 1) // 3, 0))
-                if size == 2 and dimension < highest:
-                    heapq.heappush(queue, (2 * work, dimension + 1, size, 0))
-        return None
+        if size < reach + 4 and problem.has_flows:
+            yield (1 if thin else 2) * work, trial._replace(size=size + (size + 1) // 3)
+        elif size < reach + 4 and not thin:
+            yield 8 * work, trial._replace(size=4 * size)
+        if size == 2 and thin:
+            yield work * (1 + problem.derivatives // 8), trial._replace(thin=False)
+        elif size == 2 and dimension < min(_MAX_DIMENSION, 2 + reach // 4):
+            yield 2 * work, trial._replace(dimension=dimension + 1)
 
-    def _trial(self, dimension: int, size: int) -> tuple[Model, int] | None:
-        """A model and a prime modulo which the sides differ. `size` sets degrees and orders."""
-        degree = self.problem.derivatives + size
+    def _try(self, trial: _Trial) -> tuple[Model, int] | None:
+        """A model, and a prime modulo which the sides differ on it."""
+        dimension, size, thin, _ = trial
+        degree = 2 if thin else self.problem.derivatives + size
         model = self.solver.model(dimension, degree)
         if model is None:
             return None
@@ -117,22 +156,24 @@ class _Search:
         for name in self.free:
             self.meter.spend(2 * CALL * dimension * (1 + model.arity(name) * degree))
             values[name] = generic(model, name, degree, self.random)
-        model, prime = replace(model, values=values, degree=size), next(self.primes)
-        for alternatives in self._expansions(model):
+        model, prime = replace(model, values=values), next(self.primes)
+        for alternatives in self._expansions(model, size):
             for series in alternatives:
                 with suppress(Inexact):
                     if self.evaluator.satisfies(series):
                         if self.evaluator.differs(series, prime):
                             return series, prime
+                        self.has_compared = True
                         break
         return None
 
-    def _expansions(self, model: Model) -> Iterator[list[Model]]:
+    def _expansions(self, model: Model, size: int) -> Iterator[list[Model]]:
         """The kinds of series to try, each with those to fall back on where it does not end."""
         problem = self.problem
         if not problem.has_flows:
             yield [model]
             return
+        model = replace(model, degree=size)
         timed = self._with_formal(model, TimeVariable)
         if problem.order and timed.formal == (problem.order_variable,):
             timed = replace(timed, degree=min(model.degree, problem.order[1] - 1))
@@ -162,13 +203,13 @@ class _Search:
             return False
 
         shrinker = Shrinker(model, refutes)
-        with meter.allowing(_SHRINKING + 6 * work):
+        with meter.allowing(min(_SHRINKING + 60 * work, 4 * _SHRINKING + 2 * work)):
             shrinker.run()
         model = shrinker.model
         # A plain Taylor coefficient in the times is the easiest to check, so it is tried first.
         plain = replace(self._with_formal(model, TimeVariable), scaled=())
         plainer = (replace(plain, degree=2**n) for n in range(11 if plain.formal else 1))
-        for candidates, allowance in ((plainer, _SHRINKING // 4), ([model], _SHRINKING)):
+        for candidates, allowance in ((plainer, _SHRINKING // 8), ([model], _SHRINKING)):
             with meter.allowing(allowance + 4 * work), suppress(Inexact):
                 for candidate in candidates:
                     if not evaluator.satisfies(candidate):

@@ -1,5 +1,6 @@
 """Making a model small enough to check by hand, while it still refutes the claim."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
@@ -38,9 +39,11 @@ class Shrinker:
                 pass
             self._take_first(self._truncations())
             names = sorted(self.model.values, key=lambda name: -self.model.arity(name))
-            self._take_first([self._with_unit_maps()])
+            self._take_first([self._with_units([name for name in names if self.model.arity(name)])])
             for name in names:
                 self._drop_entries(name)
+            self._take_first([self._with_units(names)])
+            self._drop_shared_entries()
             for name in names:
                 for entry in list(self.model.values[name]):
                     self._simplify(name, entry)
@@ -77,12 +80,21 @@ class Shrinker:
             yield replace(self.model, values=values)
             degree += 1 + degree // 4
 
-    def _with_unit_maps(self) -> Model:
-        values: dict[Any, Table] = {
-            name: dict.fromkeys(table, 1) if self.model.arity(name) else table
-            for name, table in self.model.values.items()
+    def _with_units(self, names: list[Any]) -> Model:
+        units: dict[Any, Table] = {
+            name: dict.fromkeys(self.model.values[name], 1) for name in names
         }
-        return replace(self.model, values=values)
+        return replace(self.model, values=self.model.values | units)
+
+    def _drop_shared_entries(self) -> None:
+        """Drop an entry from all values at once, for those that an assumption ties together."""
+        counts = Counter([entry for table in self.model.values.values() for entry in table])
+        for gone in sorted([entry for entry, count in counts.items() if count > 1], reverse=True):
+            values = {
+                name: {entry: c for entry, c in table.items() if entry != gone}
+                for name, table in self.model.values.items()
+            }
+            self._take_first([replace(self.model, values=values)])
 
     def _drop_entries(self, name: Any) -> None:
         """Drop runs of entries, the longest runs and the highest degrees first."""
