@@ -77,7 +77,7 @@ class Terms:
             lambda: self.weight() * field() + field(),
             lambda: n.commutator(field(), field()),
             lambda: Formula.assemble(self.pick([u, x]), self.point(depth - 1)),
-            lambda: n.t_derivative(field(), t, evaluate=False),
+            lambda: n.t_derivative(field() or A, t, evaluate=False),
         )
 
     def operator(self, depth):

@@ -48,6 +48,10 @@ REFUSED = {
     "composed polynomials": (chain("(a) = a^2 + b", "(a) = #(#(a))"), "work"),
     "scaled fields": (chain("(A) = 3A", "(A) = #(#(A))"), "digits"),
     "doubling operators": (chain(" = D(A)", " = commutator(#, #)"), "work"),
+    "renamed polynomials": (
+        "let p = (t + a + b)^30\nsimplify " + " + ".join(["integral(p*u, t, 0, s)"] * 1000),
+        "work",
+    ),
     "operator power": ("simplify (D(A)^1000)^1000", "limit"),
     "operator derivative": (f"simplify t_derivative({'exp(t, A)*D(B)*' * 9}D(A), t, 99)", "work"),
     "order": ("simplify t_derivative(u, t, 10^9)", "order of a derivative"),

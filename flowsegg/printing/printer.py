@@ -30,7 +30,6 @@ from flowsegg.terms import (
     TimeVariable,
     Weight,
     fresh,
-    op_zero,
     subterms,
 )
 from flowsegg.terms.weights import as_weight, is_weight, monomials
@@ -62,7 +61,7 @@ def as_written(formula: Formula) -> Any:
     match body.body:
         case Apply(Field() as field, base, ()) if base is variable and variable not in field.free:
             return TimeDerivative(field, body.variable, body.order)
-    return formula if body.body else TimeDerivative(op_zero, body.variable, body.order)
+    return formula
 
 
 def roots(obj: Any) -> list[Expr]:

@@ -14,6 +14,7 @@ from flowsegg.syntax.grammar import Tree
 from flowsegg.syntax.names import Scope
 from flowsegg.syntax.tokens import WORD, Tokens
 from flowsegg.terms import (
+    PENDING,
     Asymptotic,
     Definition,
     Field,
@@ -36,6 +37,7 @@ from flowsegg.terms.weights import is_weight, plain, reciprocal
 REFUSALS = (InputError, KindError, ZeroDivisionError)
 
 _NAMES_PER_UNIT_OF_WORK = 8
+_TOKENS_PER_UNIT_OF_WORK = 64
 
 
 class Builder:
@@ -215,24 +217,33 @@ class Builder:
 
     def _binding(self, cls: Any, head: Tree, body: Tree) -> tuple[Any, Any]:
         """The variable that `head` names, which need not be declared, and the term of `body`."""
+        outer = self.scope.bound
+        variable = self._bound_variable(cls, head, body)
+        value = self.term(body)
+        self.scope.bound = outer
+        if isinstance(value, Point) and not value.flags & PENDING:
+            # The binder will rename its variable, unless it has the standard name.
+            standard = fresh(cls, value.free - {variable})
+            if variable is not standard:
+                self.arithmetic.rehearse(value, {variable: standard})
+        return variable, value
+
+    def _bound_variable(self, cls: Any, head: Tree, body: Tree) -> Any:
         name, scope = self.word(head), self.scope
-        variable = scope.find(name) if head.kind == "name" else self.term(head)
-        self.arithmetic.spend((body.end - body.start) // _NAMES_PER_UNIT_OF_WORK)
         if head.kind == "name" and name not in notation.RESERVED:
-            is_hidden = not isinstance(variable, cls) and scope.may_hide(name, cls.kind)
-            if variable is None or is_hidden or name in scope.bound:
-                # The name that the term would choose for itself.
+            known = scope.find(name)
+            is_hidden = not isinstance(known, cls) and scope.may_hide(name, cls.kind)
+            if known is None or is_hidden or name in scope.bound:
+                self.arithmetic.spend((body.end - body.start) // _TOKENS_PER_UNIT_OF_WORK)
                 others = set(self.tokens.words[body.start : body.end]) - {name}
                 variable = fresh(cls, free_in(map(scope.find, others)))
                 self._typed[variable.name] = brief(name)
-                outer, scope.bound = scope.bound, {**scope.bound, name: variable}
-                value = self.term(body)
-                scope.bound = outer
-                return variable, value
+                scope.bound = {**scope.bound, name: variable}
+                return variable
+        variable = self.term(head)
         if not isinstance(variable, cls):
-            found = describe(self.term(head))
-            raise self.error(f"a {cls.kind} variable is bound here, but {found}", head)
-        return variable, self.term(body)
+            raise self.error(f"a {cls.kind} variable is bound here, but {describe(variable)}", head)
+        return variable
 
     def _call(self, tree: Tree) -> Any:
         head, *arguments = tree.children
