@@ -108,10 +108,12 @@ def test_what_is_never_guessed(usual, typed, cause):
         (TEXT.encode() + b"\0\0", "line 10 has a NUL byte"),
         (TEXT.encode("utf-16")[:-1], "damaged"),
         (gzip.compress(TEXT.encode()), "gzip"),
+        ("time τ".encode("gbk"), "save it as UTF-8"),
+        (b"\x1b[32mtime t", "colour code"),
         (b"%PDF-1.5", "PDF"),
         (b"{\\rtf1 time t}", "rich text"),
     ],
-    ids=["NUL", "truncated", "gzip", "PDF", "RTF"],
+    ids=["NUL", "truncated", "gzip", "GBK", "colours", "PDF", "RTF"],
 )
 def test_what_is_not_text(saved, data, cause):
     with pytest.raises(SourceError) as caught:

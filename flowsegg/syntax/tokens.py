@@ -45,6 +45,7 @@ _HINTS = {
     "∘": "a composition is written as A(B(u))",
     "\\$": "this is not LaTeX",
     "?\ufffd": "if a letter was lost when the file was saved, save it as UTF-8",
+    "\x1b": "this is a terminal's colour code, copied along with the text",
     "@": "Julia's macros are statements here: time t, space u, field A, family S",
 }
 
@@ -92,6 +93,8 @@ class Tokens:
         usual = unicodedata.normalize("NFKC", character)
         if not hint and usual != character and usual.isascii():
             hint = f"did you mean `{usual}`?"
+        if not hint and not character.isascii() and character.encode("cp1252", "ignore"):
+            hint = "if the file is in a code page other than Windows-1252, save it as UTF-8"
         return self.source.error(f"{shown} has no meaning here{hint and '; '}{hint}", offset)
 
     def touches(self, at: int) -> bool:
