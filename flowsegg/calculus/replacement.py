@@ -1,16 +1,17 @@
 """Rewriting chosen subterms and leaving the rest as it is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 from flowsegg.calculus.expansion import written_out
 from flowsegg.errors import KindError
-from flowsegg.terms import UNEXPANDED, Apply, Expr, Field, Polynomial, Sum
+from flowsegg.terms import UNEXPANDED, Apply, Expr, Field, Flow, Formula, Integral, Point, PointSum, PointVariable, Polynomial, Sum, applied, fresh
 from flowsegg.terms.weights import monomials, plain, polynomial
 
 
-def rewritten(term: Any, rule: Callable[[Any], Any]) -> Any:
-    """`term` with `rule` applied to the outermost subterms for which it gives more than None."""
+def rewriter(rule: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Applies `rule` to the outermost subterms for which it gives more than None."""
     done: dict[Expr, Any] = {}
 
     def visit(term: Expr) -> Any:
@@ -22,7 +23,7 @@ def rewritten(term: Any, rule: Callable[[Any], Any]) -> Any:
             done[term] = result
         return result
 
-    return visit(term)
+    return visit
 
 
 def replaced(term: Any, target: Any, by: Any) -> Any:
@@ -39,10 +40,10 @@ def replaced(term: Any, target: Any, by: Any) -> Any:
         if isinstance(part, Sum) and isinstance(target, Sum) and part.kind == target.kind:
             factor = _multiple(dict(part.terms), dict(target.terms))
             if factor is not None:
-                return rewritten(part - target * factor, rule) + by * factor
+                return rewriter(rule)(part - target * factor) + by * factor
         return None
 
-    return rewritten(term, rule)
+    return rewriter(rule)(term)
 
 
 def _multiple(whole: dict[Any, Any], part: dict[Any, Any]) -> Any:
@@ -69,3 +70,56 @@ def resolved(term: Any, only: type = Field, keep: Expr | None = None) -> Any:
         return done[term]
 
     return visit(term)
+
+
+def opened(field: Field) -> tuple[PointVariable, Point]:
+    """An expanded field as a variable and its value there."""
+    if isinstance(field, Formula):
+        return field.variable, field.body
+    at = fresh(PointVariable, field.free)
+    return at, PointSum.of([(applied(name, at), weight) for name, weight in field.terms])
+
+
+def inner_points(term: Point) -> list[Point]:
+    """The points just below an expanded one, among them the value of a flow's field."""
+    if isinstance(term, Apply):
+        field = [opened(term.head.field)[1]] if isinstance(term.head, Flow) else []
+        return [term.base, *term.directions, *field]
+    if isinstance(term, Integral):
+        return [term.body.terms[0][0]]
+    return list(term.summands) if isinstance(term, Sum) else []
+
+
+def edited(goal: Point, zeros: Mapping[Point | None, Point]) -> tuple[Point, set[Point | None]]:
+    """`goal` with each zero subtracted from its subterm (None: the whole), and those met."""
+    met: set[Point | None] = {None} & zeros.keys()
+
+    def rule(term: Any) -> Any:
+        if term in zeros:
+            met.add(term)
+            return term - zeros[term]
+        if not isinstance(term, Flow) or isinstance(term.field, Formula):
+            return None
+        at, value = opened(term.field)
+        return Flow(Formula.assemble(at, visit(value)), term.time)
+
+    visit = rewriter(rule)
+    return visit(goal) - zeros.get(None, 0), met
+
+
+def placed(term: Point, path: Sequence[Point]) -> Point | None:
+    """The first term of `path` with `term` for the last one; it is linear in `term`.
+
+    None if some term of the path is not a direction or the integrand of the one before it.
+    """
+    for outer, inner in reversed(list(pairwise(path))):
+        if isinstance(outer, Apply) and inner in outer.directions:
+            others = list(outer.directions)
+            others.remove(inner)
+            term = applied(outer.head, outer.base, (*others, term))
+        elif isinstance(outer, Integral) and [inner] == [atom for atom, _ in outer.body.terms]:
+            variable, body, lower, upper = outer.parts
+            term = Integral.assemble(variable, term * body.terms[0][1], lower, upper)
+        else:
+            return None
+    return term

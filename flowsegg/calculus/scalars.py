@@ -1,0 +1,96 @@
+"""Weights modulo assumed relations between scalars."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from math import lcm
+from typing import Any
+
+from flowsegg.calculus.replacement import rewriter
+from flowsegg.terms import Assumption, Monomial, Point, Polynomial, Weight, WeightVariable, free_in
+from flowsegg.terms.weights import divide_monomials, monomial_order, monomials, plain, polynomial
+
+
+class Ring:
+    """Carries weights to python-flint and back, in the order of `monomial_order`."""
+
+    def __init__(self, weights: Iterable[Weight]) -> None:
+        import flint
+
+        variables: list[Any] = list(free_in(weights))
+        self._variables: list[WeightVariable] = sorted(variables, key=lambda v: v.order)[::-1]
+        self.context = flint.fmpz_mpoly_ctx.get(("x", max(len(variables), 1)), "deglex")
+
+    def integral(self, weight: Weight) -> Any:
+        """`weight` with its denominators cleared."""
+        terms = monomials(weight)
+        scale = lcm(*[c.denominator for c in terms.values()])
+        return self.context.from_dict(
+            {
+                tuple([dict(m).get(v, 0) for v in self._variables] or [0]): int(c * scale)
+                for m, c in terms.items()
+            }
+        )
+
+    def weight(self, element: Any) -> Weight:
+        terms = {}
+        for exponents, c in element.to_dict().items():
+            powers = [(v, int(n)) for v, n in zip(self._variables, exponents, strict=False) if n]
+            terms[tuple(powers[::-1])] = int(c)
+        return plain(polynomial(terms))
+
+
+def leading_term(weight: Weight) -> tuple[Monomial, Fraction]:
+    terms = monomials(weight)
+    monomial = max(terms, key=monomial_order)
+    return monomial, Fraction(terms[monomial])
+
+
+def divided(weight: Weight, divisor: Weight) -> tuple[Weight, Weight]:
+    """Quotient and remainder; the divisor's leading monomial divides no term of the remainder."""
+    lead, c = leading_term(divisor)
+    quotient: Weight = 0
+    while step := polynomial(
+        {
+            rest: d / c
+            for monomial, d in monomials(weight).items()
+            if (rest := divide_monomials(monomial, lead)) is not None
+        }
+    ):
+        quotient, weight = quotient + step, weight - step * divisor
+    return plain(quotient), plain(weight)
+
+
+class Relations:
+    """A Gröbner basis of the relations, which gives each weight one remainder."""
+
+    def __init__(self, relations: Iterable[Assumption]) -> None:
+        import flint
+
+        zeros = [zero for relation in relations if (zero := relation.lhs - relation.rhs)]
+        ring = Ring(zeros)
+        generators = []
+        for zero in zeros:
+            # Scalars are numbers, so p² = 0 means p = 0.
+            square_free = ring.context.constant(1)
+            for factor, _ in ring.integral(zero).factor_squarefree()[1]:
+                square_free *= factor
+            generators.append(square_free)
+        basis = flint.fmpz_mpoly_vec(generators, ring.context).buchberger_naive() if zeros else []
+        self._basis = [ring.weight(element) for element in basis if element]
+
+    @property
+    def contradictory(self) -> bool:
+        return not self.remainder(1)
+
+    def remainder(self, weight: Weight) -> Weight:
+        before = None
+        while before != weight:
+            before = weight
+            for element in self._basis:
+                _, weight = divided(weight, element)
+        return weight
+
+    def reduced(self, term: Point) -> Point:
+        """`term` with every weight and time replaced by its remainder."""
+        visit = rewriter(lambda w: self.remainder(w) if isinstance(w, Polynomial) else None)
+        return visit(term)  # type: ignore[no-any-return]
