@@ -76,22 +76,32 @@ class Solver:
         self, model: Model, name: Any, due: list[Assumption], degree: int, triangular: bool
     ) -> Table | None:
         random, whole = self.random, True
+        zero: Table | None = None
         for _ in range(_TRIES):
             self.evaluator.meter.spend(10 * CALL)
             table: Table | None = special(model, name, degree, triangular, random)
             roll = random.random()
-            if not due and roll < 0.2 and not triangular:
-                table = generic(model, name, random.randint(1, degree), random, bound=5)
+            if not due and roll < 0.35:
+                table = generic(model, name, self._degree(degree), random, bound=5)
+                if triangular:
+                    table = {e: c for e, c in table.items() if is_triangular(e, model.dimension)}
             elif due and roll < 0.75:
-                entries = self._entries(model, name, random.randint(1, degree), triangular)
+                entries = self._entries(model, name, self._degree(degree), triangular)
                 if whole and roll < 0.55:
                     table, whole = {}, False
                 else:
                     entries = random.sample(entries, min(len(entries), random.randint(1, 4)))
                 table = self._solved(model.having(name, table or {}), name, due, entries)
             if table is not None and self.evaluator.satisfies(model.having(name, table), due):
-                return table
-        return None
+                # A zero field satisfies much and shows little, so it is mostly a last resort.
+                if table or not model.arity(name) or random.random() < 0.2:
+                    return table
+                zero = table
+        return zero
+
+    def _degree(self, highest: int) -> int:
+        """Low degrees are cheap, and mostly enough."""
+        return self.random.choice([1, 2, 2, self.random.randint(1, highest), highest])
 
     def _entries(self, model: Model, name: Any, degree: int, triangular: bool) -> list[Entry]:
         """The coefficients to solve for, lowest degree first: all, or as many as are affordable."""

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
-from itertools import count
+from itertools import count, cycle, islice
 from random import Random
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -95,12 +95,10 @@ class _Search:
         self.solver = Solver(self.evaluator, self.random)
         self.maps = tuple([s for s in problem.symbols if s.kind in ("field", "family")])
         self.free = [s for s in problem.symbols if s not in problem.constrained]
-        self.primes = (
-            prime
-            for n in count()
-            if (prime := _prime(n % _PRIMES + n // 1024 * _PRIMES))
-            and all(number % prime for number in problem.long_numbers)
-        )
+        # The primes take turns, since a hidden multiple of one would blind all its trials.
+        primes = (_prime(n) for n in count())
+        usable = (p for p in primes if all(number % p for number in problem.long_numbers))
+        self.primes = cycle(islice(usable, _PRIMES))
 
     def run(self, allowance: int) -> Counterexample | None:
         """Trials in the order of the work that each is likely to take."""
@@ -130,8 +128,12 @@ class _Search:
     def _after(self, trial: _Trial, due: int, work: int) -> Iterator[tuple[int, _Trial]]:
         """The trials that follow one which took `work`, each with its place in the queue."""
         problem, (dimension, size, thin, repeats) = self.problem, trial
-        if problem.assumptions and (self.solver.equations or repeats < 8):
-            yield due + work * dimension * size, trial._replace(repeats=repeats + 1)
+        if problem.assumptions and not thin and (self.solver.equations or repeats < 8):
+            # Models are rare, and the plane is where most of the telling ones are.
+            yield (
+                due + work * size**2 * (1 + abs(dimension - 2)),
+                trial._replace(repeats=repeats + 1),
+            )
         if repeats:
             return
         # A claim cannot tell apart more directions, or cancel more orders, than it has parts.
