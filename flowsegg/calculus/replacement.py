@@ -6,7 +6,22 @@ from typing import Any
 
 from flowsegg.calculus.expansion import written_out
 from flowsegg.errors import KindError
-from flowsegg.terms import UNEXPANDED, Apply, Expr, Field, Flow, Formula, Integral, Point, PointSum, PointVariable, Polynomial, Sum, applied, fresh
+from flowsegg.terms import (
+    UNEXPANDED,
+    Apply,
+    Expr,
+    Field,
+    Flow,
+    Formula,
+    Integral,
+    Point,
+    PointSum,
+    PointVariable,
+    Polynomial,
+    Sum,
+    applied,
+    fresh,
+)
 from flowsegg.terms.weights import monomials, plain, polynomial
 
 

@@ -1,0 +1,1 @@
+"""The search for proofs, by equality saturation. No other package imports egglog."""

@@ -1,0 +1,76 @@
+"""Guessing what an atom might be a term of the derivative of. A wrong guess costs time alone."""
+
+from typing import Any
+
+from flowsegg.terms import (
+    HAS_INTEGRAL,
+    Apply,
+    Flow,
+    Integral,
+    Member,
+    Point,
+    TimeVariable,
+    applied,
+    free_in,
+)
+
+
+def guesses(atom: Point, s: TimeVariable) -> list[Point]:
+    """Points whose derivative in `s` may have `atom` among its terms."""
+    found = _undone(atom, s)
+    # With a factor s, by parts, this removes a nested integral.
+    return [*found, atom] if atom.flags & HAS_INTEGRAL else found
+
+
+def _undone(atom: Point, s: TimeVariable) -> list[Point]:
+    if s not in atom.free:
+        return []
+    if isinstance(atom, Integral):
+        variable, body, lower, upper = atom.parts
+        ((inner, weight),) = body.terms
+        return [Integral.assemble(variable, g * weight, lower, upper) for g in _undone(inner, s)]
+    if not isinstance(atom, Apply):
+        return []
+    head, base, directions = atom.parts
+    found = _before_the_flow_moved(atom, s)
+    if isinstance(head, Member) and head.order and s in head.free:
+        found.append(applied(Member(head.family, head.order - 1, head.time), base, directions))
+    for at, direction in enumerate(directions):
+        if direction in directions[:at]:
+            continue
+        others = directions[:at] + directions[at + 1 :]
+        if s in base.free:
+            found.append(applied(head, base, others))
+        earlier = _undone(direction, s)
+        if isinstance(head, Flow) and s in head.free:
+            # The derivative of an inverse Jacobian J is −J·F'(y).
+            earlier += _arguments(direction, base)
+        if any(other.flags & HAS_INTEGRAL and s in other.free for other in others):
+            earlier.append(Integral.assemble(s, direction, 0, s))
+        found += [applied(head, base, (*others, guess)) for guess in earlier]
+    return found
+
+
+def _before_the_flow_moved(atom: Apply, s: TimeVariable) -> list[Point]:
+    """∂ₜ of a flow's derivative is a field's, along derivatives of that flow: merge them again."""
+    flow: Any = atom.base
+    if not (isinstance(flow, Apply) and isinstance(flow.head, Flow)) or flow.directions:
+        return []
+    if s not in free_in([flow.head.time]) or atom.head not in flow.head.field.free:
+        return []
+    blocks: list[Any] = _arguments(atom, flow, leaves_only=True)
+    if not all(isinstance(block, Apply) and block.site is flow.site for block in blocks):
+        return []
+    return [applied(flow.head, flow.base, [v for block in blocks for v in block.directions])]
+
+
+def _arguments(atom: Point, base: Point, leaves_only: bool = False) -> list[Point]:
+    """What the derivatives of fields at `base`, from the top of `atom` down, are applied to."""
+    if not isinstance(atom, Apply) or atom.base is not base or isinstance(atom.head, Flow):
+        return []
+    found: list[Point] = []
+    for direction in atom.directions:
+        is_inner = isinstance(direction, Apply) and direction.base is base
+        found += [] if leaves_only and is_inner else [direction]
+        found += _arguments(direction, base, leaves_only)
+    return found

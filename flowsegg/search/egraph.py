@@ -1,0 +1,104 @@
+"""The one place that talks to egglog: loading rules and rows, running phases, reading tables."""
+
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from egglog import bindings
+
+from flowsegg.search.budget import Budget
+
+# One step of each phase. A running step cannot be interrupted, so limits are checked between.
+_STEPS = {
+    "load": "(run load)",
+    "laws": "(run laws)",
+    "calculus": "(saturate (saturate zeros) (run fold)) (run calculus)",
+    "unfold": "(saturate (saturate zeros) (run fold) (saturate zeros) (run unfold)) (run calculus)",
+    "variation": "(run variation)",
+    "linearity": "(run linearity)",
+    "integration": "(run integration)",
+}
+_SMALL_ROWS = 20_000
+
+
+def rules_directory() -> Path:
+    package = Path(__file__).parent.parent
+    # A wheel has the rules inside the package; a checkout has them beside it.
+    return package / "rewrites" if (package / "rewrites").is_dir() else package.parent / "rewrites"
+
+
+class EGraph:
+    def __init__(self, rules: Path) -> None:
+        self.raw = bindings.EGraph()
+        self.laws_fired: set[str] = set()
+        self._commands: dict[str, list[Any]] = {}
+        self._sizes: dict[str, int] = {}
+        self._rows = 0
+        for path in sorted(rules.glob("*.egg"), key=lambda p: (p.name != "language.egg", p.name)):
+            self.raw.run_program(*self.raw.parse_program(path.read_text("utf-8"), path.name))
+
+    def _run(self, program: str) -> list[Any]:
+        if program not in self._commands:
+            self._commands[program] = self.raw.parse_program(program)
+        return self.raw.run_program(*self._commands[program])
+
+    @contextmanager
+    def holding(self, rows: list[str], budget: Budget) -> Iterator[None]:
+        """An e-graph of these rows alone, for the length of the block."""
+        budget.check(len(rows))
+        self._run("(push)")
+        try:
+            with tempfile.TemporaryDirectory() as folder:
+                path = Path(folder, "rows.tsv")
+                path.write_text("".join(rows), "ascii")
+                self.raw.run_program(bindings.Input(bindings.PanicSpan(), "row", str(path)))
+            self._rows = len(rows)
+            self.saturate("load", budget)
+            yield
+            budget.rows_spent += self._rows
+        finally:
+            self._run("(pop)")
+
+    def saturate(self, phase: str, budget: Budget) -> bool:
+        """Run a phase until nothing changes, and tell whether anything did."""
+        changed = False
+        while True:
+            stride = 4 if self._rows < _SMALL_ROWS else 1
+            step = _STEPS[phase]
+            *runs, sizes = self._run(
+                f"(run-schedule (repeat {stride} {step})) (run-schedule {step}) (print-size)"
+                if stride > 1
+                else f"(run-schedule {step}) (print-size)"
+            )
+            self._sizes = dict(sizes.sizes)
+            self._rows = sum(self._sizes.values())
+            budget.check(self._rows)
+            for run in runs:
+                report = run.report
+                changed |= (updated := report.updated)
+                self.laws_fired.update(
+                    name.partition(": ")[0]
+                    for name, matches in report.num_matches_per_rule.items()
+                    if matches and not name.startswith("(")
+                )
+            if not updated:
+                return changed
+
+    def size_of(self, table: str) -> int:
+        return self._sizes[table]
+
+    def tables(self) -> dict[str, Any]:
+        return self.raw.freeze().functions
+
+
+_local = threading.local()
+
+
+def shared_egraph() -> EGraph:
+    """This thread's e-graph, with the rules loaded. egglog 13 ties an e-graph to its thread."""
+    if not hasattr(_local, "egraph"):
+        _local.egraph = EGraph(rules_directory())
+    return _local.egraph  # type: ignore[no-any-return]

@@ -1,0 +1,154 @@
+"""Guessing the instance of a fact in which a given atom stands.
+
+Any guess is a true instance, so nothing here needs to be trusted.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import Any
+
+from flowsegg.terms import (
+    Apply,
+    Flow,
+    Member,
+    Point,
+    PointSum,
+    Polynomial,
+    Sum,
+    Symbol,
+    Weight,
+    WeightVariable,
+    free_in,
+    plug,
+)
+from flowsegg.terms.weights import plain, powers_of, reciprocal
+
+_MOST_MATCHES = 24
+
+
+@dataclass(frozen=True)
+class Match:
+    values: dict[Any, Any] = field(default_factory=dict)
+    derivatives: tuple[tuple[Symbol, Point | None], ...] = ()
+
+    def with_value(self, variable: Symbol, value: Any) -> "Match":
+        return replace(self, values={**self.values, variable: value})
+
+    def with_derivative(self, variable: Symbol, direction: Point | None) -> "Match":
+        return replace(self, derivatives=(*self.derivatives, (variable, direction)))
+
+
+class Matcher:
+    def __init__(self, variables: Sequence[Symbol]) -> None:
+        self._variables = frozenset(variables)
+
+    def matches(self, pattern: Point, atom: Point) -> list[Match]:
+        """The ways in which `atom` is a term of some derivative of `pattern`."""
+        return list(islice(self._point(pattern, atom, Match(), True), _MOST_MATCHES))
+
+    def _is_open(self, term: Any, match: Match) -> bool:
+        return any(name not in match.values for name in free_in([term]) & self._variables)
+
+    def _point(self, pattern: Any, target: Any, match: Match, derived: bool) -> Iterator[Match]:
+        if self._variables.isdisjoint(pattern.free):
+            if pattern is target:
+                yield match
+        elif isinstance(pattern, Symbol):
+            if pattern not in match.values:
+                yield match.with_value(pattern, target)
+            elif match.values[pattern] is target:
+                yield match
+        elif isinstance(pattern, Sum):
+            yield from self._sum(list(pattern.terms), target, match)
+        elif isinstance(pattern, Apply) and isinstance(target, Apply):
+            for first in self._head(pattern.head, target.head, match, derived):
+                for second in self._point(pattern.base, target.base, first, False):
+                    yield from self._directions(
+                        pattern, pattern.directions, target.directions, second, derived
+                    )
+
+    def _sum(self, parts: list[tuple[Any, Weight]], target: Point, match: Match) -> Iterator[Match]:
+        # Variables go last, since they can take whatever is left.
+        (part, weight), *others = sorted(parts, key=lambda pair: self._is_hole(pair[0], match))
+        for share in self._shares(part, weight, target, match, is_last=not others):
+            for bound in self._point(part, share, match, False):
+                rest = target - share * plug(weight, bound.values)
+                if others:
+                    yield from self._sum(others, rest, bound)
+                elif not rest:
+                    yield bound
+
+    def _shares(
+        self, part: Point, weight: Weight, target: Point, match: Match, is_last: bool
+    ) -> list[Point]:
+        """What one summand of a pattern might stand for."""
+        if not self._is_open(part, match):
+            return [plug(part, match.values)]
+        if not self._is_hole(part, match) or isinstance(weight, Polynomial):
+            return [term for term, _ in target.terms]
+        whole: Point = target * reciprocal(weight)
+        return [whole] if is_last else [PointSum.of([pair]) for pair in whole.terms[:2]]
+
+    def _is_hole(self, part: Point, match: Match) -> bool:
+        return part in self._variables and part not in match.values
+
+    def _head(self, pattern: Any, target: Any, match: Match, derived: bool) -> Iterator[Match]:
+        if isinstance(pattern, Flow) and isinstance(target, Flow):
+            if pattern.field is target.field:
+                yield from self._time(pattern.time, target.time, match)
+        elif isinstance(pattern, Member) and isinstance(target, Member):
+            extra = target.order - pattern.order
+            names = sorted(free_in([pattern.time]) & self._variables, key=str)
+            if pattern.family is target.family and (not extra or (extra > 0 and derived and names)):
+                for _ in range(extra):
+                    match = match.with_derivative(names[0], None)  # type: ignore[arg-type]
+                yield from self._time(pattern.time, target.time, match)
+        elif pattern is target:
+            yield match
+
+    def _time(self, pattern: Weight, target: Weight, match: Match) -> Iterator[Match]:
+        unknown: list[Any] = sorted(
+            (free_in([pattern]) & self._variables).difference(match.values), key=str
+        )
+        if not unknown:
+            if plug(pattern, match.values) == target:
+                yield match
+            return
+        variable: WeightVariable = unknown[0]
+        parts = powers_of(pattern, variable)
+        if max(parts) == 1 and not isinstance(parts[1], Polynomial):
+            for other in unknown[1:]:
+                match = match.with_value(other, 0)
+            offset = plug(parts.get(0, 0), match.values)
+            yield match.with_value(variable, plain((target - offset) * reciprocal(parts[1])))
+
+    def _directions(
+        self,
+        pattern: Apply,
+        wanted: tuple[Point, ...],
+        given: tuple[Point, ...],
+        match: Match,
+        derived: bool,
+    ) -> Iterator[Match]:
+        if wanted:
+            for at, direction in enumerate(given):
+                if direction not in given[:at]:
+                    for bound in self._point(wanted[0], direction, match, derived):
+                        others = given[:at] + given[at + 1 :]
+                        yield from self._directions(pattern, wanted[1:], others, bound, derived)
+        elif not given:
+            yield match
+        elif derived:
+            # By the chain rule, a further direction is a derivative of the base point.
+            for bound in self._moved(pattern.base, given[0], match):
+                yield from self._directions(pattern, (), given[1:], bound, derived)
+
+    def _moved(self, base: Point, direction: Point, match: Match) -> Iterator[Match]:
+        for part, _ in base.terms:
+            if part in self._variables:
+                yield match.with_derivative(part, direction)
+                return
+            for bound in self._point(part, direction, match, True):
+                if len(bound.derivatives) > len(match.derivatives):
+                    yield bound

@@ -1,0 +1,133 @@
+"""Proofs by the uniqueness of initial value problems, and the lemmas that it gives."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from flowsegg.checker.steps import Expand, Lemma, Steps, Uniqueness
+from flowsegg.search.conjectures import conjectures, differing_parts
+from flowsegg.search.positions import points_in
+from flowsegg.search.theory import Theory
+from flowsegg.terms import (
+    HAS_INTEGRAL,
+    Apply,
+    Assumption,
+    Flow,
+    Point,
+    PointVariable,
+    Polynomial,
+    TimeVariable,
+    applied,
+    fresh,
+    x_zero,
+)
+from flowsegg.terms.goals import initial_value_problem
+from flowsegg.terms.weights import rate, reciprocal
+
+_LEMMA_ROUNDS = 3
+_MOST_PROBLEMS = 8
+# Subgoals branch, so their number is bounded as well as their depth.
+_MOST_SUBGOALS = 80
+_DEPTH = 3
+
+
+class UniquenessSearch:
+    def __init__(self, theory: Theory) -> None:
+        self._theory = theory
+        self._conjectured: set[Assumption] = set()
+        self._subgoals = 0
+
+    def proof(self, goal: Point) -> Steps | None:
+        """The steps that close a settled goal, if any are found."""
+        steps: Steps = ()
+        for _ in range(_LEMMA_ROUNDS):
+            if not goal or not self._theory.facts or not self._add_lemmas(goal):
+                break
+            goal, more = self._theory.settled(goal)
+            steps += more
+        self._subgoals = 0
+        for depth in range(1, _DEPTH + 1):
+            closing = self._closing(self._theory, goal, depth)
+            if closing is not None:
+                return steps + closing
+        return self._by_parts(goal, steps)
+
+    def _add_lemmas(self, goal: Point) -> bool:
+        theory, added = self._theory, False
+        found = {c.statement: c.condition for c in conjectures(goal)}
+        new = [statement for statement in found if statement not in self._conjectured]
+        self._conjectured.update(new)
+        conditions = theory.normal_forms([found[statement] for statement in new])
+        for statement, condition in zip(new, conditions, strict=True):
+            self._subgoals = 0
+            steps = None if condition else self._proof_of(theory, statement.lhs - statement.rhs, 1)
+            if steps is not None and isinstance(steps[-1], Uniqueness):
+                theory.facts.add([Lemma(statement, steps)])
+                added = True
+        return added
+
+    def _by_parts(self, goal: Point, steps: Steps) -> Steps | None:
+        """Prove that two inner parts are equal, and go on with what that leaves."""
+        for difference in differing_parts(goal):
+            (difference,), _ = self._theory.reduced([difference])
+            statement = Assumption(difference, x_zero)
+            if not difference or statement in self._conjectured:
+                continue
+            self._conjectured.add(statement)
+            if (inner := self.proof(difference)) is not None:
+                self._theory.facts.add([Lemma(statement, (Expand(), *inner))])
+                rest, more = self._theory.settled(goal)
+                closing = None if rest is goal else self.proof(rest)
+                if closing is not None:
+                    return steps + more + closing
+        return None
+
+    def _proof_of(self, theory: Theory, claim: Point, depth: int) -> Steps | None:
+        """A whole proof that an unevaluated point is 0."""
+        self._subgoals += 1
+        goal, steps = theory.settled(theory.saturation.expanded([claim])[0])
+        closing = self._closing(theory, goal, depth)
+        return None if closing is None else (Expand(), *steps, *closing)
+
+    def _closing(self, theory: Theory, goal: Point, depth: int) -> Steps | None:
+        if not goal:
+            return ()
+        times: list[Any] = [name for name in goal.free if isinstance(name, TimeVariable)]
+        unknown = fresh(PointVariable, goal.free)
+        for time in sorted(times if depth else [], key=lambda name: name.name):
+            free, start = theory.varying(frozenset([time])), None
+            for solution, growth_rate in list(_problems(goal, time, unknown))[:_MOST_PROBLEMS]:
+                if self._subgoals > _MOST_SUBGOALS:
+                    return None
+                at_zero, residual = initial_value_problem(
+                    goal, time, solution, unknown, growth_rate
+                )
+                start = start or self._proof_of(free, at_zero, depth - 1)
+                if start is None:
+                    # Then the goal is false, or at least as hard in any other variable.
+                    break
+                growth = self._proof_of(free, residual, depth - 1)
+                if growth is not None:
+                    return (Uniqueness(time, solution, unknown, growth_rate, start, growth),)
+        return None
+
+
+def _problems(goal: Point, time: TimeVariable, y: PointVariable) -> Iterator[tuple[Point, Point]]:
+    """The (solution, rate) pairs that the flows of `goal` suggest."""
+    if goal.flags & HAS_INTEGRAL:
+        yield goal, x_zero
+    for atom, weight in goal.terms:
+        # ∂ₜy = F(y), which this term solves.
+        if _speed(atom, time) and not atom.directions and not isinstance(weight, Polynomial):
+            velocity = applied(atom.head.field, y * reciprocal(weight))
+            yield atom * weight, velocity * (weight * _speed(atom, time))
+    atoms: list[Any] = [atom for atom in points_in([goal])[::-1] if _speed(atom, time)]
+    for head, base in dict.fromkeys((atom.head, atom.base) for atom in atoms):
+        # ∂ₜy = F'(E_F)·y, the variational equation.
+        yield goal, applied(head.field, applied(head, base), [y]) * rate(head.time, time)
+    if not goal.flags & HAS_INTEGRAL:
+        yield goal, x_zero
+
+
+def _speed(atom: Point, time: TimeVariable) -> Any:
+    is_flow = isinstance(atom, Apply) and isinstance(atom.head, Flow)
+    return rate(atom.head.time, time) if is_flow else 0  # type: ignore[attr-defined]
