@@ -1,7 +1,33 @@
 """Prove identities between flows of nonlinear evolution equations."""
 
+from flowsegg.checker.certificate import check_certificate
+from flowsegg.errors import InputError, LimitWarning
+from flowsegg.exploring import equivalent_forms, simplify
 from flowsegg.lie import bch, normalize
+from flowsegg.notation import (
+    D,
+    E,
+    O,
+    apply,
+    commutator,
+    define,
+    differential,
+    exp,
+    funs,
+    integral,
+    nonautonomous_funs,
+    scalars,
+    substitute,
+    t_derivative,
+    t_vars,
+    x_vars,
+)
+from flowsegg.printing import latex
+from flowsegg.proving import assert_equal, prove, prove_all
+from flowsegg.results import Result, Verdict
 from flowsegg.splitting import Splitting
+from flowsegg.syntax import load, parse
+from flowsegg.terms import Expr, lie_id, lie_zero, op_zero, t_zero, x_zero
 from flowsegg.toolbox import (
     DEF2FE,
     FE2DEF,
@@ -23,20 +49,55 @@ from flowsegg.toolbox import (
 __all__ = [
     "DEF2FE",
     "FE2DEF",
+    "D",
+    "E",
+    "Expr",
+    "InputError",
+    "LimitWarning",
+    "O",
+    "Result",
     "Splitting",
+    "Verdict",
     "add_factorized",
+    "apply",
+    "assert_equal",
     "bch",
     "butcher_tree",
+    "check_certificate",
     "coefficient",
+    "commutator",
+    "define",
+    "differential",
     "elementary_differentials",
+    "equivalent_forms",
     "evaluate",
+    "exp",
     "expand",
     "expand_lie_commutators",
     "expand_lie_derivatives",
+    "funs",
+    "integral",
+    "latex",
+    "lie_id",
+    "lie_zero",
+    "load",
     "merge_lie_derivatives",
+    "nonautonomous_funs",
     "normalize",
     "normalize_lie_products",
+    "op_zero",
+    "parse",
+    "prove",
+    "prove_all",
     "reduce_order",
     "resolve_vector_field_expressions",
+    "scalars",
     "series",
+    "simplify",
+    "substitute",
+    "t_derivative",
+    "t_vars",
+    "t_zero",
+    "x_vars",
+    "x_zero",
 ]

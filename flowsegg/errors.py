@@ -16,3 +16,11 @@ class KindError(TypeError):
         super().__init__(message)
         # The index of the argument at fault, so that the reader can point at it.
         self.position = position
+
+
+class Stopped(RuntimeError):
+    """Work ended at a limit of time or size, or with its process. The message says which."""
+
+
+class LimitWarning(UserWarning):
+    """A search ended at a limit, so its result is only the best so far."""

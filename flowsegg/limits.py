@@ -24,6 +24,10 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 
+def timeout_reason(seconds: float) -> str:
+    return f"the time limit was reached (timeout {seconds:g} s)"
+
+
 class _Headroom:
     """Lifts the recursion limit and pauses the collector while any thread walks a term."""
 

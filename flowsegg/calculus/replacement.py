@@ -107,7 +107,7 @@ def inner_points(term: Point) -> list[Point]:
 
 def edited(goal: Point, zeros: Mapping[Point | None, Point]) -> tuple[Point, set[Point | None]]:
     """`goal` with each zero subtracted from its subterm (None: the whole), and those met."""
-    met: set[Point | None] = {None} & zeros.keys()
+    met: set[Point | None] = {None} if None in zeros else set()
 
     def rule(term: Any) -> Any:
         if term in zeros:

@@ -75,7 +75,9 @@ class Relations:
             for factor, _ in ring.integral(zero).factor_squarefree()[1]:
                 square_free *= factor
             generators.append(square_free)
-        basis = flint.fmpz_mpoly_vec(generators, ring.context).buchberger_naive() if zeros else []
+        basis: Any = (
+            flint.fmpz_mpoly_vec(generators, ring.context).buchberger_naive() if zeros else []
+        )
         self._basis = [ring.weight(element) for element in basis if element]
 
     @property

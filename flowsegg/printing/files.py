@@ -47,8 +47,8 @@ def source(claim: Claim) -> str:
     field A
     prove start: E(A, 0, u) == u
     """
+    check_names(claim)
     named = claim.named_terms()
-    _check_names(claim, named)
     taken = {term.name for term in named}
 
     def written(obj: Any) -> str:
@@ -88,9 +88,10 @@ def _definition(term: Definition | NamedField) -> tuple[tuple[Symbol, ...], Any]
     return (), field
 
 
-def _check_names(claim: Claim, named: list[Any]) -> None:
+def check_names(claim: Claim) -> None:
+    """Refuse a claim whose text would be ambiguous."""
     meanings: dict[str, Any] = {}
-    for term in named:
+    for term in claim.named_terms():
         other = meanings.setdefault(term.name, term)
         if other is not term:
             kinds = f"a {other.kind} and a{'nother' * (other.kind == term.kind)} {term.kind}"

@@ -78,7 +78,7 @@ def latex(obj: Any, width: int | None = None) -> str:
     if width is not None and (not isinstance(width, int) or width < 1):
         raise InputError(f"the width is a number of characters, not {width!r}")
     written = Latex(obj).whole()
-    lines = [written] if width is None else _lines(written, width)
+    lines = [written] if width is None else broken(written, width)
     if len(lines) == 1:
         return written
     first, *rest = lines
@@ -92,7 +92,7 @@ def notebook(obj: Any) -> str:
     return f"${Latex(obj).shortened(_NOTEBOOK_LIMIT)}$"
 
 
-def _lines(formula: str, width: int) -> list[str]:
+def broken(formula: str, width: int) -> list[str]:
     """`formula`, broken at the outermost places that let its lines fit."""
     lines: list[str] = []
     length = 0

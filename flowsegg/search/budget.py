@@ -4,12 +4,11 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from flowsegg.limits import DEFAULT_TIMEOUT, MAX_ROWS
+from flowsegg.errors import Stopped
+from flowsegg.limits import DEFAULT_TIMEOUT, MAX_ROWS, timeout_reason
 
-_HEAVY_ROWS = 200_000
 
-
-class LimitReached(Exception):
+class LimitReached(Stopped):
     """The search had to stop. The message says at which limit."""
 
 
@@ -17,22 +16,29 @@ class LimitReached(Exception):
 class Budget:
     seconds: float = DEFAULT_TIMEOUT
     max_rows: int = MAX_ROWS
-    # Called once, when the work turns out to be large. It is counted in rows, not in seconds,
-    # so that what happens is the same on every run.
-    on_heavy: Callable[[], None] | None = None
     rows_spent: int = 0
     started: float = field(default_factory=time.monotonic)
+    interruptions: list[tuple[int, Callable[[], None]]] = field(default_factory=list)
+
+    def interrupt(self, rows: int, action: Callable[[], None]) -> None:
+        """Call `action` once, after `rows` more rows, or when half of the time has gone.
+
+        Rows are counted so that what happens is the same on every run that keeps clear of its
+        time limit.
+        """
+        self.interruptions.append((self.rows_spent + rows, action))
 
     def check(self, rows: int = 0) -> None:
         """Raise `LimitReached` if the time is up, or an e-graph of `rows` rows is too large."""
-        if self.on_heavy and rows + self.rows_spent > _HEAVY_ROWS:
-            on_heavy, self.on_heavy = self.on_heavy, None
-            on_heavy()
+        is_late = self.check_time() > self.seconds / 2
+        for due in [i for i in self.interruptions if is_late or i[0] < rows + self.rows_spent]:
+            self.interruptions.remove(due)
+            due[1]()
         if rows > self.max_rows:
             raise LimitReached(f"the e-graph passed the size limit of {self.max_rows:,} rows")
-        if time.monotonic() - self.started > self.seconds:
+
+    def check_time(self) -> float:
+        elapsed = time.monotonic() - self.started
+        if elapsed > self.seconds:
             raise LimitReached(timeout_reason(self.seconds))
-
-
-def timeout_reason(seconds: float) -> str:
-    return f"the time limit of {seconds:g} s was reached (timeout)"
+        return elapsed

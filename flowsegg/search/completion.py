@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from flowsegg.calculus.positions import points_in
 from flowsegg.checker.steps import Multiple
 from flowsegg.search.echelon import Echelon, Row
 from flowsegg.search.ordering import Ordering
-from flowsegg.search.positions import points_in
 from flowsegg.search.rewriting import Rewriting, Zero
 from flowsegg.terms import Point, PointSum
 

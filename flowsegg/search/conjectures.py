@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from flowsegg.search.positions import points_in
+from flowsegg.calculus.positions import points_in
 from flowsegg.terms import (
     Apply,
     Assumption,

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from itertools import product
 from typing import Any
 
+from flowsegg.calculus.positions import points_in
 from flowsegg.checker.steps import Fact, FactInstance, Multiple, statement_of
 from flowsegg.search.completion import Completion
 from flowsegg.search.matching import Match, Matcher
 from flowsegg.search.ordering import Ordering
-from flowsegg.search.positions import points_in
 from flowsegg.search.rewriting import Rewriting, Zero
 from flowsegg.terms import Apply, Flow, Point, Symbol, WeightVariable, applied, instance_of, x_zero
 

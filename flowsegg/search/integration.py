@@ -7,13 +7,13 @@ a linear system, and what it can take out of an integrand is integrated in one s
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+from flowsegg.calculus.positions import levels, linear_paths, points_in
 from flowsegg.calculus.replacement import placed
 from flowsegg.checker.steps import Multiple
 from flowsegg.search.antiderivatives import guesses
 from flowsegg.search.echelon import Echelon, Row
 from flowsegg.search.laws import Laws, varying_direction
 from flowsegg.search.ordering import Ordering
-from flowsegg.search.positions import levels, linear_paths, points_in
 from flowsegg.search.rewriting import Zero
 from flowsegg.terms import (
     HAS_INTEGRAL,
@@ -139,7 +139,7 @@ class Integration:
 
     def reparametrized(self, goal: Point) -> Zeros:
         """Changes of variable that give each innermost integral its standard parametrization."""
-        requests = {}
+        requests: dict[Point, Any] = {}
         for term in points_in([goal]):
             if isinstance(term, Integral) and not requests.keys() & points_in([term]):
                 s, body, _, upper = term.parts

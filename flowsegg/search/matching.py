@@ -41,7 +41,7 @@ class Match:
 
 class Matcher:
     def __init__(self, variables: Sequence[Symbol]) -> None:
-        self._variables = frozenset(variables)
+        self._variables: frozenset[Any] = frozenset(variables)
 
     def matches(self, pattern: Point, atom: Point) -> list[Match]:
         """The ways in which `atom` is a term of some derivative of `pattern`."""

@@ -12,6 +12,7 @@ from flowsegg.search.theory import Theory, unfixed
 from flowsegg.search.uniqueness import UniquenessSearch
 from flowsegg.terms import (
     HAS_INTEGRAL,
+    UNEXPANDED,
     Claim,
     Formula,
     Point,
@@ -42,74 +43,95 @@ class Search:
         self.residual: Point | None = None
         # Forms that the e-graph found equal to the one side and to the other.
         self.forms: tuple[list[Point], list[Point]] = [], []
-        self.theory: Theory | None = None
+        # The laws of the rules that did the expanding, which the steps do not list.
+        self.routine_laws: list[str] = []
+        self._theory: Theory | None = None
         self._steps: Steps = ()
 
     @property
     def smallest_form(self) -> Point:
         return min(self.forms[1] + self.forms[0], key=size)
 
-    def direct(self) -> Steps | None:
-        try:
-            return self._direct()
-        except Stuck:
-            self.theory = None
-            return None
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether the residual has not been collected, and so may be of any size."""
+        return self.residual is not None and bool(self.residual.flags & UNEXPANDED)
 
-    def _direct(self) -> Steps | None:
+    def direct(self) -> Steps | None:
+        fired = self.saturation.egraph.laws_fired
+        fired.clear()
+        # The laws go first, so that a claim uses no assumption that it can do without.
+        laws = Theory((), self.saturation)
         lhs, rhs = self.claim.sides()
         order = self.claim.order
-        varied = frozenset(order[:1] if order else ())
-        self.theory = Theory(unfixed(self.claim.assumptions, varied), self.saturation)
-        if order:
-            time, power = order
-            # A false order shows early, and each further one costs several times as much.
-            for lower in range(_CHEAP_ORDER, power) if self._is_decided(lhs - rhs) else ():
-                (self.residual,) = self.theory.normal_forms([_taylor(lhs - rhs, time, lower)])
-                if self.residual:
-                    self.theory = None
-                    return None
-            lhs, rhs = _taylor(lhs, *order), _taylor(rhs, *order)
-        elif (steps := self._by_congruence(lhs - rhs)) is not None:
-            self.forms = [lhs], [rhs]
-            return steps
-        lhs, rhs = self.saturation.evaluated([lhs, rhs])
-        self.residual, self.forms = lhs - rhs, ([lhs], [rhs])
-        counts = term_counts([lhs, rhs])
-        cheap = [side for side in (0, 1) if counts.get(self.forms[side][0], 0) <= _CHEAP_TERMS]
-        if order:
-            # Of a series, only the collected form is worth showing.
-            cheap = cheap or [int(counts.get(rhs, 0) <= counts.get(lhs, 0))]
-        self.residual, *expanded = self.saturation.expanded(
-            [lhs - rhs, *[self.forms[side][0] for side in cheap]]
-        )
-        for side, form in zip(cheap, expanded, strict=True):
-            self.forms[side].append(form)
-        (self.residual,), (steps,) = self.theory.reduced([self.residual])
+        try:
+            if order and self._fails_early(laws, lhs - rhs, *order):
+                return None
+            if order:
+                lhs, rhs = _taylor(lhs, *order), _taylor(rhs, *order)
+            elif (steps := self._by_congruence(laws, lhs, rhs)) is not None:
+                return steps
+            goal = self._expanded(lhs, rhs)
+            self.routine_laws = sorted(fired)
+            (goal,), (steps,) = laws.reduced([goal])
+            self.residual, self._theory = goal, laws
+            assumptions = unfixed(self.claim.assumptions, frozenset(order[:1] if order else ()))
+            if goal and assumptions:
+                self._theory = Theory(assumptions, self.saturation)
+                (self.residual,), (more,) = self._theory.reduced([goal])
+                steps += more
+        except Stuck:
+            return None
         self._steps = (Expand(), *steps)
         return None if self.residual else self._steps
 
-    def _by_congruence(self, goal: Point) -> Steps | None:
-        inner, bound, count = peeled(goal)
-        if count < _WORTH_PEELING or self.theory is None:
+    def _fails_early(self, laws: Theory, goal: Point, time: TimeVariable, order: int) -> bool:
+        """A false order shows in low terms, and each further one costs several times as much."""
+        relations = [a for a in self.claim.assumptions if a.is_scalar and time not in a.fixed]
+        if len(relations) < len(self.claim.assumptions) or goal.flags & HAS_INTEGRAL:
+            return False
+        for lower in range(_CHEAP_ORDER, order):
+            theory = Theory(relations, self.saturation) if relations else laws
+            (self.residual,) = theory.normal_forms([_taylor(goal, time, lower)])
+            if self.residual:
+                return True
+        return False
+
+    def _by_congruence(self, laws: Theory, lhs: Point, rhs: Point) -> Steps | None:
+        inner, _, count = peeled(lhs - rhs)
+        if count < _WORTH_PEELING:
             return None
-        (rest,), (steps,) = self.theory.varying(bound).reduced(self.saturation.expanded([inner]))
+        expanded = self.saturation.expanded([inner])
+        self.routine_laws, self.forms = sorted(self.saturation.egraph.laws_fired), ([lhs], [rhs])
+        (rest,), (steps,) = laws.reduced(expanded)
         return None if rest else (Congruence(), Expand(), *steps)
 
-    def _is_decided(self, goal: Point) -> bool:
-        """Whether the laws alone give `goal` its normal form."""
-        return not (self.theory and self.theory.facts) and not goal.flags & HAS_INTEGRAL
+    def _expanded(self, lhs: Point, rhs: Point) -> Point:
+        """The expanded difference. A side is expanded too where that costs little."""
+        sides = self.saturation.evaluated([lhs, rhs])
+        self.residual, self.forms = sides[0] - sides[1], ([sides[0]], [sides[1]])
+        counts = term_counts(sides)
+        costs = [counts.get(side, 0) for side in sides]
+        # Of a series, only the collected form is worth showing.
+        most = max(_CHEAP_TERMS, min(costs)) if self.claim.order else _CHEAP_TERMS
+        cheap = [at for at in (0, 1) if costs[at] <= most]
+        goal, *forms = self.saturation.expanded([self.residual, *[sides[at] for at in cheap]])
+        for at, form in zip(cheap, forms, strict=True):
+            self.forms[at].append(form)
+        self.residual = goal
+        return goal
 
     def deeper(self) -> Steps | None:
-        if self.theory is None or self.residual is None:
+        if self._theory is None or self.residual is None:
             return None
         try:
-            goal, steps = self.theory.settled(self.residual)
+            goal, steps = self._theory.settled(self.residual)
             self.residual = min(goal, self.residual, key=size)
+            # The laws alone decide a goal of flows of names, their sums and their commutators.
             has_formula = any(isinstance(term, Formula) for term in subterms([goal]))
-            if goal and self._is_decided(goal) and not has_formula:
+            if goal and not (self._theory.facts or has_formula or goal.flags & HAS_INTEGRAL):
                 return None
-            closing = UniquenessSearch(self.theory).proof(goal)
+            closing = UniquenessSearch(self._theory).proof(goal)
         except Stuck:
             return None
         return None if closing is None else self._steps + steps + closing

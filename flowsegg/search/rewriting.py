@@ -7,6 +7,7 @@ that were found, and lets the rules of linearity multiply out again. The edits a
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from flowsegg.calculus.positions import levels, linear_paths
 from flowsegg.calculus.replacement import edited, inner_points, placed
 from flowsegg.calculus.scalars import Relations, divided
 from flowsegg.checker.steps import (
@@ -21,7 +22,6 @@ from flowsegg.checker.steps import (
     Steps,
 )
 from flowsegg.search.laws import Equation, Laws, is_subject
-from flowsegg.search.positions import levels, linear_paths
 from flowsegg.search.saturation import Saturation
 from flowsegg.terms import Assumption, Point, PointSum, Polynomial, Weight, x_zero
 from flowsegg.terms.weights import reciprocal

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Sequence
 
+from flowsegg.calculus.positions import linear_paths
 from flowsegg.checker.steps import Multiply, Step, Steps
 from flowsegg.search.facts import Facts
 from flowsegg.search.integration import Integration, Zeros
 from flowsegg.search.ordering import Ordering
-from flowsegg.search.positions import linear_paths
 from flowsegg.search.rewriting import Rewriting, subtracted
 from flowsegg.search.saturation import Saturation
 from flowsegg.terms import HAS_INTEGRAL, Assumption, Expr, Point, free_in
@@ -62,7 +62,7 @@ class Theory:
 
     def _repeated(self, goal: Point, find: Callable[[Point], Zeros]) -> tuple[Point, Steps]:
         steps: Steps = ()
-        seen = set()
+        seen: set[Point] = set()
         while goal.flags & HAS_INTEGRAL and goal not in seen and len(seen) < _MOST_ROUNDS:
             seen.add(goal)
             if zeros := find(goal):

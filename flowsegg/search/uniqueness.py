@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+from flowsegg.calculus.positions import points_in
 from flowsegg.checker.steps import Expand, Lemma, Steps, Uniqueness
 from flowsegg.search.conjectures import conjectures, differing_parts
-from flowsegg.search.positions import points_in
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
     HAS_INTEGRAL,

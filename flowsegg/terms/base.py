@@ -6,6 +6,7 @@ import weakref
 from _weakref import _remove_dead_weakref  # type: ignore[attr-defined]
 from collections.abc import Callable, Iterable
 from hashlib import blake2b
+from numbers import Rational
 from operator import attrgetter
 from typing import Any, ClassVar, Self, TypeVar
 
@@ -162,6 +163,13 @@ def rank_of(part: Any) -> int:
         return mixed(hash(tuple([rank_of(item) for item in part])))
     # Doubled, because Python hashes -1 and -2 alike.
     return hash((2 * part.numerator, part.denominator))
+
+
+def brief(value: object) -> str:
+    """For messages: the start of a term's text, which may be enormous."""
+    if isinstance(value, Expr | Rational) and not isinstance(value, bool):
+        return PRINTERS["brief"](value)
+    return f"{value!r:.60}"
 
 
 def too_deep() -> LimitError:

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from flowsegg.errors import KindError, LimitError
 from flowsegg.limits import MAX_DERIVATIVE_ORDER
-from flowsegg.terms.base import Expr
+from flowsegg.terms.base import Expr, brief
 from flowsegg.terms.linear import Linear, describe, is_zero_number
 from flowsegg.terms.points import Point
 from flowsegg.terms.weights import Weight, as_weight, is_weight
@@ -21,6 +21,7 @@ def wrong_kind(owner: object, position: int, wanted: str, value: object) -> Kind
         if position < len(_ORDINALS)
         else f"argument {position + 1}"
     )
+    owner = owner if isinstance(owner, str) else brief(owner)
     return KindError(f"{place} of {owner} is a {wanted}, but {describe(value)}", position)
 
 
@@ -56,7 +57,7 @@ def check_order(order: int) -> None:
 def expect_points(values: Sequence[Any], owner: object, start: int) -> tuple[Point, list[Point]]:
     """The base point and the directions that make up the arguments from `start` on."""
     if len(values) <= start:
-        raise KindError(f"{owner} lacks its base point")
+        raise KindError(f"{owner if isinstance(owner, str) else brief(owner)} lacks its base point")
     check_order(len(values) - start - 1)
     base, *directions = [expect(Point, values[at], owner, at) for at in range(start, len(values))]
     return base, directions

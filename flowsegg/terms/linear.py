@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 
 from flowsegg.errors import KindError
 from flowsegg.limits import MAX_DEPTH
-from flowsegg.terms.base import Expr, Table, by_rank, intern, mixed, rank_of, too_deep
+from flowsegg.terms.base import Expr, Table, brief, by_rank, intern, mixed, rank_of, too_deep
 from flowsegg.terms.weights import Weight, as_weight, is_weight, plain, reciprocal
 
 _LONG_SUM = 32
@@ -17,8 +17,7 @@ _SUM_SALT = rank_of("sum")
 
 def describe(value: object) -> str:
     """For messages: "u is a point"."""
-    text = repr(value)
-    text = text if len(text) <= 60 else text[:57] + "..."
+    text = brief(value)
     if isinstance(value, Expr):
         return f"{text} is a {value.kind}"
     return f"{text} is a {'number' if is_weight(value) else type(value).__name__}"

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 from flowsegg.errors import InputError, KindError, LimitError
 from flowsegg.limits import MAX_DIGITS, MAX_EXPONENT, MAX_MONOMIAL_PRODUCTS
-from flowsegg.terms.base import Expr, Symbol, mixed, rank_of
+from flowsegg.terms.base import Expr, Symbol, brief, mixed, rank_of
 
 Number: TypeAlias = int | Fraction
 # Powers of variables, in the order of their names.
@@ -202,7 +202,7 @@ def as_weight(value: Any) -> Weight:
 def reciprocal(divisor: Any) -> Number:
     number = as_weight(divisor) if is_weight(divisor) else None
     if number is None or isinstance(number, Polynomial):
-        raise KindError(f"division is by a non-zero number only, and {divisor} is not a number", 1)
+        raise KindError(f"division is by a non-zero number only, and {brief(divisor)} is not", 1)
     if not number:
         raise ZeroDivisionError("division by zero")
     inverse = 1 / Fraction(number)
@@ -212,7 +212,7 @@ def reciprocal(divisor: Any) -> Number:
 def as_exponent(value: Any, least: int = 0) -> int:
     exponent = as_weight(value) if is_weight(value) else None
     if not isinstance(exponent, int):
-        raise KindError(f"an exponent is a whole number, but {value} is not", 1)
+        raise KindError(f"an exponent is a whole number, but {brief(value)} is not", 1)
     if abs(exponent) > MAX_EXPONENT:
         raise LimitError(f"the exponent is above the limit of {MAX_EXPONENT}")
     if exponent < least:
@@ -231,6 +231,9 @@ def power(base: Weight, value: Any) -> Weight:
         return plain(Fraction(reciprocal(base) if exponent < 0 else base) ** abs(exponent))
     if max(n for monomial in terms for _, n in monomial) * exponent > MAX_EXPONENT:
         raise LimitError(f"the power would have an exponent above the limit of {MAX_EXPONENT}")
+    if len(terms) == 1 and exponent:
+        ((monomial, c),) = terms.items()
+        return polynomial({tuple([(v, n * exponent) for v, n in monomial]): c**exponent})
     result: Weight = 1
     products = 0
     for _ in range(exponent):

@@ -1,0 +1,5 @@
+import sys
+
+from flowsegg.cli import main
+
+sys.exit(main())

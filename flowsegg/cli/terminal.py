@@ -1,0 +1,54 @@
+"""Colour, and progress on standard error."""
+
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any, TypeVar
+
+from flowsegg.workers.pool import stop_all
+
+T = TypeVar("T")
+
+_COLOURS = {"proved": 32, "checked": 32, "refuted": 31, "rejected": 31, "unknown": 33}
+_QUIET_SECONDS = 2
+_LOG_EVERY_SECONDS = 10
+
+
+def coloured(word: str) -> str:
+    if not sys.stdout.isatty() or os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb":
+        return word
+    return f"\x1b[{_COLOURS[word]}m{word}\x1b[0m"
+
+
+def in_order(
+    work: Callable[[Any], T], items: Sequence[Any], names: Sequence[str], jobs: int = 1
+) -> Iterator[T]:
+    """The results of `work`, each as soon as it and those before it are ready.
+
+    The threads only wait, each for a worker process.
+    """
+    threads = ThreadPoolExecutor(jobs)
+    try:
+        futures = [threads.submit(work, item) for item in items][::-1]
+        for number, name in enumerate(names, 1):
+            future = futures.pop()
+            _wait_for(future, f"{name} ({number} of {len(names)})")
+            yield future.result()
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+        stop_all()
+
+
+def _wait_for(future: Any, label: str) -> None:
+    is_live, started = sys.stderr.isatty(), time.monotonic()
+    pause, line = _QUIET_SECONDS, ""
+    try:
+        while not wait([future], pause).done:
+            line = f"working on {label}: {time.monotonic() - started:.0f} s"
+            print(line, end="\r" if is_live else "\n", file=sys.stderr, flush=True)
+            pause = 1 if is_live else _LOG_EVERY_SECONDS
+    finally:
+        if is_live and line:
+            print(" " * len(line), end="\r", file=sys.stderr, flush=True)

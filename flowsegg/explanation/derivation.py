@@ -1,0 +1,249 @@
+"""A proof, retold as sentences and chains of equalities."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from flowsegg.calculus.evaluation import evaluated
+from flowsegg.calculus.positions import points_in
+from flowsegg.calculus.series import taylor
+from flowsegg.checker.replay import Order, Replay
+from flowsegg.checker.steps import (
+    Congruence,
+    FactInstance,
+    Instance,
+    Lemma,
+    Multiply,
+    Rewrite,
+    Scalars,
+    Step,
+    Steps,
+    Uniqueness,
+    leaves,
+    lemmas_of,
+)
+from flowsegg.lie.folding import with_folded_flows
+from flowsegg.printing import size
+from flowsegg.terms import (
+    PENDING,
+    Assumption,
+    Asymptotic,
+    Claim,
+    Expr,
+    Point,
+    Substitution,
+    Symbol,
+    TimeDerivative,
+    TimeVariable,
+    free_in,
+    plug,
+    x_zero,
+)
+from flowsegg.terms.goals import initial_value_problem, peeled
+
+# Words, and the terms that stand between them.
+Sentence = tuple[Any, ...]
+
+
+@dataclass(frozen=True)
+class Chain:
+    """first = … = …, each further member with the reason for it."""
+
+    first: Any
+    links: tuple[tuple[Any, str], ...]
+
+
+Derivation = list[Sentence | Chain]
+
+
+def derivation(claim: Claim, steps: Steps) -> Derivation:
+    teller = _Teller(claim, lemmas_of(steps))
+    for number, assumption in enumerate(claim.assumptions, 1):
+        if assumption in teller.assumptions_in(steps):
+            teller.say(f"Assumption {number}: ", assumption, ".")
+    for number, lemma in enumerate(teller.lemmas, 1):
+        statement = lemma.statement
+        lhs, rhs = (statement.lhs, statement.rhs) if statement.lhs else (statement.rhs, x_zero)
+        teller.say(f"Lemma {number}: ", Assumption(lhs, rhs, statement.variables), ".")
+        teller.proof(statement.lhs, statement.rhs, lemma.steps)
+    if teller.lemmas:
+        teller.say("Now the claim.")
+    teller.proof(*claim.sides(), steps, claim.order)
+    return teller.told
+
+
+def laws_in(steps: Steps) -> list[str]:
+    """The laws that a proof and its lemmas cite, in order."""
+    everything = [step for lemma in lemmas_of(steps) for step in lemma.steps] + list(steps)
+    names = [
+        "uniqueness" if isinstance(leaf, Uniqueness) else getattr(leaf, "law", None)
+        for leaf in leaves(tuple(everything))
+    ]
+    return list(dict.fromkeys(_FAMILIES.get(name, name) for name in names if name))
+
+
+_FAMILIES = {
+    "differentiated group law": "group law",
+    "left inverse": "inverse flow",
+    "right inverse": "inverse flow",
+    "derivative of the inverse": "inverse flow",
+    "integral in a direction": "linearity of the integral",
+}
+
+
+class _Teller:
+    def __init__(self, claim: Claim, lemmas: list[Lemma]) -> None:
+        self.told: Derivation = []
+        self.lemmas = lemmas
+        self._claim = claim
+        self._replay = Replay(claim.assumptions)
+        self._taken = {term.name for term in claim.named_terms()}
+        self._taken |= {str(symbol) for symbol in free_in(claim.sides())}
+        self._names: dict[Any, Symbol] = {}
+
+    def assumptions_in(self, steps: Steps) -> set[Any]:
+        every = [leaf for s in [steps, *[m.steps for m in self.lemmas]] for leaf in leaves(s)]
+        cited = {leaf.fact for leaf in every if isinstance(leaf, FactInstance)}
+        return cited.union(*[leaf.relations for leaf in every if isinstance(leaf, Scalars)])
+
+    def say(self, *parts: Any) -> None:
+        self.told.append(tuple(self._shown(part) for part in parts))
+
+    def proof(self, lhs: Point, rhs: Point, steps: Steps, order: Order = None) -> None:
+        if isinstance(steps[0], Congruence):
+            lhs, rhs, steps = peeled(lhs - rhs)[0], x_zero, steps[1:]
+            self.say("The difference of the sides is a derivative of the following, which is 0.")
+        closing = steps[-1] if isinstance(steps[-1], Uniqueness) else None
+        moves = steps[1 : -1 if closing else None]
+        difference = self._members(lhs - rhs, moves, order)
+        if closing:
+            if len(difference) > 1:
+                self._chain(difference, [])
+            self._uniqueness(difference[-1][0], closing)
+            return
+        left, right = self._members(lhs, moves, order), self._members(rhs, moves, order, True)
+        meet = left[-1][0] is right[-1][0] and not any(isinstance(m, Multiply) for m in moves)
+        if meet and _length(left + right) <= 3 * _length(difference) + 100:
+            self._chain(left, right, order)
+        else:
+            self._chain(difference, [(x_zero, "")], order)
+
+    def _members(
+        self, start: Point, moves: Steps, order: Order, is_rhs: bool = False
+    ) -> list[tuple[Point, str]]:
+        """`start`, and what each step makes of it, with the reason. Idle steps are left out."""
+        members = [(start, "")]
+
+        def add(term: Point, reason: str) -> None:
+            if term is members[-1][0]:
+                return
+            if reason == members[-1][1]:
+                members.pop()
+            members.append((term, reason))
+
+        if order:
+            add(taylor(start, *order), "Taylor expansion")
+        else:
+            add(self._replay.expanded(start), "routine expansion")
+        for move in moves:
+            term = members[-1][0]
+            if isinstance(move, Rewrite):
+                move = _restricted(move, term, is_rhs)
+            if move != Rewrite(()):
+                add(self._replay.step(term, move, set()), self._reason(move))
+        return members
+
+    def _chain(
+        self, left: list[tuple[Point, str]], right: list[tuple[Point, str]], order: Order = None
+    ) -> None:
+        """Down the members of the left side, and back up those of the right."""
+        back = [(right[n - 1][0], right[n][1]) for n in range(len(right) - 1, 0, -1)]
+        links = [(self._shown(term), reason) for term, reason in left[1:] + back]
+        links = links or [(self._shown(left[0][0]), "collecting like terms")]
+        if order:
+            links = [(term + Asymptotic(0, *order), reason) for term, reason in links]
+        self.told.append(Chain(self._shown(left[0][0]), tuple(links)))
+
+    def _uniqueness(self, goal: Point, step: Uniqueness) -> None:
+        t, solution, y, rate = step.time, step.solution, step.unknown, step.rate
+        at_zero, residual = initial_value_problem(goal, t, solution, y, rate)
+        if solution is goal:
+            self.say("By uniqueness, ", goal, " is 0. It vanishes at ", Assumption(t, 0), ":")
+        else:
+            sides = solution, " and ", solution - goal
+            self.say("By uniqueness, ", *sides, " are equal. They agree at ", Assumption(t, 0), ":")
+        self.proof(at_zero, x_zero, step.start)
+        if not rate:
+            self.say("And its derivative in ", t, " is 0:")
+        elif solution is goal:
+            self.say("And as ", y, " it has the derivative ", rate, " in ", t, ":")
+        else:
+            self.say(
+                "And as ",
+                y,
+                " both have the derivative ",
+                rate,
+                " in ",
+                t,
+                ", up to one and the same term:",
+            )
+        derivative = TimeDerivative(goal, t, 1)
+        self.proof(derivative, derivative - residual, step.growth)
+
+    def _reason(self, step: Step) -> str:
+        if isinstance(step, Scalars):
+            return ", ".join(self._cited(relation) for relation in step.relations)
+        if not isinstance(step, Rewrite):
+            return "up to a non-zero polynomial factor"
+        instances = [zero.instance for edit in step.edits for zero in edit.zeros]
+        return ", ".join(dict.fromkeys(self._instance(instance) for instance in instances))
+
+    def _instance(self, instance: Instance) -> str:
+        if isinstance(instance, FactInstance):
+            return self._cited(instance.fact) + " (differentiated)" * bool(instance.derivatives)
+        is_derived = instance.law == "fundamental identity" and len(instance.arguments) > 3
+        return instance.law + " (differentiated)" * is_derived
+
+    def _cited(self, fact: Any) -> str:
+        if isinstance(fact, Lemma):
+            return f"lemma {self.lemmas.index(fact) + 1}"
+        return f"assumption {self._claim.assumptions.index(fact) + 1}"
+
+    def _shown(self, part: Any) -> Any:
+        """`part` with commutators in its flows, and with letters for the nameless variables."""
+        if isinstance(part, Assumption):
+            variables = tuple(self._shown(variable) for variable in part.variables)
+            return Assumption(self._shown(part.lhs), self._shown(part.rhs), variables)
+        if not isinstance(part, Expr):
+            return part
+        return _renamed(part, self._letter)
+
+    def _letter(self, symbol: Symbol) -> Symbol:
+        if symbol not in self._names:
+            stems = "στρ" if isinstance(symbol, TimeVariable) else "xyz"
+            letters = (f"{stem}{n or ''}" for n in range(len(self._taken) + 1) for stem in stems)
+            name = next(letter for letter in letters if letter not in self._taken)
+            self._taken.add(name)
+            self._names[symbol] = type(symbol)(name)
+        return self._names[symbol]
+
+
+def _renamed(term: Any, letter: Any) -> Any:
+    if not term.flags & PENDING:
+        names = sorted([s for s in term.free if s.name[0] == "%"], key=str)
+        term = plug(term, {name: letter(name) for name in names})
+        return with_folded_flows(term) if isinstance(term, Point) else term
+    if isinstance(term, Substitution) and str(term.targets[0]).startswith("%u"):
+        return _renamed(evaluated(term), letter)
+    return term.map(lambda child: _renamed(child, letter))
+
+
+def _restricted(step: Rewrite, term: Point, is_rhs: bool) -> Rewrite:
+    """The edits that bear on one side. Those of the whole goal go to the left."""
+    present = set(points_in([term]))
+    return Rewrite(
+        tuple(e for e in step.edits if (not is_rhs if e.at is None else e.at in present))
+    )
+
+
+def _length(members: list[tuple[Point, str]]) -> int:
+    return sum(size(term) for term, _ in members)

@@ -1,0 +1,39 @@
+"""Finding smaller and equal forms. Each is proved equal to the input before it is handed over."""
+
+from typing import Any
+
+from flowsegg.checker.laws import Rejected
+from flowsegg.checker.replay import replay
+from flowsegg.search.budget import Budget
+from flowsegg.search.prover import Search
+from flowsegg.simplification import COSTS, equal_forms, improving_forms
+from flowsegg.syntax import Simplification
+from flowsegg.terms import Claim, Linear
+from flowsegg.workers.serve import Caller
+
+
+def simplify(caller: Caller, task: Simplification, cost: str | None) -> None:
+    """Tell ever cheaper forms. Without the name of a cost, the caller is asked for each."""
+    budget, measure = Budget(caller.seconds), caller.ask if cost is None else COSTS[cost]
+    for form in improving_forms(task.expr, task.using, task.assumptions, measure, budget):
+        if _is_proved(task, form, budget):
+            caller.tell(form)
+
+
+def forms(caller: Caller, task: Simplification, limit: int) -> None:
+    budget = Budget(caller.seconds)
+    for form in equal_forms(task.expr, task.using, task.assumptions, budget, limit):
+        if _is_proved(task, form, budget):
+            caller.tell(form)
+
+
+def _is_proved(task: Simplification, form: Any, budget: Budget) -> bool:
+    if not isinstance(task.expr, Linear):
+        return True
+    claim = Claim.of(task.expr, form, task.assumptions)
+    search = Search(claim, budget)
+    try:
+        replay(claim, search.direct() or search.deeper() or ())
+    except Rejected:
+        return False
+    return True
