@@ -1,0 +1,66 @@
+"""Ever cheaper forms of one expression."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from flowsegg.calculus.evaluation import evaluated
+from flowsegg.calculus.scalars import Relations
+from flowsegg.limits import deep
+from flowsegg.printing import size
+from flowsegg.search.budget import Budget
+from flowsegg.search.saturation import Saturation
+from flowsegg.search.theory import Theory
+from flowsegg.simplification.costs import Cost, Measure
+from flowsegg.simplification.finder import Finder
+from flowsegg.simplification.inputs import definitions, worked_out
+from flowsegg.simplification.normal_forms import NormalForms
+from flowsegg.simplification.operators import operator_forms
+from flowsegg.simplification.proposals import Proposals
+from flowsegg.terms import Assumption, Expr, Linear, Operator
+from flowsegg.terms.weights import as_polynomial, as_weight
+
+# A form is passed on before the end only if this much work has been done since the last one.
+_WORTH_SAVING = 8000
+
+
+def improving_forms(
+    expr: Any, using: Sequence[Any], assumptions: Sequence[Assumption], cost: Cost, budget: Budget
+) -> Iterator[Expr]:
+    """The evaluated `expr`, and then forms that each cost less than the one before."""
+    steps = _improving(expr, definitions(using), assumptions, cost, budget)
+    while (form := deep(next)(steps, None)) is not None:
+        yield form
+
+
+def _improving(
+    expr: Any, using: Sequence[Any], assumptions: Sequence[Assumption], cost: Cost, budget: Budget
+) -> Iterator[Expr]:
+    measure = Measure(cost)
+    if not isinstance(expr, Linear):
+        yield (weight := as_polynomial(as_weight(expr)))
+        if relations := [assumption for assumption in assumptions if assumption.is_scalar]:
+            rest = as_polynomial(Relations(relations).remainder(weight))
+            if measure.cost(rest) < measure.cost(weight):
+                yield rest
+        return
+    saturation = Saturation(budget)
+    yield (last := worked_out(expr, using, saturation))
+    start = measure.least([last, evaluated(expr)])
+    if measure.cost(start) < measure.cost(last):
+        yield (last := start)
+    forms = NormalForms(Theory(assumptions, saturation))
+    proposals = Proposals(forms, using)
+    best, saved_at = start, 0
+    # The smallest form is often the cheapest too, and is the easiest to find.
+    for each in [measure] if cost is size else [Measure(), measure]:
+        for form in attempts(start, Finder(forms, proposals, each)):
+            best = measure.least([best, form])
+            if forms.work > saved_at + _WORTH_SAVING and measure.cost(best) < measure.cost(last):
+                last, saved_at = best, forms.work
+                yield best
+    if measure.cost(best) < measure.cost(last):
+        yield best
+
+
+def attempts(expr: Linear, finder: Finder) -> Iterator[Any]:
+    return operator_forms(expr, finder) if isinstance(expr, Operator) else finder.attempts(expr)
