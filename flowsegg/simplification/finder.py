@@ -41,7 +41,6 @@ from flowsegg.terms.weights import plain
 # After this much work on normal forms, parts are only factored.
 _MOST_WORK = 60_000
 _MOST_SEEDS = 200
-_MOST_WEIGHTS = 6
 # The true cost of a neighbouring combination is measured this often, counted in its terms.
 _MEASURED_TERMS = 500
 _NEIGHBOURS = 24
@@ -76,7 +75,7 @@ class Finder:
             return
         if isinstance(term, Field):
             at = fresh(PointVariable, term.free)
-            for form in self.attempts(term.body if _binds(term, at) else applied(term, at)):
+            for form in self.attempts(_value(term, at)):
                 yield as_field(at, form)
             return
         try:
@@ -92,12 +91,12 @@ class Finder:
                 if integrated is not target:
                     yield from self._from_normal_form(integrated, integrated)
         if target is not term:
-            yield self._refined(self.factoring.factored(self.dressed(term)), target is None)
+            yield (form := self.factoring.factored(self.dressed(term)))
+            if target is None:
+                yield self._refined(form)
 
     def pool(self, term: Point, target: Point) -> tuple[Pool, Iterator[None]]:
         """The terms from which `target`, the normal form of `term`, may be made, and the search."""
-        weights = [w for _, weight in target.terms if weight != 1 for w in (weight, -weight)]
-        self._proposals.weights = list(dict.fromkeys(weights))[:_MOST_WEIGHTS]
         starts = [summands(self.forms.folded(target), _MOST_SEEDS)]
         if term is not target:
             starts += [summands(term, _MOST_SEEDS), [part for part, _ in term.terms][:_MOST_SEEDS]]
@@ -118,7 +117,7 @@ class Finder:
             yield found[-1]
         found += [self._by_true_cost(pool), self._written(target)]
         yield (best := self.measure.least(found))
-        yield self._refined(best, True)
+        yield self._refined(best)
 
     def _written(self, combination: Point) -> Point:
         dressed = self.dressed(combination)
@@ -141,10 +140,8 @@ class Finder:
                 return best
             tableau.pivot(chosen.entering, chosen.leaving)
 
-    def _refined(self, term: Any, deeply: bool) -> Any:
+    def _refined(self, term: Any) -> Any:
         """`term` after a search of its own for each sum in a slot."""
-        if not deeply:
-            return term
 
         def visit(whole: Any) -> Any:
             pairs = []
@@ -189,8 +186,8 @@ class Finder:
 _ANY = PointVariable("%any")
 
 
-def _binds(field: Field, at: PointVariable) -> bool:
-    return isinstance(field, Formula) and field.variable is at
+def _value(field: Field, at: PointVariable) -> Point:
+    return field.body if isinstance(field, Formula) and field.variable is at else applied(field, at)
 
 
 def as_field(at: PointVariable, value: Point) -> Field:

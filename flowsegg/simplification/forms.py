@@ -11,19 +11,21 @@ from flowsegg.printing import size
 from flowsegg.search.budget import Budget
 from flowsegg.search.saturation import Saturation
 from flowsegg.search.theory import Theory
+from flowsegg.simplification.consequences import consequences
 from flowsegg.simplification.costs import Measure
 from flowsegg.simplification.finder import Finder, as_field, rescaled
 from flowsegg.simplification.improvement import attempts, improving_forms
 from flowsegg.simplification.inputs import definitions, worked_out
 from flowsegg.simplification.normal_forms import NormalForms
 from flowsegg.simplification.proposals import Proposals
-from flowsegg.simplification.slots import slots, with_slot
+from flowsegg.simplification.slots import primitive, slots, with_slot
 from flowsegg.terms import (
     Apply,
     Assumption,
     Expr,
     Field,
     Flow,
+    LieDerivative,
     Linear,
     Operator,
     Point,
@@ -49,10 +51,12 @@ def equal_forms(
     if not isinstance(expr, Linear):
         return list(improving_forms(expr, using, assumptions, size, budget))[::-1][:limit]
     saturation = Saturation(budget)
+    start = worked_out(expr, using, saturation)
     forms = NormalForms(Theory(assumptions, saturation))
     finder = Finder(forms, Proposals(forms, using), Measure())
-    start = worked_out(expr, using, saturation)
     found = [start, *attempts(start, finder)]
+    for source, known in consequences(start, forms):
+        found += [source, *attempts(source, Finder(known, Proposals(known, using), Measure()))]
     if isinstance(start, Field):
         at = fresh(PointVariable, start.free)
         found += [as_field(at, form) for form in _forms(applied(start, at), finder, limit)]
@@ -65,6 +69,9 @@ def _distinct(found: list[Any], finder: Finder) -> list[Any]:
     """Where a sign or a weight stands makes no difference. The first of each kind is kept."""
 
     def rule(term: Expr) -> Any:
+        if isinstance(term, LieDerivative) and term.field:
+            weight, field = primitive(skeleton(term.field))
+            return LieDerivative(field) * weight
         if isinstance(term, Linear) and not isinstance(term, Operator):
             return finder.factoring.plain(term.map(skeleton))
         return None
@@ -119,8 +126,8 @@ def _rewritten(part: Point) -> Iterator[Point]:
             yield part.sum_class.of([(with_slot(part, at, term), w) for term, w in slot.terms])
     if isinstance(part, Apply) and isinstance(part.head, Flow):
         (field, time), base, directions = part.head.parts, part.base, part.directions
-        for flow in rescaled(part.head)[2:]:
-            yield applied(flow, base, directions)
+        flows = [flow for flow in rescaled(part.head)[2:] if isinstance(flow.time, Polynomial)]
+        yield from [applied(flow, base, directions) for flow in flows]
         if isinstance(time, Polynomial) and len(time.terms) > 1 and len(directions) < 2:
             for monomial, c in time.terms:
                 first, then = Flow(field, monomial * c), Flow(field, time - monomial * c)

@@ -1,6 +1,7 @@
 """Ever cheaper forms of one expression."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 from flowsegg.calculus.evaluation import evaluated
@@ -10,6 +11,7 @@ from flowsegg.printing import size
 from flowsegg.search.budget import Budget
 from flowsegg.search.saturation import Saturation
 from flowsegg.search.theory import Theory
+from flowsegg.simplification.consequences import consequences
 from flowsegg.simplification.costs import Cost, Measure
 from flowsegg.simplification.finder import Finder
 from flowsegg.simplification.inputs import definitions, worked_out
@@ -49,17 +51,20 @@ def _improving(
     if measure.cost(start) < measure.cost(last):
         yield (last := start)
     forms = NormalForms(Theory(assumptions, saturation))
-    proposals = Proposals(forms, using)
-    best, saved_at = start, 0
-    # The smallest form is often the cheapest too, and is the easiest to find.
-    for each in [measure] if cost is size else [Measure(), measure]:
-        for form in attempts(start, Finder(forms, proposals, each)):
-            best = measure.least([best, form])
-            if forms.work > saved_at + _WORTH_SAVING and measure.cost(best) < measure.cost(last):
-                last, saved_at = best, forms.work
-                yield best
-    if measure.cost(best) < measure.cost(last):
-        yield best
+    best = start
+    # Consequences come last, so that one which cannot be proved loses no earlier form.
+    for source, known in chain([(start, forms)], consequences(start, forms)):
+        proposals, saved_at = Proposals(known, using), known.work
+        # The smallest form is often the cheapest too, and is the easiest to find.
+        for each in [measure] if cost is size else [Measure(), measure]:
+            for form in attempts(source, Finder(known, proposals, each)):
+                best = measure.least([best, form])
+                is_due = known.work > saved_at + _WORTH_SAVING
+                if is_due and measure.cost(best) < measure.cost(last):
+                    saved_at = known.work
+                    yield (last := best)
+        if measure.cost(best) < measure.cost(last):
+            yield (last := best)
 
 
 def attempts(expr: Linear, finder: Finder) -> Iterator[Any]:

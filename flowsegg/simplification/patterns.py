@@ -47,6 +47,19 @@ class Template:
                     directions = [direction for _, direction in match.derivatives]
                     for values in self._completed(match, weights):
                         found += self.build(list(values), directions)
+        return found + self._continued(term)
+
+    def _continued(self, term: Any) -> list[Point]:
+        """A composition of flows whose last one has merged with a further flow of its field."""
+        last: Any = self.atoms[0] if len(self.atoms) == 1 else None
+        if not (is_flow(last) and is_flow(term)) or last.head.field is not term.head.field:
+            return []
+        found = []
+        for match in _Matcher(self.variables).matches(last.base, term.base):
+            if len(match.values) == len(self.variables) and not match.derivatives:
+                rest = Flow(term.head.field, term.head.time - plug(last.head.time, match.values))
+                values = [match.values[name] for name in self.variables]
+                found += [applied(rest, start) for start in self.build(values, []) if rest.time]
         return found
 
     def _completed(self, match: Match, weights: Sequence[Weight]) -> Iterator[tuple[Any, ...]]:
@@ -61,6 +74,10 @@ class Template:
                 others = weights if isinstance(name, WeightVariable) else ()
                 choices.append(list(dict.fromkeys([*seen, default, *others])))
         return islice(product(*choices), _MOST_COMPLETIONS)
+
+
+def is_flow(term: Any) -> bool:
+    return isinstance(term, Apply) and isinstance(term.head, Flow) and not term.directions
 
 
 class _Matcher(Matcher):
@@ -81,9 +98,8 @@ class _Matcher(Matcher):
 
     def _earlier(self, pattern: Any, target: Any, match: Match) -> Point | None:
         """The x for which E(F, t, x) is E(F, s, y), where t is known."""
-        for term in (pattern, target):
-            if not isinstance(term, Apply) or type(term.head) is not Flow or term.directions:
-                return None
+        if not (is_flow(pattern) and is_flow(target)):
+            return None
         flow = pattern.head
         if not self._is_hole(pattern.base, match) or self._is_open(flow, match):
             return None

@@ -6,13 +6,16 @@ from flowsegg.search.echelon import Echelon, Row
 from flowsegg.simplification.normal_forms import NormalForms
 from flowsegg.simplification.proposals import Proposals
 from flowsegg.simplification.tableau import Tableau, Vector, residue
-from flowsegg.terms import Point, PointSum
+from flowsegg.terms import Flow, Point, PointSum, subterms
 
 _MOST_WAVES = 14
 _IDLE_WAVES = 3
 _WAVE = 80
 _LARGEST_WAVE = 600
 _BATCH = 150
+# A term is not worth multiplying out if it is this many times longer than the target.
+_OVERSIZE = 8
+_SMALL_TARGET = 12
 # In terms of normal forms, and in entries of the tableau.
 _MOST_TERMS = 25_000
 _SOLVING = 150_000
@@ -38,6 +41,9 @@ class Pool:
         self._work = 0
         self.tableau = Tableau(self._vector(target, 1))
         self._own = len(self._terms)
+        weights = [weight * sign for sign in (1, -1) for _, weight in target.terms if weight != 1]
+        times = [flow.time for flow in subterms([target]) if isinstance(flow, Flow)]
+        self._weights = list(dict.fromkeys(weights + times))
 
     def _number(self, term: Point, promise: float) -> int:
         if term not in self._numbers:
@@ -57,7 +63,8 @@ class Pool:
         for start in range(0, len(new), _BATCH):
             if self._work > _MOST_TERMS:
                 break
-            batch = new[start : start + _BATCH]
+            most = _OVERSIZE * (self._own + _SMALL_TARGET)
+            batch = self._forms.affordable(new[start : start + _BATCH], most, _MOST_TERMS)
             for term, form in zip(batch, self._forms.of_each(batch), strict=True):
                 self._work += len(form.terms)
                 if form and term not in self._numbers:
@@ -80,7 +87,7 @@ class Pool:
                 break
             self._forms.theory.saturation.budget.check()
             del self._promise[number]
-            near = self._proposals.near(self._terms[number])
+            near = self._proposals.near(self._terms[number], self._weights)
             found.update({term: None for term in near if term not in self._numbers})
         return list(found)
 

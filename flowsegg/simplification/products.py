@@ -17,8 +17,9 @@ from flowsegg.terms.weights import monomials, multiply_monomials, polynomial, po
 Family = tuple[tuple[Any, Weight], ...]
 
 _MOST_TERMS = 400
-# A product may have stray terms beside it. This many ways of leaving some out are tried.
-_MOST_TRIALS = 40
+_MOST_DIRECTIONS = 16
+# A product may have stray terms beside it. Leaving some out may cost this many terms.
+_MOST_TRIED = 200
 
 
 class Products:
@@ -56,10 +57,10 @@ def _connected(family: list[tuple[Any, Weight]]) -> list[Family]:
 
 
 def _with_product(family: Family) -> Family:
-    trials = 0
+    tried = 0
     for count in range(max(len(family) - 2, 0)):
         for strays in combinations(family, count):
-            if (trials := trials + 1) > _MOST_TRIALS:
+            if (tried := tried + len(family)) > _MOST_TRIED and count:
                 return family
             if found := _product(tuple([pair for pair in family if pair not in strays])):
                 return (found, *strays)
@@ -68,6 +69,8 @@ def _with_product(family: Family) -> Family:
 
 def _product(family: Family) -> tuple[Any, Weight] | None:
     directions = dict.fromkeys([direction for term, _ in family for direction in term.directions])
+    if len(directions) > _MOST_DIRECTIONS:
+        return None
     names = {direction: ScalarVariable(f"%{n:04}") for n, direction in enumerate(directions)}
     coefficients = {}
     for term, weight in family:

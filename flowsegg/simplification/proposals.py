@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import Any
 
-from flowsegg.calculus.evaluation import evaluated
+from flowsegg.calculus.expansion import expanded
 from flowsegg.simplification.normal_forms import NormalForms
 from flowsegg.simplification.patterns import Template
 from flowsegg.simplification.slots import bracket, slots, summands, use_of, with_slot
@@ -45,22 +45,25 @@ class Proposals:
         self._templates += [self._assumption(fact) for fact in facts]
         self._identities: dict[Field, Template] = {}
         self._done: dict[Point, list[Point]] = {}
-        # Values for the parameters that a definition has in its weights alone.
-        self.weights: list[Weight] = []
 
-    def near(self, term: Point) -> list[Point]:
-        """`term` with one fold or one law at the top, or in a slot at any depth."""
+    def near(self, term: Point, weights: Sequence[Weight]) -> list[Point]:
+        """`term` with one fold or one law at the top, or in a slot at any depth.
+
+        `weights` are tried for those parameters of a definition that `term` does not fix.
+        """
         if term not in self._done:
-            found = self._at_top(term)
+            found = self._at_top(term, weights)
             for at, slot in enumerate(slots(term)):
                 if len(slot.terms) == 1 and isinstance(slot, Point):
                     ((inner, weight),) = slot.terms
-                    found += [with_slot(term, at, new * weight) for new in self.near(inner)]
+                    found += [
+                        with_slot(term, at, new * weight) for new in self.near(inner, weights)
+                    ]
             distinct = (new for new in dict.fromkeys(found) if new and new is not term)
             self._done[term] = list(islice(distinct, _MOST_PER_TERM))
         return self._done[term]
 
-    def _at_top(self, term: Point) -> list[Point]:
+    def _at_top(self, term: Point, weights: Sequence[Weight]) -> list[Point]:
         if not isinstance(term, Apply | Integral):
             return []
         templates, found = list(self._templates), []
@@ -74,7 +77,7 @@ class Proposals:
                 found += _along_orbit(term) if isinstance(flow, Flow) else []
             if isinstance(flow, Flow):
                 templates.append(self._fundamental_identity(flow.field))
-        return [new for each in templates for new in each.instances(term, self.weights)] + found
+        return [new for each in templates for new in each.instances(term, weights)] + found
 
     def _template(
         self, names: Sequence[Symbol], body: Point, build: Callable[[Any, Any], list[Point]]
@@ -99,7 +102,7 @@ class Proposals:
         def build(values: list[Any], directions: list[Point]) -> list[Point]:
             steps = [(fact.variables[-1], direction) for direction in directions]
             at = dict(zip(fact.variables, values, strict=True))
-            return summands(evaluated(instance_of(fact.lhs - fact.rhs, at, steps)), _MOST_SUMMANDS)
+            return summands(expanded(instance_of(fact.lhs - fact.rhs, at, steps)), _MOST_SUMMANDS)
 
         return self._template(fact.variables, fact.lhs - fact.rhs, build)
 

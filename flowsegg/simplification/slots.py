@@ -75,7 +75,7 @@ def use_of(definition: Definition, arguments: Sequence[Any], directions: Sequenc
 def surroundings(term: Any, at: int) -> Hashable:
     """What the terms share that differ in this slot alone."""
     if isinstance(term, Commutator):
-        return term.parts[1 - at]
+        return term.left if at else term.right
     if isinstance(term, Integral):
         return term.variable, term.lower, term.upper
     count = len(term.directions)
