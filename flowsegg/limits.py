@@ -19,6 +19,7 @@ MAX_DIGITS = 4000
 MAX_MONOMIAL_PRODUCTS = 1_000_000
 
 _FRAMES_PER_LEVEL = 25
+_MANY_OBJECTS = 20_000
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -52,6 +53,10 @@ class _Headroom:
             if not self._users:
                 sys.setrecursionlimit(self._limit)
                 if self._collecting:
+                    if gc.get_count()[0] > _MANY_OBJECTS and not gc.get_freeze_count():
+                        # Straight to the oldest generation, without a scan for each step there.
+                        gc.freeze()
+                        gc.unfreeze()
                     gc.enable()
 
 

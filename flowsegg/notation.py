@@ -3,6 +3,7 @@
 import unicodedata
 from typing import Any, TypeVar
 
+from flowsegg.calculus.deferred import DeferredDerivative, is_worth_deferring
 from flowsegg.calculus.derivatives import Derivation
 from flowsegg.calculus.evaluation import evaluated
 from flowsegg.calculus.replacement import replaced, resolved
@@ -123,6 +124,8 @@ def define(name: str, body: Any, *parameters: Any) -> Any:
     name = checked_name(name)
     if not isinstance(body, Linear):
         body = as_polynomial(expect_time(body, "define", 1))
+    else:
+        body = body.actual()
     for at, parameter in enumerate(parameters):
         expect(Symbol, parameter, "define", at + 2, "declared name")
         if parameter in parameters[:at]:
@@ -186,11 +189,13 @@ def t_derivative(expr: Any, variable: Any, order: Any = 1, *, evaluate: bool = T
             weight = rate(weight, variable)
         return as_polynomial(weight)
     if not evaluate and isinstance(expr, Point):
-        return TimeDerivative(expr, variable, order)
+        return TimeDerivative(expr.actual(), variable, order)
     if not evaluate and isinstance(expr, Field):
         at = fresh(PointVariable, expr.free)
         return Formula.assemble(at, TimeDerivative(applied(expr, at), variable, order))
     expr, derivation = evaluated(expr), Derivation(variable)
+    if order == 1 and is_worth_deferring(expr):
+        return DeferredDerivative(expr, variable)
     for _ in range(order):
         expr = derivation.of(expr)
     return expr
@@ -205,6 +210,8 @@ def substitute(expr: Any, target: Any, by: Any, *variables: Any, evaluate: bool 
     """
     if not isinstance(expr, Linear):
         expr = as_polynomial(expect_time(expr, "substitute", 0))
+    else:
+        expr = expr.actual()
     if not isinstance(target, Expr) or not (evaluate or isinstance(target, Symbol)):
         raise wrong_kind("substitute", 1, "declared name", target)
     value = _replacement(target, by, variables)

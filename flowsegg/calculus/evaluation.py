@@ -14,6 +14,7 @@ from flowsegg.terms import (
     Flow,
     Formula,
     LieDerivative,
+    Linear,
     Member,
     NamedField,
     Operator,
@@ -35,7 +36,7 @@ from flowsegg.terms.binders import Plug
 
 def evaluated(term: Any) -> Any:
     """`term` with every derivative, substitution, definition and operator carried out."""
-    return _Evaluation().of(term)
+    return _Evaluation().of(term.actual() if isinstance(term, Linear) else term)
 
 
 class _Evaluation:

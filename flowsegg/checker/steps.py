@@ -50,6 +50,9 @@ class Multiple:
     weight: Weight = 1
     path: tuple[Point, ...] = ()
 
+    def times(self, weight: Weight) -> Multiple:
+        return Multiple(self.instance, self.weight * weight, self.path)
+
 
 @dataclass(frozen=True)
 class Edit:

@@ -10,7 +10,6 @@ from flowsegg.cli import commands
 from flowsegg.cli.options import parsed
 from flowsegg.errors import InputError, KindError
 from flowsegg.syntax import SourceError
-from flowsegg.workers.pool import stop_all
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -41,5 +40,3 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except OSError as error:
         print(f"flowsegg: error: {error}", file=sys.stderr)
         return _BAD_INPUT
-    finally:
-        stop_all()

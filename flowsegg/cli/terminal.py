@@ -3,11 +3,12 @@
 import os
 import sys
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
+from contextlib import suppress
+from threading import Thread
 from typing import Any, TypeVar
-
-from flowsegg.workers.pool import stop_all
 
 T = TypeVar("T")
 
@@ -27,18 +28,30 @@ def in_order(
 ) -> Iterator[T]:
     """The results of `work`, each as soon as it and those before it are ready.
 
-    The threads only wait, each for a worker process.
+    The threads only wait, each for a worker process. They are daemons, and not those of an
+    executor, so that Ctrl-C need not wait for them.
     """
-    threads = ThreadPoolExecutor(jobs)
+    futures: deque[Future[T]] = deque(Future() for _ in items)
+    waiting = deque(zip(items, futures, strict=True))
+
+    def serve() -> None:
+        with suppress(IndexError):
+            while True:
+                item, future = waiting.popleft()
+                try:
+                    future.set_result(work(item))
+                except Exception as error:
+                    future.set_exception(error)
+
+    for _ in range(min(jobs, len(items))):
+        Thread(target=serve, daemon=True).start()
     try:
-        futures = [threads.submit(work, item) for item in items][::-1]
         for number, name in enumerate(names, 1):
-            future = futures.pop()
+            future = futures.popleft()
             _wait_for(future, f"{name} ({number} of {len(names)})")
             yield future.result()
     finally:
-        threads.shutdown(wait=False, cancel_futures=True)
-        stop_all()
+        waiting.clear()
 
 
 def _wait_for(future: Any, label: str) -> None:

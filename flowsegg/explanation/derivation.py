@@ -1,6 +1,7 @@
 """A proof, retold as sentences and chains of equalities."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from flowsegg.calculus.evaluation import evaluated
@@ -9,8 +10,11 @@ from flowsegg.calculus.series import taylor
 from flowsegg.checker.replay import Order, Replay
 from flowsegg.checker.steps import (
     Congruence,
+    Edit,
+    Expand,
     FactInstance,
     Instance,
+    LawInstance,
     Lemma,
     Multiply,
     Rewrite,
@@ -24,6 +28,7 @@ from flowsegg.checker.steps import (
 from flowsegg.lie.folding import with_folded_flows
 from flowsegg.printing import size
 from flowsegg.terms import (
+    HAS_INTEGRAL,
     PENDING,
     Assumption,
     Asymptotic,
@@ -120,15 +125,22 @@ class _Teller:
                 self._chain(difference, [])
             self._uniqueness(difference[-1][0], closing)
             return
-        left, right = self._members(lhs, moves, order), self._members(rhs, moves, order, True)
+        # What is subtracted from the whole goal is shown on the side that has the integrals.
+        on_right = bool(rhs.flags & HAS_INTEGRAL) and not lhs.flags & HAS_INTEGRAL
+        left = self._members(lhs, moves, order, int(not on_right))
+        right = self._members(rhs, moves, order, -int(on_right))
         meet = left[-1][0] is right[-1][0] and not any(isinstance(m, Multiply) for m in moves)
         if meet and _length(left + right) <= 3 * _length(difference) + 100:
             self._chain(left, right, order)
         else:
             self._chain(difference, [(x_zero, "")], order)
+        for leaf in dict.fromkeys(leaves(moves)):
+            if isinstance(leaf, LawInstance) and leaf.law == "fundamental theorem":
+                s, antiderivative, _ = leaf.arguments
+                self.say("The fundamental theorem is for ", antiderivative, " in ", s, ".")
 
     def _members(
-        self, start: Point, moves: Steps, order: Order, is_rhs: bool = False
+        self, start: Point, moves: Steps, order: Order, share: int = 1
     ) -> list[tuple[Point, str]]:
         """`start`, and what each step makes of it, with the reason. Idle steps are left out."""
         members = [(start, "")]
@@ -147,7 +159,7 @@ class _Teller:
         for move in moves:
             term = members[-1][0]
             if isinstance(move, Rewrite):
-                move = _restricted(move, term, is_rhs)
+                move = _restricted(move, term, share)
             if move != Rewrite(()):
                 add(self._replay.step(term, move, set()), self._reason(move))
         return members
@@ -157,35 +169,31 @@ class _Teller:
     ) -> None:
         """Down the members of the left side, and back up those of the right."""
         back = [(right[n - 1][0], right[n][1]) for n in range(len(right) - 1, 0, -1)]
-        links = [(self._shown(term), reason) for term, reason in left[1:] + back]
-        links = links or [(self._shown(left[0][0]), "collecting like terms")]
+        members = [(self._shown(term), reason) for term, reason in left + back]
+        first = members[0][0]
+        links = [link for before, link in pairwise(members) if link[0] is not before[0]]
+        links = links or [(first, "collecting like terms")]
         if order:
             links = [(term + Asymptotic(0, *order), reason) for term, reason in links]
-        self.told.append(Chain(self._shown(left[0][0]), tuple(links)))
+        self.told.append(Chain(first, tuple(links)))
 
     def _uniqueness(self, goal: Point, step: Uniqueness) -> None:
         t, solution, y, rate = step.time, step.solution, step.unknown, step.rate
         at_zero, residual = initial_value_problem(goal, t, solution, y, rate)
+        is_plain = step.start == (Expand(),)
+        start = Assumption(t, 0), "." if is_plain else ":"
         if solution is goal:
-            self.say("By uniqueness, ", goal, " is 0. It vanishes at ", Assumption(t, 0), ":")
+            self.say("By uniqueness, ", goal, " is 0. It vanishes at ", *start)
         else:
             sides = solution, " and ", solution - goal
-            self.say("By uniqueness, ", *sides, " are equal. They agree at ", Assumption(t, 0), ":")
-        self.proof(at_zero, x_zero, step.start)
-        if not rate:
-            self.say("And its derivative in ", t, " is 0:")
-        elif solution is goal:
-            self.say("And as ", y, " it has the derivative ", rate, " in ", t, ":")
+            self.say("By uniqueness, ", *sides, " are equal. They agree at ", *start)
+        if not is_plain:
+            self.proof(at_zero, x_zero, step.start)
+        equation = Assumption(TimeDerivative(y, t, 1), rate)
+        if solution is goal:
+            self.say("And it solves ", equation, ":")
         else:
-            self.say(
-                "And as ",
-                y,
-                " both have the derivative ",
-                rate,
-                " in ",
-                t,
-                ", up to one and the same term:",
-            )
+            self.say("And both leave the same defect in ", equation, ":")
         derivative = TimeDerivative(goal, t, 1)
         self.proof(derivative, derivative - residual, step.growth)
 
@@ -232,17 +240,19 @@ def _renamed(term: Any, letter: Any) -> Any:
         names = sorted([s for s in term.free if s.name[0] == "%"], key=str)
         term = plug(term, {name: letter(name) for name in names})
         return with_folded_flows(term) if isinstance(term, Point) else term
-    if isinstance(term, Substitution) and str(term.targets[0]).startswith("%u"):
+    if isinstance(term, Substitution) and term.targets[0].name.startswith("%u"):
         return _renamed(evaluated(term), letter)
     return term.map(lambda child: _renamed(child, letter))
 
 
-def _restricted(step: Rewrite, term: Point, is_rhs: bool) -> Rewrite:
-    """The edits that bear on one side. Those of the whole goal go to the left."""
+def _restricted(step: Rewrite, term: Point, share: int) -> Rewrite:
+    """The edits that bear on one side, which takes `share` times those of the whole goal."""
     present = set(points_in([term]))
-    return Rewrite(
-        tuple(e for e in step.edits if (not is_rhs if e.at is None else e.at in present))
-    )
+    edits = [edit for edit in step.edits if edit.at in present]
+    for edit in step.edits:
+        if edit.at is None and share:
+            edits.append(Edit(None, tuple(z.times(share) for z in edit.zeros)))
+    return Rewrite(tuple(edits))
 
 
 def _length(members: list[tuple[Point, str]]) -> int:

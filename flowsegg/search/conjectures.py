@@ -62,6 +62,11 @@ def conjectures(goal: Point) -> list[Conjecture]:
         affine = Assumption(jacobian, flow(f, t, x_zero, v), (t, x, v))
         found.append(Conjecture(slope - applied(f, v), linear))
         found.append(Conjecture(slope - applied(f, x_zero, [v]), affine))
+        for g in dict.fromkeys([f, *names]):
+            invariant = Assumption(applied(g, flow(f, t, x)), applied(g, x), (t, x))
+            found.append(Conjecture(applied(g, x, [applied(f, x)]), invariant))
+        straight = Assumption(flow(f, t, x), x + applied(f, x) * t, (t, x))
+        found.append(Conjecture(applied(f, x, [applied(f, x)]), straight))
     found += [carried(f, g) for f in flowing for g in dict.fromkeys(names + flowing) if g is not f]
     for f, g in combinations(flowing, 2):
         found.append(

@@ -1,13 +1,15 @@
 """The one place that talks to egglog: loading rules and rows, running phases, reading tables."""
 
+import sys
 import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
+from importlib.machinery import PathFinder
+from importlib.util import find_spec, module_from_spec
 from pathlib import Path
 from typing import Any
-
-from egglog import bindings
 
 from flowsegg.search.budget import Budget
 
@@ -22,6 +24,20 @@ _STEPS = {
     "integration": "(run integration)",
 }
 _SMALL_ROWS = 20_000
+
+
+def _bindings() -> Any:
+    """egglog's compiled core, without its Python front end, which takes far longer to import."""
+    name = "egglog.bindings"
+    package = None if name in sys.modules else find_spec("egglog")
+    spec = package and PathFinder.find_spec(name, package.submodule_search_locations)
+    if spec and spec.loader:
+        sys.modules[name] = module_from_spec(spec)
+        spec.loader.exec_module(sys.modules[name])
+    return import_module(name)
+
+
+bindings = _bindings()
 
 
 def rules_directory() -> Path:

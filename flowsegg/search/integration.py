@@ -71,6 +71,8 @@ class _Derivatives:
         unknowns = [unknown for f in integrands for unknown in self.row(f).entries]
         atoms, highest = [atom for atom, _ in unknowns], max([k for _, k in unknowns])
         seen: set[Point] = set()
+        wanted = set(atoms)
+        loose: list[list[Point]] = []
         for _ in range(_GENERATIONS):
             if not any(self.reduced(f).entries for f in integrands):
                 return
@@ -83,7 +85,12 @@ class _Derivatives:
             for g in fresh:
                 for k in range(highest + 1 + bool(g.flags & HAS_INTEGRAL)):
                     self._enter(g, k)
-            atoms = [atom for g in fresh for atom, _ in self._forms[g][1].terms]
+            # Only a derivative that shares a term with what is wanted makes its others wanted.
+            loose += [[atom for atom, _ in self._forms[g][1].terms] for g in fresh]
+            linked = [terms for terms in loose if not wanted.isdisjoint(terms)]
+            loose = [terms for terms in loose if wanted.isdisjoint(terms)]
+            atoms = [atom for terms in linked for atom in terms if atom not in wanted]
+            wanted.update(atoms)
 
     def _enter(self, g: Point, k: int) -> None:
         value, derivative = self._forms[g]

@@ -189,9 +189,11 @@ class Lowering:
             return self.row("field", self.term(head, active))
         if self._expanding and head.field.flags & UNEXPANDED:
             # As the formula x ↦ F(x), which the rules write out.
-            x = fresh(PointVariable, head.field.free)
-            value = self.term(applied(head.field, x), active | {x})
-            field = self.row("formula", self.symbol(x), value)
+            formula = head.field
+            if not isinstance(formula, Formula):
+                x = fresh(PointVariable, formula.free)
+                formula = Formula(x, applied(formula, x))
+            field = self._node(formula, active)
         else:
             field = self.term(head.field, active)
         return self.row("flow", field, self.term(head.time, active))

@@ -35,8 +35,7 @@ class Zero:
     parts: tuple[Multiple, ...]
 
     def times(self, weight: Weight) -> "Zero":
-        parts = [Multiple(part.instance, part.weight * weight, part.path) for part in self.parts]
-        return Zero(self.value * weight, tuple(parts))
+        return Zero(self.value * weight, tuple([part.times(weight) for part in self.parts]))
 
     def weight_of(self, atom: Point) -> Weight:
         return dict(self.value.terms).get(atom, 0)

@@ -38,14 +38,17 @@ class UniquenessSearch:
 
     def proof(self, goal: Point) -> Steps | None:
         """The steps that close a settled goal, if any are found."""
+        self._subgoals = 0
+        if (direct := self._closing(self._theory, goal, 1)) is not None:
+            return direct
         steps: Steps = ()
         for _ in range(_LEMMA_ROUNDS):
-            if not goal or not self._theory.facts or not self._add_lemmas(goal):
+            if not goal or not self._add_lemmas(goal):
                 break
             goal, more = self._theory.settled(goal)
             steps += more
         self._subgoals = 0
-        for depth in range(1, _DEPTH + 1):
+        for depth in range(1 if self._theory.facts else 2, _DEPTH + 1):
             closing = self._closing(self._theory, goal, depth)
             if closing is not None:
                 return steps + closing

@@ -62,7 +62,7 @@ def same_kind(lhs: Any, rhs: Any) -> tuple[Any, Any]:
     if isinstance(lhs, Linear) and is_zero_number(rhs):
         rhs = lhs.sum_class.zero
     if isinstance(lhs, Linear) and isinstance(rhs, Linear) and lhs.kind == rhs.kind:
-        return lhs, rhs
+        return lhs.actual(), rhs.actual()
     raise KindError(f"the sides must be of one kind, but {describe(lhs)} and {describe(rhs)}", 1)
 
 

@@ -31,7 +31,7 @@ def expect(cls: type[T], value: Any, owner: object, position: int, wanted: str =
         value = cls.sum_class.zero
     if not isinstance(value, cls):
         raise wrong_kind(owner, position, wanted or cls.kind, value)
-    return value
+    return value.actual() if isinstance(value, Linear) else value
 
 
 def expect_time(value: Any, owner: object, position: int) -> Weight:

@@ -7,11 +7,13 @@ from collections.abc import Iterable
 from typing import Any, ClassVar, Self
 
 from flowsegg.errors import KindError
-from flowsegg.limits import MAX_DEPTH
+from flowsegg.limits import MAX_DEPTH, deep
 from flowsegg.terms.base import Expr, Table, brief, by_rank, intern, mixed, rank_of, too_deep
 from flowsegg.terms.weights import Weight, as_weight, is_weight, plain, reciprocal
 
 _LONG_SUM = 32
+# From here on the collector is paused, or it would scan all terms while the pairs are made.
+_HUGE_SUM = 5000
 _SUM_SALT = rank_of("sum")
 
 
@@ -37,6 +39,10 @@ class Linear(Expr):
     def terms(self) -> tuple[tuple[Any, Weight], ...]:
         """The (term, weight) pairs of this expression as a sum."""
         return ((self, 1),)
+
+    def actual(self) -> Any:
+        """The interned term that this is. Only a `DeferredDerivative` is not that itself."""
+        return self
 
     def _plus(self, other: Any, sign: int) -> Any:
         if is_zero_number(other):
@@ -160,7 +166,7 @@ class Sum(Linear):
 
     @property
     def terms(self) -> tuple[tuple[Any, Weight], ...]:
-        return tuple(zip(self.summands, self.weights, strict=True))
+        return (_paired if len(self.summands) < _HUGE_SUM else deep(_paired))(self)
 
     @property
     def parts(self) -> tuple[Any, ...]:
@@ -169,6 +175,10 @@ class Sum(Linear):
     @classmethod
     def assemble(cls, *parts: Any) -> Any:
         return cls.sum_class.of(zip(*parts, strict=True))
+
+
+def _paired(total: Sum) -> tuple[tuple[Any, Weight], ...]:
+    return tuple(zip(total.summands, total.weights, strict=True))
 
 
 def _share(term: Expr, weight: Weight) -> int:

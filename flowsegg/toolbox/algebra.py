@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from flowsegg.calculus.deferred import DeferredDerivative
 from flowsegg.calculus.evaluation import evaluated
 from flowsegg.calculus.expansion import Expansion
 from flowsegg.calculus.replacement import resolved
@@ -53,6 +54,8 @@ def expand(expr: Any, *, expand_commutators: bool = True) -> Any:
     >>> expand(A(u, v + w, v + w)) == A(u, v, v) + 2 * A(u, v, w) + A(u, w, w)
     True
     """
+    if isinstance(expr, DeferredDerivative):
+        return expr.expanded(_FlowsAsWritten())
     if isinstance(expr, Point):
         return _FlowsAsWritten().of(evaluated(expr))
     if isinstance(expr, Linear):

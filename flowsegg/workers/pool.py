@@ -95,7 +95,8 @@ def _idle_worker() -> _Worker | None:
 
 
 @atexit.register
-def stop_all() -> None:
+def _stop_all() -> None:
+    _idle.clear()
     for worker in list(_alive):
         worker.stop()
 

@@ -1,0 +1,97 @@
+"""Random true claims: any law, with any terms for its variables, in any context."""
+
+from random_terms import FIELDS, POINTS, TIMES, RandomTerms
+
+from flowsegg import (
+    E,
+    commutator,
+    differential,
+    funs,
+    integral,
+    substitute,
+    t_derivative,
+    t_vars,
+    x_vars,
+)
+from flowsegg.terms import Claim, Formula
+
+# Names that the random terms never hold.
+r, y, Z = t_vars("r"), x_vars("y"), funs("Z")
+
+
+def _laws(terms):
+    F, G, K = terms.field(), terms.field(1), terms.field(0)
+    t, s, c = terms.time(), terms.time(), terms.weight()
+    x, v, w = terms.point(), terms.point(1), terms.point(1)
+    moving = E(F, r, x)
+    return {
+        "linearity": (E(F, t, x, c * v + w, w), c * E(F, t, x, w, v) + E(F, t, x, w, w)),
+        "sum of fields": ((F + c * G)(x, v), F(x, v) + c * G(x, v)),
+        "commutator": (commutator(F, G)(x), F(x, G(x)) - G(x, F(x))),
+        "chain rule": (
+            substitute(differential(F(G(y)), y, v, evaluate=False), y, x, evaluate=False),
+            F(G(x), G(x, v)),
+        ),
+        "flow": (
+            substitute(t_derivative(moving, r, evaluate=False), r, t, evaluate=False),
+            F(E(F, t, x)),
+        ),
+        "fundamental identity": (E(F, t, x, F(x)), F(E(F, t, x))),
+        "its derivative": (E(F, t, x, F(x), v) + E(F, t, x, F(x, v)), F(E(F, t, x), E(F, t, x, v))),
+        "start": (E(F, 0, x, v) + E(F - F, t, x), v + x),
+        "group law": (E(F, t, E(F, s, x)), E(F, t + s, x)),
+        "propagator": (E(F, t, x, E(F, -s, E(F, s, x), v)), E(F, t - s, E(F, s, x), v)),
+        "inverse": (E(F, -t, E(F, t, x), E(F, t, x, v)), v),
+        "scaled field": (E(c * F, t, x, v), E(F, c * t, x, v)),
+        "Jacobi": (
+            E(commutator(G, K, FIELDS[0]), t, x),
+            E(commutator(commutator(G, K), FIELDS[0]) + commutator(K, G, FIELDS[0]), t, x),
+        ),
+    }
+
+
+def _contexts(terms, pick):
+    F, t, c = terms.field(1), terms.time(), terms.weight()
+    x, u, time = terms.point(1), pick(POINTS), pick(TIMES)
+    contexts = [
+        lambda e: F(e),
+        lambda e: F(x, e),
+        lambda e: F(e, e, e),
+        lambda e: E(F, t, e, x),
+        lambda e: E(F, t, x, e),
+        lambda e: c * e + x,
+        lambda e: differential(e, u, x, evaluate=False),
+        lambda e: differential(x, u, e, evaluate=False),
+        lambda e: t_derivative(e, time, evaluate=False),
+        lambda e: substitute(e, u, x, evaluate=False),
+        lambda e: substitute(e, time, t, evaluate=False),
+        lambda e: substitute(e, FIELDS[1], F, evaluate=False),
+    ]
+    if "integrals" in terms.features:
+        contexts.append(lambda e: integral(e, time, 0, t))
+    if "formulas" in terms.features:
+        contexts.append(lambda e: E(Formula.assemble(u, e), t, x))
+    return contexts
+
+
+def law_in_context(random, depth=1, layers=2, without=()):
+    terms = RandomTerms(random, depth=depth, without=without)
+    name, sides = random.choice(list(_laws(terms).items()))
+    for _ in range(random.randint(0, layers)):
+        context = random.choice(_contexts(terms, random.choice))
+        sides = [context(side) for side in sides]
+    return Claim.of(*sides, name=name)
+
+
+def spoilt(claim, random):
+    """A false neighbour. Its extra term has a field of its own, so nothing can cancel it."""
+    u, t = random.choice(POINTS), random.choice(TIMES)
+    extra = random.choice([Z(u), t**3 * Z(u, u), E(Z, t, u) - u, commutator(Z, FIELDS[0])(u)])
+    return Claim.of(claim.lhs, claim.rhs + extra, name=claim.name)
+
+
+def near_miss(claim, random):
+    """A neighbour that is usually false: two names are confused on one side."""
+    names = random.choice([POINTS, TIMES, FIELDS])
+    old, new = random.sample(names, 2)
+    return Claim.of(claim.lhs, substitute(claim.rhs, old, new, evaluate=False), name=claim.name)

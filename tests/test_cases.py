@@ -1,0 +1,27 @@
+"""Every claim of the `.flow` files: one named no_… is false, and every other is true."""
+
+import json
+
+import pytest
+from support import CASES, ROOT, decide
+
+from flowsegg import check_certificate, load
+
+FILES = sorted([*CASES.glob("*.flow"), *(ROOT / "examples").glob("*.flow")])
+CLAIMS = {f"{p.parent.name}/{p.stem}:{c.name}": c for p in FILES for c in load(p).claims}
+
+
+@pytest.mark.parametrize("name", CLAIMS)
+def test_verdict(name):
+    claim = CLAIMS[name]
+    result = decide(claim)
+    if claim.name.startswith("no_"):
+        # With this assumption, a counterexample would have to hold it for every t.
+        assert result.verdict == ("unknown" if "fixed_times:no_order" in name else "refuted"), (
+            result
+        )
+        assert "bug" not in result.reason
+        assert result.residual != 0
+    else:
+        assert result.verdict == "proved", result
+        assert check_certificate(json.loads(json.dumps(result.certificate()))) == claim
