@@ -39,7 +39,7 @@ from flowsegg.terms import (
 from flowsegg.terms.weights import plain
 
 # After this much work on normal forms, parts are only factored.
-_MOST_WORK = 60_000
+_MOST_WORK = 45_000
 _MOST_SEEDS = 200
 # The true cost of a neighbouring combination is measured this often, counted in its terms.
 _MEASURED_TERMS = 500

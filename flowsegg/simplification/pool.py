@@ -19,6 +19,7 @@ _SMALL_TARGET = 12
 # In terms of normal forms, and in entries of the tableau.
 _MOST_TERMS = 25_000
 _SOLVING = 150_000
+_ENTRIES_PER_TERM = 100
 _MOST_KICKS = 120
 
 
@@ -100,13 +101,14 @@ class Pool:
         for _ in range(_MOST_WAVES):
             if not self._promise or idle == _IDLE_WAVES or self._work > _MOST_TERMS:
                 return
-            before = tableau.cost
+            before, spent = tableau.cost, tableau.work
             if wave := self._wave():
                 self._add(wave)
             tableau.try_basis([], 2 * _SOLVING)
             by_price = sorted(range(len(self._terms)), key=tableau.prices.__getitem__)
             tableau.try_basis(by_price, _SOLVING)
             tableau.wander(min(3 * len(self._values), _MOST_KICKS), _SOLVING)
+            self._forms.work += (tableau.work - spent) // _ENTRIES_PER_TERM
             idle = 0 if tableau.cost < before - 0.01 else idle + 1
             if not idle:
                 yield

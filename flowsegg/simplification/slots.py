@@ -15,6 +15,7 @@ from flowsegg.terms import (
     Definition,
     Field,
     Integral,
+    Linear,
     Point,
     Polynomial,
     Symbol,
@@ -90,9 +91,12 @@ def surroundings(term: Any, at: int) -> Hashable:
 def linear_arguments(use: Use) -> list[int]:
     definition = use.definition
     if definition not in _linear_parameters:
-        points = [(at, p) for at, p in enumerate(definition.parameters) if isinstance(p, Point)]
-        body = expanded(definition.body) if points else x_zero
-        _linear_parameters[definition] = [at for at, p in points if _is_linear(body, p)]
+        body = expanded(definition.body)
+        _linear_parameters[definition] = [
+            at
+            for at, name in enumerate(definition.parameters)
+            if isinstance(name, Linear) and _is_linear(body, name)
+        ]
     last = len(use.arguments) - 1 if use.directions else None
     return [at for at in _linear_parameters[definition] if at != last]
 
@@ -101,7 +105,7 @@ def _is_linear(term: Any, name: Symbol) -> bool:
     for atom, _ in term.terms:
         if atom is not name:
             holders = [part for part in atom.children if name in part.free]
-            if len(holders) != 1 or not isinstance(holders[0], Point):
+            if len(holders) != 1 or not isinstance(holders[0], Linear):
                 return False
             if holders[0] not in slots(atom) or not _is_linear(holders[0], name):
                 return False
