@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from flowsegg.checker.certificate import certificate_of
 from flowsegg.checker.steps import Steps
 from flowsegg.errors import InputError
-from flowsegg.explanation.derivation import derivation
+from flowsegg.explanation.derivation import definitions, derivation
 from flowsegg.explanation.pictures import as_networkx
 from flowsegg.explanation.pruning import pruned
 from flowsegg.explanation.rendering import as_latex, as_text
@@ -101,7 +101,9 @@ class Result:
         else:
             told = [(f"The verdict is: {self.verdict}.",)]
             told += [(f"{label}: ", value) for label, value in self._details()]
-        return as_latex(self.name, self.claim, told) if latex else as_text(told)
+        if latex:
+            return as_latex(self.name, self.claim, definitions(self.claim) + told)
+        return as_text(told)
 
     @deep
     def certificate(self) -> dict[str, Any]:

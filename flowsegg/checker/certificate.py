@@ -9,6 +9,7 @@ from flowsegg.checker.replay import replay
 from flowsegg.checker.steps import (
     Congruence,
     Edit,
+    Exact,
     Expand,
     FactInstance,
     Instance,
@@ -130,6 +131,7 @@ class _Writer:
 
 _PROBLEM = {"time": TimeVariable, "solution": Point, "unknown": PointVariable, "rate": Point}
 _KEYS = {
+    "exact": (),
     "congruence": (),
     "expand": (),
     "rewrite": ("edits",),
@@ -182,7 +184,7 @@ class _Reader:
                 ]
                 start, growth = self._steps(step["start"]), self._steps(step["growth"])
                 return Uniqueness(time, solution, unknown, rate, start, growth)
-        return Expand() if kind == "expand" else Congruence()
+        return Expand() if kind == "expand" else Exact() if kind == "exact" else Congruence()
 
     def _edit(self, edit: Any) -> Edit:
         at, zeros = _fields(edit, "at", "subtract")

@@ -19,6 +19,7 @@ from flowsegg.calculus.series import taylor
 from flowsegg.checker.laws import Rejected, sides
 from flowsegg.checker.steps import (
     Congruence,
+    Exact,
     Expand,
     Fact,
     FactInstance,
@@ -66,6 +67,8 @@ class Replay:
 
     def proof(self, goal: Point, steps: Steps, order: Order = None) -> Used:
         """Check that `steps` proves that `goal` is 0, or of the given order."""
+        if steps[:1] == (Exact(),) and order:
+            return _unfixed(self.proof(goal, steps[1:]), order[:1])
         used: Used = set()
         varied: set[Expr] = set(order[:1] if order else ())
         if steps[:1] == (Congruence(),) and order is None:

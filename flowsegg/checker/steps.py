@@ -63,6 +63,11 @@ class Edit:
 
 
 @dataclass(frozen=True)
+class Exact:
+    """Prove a claim with O(tᵖ) by showing that its sides are equal."""
+
+
+@dataclass(frozen=True)
 class Congruence:
     """Take off the derivatives and substitutions that all summands of the goal share."""
 
@@ -109,7 +114,7 @@ class Uniqueness:
     growth: Steps
 
 
-Step: TypeAlias = Congruence | Expand | Rewrite | Scalars | Multiply | Uniqueness
+Step: TypeAlias = Exact | Congruence | Expand | Rewrite | Scalars | Multiply | Uniqueness
 Steps: TypeAlias = tuple[Step, ...]
 
 

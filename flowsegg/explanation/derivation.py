@@ -11,6 +11,7 @@ from flowsegg.checker.replay import Order, Replay
 from flowsegg.checker.steps import (
     Congruence,
     Edit,
+    Exact,
     Expand,
     FactInstance,
     Instance,
@@ -33,7 +34,9 @@ from flowsegg.terms import (
     Assumption,
     Asymptotic,
     Claim,
+    Definition,
     Expr,
+    NamedField,
     Point,
     Substitution,
     Symbol,
@@ -44,6 +47,9 @@ from flowsegg.terms import (
     x_zero,
 )
 from flowsegg.terms.goals import initial_value_problem, peeled
+
+_SHORT_CHAIN = 250
+_DERIVED = " (differentiated)"
 
 # Words, and the terms that stand between them.
 Sentence = tuple[Any, ...]
@@ -76,23 +82,15 @@ def derivation(claim: Claim, steps: Steps) -> Derivation:
     return teller.told
 
 
-def laws_in(steps: Steps) -> list[str]:
-    """The laws that a proof and its lemmas cite, in order."""
-    everything = [step for lemma in lemmas_of(steps) for step in lemma.steps] + list(steps)
-    names = [
-        "uniqueness" if isinstance(leaf, Uniqueness) else getattr(leaf, "law", None)
-        for leaf in leaves(tuple(everything))
+def definitions(claim: Claim) -> Derivation:
+    """What the defined names of `claim` stand for."""
+    return [
+        ("where ", Assumption(term, term.value))
+        if isinstance(term, NamedField)
+        else ("where ", Assumption(term(*term.parameters), term.body))
+        for term in claim.named_terms()
+        if isinstance(term, NamedField | Definition)
     ]
-    return list(dict.fromkeys(_FAMILIES.get(name, name) for name in names if name))
-
-
-_FAMILIES = {
-    "differentiated group law": "group law",
-    "left inverse": "inverse flow",
-    "right inverse": "inverse flow",
-    "derivative of the inverse": "inverse flow",
-    "integral in a direction": "linearity of the integral",
-}
 
 
 class _Teller:
@@ -114,6 +112,9 @@ class _Teller:
         self.told.append(tuple(self._shown(part) for part in parts))
 
     def proof(self, lhs: Point, rhs: Point, steps: Steps, order: Order = None) -> None:
+        if isinstance(steps[0], Exact):
+            steps, order = steps[1:], None
+            self.say("The sides are even equal.")
         if isinstance(steps[0], Congruence):
             lhs, rhs, steps = peeled(lhs - rhs)[0], x_zero, steps[1:]
             self.say("The difference of the sides is a derivative of the following, which is 0.")
@@ -130,7 +131,7 @@ class _Teller:
         left = self._members(lhs, moves, order, int(not on_right))
         right = self._members(rhs, moves, order, -int(on_right))
         meet = left[-1][0] is right[-1][0] and not any(isinstance(m, Multiply) for m in moves)
-        if meet and _length(left + right) <= 3 * _length(difference) + 100:
+        if meet and _length(left + right) <= max(_length(difference), _SHORT_CHAIN):
             self._chain(left, right, order)
         else:
             self._chain(difference, [(x_zero, "")], order)
@@ -148,8 +149,8 @@ class _Teller:
         def add(term: Point, reason: str) -> None:
             if term is members[-1][0]:
                 return
-            if reason == members[-1][1]:
-                members.pop()
+            if reason.replace(_DERIVED, "") == members[-1][1].replace(_DERIVED, ""):
+                reason = min(reason, members.pop()[1], key=len)
             members.append((term, reason))
 
         if order:
@@ -203,13 +204,14 @@ class _Teller:
         if not isinstance(step, Rewrite):
             return "up to a non-zero polynomial factor"
         instances = [zero.instance for edit in step.edits for zero in edit.zeros]
-        return ", ".join(dict.fromkeys(self._instance(instance) for instance in instances))
+        names = dict.fromkeys(self._instance(instance) for instance in instances)
+        return ", ".join(n for n in names if _DERIVED not in n or n[: -len(_DERIVED)] not in names)
 
     def _instance(self, instance: Instance) -> str:
         if isinstance(instance, FactInstance):
-            return self._cited(instance.fact) + " (differentiated)" * bool(instance.derivatives)
+            return self._cited(instance.fact) + _DERIVED * bool(instance.derivatives)
         is_derived = instance.law == "fundamental identity" and len(instance.arguments) > 3
-        return instance.law + " (differentiated)" * is_derived
+        return instance.law + _DERIVED * is_derived
 
     def _cited(self, fact: Any) -> str:
         if isinstance(fact, Lemma):

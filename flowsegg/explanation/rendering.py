@@ -55,7 +55,7 @@ def _sentence(words: tuple[Any, ...]) -> list[str]:
     lines = [r"\par\noindent "]
     for word in words:
         if isinstance(word, str):
-            lines[-1] += latex_text(word)
+            lines[-1] += latex_text(word.replace("\n", "; "))
         elif len(rows := _rows(word)) == 1:
             lines[-1] += f"${rows[0]}$"
         else:

@@ -10,8 +10,8 @@ from flowsegg.checker.laws import Rejected
 from flowsegg.checker.replay import replay
 from flowsegg.checker.steps import Steps
 from flowsegg.errors import LimitError, Stopped
-from flowsegg.explanation.derivation import laws_in
 from flowsegg.explanation.pruning import with_needed_relations
+from flowsegg.explanation.summary import laws_in
 from flowsegg.lie import readable
 from flowsegg.printing import abridged, size
 from flowsegg.results import SHOWN_CHARACTERS, Result, Verdict

@@ -24,6 +24,12 @@ _STEPS = {
     "integration": "(run integration)",
 }
 _SMALL_ROWS = 20_000
+# Zero comes first, so that its class keeps its number when others join it.
+_START = "(Zero) (directions-row 0 (multiset-of)) (union (BindingsRow 0) (Unbound))"
+# Clearing the tables takes half the time of `push` and `pop`. But it leaves the subsumed rows,
+# and egglog keeps a report of every iteration, so now and then the e-graph is replaced.
+_MOST_PULSES = 100
+_MOST_LEFTOVERS = 4000
 
 
 def _bindings() -> Any:
@@ -48,25 +54,39 @@ def rules_directory() -> Path:
 
 class EGraph:
     def __init__(self, rules: Path) -> None:
-        self.raw = bindings.EGraph()
         self.laws_fired: set[str] = set()
         self._commands: dict[str, list[Any]] = {}
         self._sizes: dict[str, int] = {}
-        self._rows = 0
-        for path in sorted(rules.glob("*.egg"), key=lambda p: (p.name != "language.egg", p.name)):
-            self.raw.run_program(*self.raw.parse_program(path.read_text("utf-8"), path.name))
+        self._rows = self._leftovers = self._pulses = 0
+        self.raw = bindings.EGraph()
+        paths = sorted(rules.glob("*.egg"), key=lambda p: (p.name != "language.egg", p.name))
+        self._rules = [
+            c for p in paths for c in self.raw.parse_program(p.read_text("utf-8"), p.name)
+        ]
 
-    def _run(self, program: str) -> list[Any]:
+    def _run(self, program: str) -> Any:
         if program not in self._commands:
             self._commands[program] = self.raw.parse_program(program)
         return self.raw.run_program(*self._commands[program])
+
+    def _load_rules(self) -> None:
+        self.raw.run_program(*self._rules)
+        rows = [
+            f"({name} {' '.join(f'x{n}' for n in range(len(table.input_sorts)))})"
+            for name, table in sorted(self.tables().items())
+        ]
+        self._run("".join(f"(rule ({row}) ((delete {row})) :ruleset clear)" for row in rows))
 
     @contextmanager
     def holding(self, rows: list[str], budget: Budget) -> Iterator[None]:
         """An e-graph of these rows alone, for the length of the block."""
         budget.check(len(rows))
-        self._run("(push)")
+        is_reusable = False
         try:
+            if not self._pulses:
+                self._load_rules()
+            self._pulses += 1
+            self._run(_START)
             with tempfile.TemporaryDirectory() as folder:
                 path = Path(folder, "rows.tsv")
                 path.write_text("".join(rows), "ascii")
@@ -75,8 +95,13 @@ class EGraph:
             self.saturate("load", budget)
             yield
             budget.rows_spent += self._rows
+            if self._rows < _SMALL_ROWS and self._pulses < _MOST_PULSES:
+                sizes = self._run("(run clear 1) (print-size)")[-1].sizes
+                self._leftovers = sum([size for _, size in sizes])
+                is_reusable = self._leftovers < _MOST_LEFTOVERS
         finally:
-            self._run("(pop)")
+            if not is_reusable:
+                self.raw, self._leftovers, self._pulses = bindings.EGraph(), 0, 0
 
     def saturate(self, phase: str, budget: Budget) -> bool:
         """Run a phase until nothing changes, and tell whether anything did."""
@@ -90,7 +115,7 @@ class EGraph:
                 else f"(run-schedule {step}) (print-size)"
             )
             self._sizes = dict(sizes.sizes)
-            self._rows = sum(self._sizes.values())
+            self._rows = sum(self._sizes.values()) - self._leftovers
             budget.check(self._rows)
             for run in runs:
                 report = run.report

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from math import factorial
 
-from flowsegg.checker.steps import Congruence, Expand, Steps
+from flowsegg.checker.steps import Congruence, Exact, Expand, Steps
 from flowsegg.printing import size
 from flowsegg.search.budget import Budget
 from flowsegg.search.extraction import Stuck
@@ -63,14 +63,18 @@ class Search:
         # The laws go first, so that a claim uses no assumption that it can do without.
         laws = Theory((), self.saturation)
         lhs, rhs = self.claim.sides()
-        order = self.claim.order
+        order, self.forms = self.claim.order, ([lhs], [rhs])
         try:
+            if order and order[1] > _CHEAP_ORDER and (steps := self._by_laws(laws, lhs - rhs)):
+                return (Exact(), *steps)
             if order and self._fails_early(laws, lhs - rhs, *order):
                 return None
             if order:
                 lhs, rhs = _taylor(lhs, *order), _taylor(rhs, *order)
-            elif (steps := self._by_congruence(laws, lhs, rhs)) is not None:
-                return steps
+            else:
+                inner, _, count = peeled(lhs - rhs)
+                if count >= _WORTH_PEELING and (steps := self._by_laws(laws, inner)):
+                    return (Congruence(), *steps)
             goal = self._expanded(lhs, rhs)
             self.routine_laws = sorted(fired)
             (goal,), (steps,) = laws.reduced([goal])
@@ -97,14 +101,12 @@ class Search:
                 return True
         return False
 
-    def _by_congruence(self, laws: Theory, lhs: Point, rhs: Point) -> Steps | None:
-        inner, _, count = peeled(lhs - rhs)
-        if count < _WORTH_PEELING:
-            return None
-        expanded = self.saturation.expanded([inner])
-        self.routine_laws, self.forms = sorted(self.saturation.egraph.laws_fired), ([lhs], [rhs])
+    def _by_laws(self, laws: Theory, stronger: Point) -> Steps:
+        """The proof of a goal that implies the claim and costs less, or no steps."""
+        expanded = self.saturation.expanded([stronger])
+        self.routine_laws = sorted(self.saturation.egraph.laws_fired)
         (rest,), (steps,) = laws.reduced(expanded)
-        return None if rest else (Congruence(), Expand(), *steps)
+        return () if rest else (Expand(), *steps)
 
     def _expanded(self, lhs: Point, rhs: Point) -> Point:
         """The expanded difference. A side is expanded too where that costs little."""

@@ -1,0 +1,34 @@
+PYTHON ?= python3
+VENV ?= .venv
+CLAIMS ?= 10000
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint fuzz bench
+
+demo: $(VENV)/.has-core
+	$(BIN)/flowsegg prove examples/lie_trotter.flow
+
+test: $(VENV)/.has-test
+	$(BIN)/pytest -q -n auto $(TESTS)
+
+lint: $(VENV)/.has-lint
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+fuzz: $(VENV)/.has-test
+	$(BIN)/python tests/fuzz.py $(CLAIMS)
+	FLOWSEGG_FUZZ=$(CLAIMS) $(BIN)/pytest -q tests/test_syntax_limits.py
+
+bench: $(VENV)/.has-test
+	$(BIN)/python -m compileall -q flowsegg
+	$(BIN)/python tests/benchmarks/run.py
+
+$(VENV)/.has-core: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install -q -e .
+	touch $@
+
+$(VENV)/.has-test $(VENV)/.has-lint: $(VENV)/.has-%: $(VENV)/.has-core
+	$(BIN)/pip install -q -e ".[$*]"
+	touch $@
