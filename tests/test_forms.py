@@ -44,6 +44,12 @@ def test_signs_and_weights_in_other_places_are_no_new_forms():
     assert len(forms("D(A)*D(B) - D(B)*D(A)")) == 2
 
 
+def test_a_bound_variable_stays_in_its_integral():
+    found = forms("integral(τ*A(E(B,τ,u)) + B(E(A,τ,u)), τ, 0, t)")
+    assert parse("integral(τ*A(E(B,τ,u)), τ, 0, t) + integral(B(E(A,τ,u)), τ, 0, t)") in found
+    assert all(form.free == found[0].free for form in found)
+
+
 def test_the_limit():
     many = forms("[A,[A,B]](u,v)", limit=25)
     assert len(set(many)) == 25

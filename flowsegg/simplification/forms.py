@@ -25,6 +25,7 @@ from flowsegg.terms import (
     Expr,
     Field,
     Flow,
+    Integral,
     LieDerivative,
     Linear,
     Operator,
@@ -123,7 +124,15 @@ def _rewritten(part: Point) -> Iterator[Point]:
     """Forms that are larger as a rule, so that the search for small ones passes them by."""
     for at, slot in enumerate(slots(part)):
         if len(slot.terms) > 1:
-            yield part.sum_class.of([(with_slot(part, at, term), w) for term, w in slot.terms])
+            # A weight may hold the variable of the integral, and must then stay inside.
+            yield part.sum_class.of(
+                [
+                    (with_slot(part, at, term * w), 1)
+                    if isinstance(part, Integral)
+                    else (with_slot(part, at, term), w)
+                    for term, w in slot.terms
+                ]
+            )
     if isinstance(part, Apply) and isinstance(part.head, Flow):
         (field, time), base, directions = part.head.parts, part.base, part.directions
         flows = [flow for flow in rescaled(part.head)[2:] if isinstance(flow.time, Polynomial)]
