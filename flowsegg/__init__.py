@@ -1,50 +1,10 @@
 """Prove identities between flows of nonlinear evolution equations."""
 
-from flowsegg.checker.certificate import check_certificate
-from flowsegg.errors import InputError, LimitWarning
-from flowsegg.exploring import equivalent_forms, simplify
-from flowsegg.lie import bch, normalize
-from flowsegg.notation import (
-    D,
-    E,
-    O,
-    apply,
-    commutator,
-    define,
-    differential,
-    exp,
-    funs,
-    integral,
-    nonautonomous_funs,
-    scalars,
-    substitute,
-    t_derivative,
-    t_vars,
-    x_vars,
-)
-from flowsegg.printing import latex
-from flowsegg.proving import assert_equal, prove, prove_all
-from flowsegg.results import Result, Verdict
-from flowsegg.splitting import Splitting
-from flowsegg.syntax import load, parse
-from flowsegg.terms import Expr, lie_id, lie_zero, op_zero, t_zero, x_zero
-from flowsegg.toolbox import (
-    DEF2FE,
-    FE2DEF,
-    add_factorized,
-    butcher_tree,
-    coefficient,
-    elementary_differentials,
-    evaluate,
-    expand,
-    expand_lie_commutators,
-    expand_lie_derivatives,
-    merge_lie_derivatives,
-    normalize_lie_products,
-    reduce_order,
-    resolve_vector_field_expressions,
-    series,
-)
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+# Terms can be printed once this is loaded.
+import flowsegg.printing  # noqa: F401
 
 __all__ = [
     "DEF2FE",
@@ -101,3 +61,77 @@ __all__ = [
     "x_vars",
     "x_zero",
 ]
+
+if TYPE_CHECKING:
+    from flowsegg.checker.certificate import check_certificate
+    from flowsegg.errors import InputError, LimitWarning
+    from flowsegg.exploring import equivalent_forms, simplify
+    from flowsegg.lie import bch, normalize
+    from flowsegg.notation import (
+        D,
+        E,
+        O,
+        apply,
+        commutator,
+        define,
+        differential,
+        exp,
+        funs,
+        integral,
+        nonautonomous_funs,
+        scalars,
+        substitute,
+        t_derivative,
+        t_vars,
+        x_vars,
+    )
+    from flowsegg.printing import latex
+    from flowsegg.proving import assert_equal, prove, prove_all
+    from flowsegg.results import Result, Verdict
+    from flowsegg.splitting import Splitting
+    from flowsegg.syntax import load, parse
+    from flowsegg.terms import Expr, lie_id, lie_zero, op_zero, t_zero, x_zero
+    from flowsegg.toolbox import (
+        DEF2FE,
+        FE2DEF,
+        add_factorized,
+        butcher_tree,
+        coefficient,
+        elementary_differentials,
+        evaluate,
+        expand,
+        expand_lie_commutators,
+        expand_lie_derivatives,
+        merge_lie_derivatives,
+        normalize_lie_products,
+        reduce_order,
+        resolve_vector_field_expressions,
+        series,
+    )
+else:
+    _HOMES = (
+        "checker.certificate",
+        "errors",
+        "exploring",
+        "lie",
+        "notation",
+        "printing",
+        "proving",
+        "results",
+        "splitting",
+        "syntax",
+        "terms",
+        "toolbox",
+    )
+
+    # On first use, so that the command and its worker can load their parts side by side.
+    def __getattr__(name: str) -> Any:
+        if name not in __all__:
+            raise AttributeError(f"module 'flowsegg' has no attribute {name!r}")
+        for home in _HOMES:
+            members = vars(import_module(f"flowsegg.{home}"))
+            globals().update({public: members[public] for public in __all__ if public in members})
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return __all__

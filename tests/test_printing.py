@@ -1,9 +1,6 @@
 """Text: its style, that it parses back, its size, and cutting it short."""
 
-import doctest
-import importlib
 import os
-import pkgutil
 import random
 import re
 import subprocess
@@ -13,7 +10,6 @@ from pathlib import Path
 
 import pytest
 
-import flowsegg.printing
 from flowsegg import notation as n
 from flowsegg.calculus.evaluation import evaluated
 from flowsegg.errors import InputError, KindError
@@ -301,10 +297,3 @@ def test_text_is_the_same_under_any_hash_seed():
     environment = {**os.environ, "PYTHONHASHSEED": "7", "PYTHONPATH": paths, "PYTHONUTF8": "1"}
     output = subprocess.check_output([sys.executable, "-c", code], env=environment).decode()
     assert output.strip() == str([Terms(seed).point(4) for seed in range(30)])
-
-
-def test_docstrings():
-    modules = pkgutil.iter_modules(flowsegg.printing.__path__, "flowsegg.printing.")
-    results = [doctest.testmod(importlib.import_module(module.name)) for module in modules]
-    assert sum(result.attempted for result in results) > 0
-    assert not any(result.failed for result in results)

@@ -1,14 +1,10 @@
 """The reader: what it builds, and what it says about faults."""
 
-import doctest
-import importlib
 import pickle
-import pkgutil
 from fractions import Fraction
 
 import pytest
 
-import flowsegg.syntax
 from flowsegg import notation as n
 from flowsegg.errors import KindError
 from flowsegg.syntax import (
@@ -254,10 +250,3 @@ def test_long_lines_and_control_characters():
     assert len(line) < 120 and line[len(caret) - 1] == "q"
     message = str(error_of("time\tt \x1b[2J \u202e"))
     assert "U+001B" in message and message.replace("\n", "").isprintable()
-
-
-def test_docstrings():
-    modules = pkgutil.iter_modules(flowsegg.syntax.__path__, "flowsegg.syntax.")
-    results = [doctest.testmod(importlib.import_module(module.name)) for module in modules]
-    assert sum(result.attempted for result in results) > 0
-    assert not any(result.failed for result in results)

@@ -6,10 +6,8 @@ import os
 import sys
 from collections.abc import Sequence
 
-from flowsegg.cli import commands
-from flowsegg.cli.options import parsed
 from flowsegg.errors import InputError, KindError
-from flowsegg.syntax import SourceError
+from flowsegg.workers.pool import start_early
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -21,14 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        options = parsed(sys.argv[1:] if arguments is None else arguments)
-        return int(not getattr(commands, options.command)(options))
-    except (InputError, KindError) as error:
-        print(
-            error if isinstance(error, SourceError) else f"flowsegg: error: {error}",
-            file=sys.stderr,
-        )
-        return _BAD_INPUT
+        return _run(list(sys.argv[1:] if arguments is None else arguments))
     except KeyboardInterrupt:
         print("flowsegg: interrupted", file=sys.stderr)
         return _INTERRUPTED
@@ -37,6 +28,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with contextlib.suppress(OSError):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
-    except OSError as error:
-        print(f"flowsegg: error: {error}", file=sys.stderr)
+
+
+def _run(words: list[str]) -> int:
+    if words[:1] == ["prove"]:
+        start_early("deciding")
+    # Only now, so that they load while the worker does.
+    from flowsegg.cli import commands, options
+    from flowsegg.syntax import SourceError
+
+    try:
+        chosen = options.parsed(words)
+        return int(not getattr(commands, chosen.command)(chosen))
+    except BrokenPipeError:
+        raise
+    except (InputError, KindError, OSError) as error:
+        prefix = "" if isinstance(error, SourceError) else "flowsegg: error: "
+        print(f"{prefix}{error}", file=sys.stderr)
         return _BAD_INPUT

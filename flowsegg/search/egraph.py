@@ -132,7 +132,7 @@ class EGraph:
         return self._sizes[table]
 
     def tables(self) -> dict[str, Any]:
-        return self.raw.freeze().functions
+        return dict(self.raw.freeze().functions)
 
 
 _local = threading.local()

@@ -4,6 +4,7 @@ The rules leave a sum as a graph of `Add` and `Scale` nodes. Weights are pushed 
 so a sum costs its nodes and not its paths.
 """
 
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -142,7 +143,7 @@ class Extraction:
         return weight
 
     def _weight(self, name: str, parts: list[Any]) -> Weight:
-        number = self._raw.value_to_i64
+        number: Callable[[Any], int] = self._raw.value_to_i64
         match name:
             case "Zero":
                 return 0

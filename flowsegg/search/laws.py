@@ -35,6 +35,8 @@ _PRIORITY = (
     "fundamental identity",
     "integral in a direction",
 )
+# egglog may join the flows of one field in pairs, which is quadratic.
+_SUBJECTS_PER_PULSE = 250
 
 
 @dataclass(frozen=True)
@@ -67,12 +69,15 @@ class Laws:
     def equations(self, subjects: Sequence[Any]) -> dict[Point, Equation]:
         """For each of these flows and integrals that a law fits, the equation that it gives."""
         self._find_leading(subjects)
-        lowering = Lowering(expanding=True)
-        numbered = {self._offer(lowering, subject): subject for subject in subjects}
         chosen: dict[Point, tuple[str, Point]] = {}
-        found = self._run(lowering)
-        for number, law, zero in sorted(found, key=lambda e: _PRIORITY.index(e[1])):
-            chosen.setdefault(numbered[number], (law, zero))
+        for start in range(0, len(subjects), _SUBJECTS_PER_PULSE):
+            lowering, batch = (
+                Lowering(expanding=True),
+                subjects[start : start + _SUBJECTS_PER_PULSE],
+            )
+            numbered = {self._offer(lowering, subject): subject for subject in batch}
+            for number, law, zero in sorted(self._run(lowering), key=_priority):
+                chosen.setdefault(numbered[number], (law, zero))
         zeros = self._saturation.expanded([zero for _, zero in chosen.values()])
         return {
             subject: Equation(LawInstance(law, self._arguments(law, subject)), zero)
@@ -188,6 +193,10 @@ class Laws:
             case "right inverse":
                 return field, time, base, *directions[0].directions
         return field, time, base, *_without(directions, self._leading[applied(field, base)])
+
+
+def _priority(equation: tuple[int, str, Point]) -> int:
+    return _PRIORITY.index(equation[1])
 
 
 def _shape(lowering: Lowering, term: Any, depth: int) -> int:

@@ -17,18 +17,25 @@ from flowsegg.workers.channel import Channel
 
 # A job watches the time itself. This is how long it may overrun before it is killed.
 _GRACE = 1.0
-_START = "import sys; sys.path[:] = sys.argv[1:]; from flowsegg.workers.serve import serve; serve()"
+_START = (
+    "import sys; sys.path[:] = sys.argv[1:]; from flowsegg.workers.serve import serve; serve({!r})"
+)
 
 _idle: list["_Worker"] = []
 _alive: set["_Worker"] = set()
 
 
 class _Worker:
-    def __init__(self) -> None:
+    def __init__(self, preload: str = "") -> None:
         # Not multiprocessing, which re-runs the user's script and cannot start under Dask.
         # In its own session, Ctrl-C does not reach it: its parent stops it.
         self.process = subprocess.Popen(
-            [sys.executable, "-c", _START, *[os.path.abspath(folder) for folder in sys.path]],
+            [
+                sys.executable,
+                "-c",
+                _START.format(preload),
+                *[os.path.abspath(folder) for folder in sys.path],
+            ],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -84,6 +91,12 @@ def run(
     if kind == "raise":
         raise value
     return value
+
+
+def start_early(module: str) -> None:
+    """Have a worker load a module of `flowsegg.jobs` while this process does something else."""
+    if not _idle:
+        _idle.append(_Worker(module))
 
 
 def _idle_worker() -> _Worker | None:

@@ -4,6 +4,7 @@ import importlib
 import os
 import sys
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,11 +32,15 @@ class Caller:
         return self.channel.receive()[0]
 
 
-def serve() -> None:
+def serve(preload: str) -> None:
     # Whatever a library prints must stay out of the pipe.
     outgoing = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     channel = Channel(sys.stdin.buffer, outgoing, lambda: os._exit(0))
+    if preload:
+        # A failure will show again in the job, which can report it.
+        with suppress(Exception):
+            importlib.import_module(f"flowsegg.jobs.{preload}")
     while True:
         _answer(channel, *channel.receive())
 
