@@ -134,4 +134,4 @@ else:
         return globals()[name]
 
     def __dir__() -> list[str]:
-        return __all__
+        return sorted({*globals(), *__all__})

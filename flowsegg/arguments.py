@@ -8,7 +8,7 @@ from typing import Any
 from flowsegg.errors import InputError, KindError
 from flowsegg.limits import deep
 from flowsegg.printing.files import check_names
-from flowsegg.syntax import parse, parse_assumption, parse_claim
+from flowsegg.syntax import Document, parse, parse_assumption, parse_claim
 from flowsegg.terms import Assumption, Asymptotic, Claim, Expr, describe
 from flowsegg.terms.weights import is_weight
 
@@ -19,9 +19,9 @@ def seconds_of(timeout: Any) -> float:
         return float("inf")
     if not isinstance(timeout, numbers.Real):
         raise KindError(f"timeout is a number of seconds, but {describe(timeout)}")
-    if not float(timeout) > 0:
+    if timeout <= 0 or timeout != timeout:
         raise InputError(f"the timeout must be more than 0 seconds, not {timeout}")
-    return float(timeout)
+    return float(timeout) if timeout < 10**9 else float("inf")
 
 
 @deep
@@ -32,8 +32,8 @@ def claim_of(lhs: Any, rhs: Any, assume: Any) -> Claim:
     elif isinstance(lhs, str | Claim):
         claim = parse_claim(lhs) if isinstance(lhs, str) else lhs
     else:
-        hint = ": `==` compares at once, so write prove(lhs, rhs)" * isinstance(lhs, bool)
-        raise KindError(f"a claim has two sides, but {describe(lhs)}{hint}")
+        hint = "; for a whole file, use prove_all" * isinstance(lhs, Document)
+        raise KindError(f"write prove(lhs, rhs), since {describe(lhs)}{hint}")
     claim = replace(claim, assumptions=claim.assumptions + assumptions_of(assume, claim))
     check_names(claim)
     return claim
@@ -41,6 +41,8 @@ def claim_of(lhs: Any, rhs: Any, assume: Any) -> Claim:
 
 def assumptions_of(assume: Any, *known: Any) -> tuple[Assumption, ...]:
     """Texts among the assumptions may use the names in `known`."""
+    if assume is None:
+        return ()
     if isinstance(assume, str | Assumption) or _is_equation(assume):
         assume = [assume]
     if not isinstance(assume, Iterable):

@@ -1,7 +1,8 @@
 """`simplify` and `equivalent_forms`."""
 
+import numbers
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -21,7 +22,6 @@ Cost = str | Callable[[Any], Any]
 
 def simplify(
     expr: Any,
-    *,
     using: Any = (),
     assume: Any = (),
     cost: Cost = "size",
@@ -36,7 +36,7 @@ def simplify(
     >>> simplify("A(u, B(u)) - B(u, A(u))")
     [A, B](u)
     """
-    form, reason = simplified(_task(expr, using, assume), cost, seconds_of(timeout))
+    form, reason = simplified(task_of(expr, using, assume), cost, seconds_of(timeout))
     if reason:
         warnings.warn(f"{reason}; this is the best form so far", LimitWarning, stacklevel=2)
     return form
@@ -51,7 +51,7 @@ def equivalent_forms(
     timeout: float = DEFAULT_TIMEOUT,
 ) -> list[Any]:
     """Up to `limit` distinct forms of `expr`, smallest first, each proved equal to it."""
-    forms, reason = listed(_task(expr, using, assume), limit, seconds_of(timeout))
+    forms, reason = listed(task_of(expr, using, assume), limit, seconds_of(timeout))
     if reason:
         warnings.warn(f"{reason}; these are the forms so far", LimitWarning, stacklevel=2)
     return forms
@@ -63,8 +63,8 @@ def simplified(task: Simplification, cost: Cost, seconds: float) -> tuple[Any, s
         raise InputError(
             f"cost is {' or '.join(map(repr, COST_NAMES))} or a function, not {cost!r}"
         )
-    name, function = (None, cost) if callable(cost) else (cost, None)
-    forms, reason = _told("simplifying.simplify", seconds, task, name, function)
+    job = "simplifying.simplify"
+    forms, reason = _told(job, seconds, task, *((None, cost) if callable(cost) else (cost, None)))
     return forms[-1], reason
 
 
@@ -77,21 +77,30 @@ def listed(task: Simplification, limit: int, seconds: float) -> tuple[list[Any],
 def _told(
     job: str, seconds: float, task: Simplification, option: Any, cost: Any
 ) -> tuple[list[Any], str]:
+    """The forms that the job hands over. The first is the evaluated input, for want of others."""
     forms: list[Any] = []
 
     def listener(kind: str, form: Any) -> Any:
-        return cost(form) if kind == "ask" else forms.append(form)
+        return _price(cost, form) if kind == "ask" else forms.append(form)
 
     try:
         run(job, seconds, task, option, listener=listener)
-        reason = "" if forms else "no form could be proved equal; this is a bug in flowsegg"
+        reason = "" if forms[1:] else "no form could be proved equal; this is a bug in flowsegg"
     except (Stopped, LimitError) as stop:
         reason = str(stop)
-    return forms or [task.expr], reason
+    return forms[1:] or forms or [task.expr], reason
 
 
-def _task(expr: Any, using: Any, assume: Any) -> Simplification:
-    using = (using,) if isinstance(using, Expr | str) else tuple(using)
+def _price(cost: Callable[[Any], Any], form: Any) -> Any:
+    price = cost(form)
+    parts = price if isinstance(price, tuple | list) else [price]
+    if not all(isinstance(part, numbers.Real | str) for part in parts):
+        raise KindError(f"a cost is a number, a string or a tuple of those, but {describe(price)}")
+    return price
+
+
+def task_of(expr: Any, using: Any, assume: Any) -> Simplification:
+    using = tuple(using) if isinstance(using, Iterable) else () if using is None else (using,)
     for definition in using:
         if not isinstance(definition, Expr):
             raise KindError(f"using takes what `define` returns, but {describe(definition)}")

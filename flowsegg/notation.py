@@ -166,37 +166,37 @@ def commutator(*arguments: Any, evaluate: bool = True) -> Any:
 
 
 @deep
-def differential(expr: Any, variable: Any, direction: Any, *, evaluate: bool = True) -> Point:
-    """The Fréchet derivative of `expr` in `variable`, applied to `direction`."""
+def differential(expr: Any, u: Any, v: Any, *, evaluate: bool = True) -> Point:
+    """The Fréchet derivative of `expr` in `u`, applied to `v`."""
     node = Differential(
         expect(Point, expr, "differential", 0),
-        expect(PointVariable, variable, "differential", 1, "point variable"),
-        expect(Point, direction, "differential", 2),
+        expect(PointVariable, u, "differential", 1, "point variable"),
+        expect(Point, v, "differential", 2),
     )
     return evaluated(node) if evaluate else node
 
 
 @deep
-def t_derivative(expr: Any, variable: Any, order: Any = 1, *, evaluate: bool = True) -> Any:
-    """The total derivative of this order in a time variable. It does not expand."""
-    variable = expect(TimeVariable, variable, "t_derivative", 1, "time variable")
-    order = expect_order(order, "t_derivative", 2)
+def t_derivative(expr: Any, t: Any, n: Any = 1, *, evaluate: bool = True) -> Any:
+    """The n-th total derivative in the time variable `t`. It does not expand."""
+    t = expect(TimeVariable, t, "t_derivative", 1, "time variable")
+    n = expect_order(n, "t_derivative", 2)
     if not isinstance(expr, Linear):
         if not is_weight(expr):
             raise wrong_kind("t_derivative", 0, "point, field, Lie operator or weight", expr)
         weight = expect_time(expr, "t_derivative", 0)
-        for _ in range(order):
-            weight = rate(weight, variable)
+        for _ in range(n):
+            weight = rate(weight, t)
         return as_polynomial(weight)
     if not evaluate and isinstance(expr, Point):
-        return TimeDerivative(expr.actual(), variable, order)
+        return TimeDerivative(expr.actual(), t, n)
     if not evaluate and isinstance(expr, Field):
         at = fresh(PointVariable, expr.free)
-        return Formula.assemble(at, TimeDerivative(applied(expr, at), variable, order))
-    expr, derivation = evaluated(expr), Derivation(variable)
-    if order == 1 and is_worth_deferring(expr):
-        return DeferredDerivative(expr, variable)
-    for _ in range(order):
+        return Formula.assemble(at, TimeDerivative(applied(expr, at), t, n))
+    expr, derivation = evaluated(expr), Derivation(t)
+    if n == 1 and is_worth_deferring(expr):
+        return DeferredDerivative(expr, t)
+    for _ in range(n):
         expr = derivation.of(expr)
     return expr
 
@@ -207,24 +207,34 @@ def substitute(expr: Any, target: Any, by: Any, *variables: Any, evaluate: bool 
 
     `target` is a variable, a field, a family or a subexpression. `substitute(e, F, by, u)` puts
     u ↦ by for the field F, and `substitute(e, S, by, t, u)` puts (t, u) ↦ by for the family S.
+    `substitute(e, (u, v), (v, u))` replaces several names at once.
     """
     if not isinstance(expr, Linear):
         expr = as_polynomial(expect_time(expr, "substitute", 0))
     else:
         expr = expr.actual()
-    if not isinstance(target, Expr) or not (evaluate or isinstance(target, Symbol)):
-        raise wrong_kind("substitute", 1, "declared name", target)
-    value = _replacement(target, by, variables)
-    if not isinstance(target, Symbol):
+    if type(target) is tuple and not variables:
+        result = substitution(expr, target, _values_for(target, by))
+    elif isinstance(target, Symbol):
+        result = substitution(expr, (target,), (_replacement(target, by, variables),))
+    elif isinstance(target, Expr) and evaluate:
+        value = _replacement(target, by, variables)
         result = replaced(evaluated(expr), evaluated(target), evaluated(value))
     else:
-        result = substitution(expr, (target,), (value,))
-        if not evaluate:
-            return result
-        result = evaluated(result)
+        raise wrong_kind("substitute", 1, "declared name", target)
+    if not evaluate:
+        return result
+    result = evaluated(result)
     if not isinstance(result, Linear):
         return as_polynomial(result)
     return resolved(result, only=Formula) if variables else result
+
+
+def _values_for(targets: tuple[Any, ...], by: Any) -> tuple[Any, ...]:
+    if type(by) is not tuple or not len(by) == len(set(targets)) == len(targets):
+        raise KindError("write substitute(e, (t, u), (s, v)), with one value for each name", 2)
+    names = [expect(Symbol, name, "substitute", 1, "declared name") for name in targets]
+    return tuple(like(name, value, "substitute", 2) for name, value in zip(names, by, strict=True))
 
 
 def _replacement(target: Expr, by: Any, variables: tuple[Any, ...]) -> Any:
@@ -250,12 +260,12 @@ def _replacement(target: Expr, by: Any, variables: tuple[Any, ...]) -> Any:
 
 
 @deep
-def integral(expr: Any, variable: Any, lower: Any, upper: Any) -> Point:
-    """∫ expr d(variable), from `lower` to `upper`."""
+def integral(expr: Any, t: Any, lo: Any, hi: Any) -> Point:
+    """∫ expr dt, from `lo` to `hi`."""
     body = expect(Point, expr, "integral", 0)
-    variable = expect(TimeVariable, variable, "integral", 1, "time variable")
-    ends = expect_time(lower, "integral", 2), expect_time(upper, "integral", 3)
-    return Integral.assemble(variable, body, *ends)  # type: ignore[no-any-return]
+    t = expect(TimeVariable, t, "integral", 1, "time variable")
+    ends = expect_time(lo, "integral", 2), expect_time(hi, "integral", 3)
+    return Integral.assemble(t, body, *ends)  # type: ignore[no-any-return]
 
 
 def O(power: Any) -> Asymptotic:  # noqa: E743
@@ -289,11 +299,11 @@ def _generating_field(generator: Any) -> Any:
 
 
 @deep
-def apply(operator: Any, expr: Any, variable: Any, *, evaluate: bool = True) -> Point:
-    """`operator` applied to `expr` as a function of `variable`."""
+def apply(operator: Any, expr: Any, u: Any, *, evaluate: bool = True) -> Point:
+    """`operator` applied to `expr` as a function of `u`."""
     node = Action(
         expect(Operator, operator, "apply", 0),
         expect(Point, expr, "apply", 1),
-        expect(PointVariable, variable, "apply", 2, "point variable"),
+        expect(PointVariable, u, "apply", 2, "point variable"),
     )
     return evaluated(node) if evaluate else node

@@ -3,27 +3,25 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from flowsegg.arguments import claim_of, seconds_of
-from flowsegg.errors import Stopped
+from flowsegg.errors import KindError, Stopped
 from flowsegg.limits import DEFAULT_TIMEOUT
 from flowsegg.printing import abridged
 from flowsegg.results import SHOWN_CHARACTERS, Result, Verdict
 from flowsegg.syntax import Document
-from flowsegg.terms import Claim
+from flowsegg.terms import Claim, describe
 from flowsegg.workers.pool import run
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
 
-def prove(
-    lhs: Any, rhs: Any = None, *, assume: Any = (), timeout: float = DEFAULT_TIMEOUT
-) -> Result:
+def prove(lhs: Any, rhs: Any = None, assume: Any = (), timeout: float = DEFAULT_TIMEOUT) -> Result:
     """Decide whether `lhs == rhs`. One argument alone is a whole claim, loaded or as text.
 
     Each assumption is a pair `(lhs, rhs)`, a triple `(lhs, rhs, variables)` that holds for all
@@ -47,7 +45,9 @@ def decided(claim: Claim, seconds: float) -> Result:
     return replace(result, claim=claim, seconds=time.monotonic() - started)  # type: ignore[no-any-return]
 
 
-def assert_equal(lhs: Any, rhs: Any, *, assume: Any = (), timeout: float = DEFAULT_TIMEOUT) -> None:
+def assert_equal(
+    lhs: Any, rhs: Any = None, assume: Any = (), timeout: float = DEFAULT_TIMEOUT
+) -> None:
     """Raise an AssertionError that shows what is left of lhs − rhs, unless it is proved 0."""
     __tracebackhide__ = True
     result = prove(lhs, rhs, assume=assume, timeout=timeout)
@@ -68,7 +68,11 @@ def prove_all(
     `executor`, each claim is one task. A task whose worker dies is `unknown`.
     """
     seconds = seconds_of(timeout)
-    assume = assume if isinstance(assume, str) else list(assume)
+    assume = list(assume) if isinstance(assume, Iterator) else assume
+    if isinstance(claims, str) or not isinstance(claims, Iterable):
+        raise KindError(f"prove_all takes a list of claims, but {describe(claims)}", 0)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise KindError(f"executor is a concurrent.futures.Executor, but {describe(executor)}", 1)
     tasks = []
     for each in claims.claims if isinstance(claims, Document) else claims:
         lhs, rhs = each if isinstance(each, tuple | list) and len(each) == 2 else (each, None)

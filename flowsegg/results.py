@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
-from flowsegg.checker.certificate import certificate_of
+from flowsegg.checker.certificate import certificate_of, check_certificate
 from flowsegg.checker.steps import Steps
 from flowsegg.errors import InputError
 from flowsegg.explanation.derivation import definitions, derivation
@@ -14,7 +14,7 @@ from flowsegg.explanation.pictures import as_networkx
 from flowsegg.explanation.pruning import pruned
 from flowsegg.explanation.rendering import as_latex, as_text
 from flowsegg.limits import DEFAULT_TIMEOUT, deep
-from flowsegg.printing import abridged
+from flowsegg.printing import abridged, latex_text
 from flowsegg.printing.tex import notebook
 from flowsegg.terms import Assumption, Claim, Point
 from flowsegg.workers.pool import run
@@ -23,9 +23,12 @@ if TYPE_CHECKING:
     from flowsegg.counterexample import Counterexample
 
 SHOWN_CHARACTERS = 300
+_JSON_CHARACTERS = 100_000
 
 
 class Verdict(StrEnum):
+    """Each compares equal to its text."""
+
     PROVED = "proved"
     REFUTED = "refuted"
     UNKNOWN = "unknown"
@@ -81,14 +84,36 @@ class Result:
             )
         ]
 
+    def as_json(self) -> dict[str, Any]:
+        """What `flowsegg prove --json` prints."""
+
+        def written(term: Any) -> str | None:
+            return None if term is None else abridged(term, _JSON_CHARACTERS)
+
+        row = {
+            "name": self.name,
+            "verdict": self.verdict,
+            "seconds": round(self.seconds, 4),
+            "form": written(self.form),
+            "laws": self.laws if self else None,
+            "assumptions": [written(a) for a in self.assumptions] if self else None,
+            "reason": self.reason or None,
+            "residual": self._excerpt or written(self.residual),
+            "counterexample": self.counterexample and self.counterexample.as_json(),
+        }
+        return {key: value for key, value in row.items() if value is not None}
+
     def __repr__(self) -> str:
         return "\n  ".join([self.verdict, *self._report()])
 
     def _repr_latex_(self) -> str:
-        lines = [rf"$\textbf{{{self.verdict}}}$: {notebook(self.claim)}"]
+        rows = [rf"&\textbf{{{self.verdict}}}\colon\quad {notebook(self.claim)[1:-1]}"]
         for label, value in self._details():
-            lines.append(f"{label}: {value if isinstance(value, str) else notebook(value)}")
-        return "\n\n".join(lines)
+            is_text = isinstance(value, str)
+            lines = [rf"\text{{{latex_text(row)}}}" for row in value.split("\n")] if is_text else []
+            shown = r"\\ &\quad ".join(lines) or notebook(value)[1:-1]
+            rows.append(rf"&\text{{{label}: }}{shown}")
+        return "$\\begin{aligned}" + r"\\ ".join(rows) + "\\end{aligned}$"
 
     @deep
     def explain(self, *, latex: bool = False) -> str:
@@ -110,7 +135,10 @@ class Result:
         """The proof as data for `json.dump`, which `flowsegg check` replays."""
         if not self:
             raise InputError(f"only a proved claim has a certificate; this one is {self.verdict}")
-        return certificate_of(self.claim, pruned(self.claim, self._steps))
+        certificate = certificate_of(self.claim, pruned(self.claim, self._steps))
+        # Python can build terms that are past the reader's limits.
+        check_certificate(certificate)
+        return certificate
 
     def graph(self) -> Any:
         """The e-graph around the goal, as a networkx DiGraph of e-classes and e-nodes."""

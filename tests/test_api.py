@@ -9,6 +9,7 @@ from support import CASES, ENDLESS
 
 import flowsegg as fe
 from flowsegg import E, O, commutator, prove
+from flowsegg.printing import abridged
 
 t, s = fe.t_vars("t s")
 u, v = fe.x_vars("u v")
@@ -86,6 +87,9 @@ def test_names_are_only_names():
     ("call", "error", "cause"),
     [
         (lambda: prove(A(u) == B(u)), TypeError, r"prove\(lhs, rhs\)"),
+        (lambda: prove(u, u, assume=[A == 0]), TypeError, "pass the two sides apart"),
+        (lambda: fe.prove_all("u == u"), TypeError, "list of claims"),
+        (lambda: fe.simplify(A(u) + B(u), cost=lambda _: None), TypeError, "a cost is"),
         (lambda: prove(A, u), TypeError, "A is a field and u is a point"),
         (lambda: prove(u, u, assume=[u]), TypeError, "an assumption is"),
         (lambda: prove(u, u, timeout=-1), ValueError, "more than 0"),
@@ -134,7 +138,8 @@ def test_simplify_takes_any_cost_and_says_when_it_stopped():
     assert fe.simplify(fe.expand(folded)) == folded
     assert "[" not in str(fe.simplify(folded, cost=lambda form: str(form).count("[")))
     with pytest.warns(fe.LimitWarning, match="best form so far"):
-        fe.simplify(ENDLESS.partition("==")[0], timeout=1)
+        best = fe.simplify("t_derivative(E(A, t, E(B, t, E(C, t, u))), t, 11)", timeout=3)
+    assert "t_derivative" not in abridged(best, 200)
 
 
 def test_equivalent_forms():

@@ -58,7 +58,16 @@ def test_stored_certificates_of_format_1_replay_and_cover_the_format():
     texts = [path.read_text("utf-8") for path in STORED]
     for path, text in zip(STORED, texts, strict=True):
         assert check_certificate(json.loads(text)).name == path.stem
-    for word in [*LAWS, "exact", "congruence", "scalars", "multiply", "uniqueness", "lemma", "assumption"]:
+    for word in [
+        *LAWS,
+        "exact",
+        "congruence",
+        "scalars",
+        "multiply",
+        "uniqueness",
+        "lemma",
+        "assumption",
+    ]:
         assert any(f'"{word}"' in text for text in texts), word
 
 

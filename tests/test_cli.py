@@ -102,6 +102,8 @@ def test_bad_input_is_located(run, tmp_path):
         (["prove", "-e", f"p: {TRUE}", "-e", f"p: {TRUE}", "--certificates", CASES], "would share"),
         (["prove", "-e", f"../p: {TRUE}", "--certificates", CASES], "error"),
         (["check", CASES / "strang.flow"], "not JSON"),
+        (["prove", "-e", f"{'p' * 300}: {TRUE}", "--certificates", CASES], "too long"),
+        (["simplify", "-e", "u + O(t^2)"], "only an expression"),
         (["scheme", "A"], "FIELD:WEIGHT"),
     ],
 )
@@ -162,6 +164,20 @@ def test_simplify_and_forms(run):
     assert (status, parse(rows(output)[0]["result"])) == (0, parse("[A, B](u)"))
     status, output, _ = run("forms", "--limit", 2, "-e", "E(A, t, u, A(u))")
     assert (status, output) == (0, "A(E(A, t, u))\nE(A, t, u, A(u))\n")
+
+
+def test_a_result_too_long_to_print_is_cut(run, tmp_path):
+    lets = "".join(f"let x{n + 1} = A(x{n}, x{n})\n" for n in range(30))
+    (tmp_path / "a.flow").write_text(f"space x0\nfield A\n{lets}simplify x30\n")
+    status, output, errors = run("simplify", tmp_path / "a.flow")
+    assert (status, "…" in output) == (1, True)
+    assert "too many to print" in errors
+
+
+def test_deeply_nested_json_is_rejected(run, tmp_path):
+    (tmp_path / "a.json").write_text("[" * 700 + "]" * 700)
+    status, output, _ = run("check", tmp_path / "a.json")
+    assert (status, "rejected" in output) == (1, True)
 
 
 def test_scheme(run):

@@ -29,6 +29,14 @@ def test_sums_collect_and_compare_structurally():
     assert dict((t - 2 * s).terms) == {t: 1, s: -2}
 
 
+def test_terms_are_immutable():
+    for term in (u, t, A, t + s, u + v, A(u), E(A, t, u).head, fe.x_zero):
+        with pytest.raises(AttributeError, match="immutable"):
+            term.depth = 7
+        with pytest.raises(AttributeError, match="immutable"):
+            del term.rank
+
+
 def test_a_long_sum_is_the_same_however_it_was_built():
     parts = [A(n * u) * (n % 3 - Fraction(1, 2)) for n in range(1, 200)]
     assert sum(parts) is sum(reversed(parts)) is PointSum.of([(part, 1) for part in parts])
@@ -44,6 +52,7 @@ def test_bound_names_do_not_matter_and_capture_nothing():
 
 def test_substitution_of_subexpressions_and_families():
     assert substitute(B(A(u) + v + w), A(u) + v, u) is B(u + w)
+    assert substitute(A(u, v), (u, v), (v, u)) is A(v, u)
     assert substitute(2 * A(u) + 2 * v, A(u) + v, w) is 2 * w
     assert substitute(S(1, s, v), S, E(A, t, u), t, u) is A(E(A, s, v))
 

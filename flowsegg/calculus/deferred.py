@@ -16,6 +16,7 @@ from flowsegg.terms import (
     PointSum,
     TimeVariable,
 )
+from flowsegg.terms.base import fill
 from flowsegg.terms.linear import Linear
 
 _LONG_SUM = 500
@@ -31,20 +32,24 @@ class DeferredDerivative(PointSum):
 
     __slots__ = ("_built", "source", "variable")
 
+    source: Point
+    variable: TimeVariable
+    _built: Point | None
+
     def __init__(self, source: Point, variable: TimeVariable) -> None:
-        self.source, self.variable = source, variable
-        self._built: Point | None = None
+        for name, value in (("source", source), ("variable", variable), ("_built", None)):
+            fill(self, name, value)
 
     @deep
     def actual(self) -> Any:
         if self._built is None:
-            self._built = Derivation(self.variable).of(self.source)
+            fill(self, "_built", Derivation(self.variable).of(self.source))
         return self._built
 
     def __getattr__(self, name: str) -> Any:
-        # Reached for the slots of a sum, which are never filled.
+        # Reached for the slots of a sum, which start empty.
         if name in ("summands", "weights"):
-            setattr(self, name, tuple([pair[name == "weights"] for pair in self.actual().terms]))
+            fill(self, name, tuple([pair[name == "weights"] for pair in self.actual().terms]))
             return getattr(self, name)
         return getattr(self.actual(), name)
 

@@ -38,6 +38,7 @@ from flowsegg.terms import (
     Weight,
     free_in,
 )
+from flowsegg.terms.base import brief
 from flowsegg.terms.kinds import expect, expect_time
 
 FORMAT = 1
@@ -57,11 +58,12 @@ def certificate_of(claim: Claim, steps: Steps) -> Json:
 def check_certificate(certificate: Any) -> Claim:
     """The claim that `certificate` proves. Raises `Rejected` if it does not."""
     if not isinstance(certificate, dict) or "format" not in certificate:
-        raise Rejected("this is not a certificate: it has no format")
+        raise Rejected("this is not a certificate, which is a JSON object with a format")
     if type(certificate["format"]) is not int or certificate["format"] != FORMAT:
-        raise Rejected(f"this version reads format {FORMAT}, not {certificate['format']!r}")
+        raise Rejected(f"this version reads format {FORMAT}, not {brief(certificate['format'])}")
     try:
-        written, body = _typed(certificate.get("source"), str), _list(certificate.get("steps"))
+        _, written, body = _fields(certificate, "format", "source", "steps")
+        written, body = _typed(written, str), _list(body)
         document = read(written, "source")
         if len(document.statements) != 1 or not document.claims:
             raise Rejected("the source must state exactly one claim")
@@ -229,7 +231,7 @@ class _Reader:
 
 def _typed(value: Any, cls: type) -> Any:
     if type(value) is not cls:
-        raise Rejected(f"{value!r:.60} stands where a {cls.__name__} belongs")
+        raise Rejected(f"a {type(value).__name__} stands where a {cls.__name__} belongs")
     return value
 
 
@@ -239,7 +241,7 @@ def _list(value: Any) -> list[Any]:
 
 def _fields(value: Any, *keys: str) -> list[Any]:
     if set(_typed(value, dict)) != set(keys):
-        raise Rejected(f"a part of a step must have exactly the keys {', '.join(keys)}")
+        raise Rejected(f"an object here must have exactly the keys {', '.join(keys)}")
     return [value[key] for key in keys]
 
 

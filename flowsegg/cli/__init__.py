@@ -15,6 +15,9 @@ _INTERRUPTED = 130
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 0 if all is proved, checked or simplified; 1 if not; 2 for bad input."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -34,12 +37,13 @@ def _run(words: list[str]) -> int:
     if words[:1] == ["prove"]:
         start_early("deciding")
     # Only now, so that they load while the worker does.
-    from flowsegg.cli import commands, options
+    from flowsegg.cli import commands, options, prove
     from flowsegg.syntax import SourceError
 
     try:
         chosen = options.parsed(words)
-        return int(not getattr(commands, chosen.command)(chosen))
+        command = prove.prove if chosen.command == "prove" else getattr(commands, chosen.command)
+        return int(not command(chosen))
     except BrokenPipeError:
         raise
     except (InputError, KindError, OSError) as error:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from flowsegg.errors import InputError
 
+_LONGEST_NAME = 250
 _DRAWN_BY_GRAPHVIZ = (".svg", ".png", ".pdf")
 
 
@@ -30,6 +31,8 @@ def write_atomically(path: Path, data: bytes) -> None:
 def prepare_folder(folder: Path, names: Sequence[str]) -> None:
     """Make the folder of the certificates, unless one of them would overwrite another."""
     for name, count in Counter(names).items():
+        if len(name.encode()) > _LONGEST_NAME:
+            raise InputError(f"the name {name:.20}… is too long for the name of a file")
         if count > 1:
             raise InputError(f"{count} claims are called {name}, so they would share {name}.json")
     try:
@@ -41,8 +44,8 @@ def prepare_folder(folder: Path, names: Sequence[str]) -> None:
 def check_picture_path(path: Path) -> None:
     if path.is_dir() or not path.parent.is_dir():
         raise InputError(f"{path} cannot be written: it is a folder, or its folder does not exist")
-    if path.suffix.lower() == ".flow":
-        raise InputError(f"--graph takes the name of the picture to write, and not {path}")
+    if path.suffix.lower() not in ("", ".dot", ".gv", *_DRAWN_BY_GRAPHVIZ):
+        raise InputError(f"the name of the picture ends in .dot, .svg, .png or .pdf, unlike {path}")
 
 
 def write_picture(path: Path, dot: str, seconds: float) -> bool:

@@ -7,8 +7,9 @@ from dataclasses import replace
 from typing import Any
 
 from flowsegg.errors import InputError
+from flowsegg.exploring import task_of
 from flowsegg.limits import MAX_FILE_BYTES
-from flowsegg.syntax import Simplification, SourceError, decode, parse, parse_claim, read
+from flowsegg.syntax import SourceError, decode, parse_claim, read
 from flowsegg.syntax.decoding import contents
 from flowsegg.terms import Claim
 
@@ -35,17 +36,18 @@ def statements(options: Namespace) -> list[tuple[str, Any]]:
             raise SourceError(f"the file has no claims: no `{keyword}` statement{hint}", name)
         found += [(name, statement) for statement in wanted]
     for number, text in enumerate(options.texts, 1):
-        statement = parse_claim(text) if is_proving else Simplification("expression", parse(text))
+        statement = parse_claim(text) if is_proving else task_of(text, (), ())
         if len(options.texts) > 1 and statement.name in (Claim.name, "expression"):
             statement = replace(statement, name=f"{statement.name}-{number}")
         found.append(("-e", statement))
     return found
 
 
-def certificate(path: str) -> Any:
+def certificate(path: str) -> str:
+    """The text of a certificate, if it is JSON."""
     text, name = _text_of(path)
     try:
-        return json.loads(text)
+        json.loads(text)
     except json.JSONDecodeError as error:
         place = f"{name}:{error.lineno}:{error.colno}"
         raise SourceError(
@@ -55,3 +57,4 @@ def certificate(path: str) -> Any:
         raise SourceError(
             "this is not a certificate: its JSON is beyond all limits", name
         ) from None
+    return text

@@ -8,6 +8,7 @@ from typing import Any
 from flowsegg.exploring import COST_NAMES, DEFAULT_FORMS
 from flowsegg.limits import DEFAULT_TIMEOUT
 from flowsegg.splitting.scheme import DEFAULT_TOLERANCE
+from flowsegg.version import __version__
 
 
 def parsed(arguments: Sequence[str]) -> argparse.Namespace:
@@ -16,7 +17,7 @@ def parsed(arguments: Sequence[str]) -> argparse.Namespace:
         description="Prove identities between flows of nonlinear evolution equations.",
         epilog="Exit status: 0 all proved, checked or simplified; 1 otherwise; 2 bad input.",
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
+    parser.add_argument("--version", action="version", version=f"flowsegg {__version__}")
     subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str, text: str = "") -> argparse.ArgumentParser:
@@ -26,13 +27,13 @@ def parsed(arguments: Sequence[str]) -> argparse.Namespace:
             sub.add_argument(
                 "files", nargs="*" if text else "+", metavar="FILE", help="- is standard input"
             )
-            sub.add_argument(
-                "--timeout",
-                type=_positive(float),
-                default=DEFAULT_TIMEOUT,
-                metavar="SECONDS",
-                help="for each statement (default %(default)g)",
-            )
+        sub.add_argument(
+            "--timeout",
+            type=_positive(float),
+            default=DEFAULT_TIMEOUT,
+            metavar="SECONDS",
+            help="for each statement (default %(default)g)",
+        )
         if text:
             sub.add_argument(
                 "-e",
@@ -47,9 +48,9 @@ def parsed(arguments: Sequence[str]) -> argparse.Namespace:
     prove = command("prove", "decide each `prove` statement", "one claim")
     prove.add_argument("--explain", action="store_true", help="show each proof, step by step")
     prove.add_argument("--latex", action="store_true", help="print the proofs as LaTeX")
-    prove.add_argument("--certificates", type=Path, metavar="DIR", help="write DIR/<name>.json")
+    prove.add_argument("--certificates", type=_path, metavar="DIR", help="write DIR/<name>.json")
     prove.add_argument(
-        "--graph", type=Path, metavar="FILE", help="draw the e-graph: .dot, .svg, .png or .pdf"
+        "--graph", type=_path, metavar="FILE", help="draw the e-graph: .dot, .svg, .png or .pdf"
     )
     prove.add_argument(
         "-j", "--jobs", type=_positive(int), default=1, metavar="N", help="use N processes"
@@ -103,9 +104,7 @@ def _positive(kind: Callable[[str], Any]) -> Callable[[str], Any]:
     return convert
 
 
-class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        from importlib.metadata import version
-
-        print(f"flowsegg {version('flowsegg')}")
-        parser.exit()
+def _path(word: str) -> Path:
+    if word in ("", "-"):
+        raise argparse.ArgumentTypeError(f"{word!r} is not the name of a file or folder")
+    return Path(word)

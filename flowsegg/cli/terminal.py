@@ -1,5 +1,6 @@
-"""Colour, and progress on standard error."""
+"""Output: columns, colour, JSON lines, and progress on standard error."""
 
+import json
 import os
 import sys
 import time
@@ -13,6 +14,7 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 _COLOURS = {"proved": 32, "checked": 32, "refuted": 31, "rejected": 31, "unknown": 33}
+_WIDEST_NAME = 40
 _QUIET_SECONDS = 2
 _LOG_EVERY_SECONDS = 10
 
@@ -21,6 +23,14 @@ def coloured(word: str) -> str:
     if not sys.stdout.isatty() or os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb":
         return word
     return f"\x1b[{_COLOURS[word]}m{word}\x1b[0m"
+
+
+def print_json(row: dict[str, Any]) -> None:
+    print(json.dumps(row), flush=True)
+
+
+def column_width(names: Sequence[str]) -> int:
+    return min(max(map(len, names)), _WIDEST_NAME)
 
 
 def in_order(

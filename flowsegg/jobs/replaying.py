@@ -1,7 +1,6 @@
 """Work that replays proofs, and so needs a time limit but no egglog."""
 
 import json
-from typing import Any
 
 from flowsegg.checker.certificate import check_certificate
 from flowsegg.results import Result
@@ -9,15 +8,12 @@ from flowsegg.terms import Claim
 from flowsegg.workers.serve import Caller
 
 
-def check(_: Caller, certificate: Any) -> Claim:
-    return check_certificate(certificate)
+def check(_: Caller, written: str) -> Claim:
+    return check_certificate(json.loads(written))
 
 
 def certificate(_: Caller, result: Result) -> str:
-    """The text of the certificate, once it has been read back and replayed."""
-    written = json.dumps(result.certificate(), indent=1, ensure_ascii=False) + "\n"
-    check_certificate(json.loads(written))
-    return written
+    return json.dumps(result.certificate(), indent=1, ensure_ascii=False) + "\n"
 
 
 def explain(_: Caller, result: Result, latex: bool) -> str:

@@ -1,7 +1,12 @@
-"""Finding smaller and equal forms. Each is proved equal to the input before it is handed over."""
+"""Finding smaller and equal forms.
+
+Each is proved equal to the input before it is handed over. Before them goes the input as the
+checker evaluates it, in case a limit comes first.
+"""
 
 from typing import Any
 
+from flowsegg.calculus.evaluation import evaluated
 from flowsegg.checker.laws import Rejected
 from flowsegg.checker.replay import replay
 from flowsegg.search.budget import Budget
@@ -15,6 +20,7 @@ from flowsegg.workers.serve import Caller
 def simplify(caller: Caller, task: Simplification, cost: str | None) -> None:
     """Tell ever cheaper forms. Without the name of a cost, the caller is asked for each."""
     budget, measure = Budget(caller.seconds), caller.ask if cost is None else COSTS[cost]
+    caller.tell(evaluated(task.expr))
     for form in improving_forms(task.expr, task.using, task.assumptions, measure, budget):
         if _is_proved(task, form, budget):
             caller.tell(form)
@@ -22,6 +28,7 @@ def simplify(caller: Caller, task: Simplification, cost: str | None) -> None:
 
 def forms(caller: Caller, task: Simplification, limit: int) -> None:
     budget = Budget(caller.seconds)
+    caller.tell(evaluated(task.expr))
     for form in equal_forms(task.expr, task.using, task.assumptions, budget, limit):
         if _is_proved(task, form, budget):
             caller.tell(form)

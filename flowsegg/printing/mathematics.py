@@ -1,4 +1,4 @@
-"""The paper's notation, in a form that LaTeX and Unicode share; and the Unicode one."""
+"""The paper's notation, in Unicode. The LaTeX printer changes its signs."""
 
 from collections.abc import Sequence
 from typing import Any, ClassVar

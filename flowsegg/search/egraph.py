@@ -21,7 +21,7 @@ _STEPS = {
     "unfold": "(saturate (saturate zeros) (run fold) (saturate zeros) (run unfold)) (run calculus)",
     "variation": "(run variation)",
     "linearity": "(run linearity)",
-    "integration": "(run integration)",
+    "integration": "(saturate zeros) (run integration)",
 }
 _SMALL_ROWS = 20_000
 # Zero comes first, so that its class keeps its number when others join it.

@@ -107,6 +107,12 @@ class Splitting:
     def __repr__(self) -> str:
         return f"Splitting({self.steps})"
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Splitting) and self.steps == other.steps
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.steps))
+
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.steps,)
 
@@ -206,10 +212,10 @@ class Splitting:
             raise LimitError("the error measure is too large for a float") from None
 
     @deep
-    def order_conditions(self, order: Any) -> OrderConditions:
-        """The polynomials n!·c_w − 1 that vanish just if the scheme has at least this order.
+    def order_conditions(self, p: Any) -> OrderConditions:
+        """The polynomials n!·c_w − 1 that vanish just if the scheme has at least order p.
 
-        There is one for each Lyndon word w of length n ≤ `order`; see `error_measure` for c_w. The
+        There is one for each Lyndon word w of length n ≤ `p`; see `error_measure` for c_w. The
         list has the words as `.words`, and `.to_sympy()` exports it.
 
         >>> from flowsegg import funs
@@ -217,15 +223,15 @@ class Splitting:
         >>> Splitting([(B, "b"), (A, "a")]).order_conditions(2).to_sympy()
         [a - 1, b - 1, 2*a*b - 1]
         """
-        order, residuals = expect_order(order, "order_conditions", 0), self._residuals
+        p, residuals = expect_order(p, "order_conditions", 0), self._residuals
         # The highest degree first, since it gives all the lower ones too.
-        residuals.of_degree(order)
+        residuals.of_degree(p)
         return OrderConditions(
             (
                 tuple([residuals.alphabet[letter] for letter in word]),
                 as_polynomial(residuals.of_degree(n).get(word, 0)),
             )
-            for n in range(1, order + 1)
+            for n in range(1, p + 1)
             for word in residuals.words(n)
         )
 

@@ -23,6 +23,8 @@ HAS_INTEGRAL = 8
 PRINTERS: dict[str, Callable[[Any], str]] = {}
 
 by_rank = attrgetter("rank")
+# How a constructor sets a slot of a new term.
+fill = object.__setattr__
 
 T = TypeVar("T", bound="Expr")
 
@@ -40,6 +42,11 @@ class Expr:
     depth: int
     flags: int
     _free: frozenset[Expr]
+
+    def __setattr__(self, name: str, value: object = None) -> None:
+        raise AttributeError(f"a term is immutable, so its {name} cannot be changed")
+
+    __delattr__ = __setattr__
 
     @property
     def parts(self) -> tuple[Any, ...]:
@@ -78,11 +85,16 @@ class Expr:
             return self._free
         except AttributeError:
             for term in subterms([self], lambda term: not hasattr(term, "_free")):
-                term._free = term._find_free()
+                fill(term, "_free", term._find_free())
             return self._free
 
     def _find_free(self) -> frozenset[Expr]:
         return free_in(self.children)
+
+    def _seal(self, rank: int, depth: int, flags: int) -> None:
+        fill(self, "rank", rank)
+        fill(self, "depth", depth)
+        fill(self, "flags", flags)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Flat rows, because pickle recurses in C and would overflow on a deep term.
@@ -99,6 +111,9 @@ class Expr:
 
     def __repr__(self) -> str:
         return PRINTERS["text"](self)
+
+    def __format__(self, specification: str) -> str:
+        return format(repr(self), specification)
 
     def _repr_latex_(self) -> str:
         return PRINTERS["notebook"](self)
@@ -173,7 +188,10 @@ def brief(value: object) -> str:
 
 
 def too_deep() -> LimitError:
-    return LimitError(f"the expression is nested too deeply (the limit is {MAX_NESTING} levels)")
+    return LimitError(
+        f"the expression is nested too deeply (the limit is {MAX_NESTING} levels of brackets, or "
+        f"{MAX_DEPTH} with those inside its definitions)"
+    )
 
 
 class _Entry(weakref.ref):  # type: ignore[type-arg]
@@ -219,14 +237,13 @@ class Node(Expr):
             return known  # type: ignore[no-any-return]
         node = object.__new__(cls)
         for name, part in zip(cls.__match_args__, parts, strict=True):
-            setattr(node, name, part)
-        node.rank = rank_of((cls.__name__, *parts))
-        node.depth, node.flags = 0, node._own_flags()
+            fill(node, name, part)
+        depth, flags = 0, node._own_flags()
         for child in node.children:
-            node.depth = max(node.depth, child.depth + 1)
-            node.flags |= child.flags
-        if node.depth > MAX_DEPTH:
+            depth, flags = max(depth, child.depth + 1), flags | child.flags
+        if depth > MAX_DEPTH:
             raise too_deep()
+        node._seal(rank_of((cls.__name__, *parts)), depth, flags)
         return intern(_nodes, key, node)
 
     @property

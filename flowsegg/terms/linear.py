@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 
 from flowsegg.errors import KindError
 from flowsegg.limits import MAX_DEPTH, deep
-from flowsegg.terms.base import Expr, Table, brief, by_rank, intern, mixed, rank_of, too_deep
+from flowsegg.terms.base import Expr, Table, brief, by_rank, fill, intern, mixed, rank_of, too_deep
 from flowsegg.terms.weights import Weight, as_weight, is_weight, plain, reciprocal
 
 _LONG_SUM = 32
@@ -19,6 +19,8 @@ _SUM_SALT = rank_of("sum")
 
 def describe(value: object) -> str:
     """For messages: "u is a point"."""
+    if isinstance(value, bool):
+        return f"{value} is what `==` gives: pass the two sides apart"
     text = brief(value)
     if isinstance(value, Expr):
         return f"{text} is a {value.kind}"
@@ -91,6 +93,15 @@ class Linear(Expr):
         raise KindError(f"only weights and Lie operators have powers, but {describe(self)}", 0)
 
 
+class _Unhashed(tuple[Any, ...]):
+    """Part of a key that is compared in full, but is too long to be worth hashing."""
+
+    __slots__ = ()
+
+    def __hash__(self) -> int:
+        return 0
+
+
 _sums: Table = {}
 
 
@@ -140,10 +151,13 @@ class Sum(Linear):
         if depth > MAX_DEPTH:
             raise too_deep()
         made: Any = object.__new__(cls)
-        made.summands, made.weights, made.depth = summands, weights, depth
-        made.tally, made.rank = tally, mixed(tally + _SUM_SALT)
-        made.flags = flags | made._own_flags()
-        return intern(_sums, (summands, weights), made)  # type: ignore[no-any-return]
+        fill(made, "summands", summands)
+        fill(made, "weights", weights)
+        fill(made, "tally", tally)
+        made._seal(mixed(tally + _SUM_SALT), depth, flags | made._own_flags())
+        parts = summands, weights
+        key = parts if len(summands) < _LONG_SUM else (tally, _Unhashed(parts))
+        return intern(_sums, key, made)  # type: ignore[no-any-return]
 
     def _own_flags(self) -> int:
         return 0
@@ -193,8 +207,9 @@ class Zero(Sum):
     @classmethod
     def install(cls) -> Any:
         zero: Any = object.__new__(cls)
-        zero.summands = zero.weights = ()
-        zero.rank = zero.depth = zero.flags = 0
+        fill(zero, "summands", ())
+        fill(zero, "weights", ())
+        zero._seal(0, 0, 0)
         cls.sum_class.zero = zero
         return zero
 

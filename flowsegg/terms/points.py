@@ -66,6 +66,14 @@ class Apply(Point):
         return applied(*parts)
 
 
+class _Draft(Apply):
+    """An application under construction. Plain assignments are much quicker than `fill`."""
+
+    __slots__ = ()
+    __setattr__ = object.__setattr__  # type: ignore[assignment]
+    __delattr__ = object.__delattr__  # type: ignore[assignment]
+
+
 class Site:
     """One map at one base point. It owns the table of its applications, and dies with them."""
 
@@ -94,9 +102,10 @@ class Site:
                 flags |= UNEXPANDED
         if depth >= MAX_DEPTH:
             raise too_deep()
-        made = Apply()
+        made: Apply = _Draft()
         made.site, made.head, made.base, made.directions = self, self.head, self.base, directions
         made.rank, made.depth, made.flags = mixed(rank), depth + 1, flags
+        made.__class__ = Apply
         return intern(self.table, directions, made)
 
 

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 from flowsegg.errors import InputError, KindError, LimitError
 from flowsegg.limits import MAX_DIGITS, MAX_EXPONENT, MAX_MONOMIAL_PRODUCTS
-from flowsegg.terms.base import Expr, Symbol, brief, mixed, rank_of
+from flowsegg.terms.base import Expr, Symbol, brief, fill, mixed, rank_of
 
 Number: TypeAlias = int | Fraction
 # Powers of variables, in the order of their names.
@@ -114,8 +114,8 @@ class WeightVariable(Symbol, Polynomial):
     order: tuple[str, str]
 
     def _own_flags(self) -> int:
-        self.coefficients = {((self, 1),): 1}
-        self.order = (self.name, self.kind)
+        fill(self, "coefficients", {((self, 1),): 1})
+        fill(self, "order", (self.name, self.kind))
         return 0
 
     @classmethod
@@ -144,9 +144,9 @@ def polynomial(coefficients: Mapping[Monomial, Number]) -> Polynomial:
         if c == 1 and len(monomial) == 1 and monomial[0][1] == 1:
             return monomial[0][0]
     made = object.__new__(Polynomial)
-    made.coefficients, made.depth, made.flags = kept, 0, 0
+    fill(made, "coefficients", kept)
     shares = [mixed(hash((rank_of(c), *[v.rank + n for v, n in m]))) for m, c in kept.items()]
-    made.rank = mixed(sum(shares))
+    made._seal(mixed(sum(shares)), 0, 0)
     return made
 
 
@@ -189,14 +189,19 @@ def as_weight(value: Any) -> Weight:
     if isinstance(value, float):
         short = f"{value:.{_SHORT_DECIMAL_DIGITS}g}"
         if float(short) != value:
-            near = Fraction(value).limit_denominator(10_000)
-            top, bottom = (near.numerator, near.denominator) if near else (1, 6)
             raise KindError(
-                f"the float {value} is not a short decimal, so it is not exact: write "
-                f"{'' if top == 1 else f'{top}*'}A(u)/{bottom} or Fraction({top}, {bottom})*A(u)"
+                f"the float {value} is not a short decimal, so it is not exact: {_advice(value)}"
             )
         value = Decimal(short)
     return plain(Fraction(value))
+
+
+def _advice(value: float) -> str:
+    near = Fraction(value).limit_denominator(10_000)
+    if float(near) != value or near.denominator == 1:
+        return "use an int or a Fraction, or divide, as in A(u)/6"
+    factor = "" if near.numerator == 1 else f"{near.numerator}*"
+    return f"write {factor}A(u)/{near.denominator} or {near!r}*A(u)"
 
 
 def reciprocal(divisor: Any) -> Number:

@@ -151,8 +151,8 @@ def _at_powers(weight: Weight, powers: Any) -> Weight:
 
 
 @deep
-def series(expr: Any, variable: Any, order: Any) -> Any:
-    """The Taylor polynomial in `variable` at 0 that differs from `expr` by O(variable^order).
+def series(expr: Any, t: Any, n: Any) -> Any:
+    """The Taylor polynomial in `t` at 0 that differs from `expr` by O(tⁿ).
 
     `expr` is a point, a field or a weight. A point comes back expanded.
 
@@ -163,13 +163,13 @@ def series(expr: Any, variable: Any, order: Any) -> Any:
     """
     if not isinstance(expr, Point | Field) and not is_weight(expr):
         raise wrong_kind("series", 0, "point, field or weight", expr)
-    variable = expect(TimeVariable, variable, "series", 1, "time variable")
-    order = expect_order(order, "series", 2)
+    t = expect(TimeVariable, t, "series", 1, "time variable")
+    n = expect_order(n, "series", 2)
     if isinstance(expr, Point):
-        return with_folded_flows(taylor(expr, variable, order))
+        return with_folded_flows(taylor(expr, t, n))
     if isinstance(expr, Field):
         at = fresh(PointVariable, expr.free)
-        body = taylor(applied(expr, at), variable, order)
+        body = taylor(applied(expr, at), t, n)
         return with_folded_flows(normalize(Formula.assemble(at, body)))
-    powers = powers_of(expect_time(expr, "series", 0), variable)
-    return as_polynomial(sum([c * variable**n for n, c in powers.items() if n < order]))
+    powers = powers_of(expect_time(expr, "series", 0), t)
+    return as_polynomial(sum([c * t**k for k, c in powers.items() if k < n]))

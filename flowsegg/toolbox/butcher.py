@@ -24,8 +24,8 @@ class ElementaryDifferential(NamedTuple):
 
 
 @deep
-def elementary_differentials(fields: Any, order: Any, point: Any) -> list[ElementaryDifferential]:
-    """The elementary differentials of `fields` at `point` that have exactly `order` nodes.
+def elementary_differentials(fields: Any, order: Any, u: Any) -> list[ElementaryDifferential]:
+    """The elementary differentials of `fields` at `u` that have exactly `order` nodes.
 
     Each is a named tuple (term, symmetry, density). The symmetry σ counts the automorphisms of the
     coloured tree, and the density γ is the product of the sizes of all its subtrees. The time
@@ -41,7 +41,7 @@ def elementary_differentials(fields: Any, order: Any, point: Any) -> list[Elemen
     given = fields if isinstance(fields, Iterable) and not isinstance(fields, str) else [fields]
     given = [expect(Field, field, owner, 0, wanted) for field in given]
     colours = [field for field in dict.fromkeys(given) if field]
-    order, point = expect_order(order, owner, 1), expect(Point, point, owner, 2)
+    order, u = expect_order(order, owner, 1), expect(Point, u, owner, 2)
     if _count(len(colours), order) > MAX_TREES:
         raise LimitError(f"order {order} has more trees than the limit of {MAX_TREES}")
     # The forests by their number of nodes. Each lists its trees in the order in which they arose.
@@ -49,7 +49,7 @@ def elementary_differentials(fields: Any, order: Any, point: Any) -> list[Elemen
     forests[0].append(())
     trees: list[ElementaryDifferential] = []
     for size in range(1, order + 1):
-        trees = [_rooted(f, point, forest, size) for f in colours for forest in forests[size - 1]]
+        trees = [_rooted(f, u, forest, size) for f in colours for forest in forests[size - 1]]
         for tree in trees if size < order else ():
             for total in range(size, order):
                 forests[total] += [(*forest, tree) for forest in forests[total - size]]

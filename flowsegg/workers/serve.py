@@ -1,7 +1,9 @@
 """The main loop of a worker process."""
 
 import importlib
+import math
 import os
+import signal
 import sys
 import time
 from contextlib import suppress
@@ -14,6 +16,7 @@ from flowsegg.workers.channel import Channel
 
 # After a job this long, a new process costs little, and gives the memory back.
 _SPENT_SECONDS = 10
+_ORPHAN_SECONDS = 3
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,16 @@ def serve(preload: str) -> None:
         with suppress(Exception):
             importlib.import_module(f"flowsegg.jobs.{preload}")
     while True:
-        _answer(channel, *channel.receive())
+        job, seconds, arguments = channel.receive()
+        _set_alarm(seconds + _ORPHAN_SECONDS)
+        _answer(channel, job, seconds, arguments)
+        _set_alarm(0)
+
+
+def _set_alarm(seconds: float) -> None:
+    """End this process then. If its parent is killed while a library runs, nothing else would."""
+    if hasattr(signal, "alarm") and seconds < 10**8:
+        signal.alarm(math.ceil(seconds))
 
 
 @deep

@@ -1,0 +1,96 @@
+"""`flowsegg prove`."""
+
+import sys
+import textwrap
+from argparse import Namespace
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from flowsegg.cli import files, inputs
+from flowsegg.cli.terminal import coloured, column_width, in_order, print_json
+from flowsegg.errors import InputError, Stopped
+from flowsegg.explanation.pictures import as_dot
+from flowsegg.proving import decided
+from flowsegg.results import Result, Verdict
+from flowsegg.terms import Claim
+from flowsegg.workers.pool import run
+
+
+@dataclass
+class _Answer:
+    """A result, and what the options ask for besides."""
+
+    result: Result
+    extras: dict[str, Any] = field(default_factory=dict)
+    failures: list[str] = field(default_factory=list)
+
+
+def _answer(options: Namespace, claim: Claim) -> _Answer:
+    result = decided(claim, options.timeout)
+    answer = _Answer(result)
+
+    def add(extra: str, job: str, *arguments: Any) -> None:
+        try:
+            answer.extras[extra] = run(job, options.timeout, *arguments)
+        except (Stopped, InputError) as error:
+            answer.failures.append(f"flowsegg: {claim.name} has no {extra}: {error}")
+
+    if options.certificates and result:
+        add("certificate", "replaying.certificate", result)
+    if options.latex or (options.explain and result):
+        add("explanation", "replaying.explain", result, options.latex)
+    if options.graph:
+        add("picture", "drawing.picture", claim, bool(result))
+    return answer
+
+
+def prove(options: Namespace) -> bool:
+    if options.latex and options.json:
+        raise InputError("--latex and --json both want standard output; choose one")
+    paths, claims = zip(*inputs.statements(options), strict=True)
+    names = [claim.name for claim in claims]
+    if options.graph:
+        files.check_picture_path(options.graph)
+    if options.certificates:
+        files.prepare_folder(options.certificates, names)
+    width = column_width(names)
+    counts: Counter[str] = Counter()
+    pictures, is_complete = [], True
+    for at, answer in enumerate(in_order(partial(_answer, options), claims, names, options.jobs)):
+        result, extras = answer.result, answer.extras
+        counts[result.verdict] += 1
+        if "certificate" in extras:
+            path = options.certificates / f"{result.name}.json"
+            files.write_atomically(path, extras["certificate"].encode())
+        if "picture" in extras:
+            pictures.append((result.name, extras["picture"]))
+        if options.json:
+            told = {"explanation": extras["explanation"]} if "explanation" in extras else {}
+            print_json(result.as_json() | {"file": paths[at]} | told)
+        elif options.latex:
+            print(extras.get("explanation", ""), flush=True)
+        else:
+            if len(options.files) > 1 and paths[at] not in paths[at - 1 : at]:
+                print(f"{paths[at]}:")
+            _print_result(result, extras.get("explanation"), width)
+        for failure in answer.failures:
+            print(failure, file=sys.stderr)
+            is_complete = False
+    if len(claims) > 1 and not options.json and not options.latex:
+        print(
+            "\n"
+            + ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict])
+        )
+    if pictures:
+        is_complete &= files.write_picture(options.graph, as_dot(pictures), options.timeout)
+    return is_complete and counts[Verdict.PROVED] == len(claims)
+
+
+def _print_result(result: Result, explanation: str | None, width: int) -> None:
+    lines = [f"{result.name:<{width}}  {coloured(result.verdict)}"]
+    lines += [f"  {line}" for line in str(result).splitlines()[1:]]
+    if explanation:
+        lines += ["", textwrap.indent(explanation, "    "), ""]
+    print("\n".join(lines), flush=True)
