@@ -106,7 +106,7 @@ def task_of(expr: Any, using: Any, assume: Any) -> Simplification:
             raise KindError(f"using takes what `define` returns, but {describe(definition)}")
     if isinstance(expr, str):
         expr = parse(expr, using)
-    elif is_weight(expr):
+    if is_weight(expr):
         expr = as_polynomial(as_weight(expr))
     elif not isinstance(expr, Linear | Simplification):
         raise KindError(f"only an expression has equal forms, but {describe(expr)}", 0)

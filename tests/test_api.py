@@ -65,6 +65,10 @@ def test_assumptions_as_text_or_as_one_pair():
     assert prove(A(u), 0, assume=(A, 0))
 
 
+def test_an_assumption_at_one_time_says_nothing_about_an_order():
+    assert prove(A(E(B, t, u)), O(t), assume=[(A(E(B, t, u)), 0)]).verdict == "unknown"
+
+
 def test_contradictory_scalars_prove_nothing():
     a = fe.scalars("a")
     result = prove(A(u), 0, assume=[(a, 1), (a, 2)])

@@ -16,10 +16,7 @@ def test_verdict(name):
     claim = CLAIMS[name]
     result = decide(claim)
     if claim.name.startswith("no_"):
-        # With this assumption, a counterexample would have to hold it for every t.
-        assert result.verdict == ("unknown" if "fixed_times:no_order" in name else "refuted"), (
-            result
-        )
+        assert result.verdict == "refuted", result
         assert "bug" not in result.reason
         assert result.residual != 0
     else:

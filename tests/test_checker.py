@@ -136,6 +136,14 @@ def test_an_assumption_about_one_point_is_not_varied():
         replay(third, (Congruence(), *lemma.steps))
 
 
+def test_a_path_captures_no_fixed_time():
+    claim = assuming("integral(E(A, t, u), t, 0, 1) == 0", "E(A, t, u) == 0")
+    path = parse("integral(t_derivative(u, t), t, 0, 1)"), parse("t_derivative(u, t)")
+    step = Rewrite((Edit(None, (Multiple(FactInstance(claim.assumptions[0]), 1, path),)),))
+    with pytest.raises(Rejected, match="a path does not lead"):
+        replay(claim, (Expand(), step))
+
+
 def test_an_assumption_about_one_time_is_not_varied():
     claim = assuming("t*A(u) == 0", "t*A(u) == 0")
     use = subtracting(FactInstance(claim.assumptions[0]))
@@ -155,6 +163,7 @@ def test_an_assumption_about_one_time_is_not_varied():
         (subtracting(LawInstance("wishful thinking", ())), "no law called"),
         (subtracting(FactInstance(parse_assumption("A(u) == 0"))), "not an assumption"),
         (Scalars((parse_assumption("1 == 0"),)), "not valid"),
+        (subtracting(LawInstance("fundamental identity", (parse("A"), t, u, 0, v))), "nothing"),
         (Multiply(0), "not valid"),
         (Uniqueness(t, u, v, 0 * u, (Expand(),), (Expand(),)), "leave 1 term"),
         (

@@ -336,3 +336,11 @@ def test_shared_terms_are_evaluated_once():
         f, g = define("f", f(t, u) + g(t, u), t, u), define("g", f(t, u) - g(t, u), t, u)
     assert agrees(Claim.of(f(t, u), 2**50 * E(A, t, u))) is True
     assert agrees(Claim.of(f(t, u), 2**50 * E(B, t, u))) is False
+
+
+def test_unrelated_assumptions_are_set_aside_only_if_they_have_a_model():
+    header = "space u v\nfield A B\nscalar g\nassume g^3 == 2\nassume B(v) == 0\n"
+    found = refute(read(header + "prove A(u) == 0", "a").claims[0], effort="quick")
+    assert (found.unrelated, found.root) == (("B", "g", "v"), None)
+    impossible = read(header + "assume g == 1\nprove A(u) == 0", "a").claims[0]
+    assert refute(impossible, effort="quick") is None

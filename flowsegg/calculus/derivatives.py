@@ -165,6 +165,8 @@ def _variation(flow: Flow, change: Field) -> Field:
 
 def composed(outer: Map, inner: Map, base: Point, directions: Sequence[Point]) -> Point:
     """The derivative of `outer ∘ inner` at `base`, by Faà di Bruno's formula."""
+    if not all(directions):
+        return x_zero
     # Each partition of the directions is kept as the sorted derivatives of `inner` on its blocks.
     partitions: Counter[tuple[Any, ...]] = Counter({(): 1})
     for direction in directions:

@@ -63,8 +63,10 @@ class _Evaluation:
             case Substitution(body, targets, values):
                 pairs = zip(targets, [self.of(value) for value in values], strict=True)
                 return substituted(self.of(body), dict(pairs))
+            case Action() if term.is_shadowed:
+                return self.of(term.unshadowed())
             case Action(operator, body, variable):
-                return acted(self.of(operator), self.of(body), variable)
+                return _acted(self.of(operator), self.of(body), variable)
             case Use():
                 return self.of(term.unfolded())
             case NamedField(_, value):
@@ -88,7 +90,7 @@ class _FamilyPlug(Plug):
         return plug(Formula.assemble(point, body), {time: self.into(term.time)})
 
 
-def acted(operator: Operator, body: Point, variable: PointVariable) -> Point:
+def _acted(operator: Operator, body: Point, variable: PointVariable) -> Point:
     """`operator` applied to `body` as a function of `variable`."""
     match operator:
         case LieDerivative(field):
@@ -97,11 +99,11 @@ def acted(operator: Operator, body: Point, variable: PointVariable) -> Point:
             return plug(body, {variable: applied(Flow(field, time), variable)})  # type: ignore[no-any-return]
         case Product(factors):
             for factor in reversed(factors):
-                body = acted(factor, body, variable)
+                body = _acted(factor, body, variable)
             return body
         case OperatorCommutator(left, right):
-            return acted(left * right - right * left, body, variable)
-    return PointSum.of([(acted(part, body, variable), w) for part, w in operator.terms])  # type: ignore[no-any-return]
+            return _acted(left * right - right * left, body, variable)
+    return PointSum.of([(_acted(part, body, variable), w) for part, w in operator.terms])  # type: ignore[no-any-return]
 
 
 def formula_at(field: Formula, base: Point, directions: Sequence[Point]) -> Point:

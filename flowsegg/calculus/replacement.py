@@ -7,6 +7,7 @@ from typing import Any
 from flowsegg.calculus.expansion import written_out
 from flowsegg.errors import KindError
 from flowsegg.terms import (
+    PENDING,
     UNEXPANDED,
     Apply,
     Expr,
@@ -127,6 +128,9 @@ def placed(term: Point, path: Sequence[Point]) -> Point | None:
 
     None if some term of the path is not a direction or the integrand of the one before it.
     """
+    # An unevaluated integral keeps its declared variable, and would capture that in `term`.
+    if any(part.flags & PENDING for part in path):
+        return None
     for outer, inner in reversed(list(pairwise(path))):
         if isinstance(outer, Apply) and inner in outer.directions:
             others = list(outer.directions)

@@ -9,6 +9,8 @@ from flowsegg.calculus.replacement import rewriter
 from flowsegg.terms import Assumption, Monomial, Point, Polynomial, Weight, WeightVariable, free_in
 from flowsegg.terms.weights import divide_monomials, monomial_order, monomials, plain, polynomial
 
+_MOST_POWERS = 8
+
 
 class Ring:
     """Carries weights to python-flint and back, in the order of `monomial_order`."""
@@ -17,7 +19,7 @@ class Ring:
         import flint
 
         variables: list[Any] = list(free_in(weights))
-        self._variables: list[WeightVariable] = sorted(variables, key=lambda v: v.order)[::-1]
+        self.variables: list[WeightVariable] = sorted(variables, key=lambda v: v.order)[::-1]
         self.context = flint.fmpz_mpoly_ctx.get(("x", max(len(variables), 1)), "deglex")
 
     def integral(self, weight: Weight) -> Any:
@@ -26,7 +28,7 @@ class Ring:
         scale = lcm(*[c.denominator for c in terms.values()])
         return self.context.from_dict(
             {
-                tuple([dict(m).get(v, 0) for v in self._variables] or [0]): int(c * scale)
+                tuple([dict(m).get(v, 0) for v in self.variables] or [0]): int(c * scale)
                 for m, c in terms.items()
             }
         )
@@ -34,7 +36,7 @@ class Ring:
     def weight(self, element: Any) -> Weight:
         terms = {}
         for exponents, c in element.to_dict().items():
-            powers = [(v, int(n)) for v, n in zip(self._variables, exponents, strict=False) if n]
+            powers = [(v, int(n)) for v, n in zip(self.variables, exponents, strict=False) if n]
             terms[tuple(powers[::-1])] = int(c)
         return plain(polynomial(terms))
 
@@ -68,6 +70,7 @@ class Relations:
 
         zeros = [zero for relation in relations if (zero := relation.lhs - relation.rhs)]
         ring = Ring(zeros)
+        self._variables = ring.variables
         generators = []
         for zero in zeros:
             # Scalars are numbers, so p² = 0 means p = 0.
@@ -91,6 +94,24 @@ class Relations:
             for element in self._basis:
                 _, weight = divided(weight, element)
         return weight
+
+    def inverse(self, weight: Weight) -> Weight | None:
+        """A weight whose product with `weight` has the remainder 1, if one is found."""
+        # Elimination on the remainders of factor·weight, until one is a constant.
+        earlier: list[tuple[Weight, Weight]] = []
+        candidates: list[Weight] = [1, *self._variables]
+        candidates += [weight**n for n in range(1, _MOST_POWERS)]
+        for factor in candidates:
+            product = self.remainder(factor * weight)
+            for other, its_factor in earlier:
+                lead, c = leading_term(other)
+                share = monomials(product).get(lead, 0) / c
+                product, factor = plain(product - share * other), factor - share * its_factor
+            if isinstance(product, Polynomial):
+                earlier.append((product, factor))
+            elif product:
+                return self.remainder(plain(factor * (1 / Fraction(product))))
+        return None
 
     def reduced(self, term: Point) -> Point:
         """`term` with every weight and time replaced by its remainder."""

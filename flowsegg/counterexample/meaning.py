@@ -138,6 +138,8 @@ class Scope:
                     self.weight(lower),
                     self.weight(upper),
                 )
+            case Action() if term.is_shadowed:
+                return self.point(term.unshadowed())
             case Action(operator, body, variable):
                 return acted(self, operator, lambda scope: scope.point(body), variable)
         raise TypeError(f"a {type(term).__name__} has no meaning as a point")

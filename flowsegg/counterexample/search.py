@@ -15,12 +15,13 @@ from typing import Literal, NamedTuple, TypeAlias
 from flowsegg.counterexample.assumptions import Solver
 from flowsegg.counterexample.model import Evaluator, Model
 from flowsegg.counterexample.problem import Problem
+from flowsegg.counterexample.relevance import split_assumptions
 from flowsegg.counterexample.sampling import generic
 from flowsegg.counterexample.shrinking import Shrinker
 from flowsegg.counterexample.witness import Counterexample, described
 from flowsegg.counterexample.work import CALL, Inexact, Meter
 from flowsegg.limits import deep
-from flowsegg.terms import Claim, ScalarVariable, TimeVariable
+from flowsegg.terms import Claim, PointVariable, ScalarVariable, Symbol, TimeVariable
 
 Effort: TypeAlias = Literal["quick", "full"]
 
@@ -52,6 +53,17 @@ def refute(
     if effort not in _ALLOWANCE:
         raise ValueError(f'the effort is "quick" or "full", not {effort!r}')
     check()
+    relevant, groups = split_assumptions(claim)
+    found = _searched(replace(claim, assumptions=relevant), effort, check)
+    # Any model of a group refutes that a point of its own is 0.
+    trivial = (Claim.of(PointVariable("%point"), 0, group) for group in groups)
+    if found is None or not all(_searched(each, "full", check) for each in trivial):
+        return None
+    names = {s.name for group in groups for a in group for s in a.fixed if isinstance(s, Symbol)}
+    return replace(found, unrelated=tuple(sorted(names)))
+
+
+def _searched(claim: Claim, effort: Effort, check: Callable[[], object]) -> Counterexample | None:
     problem = Problem(claim)
     if problem.lhs is problem.rhs:
         return None

@@ -33,6 +33,8 @@ class Counterexample:
     component: int
     lhs: str
     rhs: str
+    # The names of the assumptions that share none with the claim. They have a model too.
+    unrelated: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         space = ", ".join(self.coordinates)
@@ -48,7 +50,9 @@ class Counterexample:
         else:
             values += [f"{name} = 0" for name in self.variables]
         outcome = f"{', '.join(places) or 'value'}: {self.lhs} on the left, {self.rhs} on the right"
-        return "\n".join([line for line in (", ".join(maps), ", ".join(values), outcome) if line])
+        aside = f"(the assumptions on {', '.join(self.unrelated)} can be met separately)"
+        lines = ", ".join(maps), ", ".join(values), outcome, aside if self.unrelated else ""
+        return "\n".join([line for line in lines if line])
 
     def as_json(self) -> dict[str, Any]:
         """The same data, as dictionaries, lists, strings and integers."""
@@ -65,6 +69,7 @@ class Counterexample:
             "component": self.component,
             "lhs": self.lhs,
             "rhs": self.rhs,
+            "unrelated": list(self.unrelated),
         }
 
 

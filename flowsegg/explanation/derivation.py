@@ -191,7 +191,7 @@ class _Teller:
         if not is_plain:
             self.proof(at_zero, x_zero, step.start)
         equation = Assumption(TimeDerivative(y, t, 1), rate)
-        if solution is goal:
+        if solution is goal and not plug(rate, {y: x_zero}):
             self.say("And it solves ", equation, ":")
         else:
             self.say("And both leave the same defect in ", equation, ":")

@@ -103,13 +103,13 @@ class Decision:
         except Rejected as error:
             reason = f"the checker rejected the proof ({error}); this is a bug in flowsegg"
             return Result(self._claim, Verdict.UNKNOWN, reason=reason)
-        laws = (*self._search.routine_laws, *laws_in(steps)) or ("collecting like terms",)
+        laws = (*self._search.routine_laws, *laws_in(steps))
         form = self._search.smallest_form
         return Result(
             self._claim,
             Verdict.PROVED,
             form=_tidy(form),
-            laws=tuple(dict.fromkeys(laws)),
+            laws=tuple(dict.fromkeys(laws)) or (() if used else ("collecting like terms",)),
             assumptions=used,
             _steps=steps,
         )

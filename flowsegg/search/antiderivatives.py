@@ -22,6 +22,14 @@ def guesses(atom: Point, s: TimeVariable) -> list[Point]:
     return [*found, atom] if atom.flags & HAS_INTEGRAL else found
 
 
+def guesses_in_the_base(atom: Point, s: TimeVariable) -> list[Point]:
+    """Further guesses, for when facts make a map linear, so that its base point is a direction."""
+    if not isinstance(atom, Apply) or atom.directions or s not in atom.base.free:
+        return []
+    inner = _undone(atom.base, s) + guesses_in_the_base(atom.base, s)
+    return [atom.base, *[applied(atom.head, guess) for guess in inner]]
+
+
 def _undone(atom: Point, s: TimeVariable) -> list[Point]:
     if s not in atom.free:
         return []

@@ -5,14 +5,16 @@ without which it is not worth trying.
 """
 
 from collections.abc import Iterator
-from itertools import combinations
-from typing import Any, NamedTuple
+from itertools import combinations, islice, product
+from math import factorial
+from typing import NamedTuple
 
 from flowsegg.calculus.positions import points_in
 from flowsegg.terms import (
     Apply,
     Assumption,
     Commutator,
+    Expr,
     Field,
     FieldSum,
     FieldSymbol,
@@ -20,13 +22,17 @@ from flowsegg.terms import (
     Point,
     PointVariable,
     TimeVariable,
+    Weight,
     applied,
     free_in,
     fresh,
+    op_zero,
     x_zero,
 )
 
 _MOST_PAIRS = 6
+_MOST_TRIPLES = 100
+_LONGEST_SERIES = 3
 
 
 class Conjecture(NamedTuple):
@@ -40,48 +46,94 @@ def conjectures(goal: Point) -> list[Conjecture]:
     starts = list(dict.fromkeys((a.head.field, a.base) for a in atoms if type(a.head) is Flow))
     flowing = list(dict.fromkeys(field for field, _ in starts))
     names = list(dict.fromkeys(a.head for a in atoms if isinstance(a.head, FieldSymbol)))
-    taken = free_in([part for start in starts for part in start])
-    t = fresh(TimeVariable, taken)
-    s = fresh(TimeVariable, taken | {t})
-    x = fresh(PointVariable, taken)
-    v = fresh(PointVariable, taken | {x})
-
-    def flow(field: Field, time: Any, *points: Point) -> Point:
-        return applied(Flow(field, time), points[0], points[1:])
-
-    def if_commuting(f: Field, g: Field, lhs: Point, rhs: Point, *variables: Any) -> Conjecture:
-        return Conjecture(applied(Commutator(f, g), x), Assumption(lhs, rhs, variables))
-
-    def carried(f: Field, g: Field) -> Conjecture:
-        return if_commuting(f, g, flow(f, t, x, applied(g, x)), applied(g, flow(f, t, x)), t, x)
-
-    found = [Conjecture(applied(f, y), Assumption(flow(f, t, y), y, (t,))) for f, y in starts]
+    about = _Statements(free_in([part for start in starts for part in start]))
+    found = [about.equilibrium(field, start) for field, start in starts]
+    found += [about.affine_field(f) for f in dict.fromkeys(names + flowing)]
     for f in flowing:
-        jacobian, slope = flow(f, t, x, v), applied(f, x, [v])
-        linear = Assumption(jacobian, flow(f, t, v), (t, x, v))
-        affine = Assumption(jacobian, flow(f, t, x_zero, v), (t, x, v))
-        found.append(Conjecture(slope - applied(f, v), linear))
-        found.append(Conjecture(slope - applied(f, x_zero, [v]), affine))
-        for g in dict.fromkeys([f, *names]):
-            invariant = Assumption(applied(g, flow(f, t, x)), applied(g, x), (t, x))
-            found.append(Conjecture(applied(g, x, [applied(f, x)]), invariant))
-        straight = Assumption(flow(f, t, x), x + applied(f, x) * t, (t, x))
-        found.append(Conjecture(applied(f, x, [applied(f, x)]), straight))
-    found += [carried(f, g) for f in flowing for g in dict.fromkeys(names + flowing) if g is not f]
-    for f, g in combinations(flowing, 2):
-        found.append(
-            if_commuting(f, g, flow(f, t, flow(g, s, x)), flow(g, s, flow(f, t, x)), t, s, x)
-        )
+        found += about.simple_flow(f)
+        found += [about.first_integral(f, g) for g in names if g is not f]
+    for f in flowing:
+        for g in dict.fromkeys(names + flowing):
+            found += about.carried(f, g) if g is not f else []
+    found += [about.commuting(f, g) for f, g in combinations(flowing, 2)]
     for whole in flowing:
+        found += about.split(whole)
+    triples = product(names, flowing, flowing)
+    return found + [about.related(*triple) for triple in islice(triples, _MOST_TRIPLES)]
+
+
+def _flow(field: Field, time: Weight, base: Point, *directions: Point) -> Point:
+    return applied(Flow(field, time), base, directions)
+
+
+class _Statements:
+    def __init__(self, taken: frozenset[Expr]) -> None:
+        self.t = fresh(TimeVariable, taken)
+        self.s = fresh(TimeVariable, taken | {self.t})
+        self.x = fresh(PointVariable, taken)
+        self.v = fresh(PointVariable, taken | {self.x})
+
+    def _if(self, condition: Point, lhs: Point, rhs: Point) -> Conjecture:
+        free = lhs.free | rhs.free
+        variables = [name for name in (self.t, self.s, self.x, self.v) if name in free]
+        return Conjecture(condition, Assumption(lhs, rhs, tuple(variables)))
+
+    def equilibrium(self, f: Field, start: Point) -> Conjecture:
+        return self._if(f(start), _flow(f, self.t, start), start)
+
+    def affine_field(self, f: Field) -> Conjecture:
+        x, v = self.x, self.v
+        return self._if(f(x, v, v), f(x), f(x_zero) + f(x_zero, x))
+
+    def simple_flow(self, f: Field) -> list[Conjecture]:
+        """For a linear field, an affine one, and one whose orbits are straight lines."""
+        t, x, v = self.t, self.x, self.v
+        end, jacobian = _flow(f, t, x), _flow(f, t, x, v)
+        return [
+            self._if(f(x, v) - f(v), jacobian, _flow(f, t, v)),
+            self._if(f(x, v) - f(v), _flow(f, t, f(x)), f(end)),
+            self._if(f(x, v, v), jacobian, _flow(f, t, x_zero, v)),
+            self._if(f(x, v, v), end, _flow(f, t, x_zero) + _flow(f, t, x_zero, x)),
+            self.first_integral(f, f),
+            self._if(f(x, f(x)), end, x + f(x) * t),
+        ]
+
+    def first_integral(self, f: Field, g: Field) -> Conjecture:
+        return self._if(g(self.x, f(self.x)), g(_flow(f, self.t, self.x)), g(self.x))
+
+    def carried(self, f: Field, g: Field) -> list[Conjecture]:
+        """∂₂E_F(t, x)·G(x) = Σ tᵏ/k!·(adᵏ G)(E_F(t, x)), where that series ends."""
+        t, x = self.t, self.x
+        found, bracket, series = [], g, op_zero
+        for k in range(_LONGEST_SERIES):
+            series += bracket * (t**k / factorial(k))
+            bracket = Commutator(f, bracket)
+            found.append(self._if(bracket(x), _flow(f, t, x, g(x)), series(_flow(f, t, x))))
+        central = Commutator(f, g)
+        inner = self._if(
+            Commutator(f, central)(x), _flow(f, t, x, central(x)), central(_flow(f, t, x))
+        )
+        return [*found, inner]
+
+    def commuting(self, f: Field, g: Field) -> Conjecture:
+        t, s, x = self.t, self.s, self.x
+        return self._if(
+            Commutator(f, g)(x), _flow(f, t, _flow(g, s, x)), _flow(g, s, _flow(f, t, x))
+        )
+
+    def split(self, whole: Field) -> list[Conjecture]:
+        t, x, found = self.t, self.x, []
         for part, weight in whole.terms if isinstance(whole, FieldSum) else ():
-            rest = whole - part * weight
-            if rest:
-                split = flow(part, weight * t, flow(rest, t, x))
-                found += [
-                    carried(part, rest),
-                    if_commuting(part, rest, flow(whole, t, x), split, t, x),
-                ]
-    return found
+            if rest := whole - part * weight:
+                halves = _flow(part, weight * t, _flow(rest, t, x))
+                found += self.carried(part, rest)[:1]
+                found.append(self._if(Commutator(part, rest)(x), _flow(whole, t, x), halves))
+        return found
+
+    def related(self, c: Field, f: Field, g: Field) -> Conjecture:
+        """The map C takes the flow of F to that of G."""
+        t, x = self.t, self.x
+        return self._if(c(x, f(x)) - g(c(x)), c(_flow(f, t, x)), _flow(g, t, c(x)))
 
 
 def differing_parts(goal: Point) -> Iterator[Point]:

@@ -15,6 +15,7 @@ from flowsegg.terms import Apply, Flow, Point, Symbol, WeightVariable, applied, 
 # An instance brings new atoms, which call for instances in turn, without end.
 _GENERATIONS = 3
 _MOST_INSTANCES = 3000
+_SLACK = 24
 
 
 class Facts:
@@ -51,7 +52,7 @@ class Facts:
         """Use the instances that the atoms of `goals` call for, and tell whether any was new."""
         if not self._patterns or not any(goals):
             return False
-        largest = 2 * max([self._ordering.size(goal) for goal in goals]) + 4
+        largest = 2 * max([self._ordering.size(goal) for goal in goals]) + _SLACK
         found = False
         for _ in range(_GENERATIONS):
             atoms = [a for a in self._atoms(goals) if self._ordering.size(a) <= largest]

@@ -5,12 +5,13 @@ a linear system, and what it can take out of an integrand is integrated in one s
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import product
 from typing import Any
 
 from flowsegg.calculus.positions import levels, linear_paths, points_in
 from flowsegg.calculus.replacement import placed
 from flowsegg.checker.steps import Multiple
-from flowsegg.search.antiderivatives import guesses
+from flowsegg.search.antiderivatives import guesses, guesses_in_the_base
 from flowsegg.search.echelon import Echelon, Row
 from flowsegg.search.laws import Laws, varying_direction
 from flowsegg.search.ordering import Ordering
@@ -44,7 +45,10 @@ Zeros = dict[Point | None, Zero]
 class _Derivatives:
     """The total derivatives in one variable. An unknown is (atom, k), for sᵏ·atom."""
 
-    def __init__(self, s: TimeVariable, ordering: Ordering, normal_forms: NormalForms) -> None:
+    def __init__(
+        self, s: TimeVariable, ordering: Ordering, normal_forms: NormalForms, has_facts: bool
+    ) -> None:
+        self._guessers = [guesses, guesses_in_the_base] if has_facts else [guesses]
         self._s, self._ordering, self._normal_forms = s, ordering, normal_forms
         self.echelon = Echelon(self._order)
         self._forms: dict[Point, tuple[Point, Point]] = {}
@@ -65,18 +69,23 @@ class _Derivatives:
             }
         )
 
-    def cover(self, integrands: list[Point]) -> None:
-        """Enter derivatives until `integrands` reduce to 0, or the guesses run out."""
+    def cover(self, integrand: Point) -> None:
+        """Enter derivatives until `integrand` reduces to 0, or the guesses run out."""
         s = self._s
-        unknowns = [unknown for f in integrands for unknown in self.row(f).entries]
+        unknowns = list(self.row(integrand).entries)
         atoms, highest = [atom for atom, _ in unknowns], max([k for _, k in unknowns])
         seen: set[Point] = set()
         wanted = set(atoms)
         loose: list[list[Point]] = []
         for _ in range(_GENERATIONS):
-            if not any(self.reduced(f).entries for f in integrands):
+            if not self.reduced(integrand).entries:
                 return
-            found = dict.fromkeys(g for atom in dict.fromkeys(atoms) for g in guesses(atom, s))
+            found = dict.fromkeys(
+                g
+                for atom in dict.fromkeys(atoms)
+                for guess in self._guessers
+                for g in guess(atom, s)
+            )
             fresh = [g for g in found if g not in seen and s in g.free][: _MOST_GUESSES - len(seen)]
             seen.update(fresh)
             new = [g for g in fresh if g not in self._forms]
@@ -114,35 +123,48 @@ class _Derivatives:
 
 
 class Integration:
-    def __init__(self, laws: Laws, ordering: Ordering, normal_forms: NormalForms) -> None:
+    def __init__(
+        self, laws: Laws, ordering: Ordering, normal_forms: NormalForms, has_facts: bool
+    ) -> None:
+        self._has_facts = has_facts
         self._laws, self._ordering, self._normal_forms = laws, ordering, normal_forms
         self._derivatives: dict[TimeVariable, _Derivatives] = {}
 
     def integrated(self, goal: Point) -> Zeros:
         """Instances of the fundamental theorem, for the innermost sum that has use for any."""
-        for level in levels(goal):
-            if not level.flags & HAS_INTEGRAL:
-                continue
-            for (_, s, _), (_, integrand) in _groups(level, lambda *_: True, every=True).items():
-                if s not in self._derivatives:
-                    self._derivatives[s] = _Derivatives(s, self._ordering, self._normal_forms)
-                if integrand:
-                    self._derivatives[s].cover([integrand])
-            groups = _groups(level, lambda s, f: self._derivatives[s].antiderivative(f))
-            paths = {
-                (s, g, upper, context): path
-                for (context, s, upper), (path, integrand) in groups.items()
-                if (g := self._derivatives[s].antiderivative(integrand))
-            }
-            requests = list(dict.fromkeys(key[:3] for key in paths))
-            equations = self._laws.fundamental_theorem(requests) if requests else []
-            by_request = {equation.instance.arguments: equation for equation in equations}
-            used = [(by_request[key[:3]], p) for key, p in paths.items() if key[:3] in by_request]
-            if used:
-                value = PointSum.of([(placed(e.zero, path), 1) for e, path in used])
-                parts = [Multiple(e.instance, 1, path if len(path) > 1 else ()) for e, path in used]
-                return {None if level is goal else level: Zero(value, tuple(parts))}
+        places = [level for level in levels(goal) if level.flags & HAS_INTEGRAL]
+        # A nested integral waits for those inside it, which often take it with them.
+        for nested, level in product((False, True), places):
+            if zero := self._integrated(level, nested):
+                return {None if level is goal else level: zero}
         return {}
+
+    def _integrated(self, level: Point, nested: bool) -> Zero | None:
+        def is_due(_: TimeVariable, integrand: Point) -> bool:
+            return bool(integrand.flags & HAS_INTEGRAL) == nested
+
+        def antiderivative(s: TimeVariable, integrand: Point) -> Point:
+            return self._derivatives[s].antiderivative(integrand)
+
+        for (_, s, _), (_, integrand) in _groups(level, is_due, every=True).items():
+            if s not in self._derivatives:
+                self._derivatives[s] = _Derivatives(
+                    s, self._ordering, self._normal_forms, self._has_facts
+                )
+            if integrand:
+                self._derivatives[s].cover(integrand)
+        groups = _groups(level, lambda s, f: is_due(s, f) and antiderivative(s, f))
+        paths = [
+            ((s, g, upper), path if len(path) > 1 else ())
+            for (_, s, upper), (path, integrand) in groups.items()
+            if (g := antiderivative(s, integrand))
+        ]
+        requests = list(dict.fromkeys(request for request, _ in paths))
+        equations = self._laws.fundamental_theorem(requests) if requests else []
+        by_request = {equation.instance.arguments: equation for equation in equations}
+        used = [(by_request[request], path) for request, path in paths if request in by_request]
+        value = PointSum.of([(placed(e.zero, path), 1) for e, path in used])
+        return Zero(value, tuple([Multiple(e.instance, 1, p) for e, p in used])) if used else None
 
     def reparametrized(self, goal: Point) -> Zeros:
         """Changes of variable that give each innermost integral its standard parametrization."""

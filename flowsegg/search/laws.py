@@ -4,13 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from flowsegg.calculus.scalars import Ring, divided, leading_term
+from flowsegg.calculus.scalars import Relations, Ring, divided, leading_term
 from flowsegg.checker.steps import LawInstance
 from flowsegg.search.lowering import Lowering
 from flowsegg.search.saturation import Saturation
 from flowsegg.terms import (
     Apply,
     Field,
+    FieldSum,
     Flow,
     Formula,
     Integral,
@@ -169,6 +170,21 @@ class Laws:
                 Formula.assemble(field.parts[0], whole) if is_formula else whole,
             )
         return self._primitive[field]
+
+    def respelt(self, subject: Any, relations: Relations) -> Point:
+        """`subject` with its field as c·(c⁻¹·field), if the relations invert its first weight c.
+
+        Then c is a common factor, which the law of scaled fields can move into the time.
+        """
+        field = subject.head.field if isinstance(subject, Apply) else None
+        if not isinstance(field, FieldSum) or self._primitive_of(field)[0] != 1:
+            return subject  # type: ignore[no-any-return]
+        _, first = min(field.terms, key=lambda pair: _name(pair[0]))
+        inverse = relations.inverse(first) if isinstance(first, Polynomial) else None
+        if inverse is None:
+            return subject  # type: ignore[no-any-return]
+        parts = [(name, relations.remainder(w * inverse) * first) for name, w in field.terms]
+        return applied(Flow(FieldSum.of(parts), subject.head.time), *subject.parts[1:])
 
     def _arguments(self, law: str, subject: Any) -> tuple[Any, ...]:
         """The arguments from which the checker rebuilds the instance."""

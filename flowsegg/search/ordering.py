@@ -9,7 +9,9 @@ from flowsegg.calculus.replacement import opened
 from flowsegg.terms import Apply, FieldSymbol, Flow, Integral, Member, Point, Sum
 from flowsegg.terms.base import rank_of
 
-# A flow of a compound field outweighs flows of its parts, and an integral most closed forms.
+# A flow of a compound field outweighs flows of its parts; a derivative of a flow, commutators;
+# and an integral, most closed forms.
+_FLOW_DERIVATIVE = 16
 _COMPOUND_FLOW = 8
 _INTEGRAL = 1000
 
@@ -31,6 +33,7 @@ class Ordering:
     def _key(self, term: Any) -> tuple[Any, ...]:
         if isinstance(term, Apply):
             size, head = self._head(term.head)
+            size += _FLOW_DERIVATIVE * len(term.directions) * isinstance(term.head, Flow)
             base = self.key(term.base)
             directions = sorted([self.key(d) for d in term.directions], reverse=True)
             return size + base[0] + sum([key[0] for key in directions]), 2, head, base, directions

@@ -118,6 +118,8 @@ class Search:
         most = max(_CHEAP_TERMS, min(costs)) if self.claim.order else _CHEAP_TERMS
         cheap = [at for at in (0, 1) if costs[at] <= most]
         goal, *forms = self.saturation.expanded([self.residual, *[sides[at] for at in cheap]])
+        if self.claim.order:
+            self.forms = [], []
         for at, form in zip(cheap, forms, strict=True):
             self.forms[at].append(form)
         self.residual = goal
@@ -126,17 +128,18 @@ class Search:
     def deeper(self) -> Steps | None:
         if self._theory is None or self.residual is None:
             return None
+        theory, goal = self._theory, self.residual
         try:
-            goal, steps = self._theory.settled(self.residual)
-            self.residual = min(goal, self.residual, key=size)
-            # The laws alone decide a goal of flows of names, their sums and their commutators.
             has_formula = any(isinstance(term, Formula) for term in subterms([goal]))
-            if goal and not (self._theory.facts or has_formula or goal.flags & HAS_INTEGRAL):
-                return None
-            closing = UniquenessSearch(self._theory).proof(goal)
+            if theory.facts or has_formula or goal.flags & HAS_INTEGRAL:
+                steps = UniquenessSearch(theory).proof(goal)
+            else:
+                # The laws decide such a goal, but for a division by a weight.
+                rest, settling = theory.settled(goal)
+                steps = None if rest else settling
         except Stuck:
             return None
-        return None if closing is None else self._steps + steps + closing
+        return None if steps is None else self._steps + steps
 
 
 def _taylor(term: Point, time: TimeVariable, order: int) -> Point:

@@ -85,7 +85,7 @@ class Rewriting:
         waiting, seen = list(range(len(forms))), set(enumerate(forms))
         while waiting:
             self.saturation.budget.check()
-            self._offer([forms[at] for at in waiting])
+            self._offer([forms[at] for at in waiting if self._reduced(forms[at]) is forms[at]])
             moves = {at: move for at in waiting if (move := self._move(forms[at])) is not None}
             results = self.saturation.expanded([result for _, result in moves.values()])
             waiting = []
@@ -113,23 +113,29 @@ class Rewriting:
         for term in terms:
             visit(term)
         if subjects:
-            equations = self.laws.equations(subjects)
+            relations = self._relations
+            spellings = [self.laws.respelt(s, relations) if relations else s for s in subjects]
+            equations = self.laws.equations(spellings)
             self._offered.update(subjects)
-            for atom, equation in equations.items():
-                self._adopt(atom, equation)
+            for atom, spelling in zip(subjects, spellings, strict=True):
+                if spelling in equations:
+                    self._adopt(atom, equations[spelling])
 
     def _adopt(self, atom: Point, equation: Equation) -> None:
         zero = Zero(equation.zero, (Multiple(equation.instance),))
         if not zero.weight_of(atom):
-            # A field with flows in its formula: the atom shows once those are rewritten.
+            # The atom shows only once the weights, or the value of the field, are rewritten.
             (value,), (steps,) = self.normal([zero.value])
             zero = zero.after(steps, value)
         if zero.weight_of(atom):
             self.eliminate(atom, zero)
 
+    def _reduced(self, term: Point) -> Point:
+        return self._relations.reduced(term) if self._relations else term
+
     def _move(self, term: Point) -> tuple[Step, Point] | None:
         """The next step for `term`, and its result before expanding."""
-        if self._relations and (reduced := self._relations.reduced(term)) is not term:
+        if (reduced := self._reduced(term)) is not term:
             return self._scalars, reduced
         zeros: dict[Point | None, Zero] = {a: self.pivots[a] for a in self._innermost(term)}
         if not zeros and self.weighted:

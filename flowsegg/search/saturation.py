@@ -110,6 +110,8 @@ def _unfolded(terms: Sequence[Point]) -> list[Point]:
                 for _ in range(order):
                     body = TimeDerivative(body, variable, 1)
                 return body
+            case Action() if term.is_shadowed:
+                return visit(term.unshadowed())
             case Action(Product(factors), body, variable) if len(factors) > _DERIVATIVES_PER_PULSE:
                 body = visit(body)
                 for factor in reversed(factors):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from flowsegg.calculus.positions import linear_paths
-from flowsegg.checker.steps import Multiply, Step, Steps
+from flowsegg.checker.steps import Fact, Multiply, Step, Steps
 from flowsegg.search.facts import Facts
 from flowsegg.search.integration import Integration, Zeros
 from flowsegg.search.ordering import Ordering
@@ -19,11 +19,17 @@ class Theory:
     def __init__(self, assumptions: Sequence[Assumption], saturation: Saturation) -> None:
         self.assumptions, self.saturation = tuple(assumptions), saturation
         self.rewriting = Rewriting(saturation, [a for a in assumptions if a.is_scalar])
-        ordering = Ordering()
-        self.facts = Facts(self.rewriting, ordering)
-        self.facts.add([a for a in assumptions if not a.is_scalar])
-        self._integration = Integration(self.rewriting.laws, ordering, self.normal_forms)
+        self._ordering = Ordering()
+        self.facts = Facts(self.rewriting, self._ordering)
+        self.learn([a for a in assumptions if not a.is_scalar])
         self._weaker: dict[tuple[Assumption, ...], Theory] = {self.assumptions: self}
+
+    def learn(self, facts: Sequence[Fact]) -> None:
+        self.facts.add(facts)
+        # The derivatives that it has collected may have other normal forms now.
+        self._integration = Integration(
+            self.rewriting.laws, self._ordering, self.normal_forms, bool(self.facts)
+        )
 
     def varying(self, names: frozenset[Expr]) -> "Theory":
         """The theory of those assumptions that leave `names` free to vary."""

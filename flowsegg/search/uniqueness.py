@@ -4,10 +4,20 @@ from collections.abc import Iterator
 from typing import Any
 
 from flowsegg.calculus.positions import points_in
-from flowsegg.checker.steps import Expand, Lemma, Steps, Uniqueness
+from flowsegg.checker.steps import (
+    Edit,
+    Expand,
+    FactInstance,
+    Lemma,
+    Multiple,
+    Rewrite,
+    Steps,
+    Uniqueness,
+)
 from flowsegg.search.conjectures import conjectures, differing_parts
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
+    HAS_FLOW,
     HAS_INTEGRAL,
     Apply,
     Assumption,
@@ -15,8 +25,10 @@ from flowsegg.terms import (
     Point,
     PointVariable,
     Polynomial,
+    Substitution,
     TimeVariable,
     applied,
+    free_in,
     fresh,
     x_zero,
 )
@@ -37,20 +49,24 @@ class UniquenessSearch:
         self._subgoals = 0
 
     def proof(self, goal: Point) -> Steps | None:
-        """The steps that close a settled goal, if any are found."""
-        self._subgoals = 0
-        if (direct := self._closing(self._theory, goal, 1)) is not None:
-            return direct
+        """The steps that close a reduced goal, if any are found."""
+        theory = self._theory
         steps: Steps = ()
+        if not (theory.facts and goal.flags & HAS_INTEGRAL):
+            # Otherwise lemmas come first: without them, the search for antiderivatives is long.
+            goal, steps = theory.settled(goal)
+            self._subgoals = 0
+            if (closing := self._closing(theory, goal, 1)) is not None:
+                return steps + closing
         for _ in range(_LEMMA_ROUNDS):
-            if not goal or not self._add_lemmas(goal):
-                break
-            goal, more = self._theory.settled(goal)
+            has_learnt = bool(goal) and self._add_lemmas(goal)
+            goal, more = theory.settled(goal)
             steps += more
-        self._subgoals = 0
-        for depth in range(1 if self._theory.facts else 2, _DEPTH + 1):
-            closing = self._closing(self._theory, goal, depth)
-            if closing is not None:
+            if not has_learnt:
+                break
+        for depth in range(1, _DEPTH + 1):
+            self._subgoals = 0
+            if (closing := self._closing(theory, goal, depth)) is not None:
                 return steps + closing
         return self._by_parts(goal, steps)
 
@@ -58,13 +74,16 @@ class UniquenessSearch:
         theory, added = self._theory, False
         found = {c.statement: c.condition for c in conjectures(goal)}
         new = [statement for statement in found if statement not in self._conjectured]
-        self._conjectured.update(new)
         conditions = theory.normal_forms([found[statement] for statement in new])
         for statement, condition in zip(new, conditions, strict=True):
+            if condition:
+                continue
+            self._conjectured.add(statement)
             self._subgoals = 0
-            steps = None if condition else self._proof_of(theory, statement.lhs - statement.rhs, 1)
-            if steps is not None and isinstance(steps[-1], Uniqueness):
-                theory.facts.add([Lemma(statement, steps)])
+            steps = self._proof_of(theory, statement.lhs - statement.rhs, 2)
+            # What follows without uniqueness is known already.
+            if steps is not None and self._subgoals > 1:
+                theory.learn([Lemma(statement, steps)])
                 added = True
         return added
 
@@ -77,7 +96,7 @@ class UniquenessSearch:
                 continue
             self._conjectured.add(statement)
             if (inner := self.proof(difference)) is not None:
-                self._theory.facts.add([Lemma(statement, (Expand(), *inner))])
+                self._theory.learn([Lemma(statement, (Expand(), *inner))])
                 rest, more = self._theory.settled(goal)
                 closing = None if rest is goal else self.proof(rest)
                 if closing is not None:
@@ -111,6 +130,24 @@ class UniquenessSearch:
                 growth = self._proof_of(free, residual, depth - 1)
                 if growth is not None:
                     return (Uniqueness(time, solution, unknown, growth_rate, start, growth),)
+        return self._along_a_ray(theory, goal, depth) if theory.facts and depth > 1 else None
+
+    def _along_a_ray(self, theory: Theory, goal: Point, depth: int) -> Steps | None:
+        """Show that the goal stays 0 while one of its points moves out from the origin."""
+        scale = fresh(TimeVariable, goal.free)
+        bases = [term.base for term in points_in([goal]) if isinstance(term, Apply)]
+        names = free_in([base for base in bases if not base.flags & HAS_FLOW])
+        for point in sorted([name for name in names if isinstance(name, PointVariable)], key=str):
+            (moved,) = theory.saturation.expanded([Substitution(goal, (point,), (point * scale,))])
+            at_zero, residual = initial_value_problem(moved, scale, moved, point, x_zero)
+            if self._subgoals > _MOST_SUBGOALS:
+                break
+            growth = self._proof_of(theory, residual, depth - 1)
+            start = growth and self._proof_of(theory, at_zero, depth - 1)
+            if growth and start:
+                problem = Uniqueness(scale, moved, point, x_zero, start, growth)
+                lemma = Lemma(Assumption(moved, x_zero, (scale,)), (Expand(), problem))
+                return (Rewrite((Edit(None, (Multiple(FactInstance(lemma, (1,))),)),)),)
         return None
 
 
@@ -118,7 +155,7 @@ def _problems(goal: Point, time: TimeVariable, y: PointVariable) -> Iterator[tup
     """The (solution, rate) pairs that the flows of `goal` suggest."""
     if goal.flags & HAS_INTEGRAL:
         yield goal, x_zero
-    for atom, weight in goal.terms:
+    for atom, weight in sorted(goal.terms, key=lambda pair: pair[1] != 1):
         # ∂ₜy = F(y), which this term solves.
         if _speed(atom, time) and not atom.directions and not isinstance(weight, Polynomial):
             velocity = applied(atom.head.field, y * reciprocal(weight))

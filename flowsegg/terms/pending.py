@@ -61,6 +61,17 @@ class Action(Pending):
     body: Point
     variable: PointVariable
 
+    @property
+    def is_shadowed(self) -> bool:
+        """Whether the operator's fields hold the variable too, as a point that stays fixed."""
+        return self.variable in self.operator.free
+
+    def unshadowed(self) -> Point:
+        """The same value, with the operator acting on a new variable."""
+        new = fresh(PointVariable, self.free)
+        moved = Substitution(self.body, (self.variable,), (new,))
+        return Substitution(Action(self.operator, moved, new), (new,), (self.variable,))
+
 
 class Definition(Node):
     """`let name(parameters) = body`. Calling it gives a use."""

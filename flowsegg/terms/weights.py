@@ -16,8 +16,6 @@ from flowsegg.terms.base import Expr, Symbol, brief, fill, mixed, rank_of
 Number: TypeAlias = int | Fraction
 # Powers of variables, in the order of their names.
 Monomial: TypeAlias = "tuple[tuple[WeightVariable, int], ...]"
-# Inside other terms a constant is always a plain number.
-Weight: TypeAlias = "int | Fraction | Polynomial"
 
 _SHORT_DECIMAL_DIGITS = 9
 
@@ -131,6 +129,10 @@ class TimeVariable(WeightVariable):
 class ScalarVariable(WeightVariable):
     __slots__ = ()
     kind = "scalar"
+
+
+# Inside other terms a constant is always a plain number.
+Weight: TypeAlias = int | Fraction | Polynomial
 
 
 def polynomial(coefficients: Mapping[Monomial, Number]) -> Polynomial:

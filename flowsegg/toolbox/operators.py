@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
-from flowsegg.calculus.evaluation import acted, evaluated
+from flowsegg.calculus.evaluation import evaluated
 from flowsegg.errors import KindError
 from flowsegg.limits import deep
 from flowsegg.terms import (
     PENDING,
+    Action,
     Apply,
     Commutator,
     Expr,
@@ -56,7 +57,7 @@ def evaluate(expr: Any, *arguments: Any) -> Any:
         variable = body.base
     if not isinstance(variable, PointVariable):
         raise wrong_kind("evaluate", 1, "point variable, or a map applied to one", body)
-    return acted(evaluated(operator), evaluated(body), variable)
+    return evaluated(Action(operator, body, variable))
 
 
 def with_operators(expr: Any, owner: str, rule: Callable[[Any], Any]) -> Any:
