@@ -10,7 +10,7 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
-from random_claims import law_in_context, near_miss
+from random_claims import consequence_in_context, law_in_context, near_miss
 from random_terms import RandomTerms
 from support import decide
 
@@ -24,6 +24,8 @@ def claim_for(seed):
     """A claim, and whether it is true by construction."""
     source = random.Random(seed)
     kind = seed % 5
+    if seed % 20 == 0:
+        return consequence_in_context(source), False
     if kind < 3:
         claim = law_in_context(source, depth=source.choice([0, 1, 1, 2]))
         return (claim, True) if kind < 2 else (near_miss(claim, source), False)

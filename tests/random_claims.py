@@ -1,6 +1,6 @@
 """Random true claims: any law, with any terms for its variables, in any context."""
 
-from random_terms import FIELDS, POINTS, TIMES, RandomTerms
+from random_terms import FIELDS, POINTS, SCALARS, TIMES, RandomTerms
 
 from flowsegg import (
     E,
@@ -13,7 +13,7 @@ from flowsegg import (
     t_vars,
     x_vars,
 )
-from flowsegg.terms import Claim, Formula
+from flowsegg.terms import Assumption, Claim, Formula
 
 # Names that the random terms never hold.
 r, y, Z = t_vars("r"), x_vars("y"), funs("Z")
@@ -77,10 +77,33 @@ def _contexts(terms, pick):
 def law_in_context(random, depth=1, layers=2, without=()):
     terms = RandomTerms(random, depth=depth, without=without)
     name, sides = random.choice(list(_laws(terms).items()))
-    for _ in range(random.randint(0, layers)):
-        context = random.choice(_contexts(terms, random.choice))
+    return Claim.of(*_in_context(sides, terms, layers), name=name)
+
+
+def _in_context(sides, terms, layers):
+    for _ in range(terms.random.randint(0, layers)):
+        context = terms.random.choice(_contexts(terms, terms.random.choice))
         sides = [context(side) for side in sides]
-    return Claim.of(*sides, name=name)
+    return sides
+
+
+def consequence_in_context(random):
+    """A consequence of an assumption, in a context that may well vary what that holds fixed."""
+    terms = RandomTerms(random, depth=1, without=["formulas"])
+    (A, B, _), (u, v, _), (a, _) = FIELDS, POINTS, SCALARS
+    x, w, t = terms.point(1), terms.point(0), random.choice(TIMES)
+    assumption, sides = random.choice(
+        [
+            (Assumption(commutator(A, B), 0), (A(x, B(x)), B(x, A(x)))),
+            (Assumption(commutator(A, B), 0), (E(A, t, x, B(x)), B(E(A, t, x)))),
+            (Assumption(A(u, v), A(v), (u, v)), (A(x + 2 * w), A(x) + 2 * A(w))),
+            (Assumption(A(u), 0), (A(u) + w, w)),
+            (Assumption(A(u), 0), (E(A, t, u), u)),
+            (Assumption(E(B, t, u), v), (E(B, t, u), v)),
+            (Assumption(a**2, 2), (E(a * A, a * t, x), E(A, 2 * t, x))),
+        ]
+    )
+    return Claim.of(*_in_context(sides, terms, 1), [assumption])
 
 
 def spoilt(claim, random):
@@ -92,6 +115,6 @@ def spoilt(claim, random):
 
 def near_miss(claim, random):
     """A neighbour that is usually false: two names are confused on one side."""
-    names = random.choice([POINTS, TIMES, FIELDS])
+    names = random.choice([POINTS, SCALARS, TIMES, FIELDS])
     old, new = random.sample(names, 2)
     return Claim.of(claim.lhs, substitute(claim.rhs, old, new, evaluate=False), name=claim.name)
