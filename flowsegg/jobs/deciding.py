@@ -31,7 +31,9 @@ _MOST_RESIDUAL_TERMS = 2000
 
 
 def decide(caller: Caller, claim: Claim) -> Result:
-    return Decision(claim, Budget(caller.seconds), caller.tell).result()
+    """The result, with a blank for the claim, which the caller has and which may be large."""
+    blank = partial(replace, claim=Claim.of(0, 0))
+    return blank(Decision(claim, Budget(caller.seconds), lambda r: caller.tell(blank(r))).result())
 
 
 class _Refuted(Exception):

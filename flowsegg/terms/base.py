@@ -99,9 +99,8 @@ class Expr:
     def __reduce__(self) -> tuple[Any, ...]:
         # Flat rows, because pickle recurses in C and would overflow on a deep term.
         order = subterms([self])
-        index = {id(term): _Index(number) for number, term in enumerate(order)}
-        rows = [(type(term), _swap(term.parts, Expr, lambda e: index[id(e)])) for term in order]
-        return _from_rows, (rows,)
+        index = {id(term): number for number, term in enumerate(order)}
+        return _from_rows, ([(type(term), *_numbered(term.parts, index)) for term in order],)
 
     def __copy__(self) -> Self:
         return self
@@ -119,21 +118,25 @@ class Expr:
         return PRINTERS["notebook"](self)
 
 
-class _Index(int):
-    """A row of a pickled term."""
+def _numbered(parts: tuple[Any, ...], index: dict[int, int]) -> list[Any]:
+    """Each term as the number of its row, each tuple as a list, and all else in a 1-tuple."""
+    return [
+        _numbered(part, index) if type(part) is tuple else index.get(id(part), (part,))
+        for part in parts
+    ]
 
 
-def _swap(parts: tuple[Any, ...], cls: type, change: Callable[[Any], Any]) -> tuple[Any, ...]:
-    return tuple(
-        _swap(p, cls, change) if type(p) is tuple else change(p) if isinstance(p, cls) else p
+def _restored(parts: list[Any], built: list[Expr]) -> list[Any]:
+    return [
+        built[p] if type(p) is int else p[0] if type(p) is tuple else tuple(_restored(p, built))
         for p in parts
-    )
+    ]
 
 
-def _from_rows(rows: list[tuple[type[Expr], tuple[Any, ...]]]) -> Expr:
+def _from_rows(rows: list[tuple[Any, ...]]) -> Expr:
     built: list[Expr] = []
-    for cls, parts in rows:
-        built.append(cls.assemble(*_swap(parts, _Index, built.__getitem__)))
+    for cls, *parts in rows:
+        built.append(cls.assemble(*_restored(parts, built)))
     return built[-1]
 
 

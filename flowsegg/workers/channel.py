@@ -6,6 +6,8 @@ import threading
 from collections.abc import Callable
 from typing import IO, Any
 
+from flowsegg.limits import deep
+
 
 class Channel:
     def __init__(
@@ -25,6 +27,7 @@ class Channel:
         self._messages.put(b"")
         on_close()
 
+    @deep
     def send(self, *message: Any) -> None:
         data = pickle.dumps(message)
         self._outgoing.write(len(data).to_bytes(8) + data)
@@ -32,4 +35,4 @@ class Channel:
 
     def receive(self, seconds: float | None = None) -> tuple[Any, ...]:
         """The next message. Raises `queue.Empty` after `seconds`, and EOFError once closed."""
-        return pickle.loads(self._messages.get(timeout=seconds))  # type: ignore[no-any-return]
+        return deep(pickle.loads)(self._messages.get(timeout=seconds))  # type: ignore[no-any-return]
