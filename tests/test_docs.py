@@ -50,8 +50,8 @@ def test_flow_examples(page):
 def test_commands(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     for block in blocks(page, "console"):
-        for session in re.split(r"^\$ flowsegg ", block, flags=re.M)[1:]:
-            command, _, shown = session.partition("\n")
+        for example in re.split(r"^\$ flowsegg ", block, flags=re.M)[1:]:
+            command, _, shown = example.partition("\n")
             main(shlex.split(command))
             assert "".join(capsys.readouterr()).rstrip() == shown.rstrip()
 

@@ -14,6 +14,8 @@ from flowsegg.terms import (
     HAS_INTEGRAL,
     UNEXPANDED,
     Claim,
+    Expr,
+    Flow,
     Formula,
     Point,
     PointSum,
@@ -72,8 +74,9 @@ class Search:
             if order:
                 lhs, rhs = _taylor(lhs, *order), _taylor(rhs, *order)
             else:
-                inner, _, count = peeled(lhs - rhs)
-                if count >= _WORTH_PEELING and (steps := self._by_laws(laws, inner)):
+                inner, bound, count = peeled(lhs - rhs)
+                is_costly = count >= _WORTH_PEELING or (count and _moves_a_field(inner, bound))
+                if is_costly and (steps := self._by_laws(laws, inner)):
                     return (Congruence(), *steps)
             goal = self._expanded(lhs, rhs)
             self.routine_laws = sorted(fired)
@@ -140,6 +143,12 @@ class Search:
         except Stuck:
             return None
         return None if steps is None else self._steps + steps
+
+
+def _moves_a_field(term: Point, names: frozenset[Expr]) -> bool:
+    """Whether a derivative in `names` would bring integrals, through the field of a flow."""
+    flows = (part for part in subterms([term]) if isinstance(part, Flow))
+    return any(not names.isdisjoint(flow.field.free) for flow in flows)
 
 
 def _taylor(term: Point, time: TimeVariable, order: int) -> Point:
