@@ -133,9 +133,7 @@ def placed(term: Point, path: Sequence[Point]) -> Point | None:
         return None
     for outer, inner in reversed(list(pairwise(path))):
         if isinstance(outer, Apply) and inner in outer.directions:
-            others = list(outer.directions)
-            others.remove(inner)
-            term = applied(outer.head, outer.base, (*others, term))
+            term = applied(outer.head, outer.base, (*outer.other_directions(inner), term))
         elif isinstance(outer, Integral) and [inner] == [atom for atom, _ in outer.body.terms]:
             variable, body, lower, upper = outer.parts
             term = Integral.assemble(variable, term * body.terms[0][1], lower, upper)

@@ -1,7 +1,8 @@
 """Weights modulo assumed relations between scalars."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import reduce
 from math import lcm
 from typing import Any
 
@@ -39,6 +40,12 @@ class Ring:
             powers = [(v, int(n)) for v, n in zip(self.variables, exponents, strict=False) if n]
             terms[tuple(powers[::-1])] = int(c)
         return plain(polynomial(terms))
+
+
+def common_divisor(weights: Sequence[Weight]) -> Weight:
+    """The greatest common divisor of `weights`, up to a number."""
+    ring = Ring(weights)
+    return ring.weight(reduce(lambda a, b: a.gcd(b), map(ring.integral, weights)))
 
 
 def leading_term(weight: Weight) -> tuple[Monomial, Fraction]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from flowsegg.calculus.evaluation import evaluated
 from flowsegg.calculus.positions import points_in
+from flowsegg.calculus.replacement import rewriter
 from flowsegg.calculus.series import taylor
 from flowsegg.checker.replay import Order, Replay
 from flowsegg.checker.steps import (
@@ -24,6 +25,7 @@ from flowsegg.checker.steps import (
     Steps,
     Uniqueness,
     leaves,
+    leaves_with_lemmas,
     lemmas_of,
 )
 from flowsegg.lie.folding import with_folded_flows
@@ -67,9 +69,9 @@ Derivation = list[Sentence | Chain]
 
 
 def derivation(claim: Claim, steps: Steps) -> Derivation:
-    teller = _Teller(claim, lemmas_of(steps))
+    teller, used = _Teller(claim, lemmas_of(steps)), _assumptions_in(steps)
     for number, assumption in enumerate(claim.assumptions, 1):
-        if assumption in teller.assumptions_in(steps):
+        if assumption in used:
             teller.say(f"Assumption {number}: ", assumption, ".")
     for number, lemma in enumerate(teller.lemmas, 1):
         statement = lemma.statement
@@ -102,11 +104,6 @@ class _Teller:
         self._taken = {term.name for term in claim.named_terms()}
         self._taken |= {str(symbol) for symbol in free_in(claim.sides())}
         self._names: dict[Any, Symbol] = {}
-
-    def assumptions_in(self, steps: Steps) -> set[Any]:
-        every = [leaf for s in [steps, *[m.steps for m in self.lemmas]] for leaf in leaves(s)]
-        cited = {leaf.fact for leaf in every if isinstance(leaf, FactInstance)}
-        return cited.union(*[leaf.relations for leaf in every if isinstance(leaf, Scalars)])
 
     def say(self, *parts: Any) -> None:
         self.told.append(tuple(self._shown(part) for part in parts))
@@ -225,7 +222,17 @@ class _Teller:
             return Assumption(self._shown(part.lhs), self._shown(part.rhs), variables)
         if not isinstance(part, Expr):
             return part
-        return _renamed(part, self._letter)
+        return rewriter(self._with_letters)(part)
+
+    def _with_letters(self, term: Any) -> Any:
+        """What to show for `term`, or None if it is shown part by part."""
+        if not term.flags & PENDING:
+            names = sorted([s for s in term.free if s.name[0] == "%"], key=str)
+            term = plug(term, {name: self._letter(name) for name in names})
+            return with_folded_flows(term) if isinstance(term, Point) else term
+        if isinstance(term, Substitution) and term.targets[0].name.startswith("%u"):
+            return self._shown(evaluated(term))
+        return None
 
     def _letter(self, symbol: Symbol) -> Symbol:
         if symbol not in self._names:
@@ -237,14 +244,10 @@ class _Teller:
         return self._names[symbol]
 
 
-def _renamed(term: Any, letter: Any) -> Any:
-    if not term.flags & PENDING:
-        names = sorted([s for s in term.free if s.name[0] == "%"], key=str)
-        term = plug(term, {name: letter(name) for name in names})
-        return with_folded_flows(term) if isinstance(term, Point) else term
-    if isinstance(term, Substitution) and term.targets[0].name.startswith("%u"):
-        return _renamed(evaluated(term), letter)
-    return term.map(lambda child: _renamed(child, letter))
+def _assumptions_in(steps: Steps) -> set[Any]:
+    every = leaves_with_lemmas(steps)
+    cited = {leaf.fact for leaf in every if isinstance(leaf, FactInstance)}
+    return cited.union(*[leaf.relations for leaf in every if isinstance(leaf, Scalars)])
 
 
 def _restricted(step: Rewrite, term: Point, share: int) -> Rewrite:

@@ -1,6 +1,6 @@
 """The laws of a proof, in a few words."""
 
-from flowsegg.checker.steps import LawInstance, Steps, Uniqueness, leaves, lemmas_of
+from flowsegg.checker.steps import LawInstance, Steps, Uniqueness, leaves_with_lemmas
 
 _FAMILIES = {
     "differentiated group law": "group law",
@@ -13,11 +13,9 @@ _FAMILIES = {
 
 def laws_in(steps: Steps) -> list[str]:
     """The laws that a proof and its lemmas cite, in order."""
-    proofs = [*[lemma.steps for lemma in lemmas_of(steps)], steps]
     names = [
         _FAMILIES.get(leaf.law, leaf.law) if isinstance(leaf, LawInstance) else "uniqueness"
-        for proof in proofs
-        for leaf in leaves(proof)
+        for leaf in leaves_with_lemmas(steps)
         if isinstance(leaf, LawInstance | Uniqueness)
     ]
     return list(dict.fromkeys(names))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from flowsegg.calculus.scalars import Relations, Ring, divided, leading_term
+from flowsegg.calculus.scalars import Relations, common_divisor, divided, leading_term
 from flowsegg.checker.steps import LawInstance
 from flowsegg.search.lowering import Lowering
 from flowsegg.search.saturation import Saturation
@@ -191,7 +191,7 @@ class Laws:
         if isinstance(subject, Integral):
             ((atom, weight),) = subject.body.terms
             v = varying_direction(atom, subject.variable)
-            outer = applied(atom.head, atom.base, _without(atom.directions, v))
+            outer = applied(atom.head, atom.base, atom.other_directions(v))
             return subject.variable, v * weight, subject.upper, outer
         (field, time), base, directions = subject.head.parts, subject.base, subject.directions
         match law:
@@ -208,7 +208,7 @@ class Laws:
                 return field, base.head.time, base.base, *directions[0].directions
             case "right inverse":
                 return field, time, base, *directions[0].directions
-        return field, time, base, *_without(directions, self._leading[applied(field, base)])
+        return field, time, base, *subject.other_directions(self._leading[applied(field, base)])
 
 
 def _priority(equation: tuple[int, str, Point]) -> int:
@@ -251,12 +251,6 @@ def varying_direction(atom: Point, variable: TimeVariable) -> Any:
     return parts[0] if len(parts) == 1 and parts[0] in atom.directions else None
 
 
-def _without(directions: Sequence[Point], one: Any) -> list[Point]:
-    others = list(directions)
-    others.remove(one)
-    return others
-
-
 def _name(term: Any) -> tuple[str, int]:
     head = getattr(term, "head", term)
     return head.name if isinstance(head, Symbol) else "", term.rank
@@ -270,11 +264,5 @@ def _lead_order(pair: tuple[Any, Weight]) -> tuple[Any, ...]:
 
 def _content(weights: list[Weight]) -> Weight:
     """The greatest common divisor, scaled so that the first quotient is monic."""
-    common: Weight = 1
-    if all(isinstance(weight, Polynomial) for weight in weights):
-        ring = Ring(weights)
-        divisor = ring.integral(weights[0])
-        for weight in weights[1:]:
-            divisor = divisor.gcd(ring.integral(weight))
-        common = ring.weight(divisor)
+    common = common_divisor(weights) if all(isinstance(w, Polynomial) for w in weights) else 1
     return plain(common * leading_term(divided(weights[0], common)[0])[1])

@@ -95,10 +95,11 @@ class Search:
     def _fails_early(self, laws: Theory, goal: Point, time: TimeVariable, order: int) -> bool:
         """A false order shows in low terms, and each further one costs several times as much."""
         relations = [a for a in self.claim.assumptions if a.is_scalar and time not in a.fixed]
-        if len(relations) < len(self.claim.assumptions) or goal.flags & HAS_INTEGRAL:
+        lowers = range(_CHEAP_ORDER, order)
+        if not lowers or len(relations) < len(self.claim.assumptions) or goal.flags & HAS_INTEGRAL:
             return False
-        for lower in range(_CHEAP_ORDER, order):
-            theory = Theory(relations, self.saturation) if relations else laws
+        theory = Theory(relations, self.saturation) if relations else laws
+        for lower in lowers:
             (self.residual,) = theory.normal_forms([_taylor(goal, time, lower)])
             if self.residual:
                 return True

@@ -85,8 +85,9 @@ class Rewriting:
         waiting, seen = list(range(len(forms))), set(enumerate(forms))
         while waiting:
             self.saturation.budget.check()
-            self._offer([forms[at] for at in waiting if self._reduced(forms[at]) is forms[at]])
-            moves = {at: move for at in waiting if (move := self._move(forms[at])) is not None}
+            reduced = {at: self._reduced(forms[at]) for at in waiting}
+            self._offer([forms[at] for at in waiting if reduced[at] is forms[at]])
+            moves = {at: move for at in waiting if (move := self._move(forms[at], reduced[at]))}
             results = self.saturation.expanded([result for _, result in moves.values()])
             waiting = []
             for (at, (step, _)), result in zip(moves.items(), results, strict=True):
@@ -133,9 +134,9 @@ class Rewriting:
     def _reduced(self, term: Point) -> Point:
         return self._relations.reduced(term) if self._relations else term
 
-    def _move(self, term: Point) -> tuple[Step, Point] | None:
+    def _move(self, term: Point, reduced: Point) -> tuple[Step, Point] | None:
         """The next step for `term`, and its result before expanding."""
-        if (reduced := self._reduced(term)) is not term:
+        if reduced is not term:
             return self._scalars, reduced
         zeros: dict[Point | None, Zero] = {a: self.pivots[a] for a in self._innermost(term)}
         if not zeros and self.weighted:

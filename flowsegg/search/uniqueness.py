@@ -125,7 +125,7 @@ class UniquenessSearch:
                 )
                 start = start or self._proof_of(free, at_zero, depth - 1)
                 if start is None:
-                    # Then the goal is false, or at least as hard in any other variable.
+                    # Every problem in this time starts from the same goal.
                     break
                 growth = self._proof_of(free, residual, depth - 1)
                 if growth is not None:

@@ -8,7 +8,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from flowsegg.calculus.expansion import expanded
-from flowsegg.calculus.scalars import Ring, divided, leading_term
+from flowsegg.calculus.scalars import Ring, common_divisor, divided, leading_term
 from flowsegg.terms import (
     Apply,
     Commutator,
@@ -167,11 +167,7 @@ def common_factor(weights: Sequence[Weight], bound: Any = None) -> Weight:
     if not all(isinstance(weight, Polynomial) for weight in weights):
         return 1
     if all(len(monomials(weight)) > 1 for weight in weights):
-        ring = Ring(weights)
-        divisor = ring.integral(weights[0])
-        for weight in weights[1:]:
-            divisor = divisor.gcd(ring.integral(weight))
-        whole = ring.weight(divisor)
+        whole = common_divisor(weights)
         if bound is None:
             return whole
         return prod([f for f in factors(whole) if bound not in f.free])

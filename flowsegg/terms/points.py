@@ -61,6 +61,12 @@ class Apply(Point):
     def children(self) -> list[Expr]:
         return [self.head, self.base, *self.directions]
 
+    def other_directions(self, direction: Point) -> list[Point]:
+        """The directions with one copy of `direction` taken out."""
+        others = list(self.directions)
+        others.remove(direction)
+        return others
+
     @classmethod
     def assemble(cls, *parts: Any) -> Any:
         return applied(*parts)

@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 from flowsegg.calculus.derivatives import along_field, composed
 from flowsegg.calculus.evaluation import evaluated
 from flowsegg.calculus.expansion import Expansion
+from flowsegg.calculus.scalars import leading_term
 from flowsegg.lie.coefficients import quotient
 from flowsegg.lie.folding import with_folded_flows
 from flowsegg.limits import deep
@@ -125,8 +126,7 @@ class _Reduction:
             _, field = primitive(site.head.field)
             choices = []
             for atom, weight in self._linear(applied(field, site.base)).terms:
-                leading = max(monomials(weight), key=monomial_order)
-                choices.append(_Pivot(field, atom, leading, monomials(weight)[leading]))
+                choices.append(_Pivot(field, atom, *leading_term(weight)))
             pivot = self._pivots[site] = max(choices, key=_preference, default=None)
             if pivot and pivot.monomial:
                 self._symbolic.append(pivot)
@@ -141,8 +141,7 @@ class _Reduction:
             return None
         if (rest := divide_monomials(monomial, pivot.monomial)) is None:
             return None
-        others = list(atom.directions)
-        others.remove(pivot.atom)
+        others = atom.other_directions(pivot.atom)
         flow, base, field = atom.head, atom.base, pivot.field
         value = applied(field, base)
         # The two sides of the identity, with the normal form of F(x) in the highest derivative.
