@@ -13,6 +13,7 @@ import flowsegg as fe
 from flowsegg import E, expand, substitute, t_derivative
 from flowsegg.calculus.deferred import DeferredDerivative
 from flowsegg.calculus.derivatives import Derivation
+from flowsegg.calculus.replacement import rewriter
 from flowsegg.terms import Apply, PointSum
 
 t, s = fe.t_vars("t s")
@@ -94,3 +95,22 @@ def test_memory_comes_back():
     assert applications() > before + 4766
     del trees
     assert applications() <= before
+
+
+def test_zeros_equal_the_number_but_not_those_of_other_kinds():
+    zeros = [fe.x_zero, fe.op_zero, fe.lie_zero]
+    assert all(zero == 0 for zero in zeros)
+    assert len(set(zeros)) == len(zeros)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "E(op_zero, t, x_zero)",
+        "E([op_zero, A], t, B(x_zero))",
+        "apply(D(op_zero) + lie_id, A(x_zero), u)",
+    ],
+)
+def test_a_rebuilt_term_keeps_each_zero_of_its_own_kind(text):
+    term = fe.parse(text)
+    assert rewriter(lambda part: None)(term) is term

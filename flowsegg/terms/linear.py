@@ -214,7 +214,8 @@ class Zero(Sum):
         return zero
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Zero) or is_zero_number(other)
+        # Zeros of two kinds must differ, or a table of terms would give the one for the other.
+        return other is self or is_zero_number(other)
 
     def __hash__(self) -> int:
         return 0
