@@ -159,3 +159,10 @@ def test_the_graph_joins_the_sides_of_a_proved_claim_alone():
     assert roles(graph) == {"lhs = rhs"}
     assert {graph.nodes[node]["label"] for node in graph["c0"]} == {"∂₂𝓔_A(t, u)·□", "A(□)"}
     assert roles(prove(A(u), Fraction(1, 2) * B(u)).graph()) == {"lhs", "rhs"}
+
+
+@pytest.mark.parametrize("name", ["slot0", "slot7", "timeslot1"])
+def test_no_variable_is_drawn_as_a_slot(name):
+    x = fe.x_vars(name)
+    graph = prove(A(x, B(u)), A(x, B(u))).graph()
+    assert {graph.nodes[node]["label"] for node in graph["c0"]} == {f"A′({name})·□"}

@@ -14,7 +14,8 @@ from flowsegg.terms import PENDING, Apply, Claim, Point, PointSum, PointVariable
 _MOST_CLASSES = 24
 _MOST_CHILDREN = 6
 _LABEL_LIMIT = 70
-_SLOT = re.compile(r"slot_?([0-9₀-₉]+)")
+# No user's name has a #.
+_SLOT = re.compile(r"slot#([0-9]+)")
 
 
 def surroundings(claim: Claim, proved: bool, budget: Budget) -> Picture:
@@ -80,17 +81,12 @@ class _Classes:
         if not children or len(order) + len(new) > _MOST_CLASSES:
             return ENode(_label(term), ())
         order += new
-        slots = {child: PointVariable(f"slot{at}") for at, child in enumerate(children)}
+        slots = {child: PointVariable(f"slot#{at}") for at, child in enumerate(children)}
         label = _label(term.map(lambda child: slots.get(child, child)), None)
-        numbers = [int(digits.translate(_PLAIN_DIGITS)) for digits in _SLOT.findall(label)]
-        if any(number >= len(children) for number in numbers):
-            return ENode(_label(term), ())
+        numbers = [int(digits) for digits in _SLOT.findall(label)]
         return ENode(
             _SLOT.sub("□", label), tuple(order.index(self._of(children[n])[0]) for n in numbers)
         )
-
-
-_PLAIN_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 
 
 def _label(term: Point, limit: int | None = _LABEL_LIMIT) -> str:
