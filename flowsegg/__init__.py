@@ -4,7 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 # Terms can be printed once this is loaded.
-import flowsegg.printing  # noqa: F401
+import flowsegg.language.printing  # noqa: F401
+
+__version__ = "0.1.0"
 
 __all__ = [
     "DEF2FE",
@@ -63,11 +65,8 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from flowsegg.checker.certificate import check_certificate
-    from flowsegg.errors import InputError, LimitWarning
-    from flowsegg.exploring import equivalent_forms, simplify
-    from flowsegg.lie import bch, normalize
-    from flowsegg.notation import (
+    from flowsegg.algebra.lie import bch, normalize
+    from flowsegg.algebra.notation import (
         D,
         E,
         O,
@@ -85,13 +84,7 @@ if TYPE_CHECKING:
         t_vars,
         x_vars,
     )
-    from flowsegg.printing import latex
-    from flowsegg.proving import assert_equal, prove, prove_all
-    from flowsegg.results import Result, Verdict
-    from flowsegg.splitting import Splitting
-    from flowsegg.syntax import load, parse
-    from flowsegg.terms import Expr, lie_id, lie_zero, op_zero, t_zero, x_zero
-    from flowsegg.toolbox import (
+    from flowsegg.algebra.toolbox import (
         DEF2FE,
         FE2DEF,
         add_factorized,
@@ -108,20 +101,29 @@ if TYPE_CHECKING:
         resolve_vector_field_expressions,
         series,
     )
+    from flowsegg.api.exploring import equivalent_forms, simplify
+    from flowsegg.api.proving import assert_equal, prove, prove_all
+    from flowsegg.api.results import Result, Verdict
+    from flowsegg.errors import InputError, LimitWarning
+    from flowsegg.language.certificates import check_certificate
+    from flowsegg.language.printing import latex
+    from flowsegg.language.reading import load, parse
+    from flowsegg.methods import Splitting
+    from flowsegg.terms import Expr, lie_id, lie_zero, op_zero, t_zero, x_zero
 else:
     _HOMES = (
-        "checker.certificate",
         "errors",
-        "exploring",
-        "lie",
-        "notation",
-        "printing",
-        "proving",
-        "results",
-        "splitting",
-        "syntax",
         "terms",
-        "toolbox",
+        "algebra.notation",
+        "algebra.lie",
+        "algebra.toolbox",
+        "language.printing",
+        "language.reading",
+        "language.certificates",
+        "api.results",
+        "api.proving",
+        "api.exploring",
+        "methods",
     )
 
     # On first use, so that the command and its worker can load their parts side by side.

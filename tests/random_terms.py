@@ -9,7 +9,7 @@ that binders and substitutions often meet a name that is already in use.
 
 from fractions import Fraction
 
-from flowsegg.notation import (
+from flowsegg.algebra.notation import (
     D,
     E,
     apply,

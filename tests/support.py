@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from flowsegg import load
-from flowsegg.jobs.deciding import Decision
+from flowsegg.api.jobs.deciding import Decision
 from flowsegg.limits import deep
 from flowsegg.search.budget import Budget
 

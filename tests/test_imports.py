@@ -42,6 +42,12 @@ def test_the_evaluator_shares_no_rule_with_the_prover():
     assert {part(module) for module in reached} <= {"counterexample", "terms", "limits", "errors"}
 
 
+def test_the_kernel_imports_only_the_terms():
+    graph = import_graph()
+    reached = {part(b) for a, b in graph.edges if a.startswith("flowsegg.kernel")}
+    assert reached <= {"kernel", "terms", "limits", "errors"}
+
+
 def test_the_calculus_and_the_checker_load_neither_egglog_nor_the_search():
     program = """
 import json, sys

@@ -6,8 +6,8 @@ import os
 import sys
 from collections.abc import Sequence
 
+from flowsegg.api.workers.pool import start_early
 from flowsegg.errors import InputError, KindError
-from flowsegg.workers.pool import start_early
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -38,7 +38,7 @@ def _run(words: list[str]) -> int:
         start_early("deciding")
     # Only now, so that they load while the worker does.
     from flowsegg.cli import commands, options, prove
-    from flowsegg.syntax import SourceError
+    from flowsegg.language.reading import SourceError
 
     try:
         chosen = options.parsed(words)

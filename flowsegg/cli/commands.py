@@ -6,13 +6,13 @@ import time
 from argparse import Namespace
 from typing import Any
 
-from flowsegg.checker.laws import Rejected
+from flowsegg.api.exploring import listed, simplified
+from flowsegg.api.workers.pool import run
 from flowsegg.cli import inputs
 from flowsegg.cli.terminal import coloured, column_width, in_order, print_json
 from flowsegg.errors import Stopped
-from flowsegg.exploring import listed, simplified
-from flowsegg.printing import abridged, size, source, text
-from flowsegg.workers.pool import run
+from flowsegg.kernel.laws import Rejected
+from flowsegg.language.printing import abridged, size, source, text
 
 # Definitions can make a short expression stand for an enormous one.
 _MOST_NAMES = 500_000

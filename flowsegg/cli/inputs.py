@@ -6,11 +6,11 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import Any
 
+from flowsegg.api.exploring import task_of
 from flowsegg.errors import InputError
-from flowsegg.exploring import task_of
+from flowsegg.language.reading import SourceError, decode, parse_claim, read
+from flowsegg.language.reading.decoding import contents
 from flowsegg.limits import MAX_FILE_BYTES
-from flowsegg.syntax import SourceError, decode, parse_claim, read
-from flowsegg.syntax.decoding import contents
 from flowsegg.terms import Claim
 
 

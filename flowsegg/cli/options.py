@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from flowsegg.exploring import COST_NAMES, DEFAULT_FORMS
+from flowsegg import __version__
+from flowsegg.api.exploring import COST_NAMES, DEFAULT_FORMS
 from flowsegg.limits import DEFAULT_TIMEOUT
-from flowsegg.splitting.scheme import DEFAULT_TOLERANCE
-from flowsegg.version import __version__
+from flowsegg.methods.splitting import DEFAULT_TOLERANCE
 
 
 def parsed(arguments: Sequence[str]) -> argparse.Namespace:

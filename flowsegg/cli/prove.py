@@ -8,14 +8,14 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from flowsegg.api.proving import decided
+from flowsegg.api.results import Result, Verdict
+from flowsegg.api.workers.pool import run
 from flowsegg.cli import files, inputs
 from flowsegg.cli.terminal import coloured, column_width, in_order, print_json
 from flowsegg.errors import InputError, Stopped
 from flowsegg.explanation.pictures import as_dot
-from flowsegg.proving import decided
-from flowsegg.results import Result, Verdict
 from flowsegg.terms import Claim
-from flowsegg.workers.pool import run
 
 
 @dataclass

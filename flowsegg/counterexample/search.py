@@ -43,7 +43,7 @@ def refute(
     None means that none was found with this `effort`, not that the claim is true. `check` is
     called often, and may raise to stop the search. The result is the same on every run.
 
-    >>> from flowsegg.notation import funs, x_vars
+    >>> from flowsegg.algebra.notation import funs, x_vars
     >>> A, (u, v) = funs("A"), x_vars("u v")
     >>> print(refute(Claim.of(A(u + v), A(u) + A(v)), effort="quick"))
     A(x) = 1

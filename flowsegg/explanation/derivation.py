@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from flowsegg.calculus.evaluation import evaluated
-from flowsegg.calculus.positions import points_in
-from flowsegg.calculus.replacement import rewriter
-from flowsegg.calculus.series import taylor
-from flowsegg.checker.replay import Order, Replay
-from flowsegg.checker.steps import (
+from flowsegg.algebra.lie.folding import with_folded_flows
+from flowsegg.algebra.positions import points_in
+from flowsegg.kernel.calculus.evaluation import evaluated
+from flowsegg.kernel.calculus.series import taylor
+from flowsegg.kernel.replay import Order, Replay
+from flowsegg.kernel.steps import (
     Congruence,
     Edit,
     Exact,
@@ -28,8 +28,7 @@ from flowsegg.checker.steps import (
     leaves_with_lemmas,
     lemmas_of,
 )
-from flowsegg.lie.folding import with_folded_flows
-from flowsegg.printing import size
+from flowsegg.language.printing import size
 from flowsegg.terms import (
     HAS_INTEGRAL,
     PENDING,
@@ -46,6 +45,7 @@ from flowsegg.terms import (
     TimeVariable,
     free_in,
     plug,
+    rewriter,
     x_zero,
 )
 from flowsegg.terms.goals import initial_value_problem, peeled

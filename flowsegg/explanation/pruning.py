@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from flowsegg.checker.laws import Rejected
-from flowsegg.checker.replay import replay
-from flowsegg.checker.steps import Rewrite, Scalars, Steps, Uniqueness
+from flowsegg.kernel.laws import Rejected
+from flowsegg.kernel.replay import replay
+from flowsegg.kernel.steps import Rewrite, Scalars, Steps, Uniqueness
 from flowsegg.terms import Claim
 
 # Each attempt is a whole replay.

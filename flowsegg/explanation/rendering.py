@@ -3,8 +3,8 @@
 from typing import Any
 
 from flowsegg.explanation.derivation import Chain, Derivation
-from flowsegg.printing import abridged, latex_text
-from flowsegg.printing.tex import Latex, broken
+from flowsegg.language.printing import abridged, latex_text
+from flowsegg.language.printing.tex import Latex, broken
 
 _TEXT_LIMIT = 600
 _LATEX_LIMIT = 2500

@@ -1,6 +1,6 @@
 """The laws of a proof, in a few words."""
 
-from flowsegg.checker.steps import LawInstance, Steps, Uniqueness, leaves_with_lemmas
+from flowsegg.kernel.steps import LawInstance, Steps, Uniqueness, leaves_with_lemmas
 
 _FAMILIES = {
     "differentiated group law": "group law",

@@ -3,13 +3,13 @@
 from fractions import Fraction
 from math import factorial
 
-from flowsegg.checker.steps import Congruence, Exact, Expand, Steps
-from flowsegg.printing import size
+from flowsegg.kernel.steps import Congruence, Exact, Expand, Steps
+from flowsegg.language.printing import size
 from flowsegg.search.budget import Budget
-from flowsegg.search.extraction import Stuck
-from flowsegg.search.saturation import Saturation, term_counts
+from flowsegg.search.egraph.extraction import Stuck
+from flowsegg.search.egraph.saturation import Saturation, term_counts
+from flowsegg.search.tactics.uniqueness import UniquenessSearch
 from flowsegg.search.theory import Theory, unfixed
-from flowsegg.search.uniqueness import UniquenessSearch
 from flowsegg.terms import (
     HAS_INTEGRAL,
     UNEXPANDED,

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 
-from flowsegg.calculus.positions import linear_paths
-from flowsegg.checker.steps import Fact, Multiply, Step, Steps
-from flowsegg.search.facts import Facts
-from flowsegg.search.integration import Integration, Zeros
-from flowsegg.search.ordering import Ordering
-from flowsegg.search.rewriting import Rewriting, subtracted
-from flowsegg.search.saturation import Saturation
+from flowsegg.algebra.positions import linear_paths
+from flowsegg.kernel.steps import Fact, Multiply, Step, Steps
+from flowsegg.search.egraph.saturation import Saturation
+from flowsegg.search.solver.facts import Facts
+from flowsegg.search.solver.ordering import Ordering
+from flowsegg.search.solver.rewriting import Rewriting, subtracted
+from flowsegg.search.tactics.integration import Integration, Zeros
 from flowsegg.terms import HAS_INTEGRAL, Assumption, Expr, Point, free_in
 
 _MOST_ROUNDS = 40

@@ -47,6 +47,7 @@ from flowsegg.terms.pending import (
     instance_of,
 )
 from flowsegg.terms.points import Apply, Map, Point, PointSum, PointVariable, applied, x_zero
+from flowsegg.terms.rewriting import rewriter
 from flowsegg.terms.weights import (
     Monomial,
     Number,
@@ -118,6 +119,7 @@ __all__ = [
     "op_zero",
     "plug",
     "product",
+    "rewriter",
     "subterms",
     "t_zero",
     "x_zero",

@@ -15,11 +15,11 @@ from flowsegg.limits import MAX_DEPTH, MAX_NESTING
 
 # Flags that a term inherits from all its subterms.
 PENDING = 1  # an unevaluated derivative, substitution, definition or operator
-UNEXPANDED = 2  # not yet a sum of atoms; see `flowsegg.calculus.expansion`
+UNEXPANDED = 2  # not yet a sum of atoms; see `flowsegg.kernel.calculus.expansion`
 HAS_FLOW = 4
 HAS_INTEGRAL = 8
 
-# Filled by `flowsegg.printing`, which imports the terms and so cannot be imported by them.
+# Filled by `flowsegg.language.printing`, which imports the terms and so cannot be imported by them.
 PRINTERS: dict[str, Callable[[Any], str]] = {}
 
 by_rank = attrgetter("rank")

@@ -1,0 +1,1 @@
+"""`prove`, `simplify` and their results, and the processes that they run in."""

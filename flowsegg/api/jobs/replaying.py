@@ -1,0 +1,20 @@
+"""Work that replays proofs, and so needs a time limit but no egglog."""
+
+import json
+
+from flowsegg.api.results import Result
+from flowsegg.api.workers.serve import Caller
+from flowsegg.language.certificates import check_certificate
+from flowsegg.terms import Claim
+
+
+def check(_: Caller, written: str) -> Claim:
+    return check_certificate(json.loads(written))
+
+
+def certificate(_: Caller, result: Result) -> str:
+    return json.dumps(result.certificate(), indent=1, ensure_ascii=False) + "\n"
+
+
+def explain(_: Caller, result: Result, latex: bool) -> str:
+    return result.explain(latex=latex)

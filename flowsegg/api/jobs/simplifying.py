@@ -1,0 +1,46 @@
+"""Finding smaller and equal forms.
+
+Each is proved equal to the input before it is handed over. Before them goes the input as the
+checker evaluates it, in case a limit comes first.
+"""
+
+from typing import Any
+
+from flowsegg.api.workers.serve import Caller
+from flowsegg.forms import COSTS, equal_forms, improving_forms
+from flowsegg.kernel.calculus.evaluation import evaluated
+from flowsegg.kernel.laws import Rejected
+from flowsegg.kernel.replay import replay
+from flowsegg.language.reading import Simplification
+from flowsegg.search.budget import Budget
+from flowsegg.search.prover import Search
+from flowsegg.terms import Claim, Linear
+
+
+def simplify(caller: Caller, task: Simplification, cost: str | None) -> None:
+    """Tell ever cheaper forms. Without the name of a cost, the caller is asked for each."""
+    budget, measure = Budget(caller.seconds), caller.ask if cost is None else COSTS[cost]
+    caller.tell(evaluated(task.expr))
+    for form in improving_forms(task.expr, task.using, task.assumptions, measure, budget):
+        if _is_proved(task, form, budget):
+            caller.tell(form)
+
+
+def forms(caller: Caller, task: Simplification, limit: int) -> None:
+    budget = Budget(caller.seconds)
+    caller.tell(evaluated(task.expr))
+    for form in equal_forms(task.expr, task.using, task.assumptions, budget, limit):
+        if _is_proved(task, form, budget):
+            caller.tell(form)
+
+
+def _is_proved(task: Simplification, form: Any, budget: Budget) -> bool:
+    if not isinstance(task.expr, Linear):
+        return True
+    claim = Claim.of(task.expr, form, task.assumptions)
+    search = Search(claim, budget)
+    try:
+        replay(claim, search.direct() or search.deeper() or ())
+    except Rejected:
+        return False
+    return True

@@ -1,1 +1,0 @@
-"""The eager calculus: the paper's toolbox, and the arithmetic of the checker."""

@@ -1,0 +1,183 @@
+"""Collecting a sum into the slots of its terms, by linearity alone."""
+
+from collections.abc import Hashable
+from fractions import Fraction
+from math import prod
+from typing import Any
+
+from flowsegg.forms.costs import Measure
+from flowsegg.forms.products import Products
+from flowsegg.forms.slots import (
+    bracket,
+    common_factor,
+    factors,
+    filled,
+    primitive,
+    slots,
+    surroundings,
+    with_slot,
+)
+from flowsegg.kernel.calculus.scalars import divided
+from flowsegg.search.budget import Budget
+from flowsegg.terms import Commutator, Field, Integral, Polynomial, Weight, add_to, free_in
+from flowsegg.terms.weights import monomials
+
+Terms = dict[Any, Weight]
+
+# Up to this many terms, a sum is merged in more than one order.
+_SHORT_SUM = 24
+
+
+class Factoring:
+    def __init__(self, budget: Budget) -> None:
+        self._budget = budget
+        self._measure = Measure()
+        self._products = Products()
+        self._factored: dict[Any, Any] = {}
+        self._plain: dict[Any, Any] = {}
+        self._signed: dict[Any, Any] = {}
+
+    def factored(self, term: Any) -> Any:
+        """A point or a field with as few names as linearity gives it."""
+        return self.signed(self._spread_weights(self._factor(self.plain(term))))
+
+    def plain(self, term: Any) -> Any:
+        """`term` with common weights outside its slots, and its brackets in one orientation."""
+        if term not in self._plain:
+            pairs = [
+                (self._refilled(t, [self.plain(s) for s in slots(t)]), w) for t, w in term.terms
+            ]
+            self._plain[term] = term.sum_class.of(pairs)
+        return self._plain[term]
+
+    def signed(self, term: Any) -> Any:
+        """`term` with its signs and denominators in its slots, where they read better there."""
+        if term not in self._signed:
+            pairs = []
+            for part, weight in term.terms:
+                values = [self.signed(slot) for slot in slots(part)]
+                options = [(filled(part, values), weight)]
+                if self._measure.clutter(-weight) < self._measure.clutter(weight):
+                    if isinstance(part, Commutator):
+                        options.append((filled(part, values[::-1]), -weight))
+                    for at, slot in enumerate(slots(part)):
+                        turned = [*values[:at], self.signed(-slot), *values[at + 1 :]]
+                        options.append((filled(part, turned), -weight))
+                if isinstance(weight, Fraction):
+                    options += [
+                        (
+                            with_slot(made, at, slot * Fraction(1, weight.denominator)),
+                            w * weight.denominator,
+                        )
+                        for made, w in options
+                        for at, slot in enumerate(slots(made))
+                        if len(slot.terms) > 1
+                    ]
+                pairs.append(min(options, key=lambda p: sum(map(self._measure.clutter, p))))
+            self._signed[term] = term.sum_class.of(pairs)
+        return self._signed[term]
+
+    def _refilled(self, term: Any, values: list[Any]) -> Any:
+        if not values:
+            return term
+        bound = term.variable if isinstance(term, Integral) else None
+        weights, values = map(list, zip(*[primitive(v, bound) for v in values], strict=True))
+        if isinstance(term, Commutator) and all(values):
+            sign, made = bracket(*values)
+        else:
+            sign, made = 1, filled(term, values)
+        weight = sign * prod(weights)
+        return made if weight == 1 else made * weight
+
+    def _factor(self, term: Any) -> Any:
+        if term not in self._factored:
+            self._budget.check()
+            total: Terms = dict(term.terms)
+            starts = [total]
+            if len(total) > 1:
+                for other in (self._products.found_in(total), _joined_ranges(total)):
+                    if other != total:
+                        starts.append(dict(self.plain(term.sum_class.collected(other)).terms))
+            orders = (0, 1, -1) if 2 < len(total) <= _SHORT_SUM else (0,)
+            merged = [self._merged(dict(start), order) for start in starts for order in orders]
+            options = []
+            for whole in dict.fromkeys([term.sum_class.collected(each) for each in merged]):
+                pairs = []
+                for part, weight in _joined_ranges(dict(whole.terms)).items():
+                    values = [self._factor(slot) for slot in slots(part)]
+                    pairs.append((self._refilled(part, values), weight))
+                options.append(term.sum_class.of(pairs))
+            self._factored[term] = self._measure.least(options)
+        return self._factored[term]
+
+    def _merged(self, total: Terms, fields_first: int) -> Terms:
+        """Merge terms that differ in one slot, those that save most first."""
+        size = self._measure.size
+        while len(total) > 1:
+            groups: dict[Hashable, dict[Any, int]] = {}
+            for term, weight in total.items():
+                if not (isinstance(term, Integral) and term.variable in free_in([weight])):
+                    for at in range(len(slots(term))):
+                        groups.setdefault(surroundings(term, at), {})[term] = at
+            ranked = []
+            for group in groups.values():
+                if len(group) > 1:
+                    term, at = next(iter(group.items()))
+                    slot = slots(term)[at]
+                    saving = (len(group) - 1) * (size(term) - size(slot))
+                    ranked.append((fields_first * isinstance(slot, Field), saving, group))
+            if not ranked:
+                break
+            ranked.sort(key=lambda entry: entry[:2], reverse=True)
+            for turn, _, group in ranked:
+                if turn == ranked[0][0] and all(term in total for term in group):
+                    add_to(total, self._merge(group, total))
+            total = {term: weight for term, weight in total.items() if weight}
+        return total
+
+    def _merge(self, group: dict[Any, int], total: Terms) -> Any:
+        first, place = next(iter(group.items()))
+        pairs = []
+        for term, at in group.items():
+            sign = -1 if isinstance(term, Commutator) and at != place else 1
+            pairs.append((slots(term)[at], sign * total.pop(term)))
+        values = slots(first)
+        values[place] = values[place].sum_class.of(pairs)
+        return self._refilled(first, values)
+
+    def _spread_weights(self, term: Any) -> Any:
+        """Put a factor of a weight in a slot, where that saves names: a*A(u, (s + t)*v)."""
+        if not any(len(monomials(weight)) > 1 for _, weight in term.terms):
+            return term
+        pairs = []
+        for part, weight in term.terms:
+            options = [part * weight]
+            if len(monomials(weight)) > 1 and slots(part) and not isinstance(part, Integral):
+                every = dict.fromkeys([*factors(weight), common_factor([*_monomials(weight)])])
+                for outer in every:
+                    if isinstance(outer, Polynomial):
+                        inner = slots(part)[0] * divided(weight, outer)[0]
+                        options.append(with_slot(part, 0, inner) * outer)
+            pairs.append((min(options, key=self._measure.size), 1))
+        return term.sum_class.of(pairs)
+
+
+def _monomials(weight: Any) -> list[Weight]:
+    return [monomial if monomial.free else 1 for monomial, _ in weight.terms]
+
+
+def _joined_ranges(total: Terms) -> Terms:
+    """∫ₐᶜ f − ∫ₐᵇ f = ∫ᵇᶜ f."""
+    joined = dict(total)
+    waiting: dict[Any, Any] = {}
+    for term, weight in total.items():
+        if isinstance(term, Integral):
+            start = term.variable, term.body, term.lower
+            if (other := waiting.pop((start, -weight), None)) is None:
+                waiting[start, weight] = term
+                continue
+            del joined[term], joined[other]
+            if isinstance(weight, Polynomial) or weight > 0:
+                other, term, weight = term, other, -weight
+            add_to(joined, Integral.assemble(*start[:2], term.upper, other.upper), -weight)
+    return joined

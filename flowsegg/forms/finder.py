@@ -1,0 +1,211 @@
+"""The best form of a point or a field, with the best forms of its base points inside."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from flowsegg.forms.costs import Measure
+from flowsegg.forms.factoring import Factoring
+from flowsegg.forms.normal_forms import NormalForms
+from flowsegg.forms.pool import Pool
+from flowsegg.forms.proposals import Proposals
+from flowsegg.forms.slots import (
+    factors,
+    filled,
+    linear_arguments,
+    primitive,
+    slots,
+    summands,
+)
+from flowsegg.kernel.calculus.scalars import divided, leading_term
+from flowsegg.search.egraph.extraction import Stuck
+from flowsegg.terms import (
+    HAS_INTEGRAL,
+    Apply,
+    Field,
+    FieldSum,
+    Flow,
+    Formula,
+    Linear,
+    NamedField,
+    Point,
+    PointVariable,
+    Sum,
+    Symbol,
+    Use,
+    Weight,
+    applied,
+    fresh,
+)
+from flowsegg.terms.weights import plain
+
+# After this much work on normal forms, parts are only factored.
+_MOST_WORK = 45_000
+_MOST_SEEDS = 200
+# The true cost of a neighbouring combination is measured this often, counted in its terms.
+_MEASURED_TERMS = 500
+_NEIGHBOURS = 24
+
+
+class Finder:
+    def __init__(self, forms: NormalForms, proposals: Proposals, measure: Measure) -> None:
+        self.forms, self.measure = forms, measure
+        self.factoring = Factoring(forms.theory.saturation.budget)
+        self._proposals = proposals
+        self._limit = forms.work + _MOST_WORK
+        self._best: dict[Any, Any] = {}
+        self._dressed: dict[Any, Any] = {}
+        self._flows: dict[Flow, Flow] = {}
+
+    def best(self, term: Any) -> Any:
+        """The cheapest form that is found for a point or a field."""
+        if term not in self._best:
+            # A proposal may hold the very point that it is meant to replace.
+            self._best[term] = term
+            if self.forms.work > self._limit:
+                found = [self.factoring.factored(self.dressed(term))]
+            else:
+                found = list(self.attempts(term))
+            best = self._best[term] = self.measure.least([*found, term])
+            self._best.setdefault(best, best)
+        return self._best[term]
+
+    def attempts(self, term: Any) -> Iterator[Any]:
+        """Forms of a point or a field, as they are found."""
+        if isinstance(term, Symbol | NamedField) and not self.forms.theory.assumptions:
+            return
+        if isinstance(term, Field):
+            at = fresh(PointVariable, term.free)
+            for form in self.attempts(_value(term, at)):
+                yield as_field(at, form)
+            return
+        try:
+            target = self.forms.whole(term)
+        except Stuck:
+            target = None
+        if target is not term and self._best.get(target, target) is not target:
+            yield self._best[target]
+        elif target is not None:
+            yield from self._from_normal_form(term, target)
+            if target.flags & HAS_INTEGRAL:
+                integrated, _ = self.forms.theory.settled(target)
+                if integrated is not target:
+                    yield from self._from_normal_form(integrated, integrated)
+        if target is not term:
+            yield (form := self.factoring.factored(self.dressed(term)))
+            if target is None:
+                yield self._refined(form)
+
+    def pool(self, term: Point, target: Point) -> tuple[Pool, Iterator[None]]:
+        """The terms from which `target`, the normal form of `term`, may be made, and the search."""
+        starts = [summands(self.forms.folded(target), _MOST_SEEDS)]
+        if term is not target:
+            starts += [summands(term, _MOST_SEEDS), [part for part, _ in term.terms][:_MOST_SEEDS]]
+        pool = Pool(target, self.forms, self._proposals, self._prices)
+        return pool, pool.grow(starts)
+
+    def _prices(self, terms: list[Point]) -> list[float]:
+        return self.measure.prices([self.dressed(term) for term in terms])
+
+    def _from_normal_form(self, term: Point, target: Point) -> Iterator[Point]:
+        if not target:
+            yield target
+            return
+        pool, search = self.pool(term, target)
+        found = []
+        for _ in search:
+            found.append(self._written(pool.combination(pool.tableau.support)))
+            yield found[-1]
+        found += [self._by_true_cost(pool), self._written(target)]
+        yield (best := self.measure.least(found))
+        yield self._refined(best)
+
+    def _written(self, combination: Point) -> Point:
+        dressed = self.dressed(combination)
+        return self.measure.least([self.factoring.factored(dressed), dressed])  # type: ignore[no-any-return]
+
+    def _by_true_cost(self, pool: Pool) -> Point:
+        """Go downhill once more, now counting what factoring and weights do to the cost."""
+        tableau, key = pool.tableau, self.measure.key
+        best, seen = self._written(pool.combination(tableau.support)), {tableau.support}
+        room = _MEASURED_TERMS
+        while True:
+            chosen = None
+            for move in tableau.exchanges()[:_NEIGHBOURS]:
+                support = tableau.support_after(move)
+                if support not in seen and (room := room - len(support)) >= 0:
+                    seen.add(support)
+                    if key(form := self._written(pool.combination(support))) < key(best):
+                        best, chosen = form, move
+            if chosen is None:
+                return best
+            tableau.pivot(chosen.entering, chosen.leaving)
+
+    def _refined(self, term: Any) -> Any:
+        """`term` after a search of its own for each sum in a slot."""
+
+        def visit(whole: Any) -> Any:
+            pairs = []
+            for part, weight in whole.terms:
+                values = [self.best(s) if len(s.terms) > 1 else visit(s) for s in slots(part)]
+                pairs.append((filled(part, values), weight))
+            return whole.sum_class.of(pairs)
+
+        refined = visit(term)
+        return self.measure.least([term, self.factoring.factored(refined), refined])
+
+    def dressed(self, term: Any) -> Any:
+        """`term` with the best form of each part in which it is not linear."""
+        if term not in self._dressed:
+            self._dressed[term] = self._dress(term)
+        return self._dressed[term]
+
+    def _dress(self, term: Any) -> Any:
+        if isinstance(term, Sum):
+            return term.sum_class.of([(self.dressed(part), w) for part, w in term.terms])
+        if isinstance(term, Formula):
+            return self.best(term)
+        if isinstance(term, Apply):
+            head = self._flow(term.head) if isinstance(term.head, Flow) else term.head
+            term = applied(head, self.best(term.base), term.directions)
+        elif isinstance(term, Use):
+            linear = linear_arguments(term)
+            arguments = [
+                self.best(value) if isinstance(value, Linear) and at not in linear else value
+                for at, value in enumerate(term.arguments)
+            ]
+            term = Use(term.definition, tuple(arguments), term.directions)
+        return filled(term, [self.dressed(slot) for slot in slots(term)])
+
+    def _flow(self, flow: Flow) -> Flow:
+        if flow not in self._flows:
+            options = rescaled(Flow(self.best(flow.field), flow.time))
+            self._flows[flow] = self.measure.least([applied(f, _ANY) for f in options]).head
+        return self._flows[flow]
+
+
+_ANY = PointVariable("%any")
+
+
+def _value(field: Field, at: PointVariable) -> Point:
+    return field.body if isinstance(field, Formula) and field.variable is at else applied(field, at)
+
+
+def as_field(at: PointVariable, value: Point) -> Field:
+    """The field at ↦ value, without a formula where there need be none."""
+    pairs = []
+    for term, weight in value.terms:
+        is_value = isinstance(term, Apply) and term.base is at and not term.directions
+        if not is_value or not isinstance(term.head, Field) or at in term.head.free:
+            return Formula.assemble(at, value)  # type: ignore[no-any-return]
+        pairs.append((term.head, weight))
+    return FieldSum.of(pairs)  # type: ignore[no-any-return]
+
+
+def rescaled(flow: Flow) -> list[Flow]:
+    """The same flow, with a weight moved between its field and its time."""
+    if not flow.field or not flow.time:
+        return [flow]
+    weight, field = primitive(flow.field)
+    time = plain(flow.time * weight)
+    movable: list[Weight] = [1, -1, *factors(time), plain(leading_term(time)[1])]
+    return [*[Flow(field * w, divided(time, w)[0]) for w in movable], flow]

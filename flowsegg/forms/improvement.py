@@ -1,0 +1,71 @@
+"""Ever cheaper forms of one expression."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from typing import Any
+
+from flowsegg.forms.consequences import consequences
+from flowsegg.forms.costs import Cost, Measure
+from flowsegg.forms.finder import Finder
+from flowsegg.forms.inputs import definitions, worked_out
+from flowsegg.forms.normal_forms import NormalForms
+from flowsegg.forms.operators import operator_forms
+from flowsegg.forms.proposals import Proposals
+from flowsegg.kernel.calculus.evaluation import evaluated
+from flowsegg.kernel.calculus.scalars import Relations
+from flowsegg.language.printing import size
+from flowsegg.limits import deep
+from flowsegg.search.budget import Budget
+from flowsegg.search.egraph.saturation import Saturation
+from flowsegg.search.theory import Theory
+from flowsegg.terms import Assumption, Expr, Linear, Operator
+from flowsegg.terms.weights import as_polynomial, as_weight
+
+# A form is passed on before the end only if this much work has been done since the last one.
+_WORTH_SAVING = 8000
+
+
+def improving_forms(
+    expr: Any, using: Sequence[Any], assumptions: Sequence[Assumption], cost: Cost, budget: Budget
+) -> Iterator[Expr]:
+    """The evaluated `expr`, and then forms that each cost less than the one before."""
+    steps = _improving(expr, definitions(using), assumptions, cost, budget)
+    while (form := deep(next)(steps, None)) is not None:
+        yield form
+
+
+def _improving(
+    expr: Any, using: Sequence[Any], assumptions: Sequence[Assumption], cost: Cost, budget: Budget
+) -> Iterator[Expr]:
+    measure = Measure(cost)
+    if not isinstance(expr, Linear):
+        yield (weight := as_polynomial(as_weight(expr)))
+        if relations := [assumption for assumption in assumptions if assumption.is_scalar]:
+            rest = as_polynomial(Relations(relations).remainder(weight))
+            if measure.cost(rest) < measure.cost(weight):
+                yield rest
+        return
+    saturation = Saturation(budget)
+    yield (last := worked_out(expr, using, saturation))
+    start = measure.least([last, evaluated(expr)])
+    if measure.cost(start) < measure.cost(last):
+        yield (last := start)
+    forms = NormalForms(Theory(assumptions, saturation))
+    best = start
+    # Consequences come last, so that one which cannot be proved loses no earlier form.
+    for source, known in chain([(start, forms)], consequences(start, forms)):
+        proposals, saved_at = Proposals(known, using), known.work
+        # The smallest form is often the cheapest too, and is the easiest to find.
+        for each in [measure] if cost is size else [Measure(), measure]:
+            for form in attempts(source, Finder(known, proposals, each)):
+                best = measure.least([best, form])
+                is_due = known.work > saved_at + _WORTH_SAVING
+                if is_due and measure.cost(best) < measure.cost(last):
+                    saved_at = known.work
+                    yield (last := best)
+        if measure.cost(best) < measure.cost(last):
+            yield (last := best)
+
+
+def attempts(expr: Linear, finder: Finder) -> Iterator[Any]:
+    return operator_forms(expr, finder) if isinstance(expr, Operator) else finder.attempts(expr)

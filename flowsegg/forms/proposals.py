@@ -1,0 +1,178 @@
+"""Guessing terms whose normal forms overlap with that of a given term.
+
+No guess needs to be right: what a term equals is for the e-graph to say.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import islice
+from typing import Any
+
+from flowsegg.forms.normal_forms import NormalForms
+from flowsegg.forms.patterns import Template
+from flowsegg.forms.slots import bracket, slots, summands, use_of, with_slot
+from flowsegg.kernel.calculus.expansion import expanded
+from flowsegg.terms import (
+    Apply,
+    Assumption,
+    Commutator,
+    Definition,
+    Field,
+    Flow,
+    Integral,
+    NamedField,
+    Point,
+    PointVariable,
+    Substitution,
+    Symbol,
+    TimeVariable,
+    Weight,
+    applied,
+    instance_of,
+)
+
+_MOST_ATOMS = 200
+_MOST_PER_TERM = 120
+_MOST_SUMMANDS = 24
+
+_X, _T = PointVariable("%point"), TimeVariable("%time")
+
+
+class Proposals:
+    def __init__(self, forms: NormalForms, using: Sequence[Any]) -> None:
+        self._forms = forms
+        self._templates = [self._definition(definition) for definition in using]
+        facts = [a.pointwise() for a in forms.theory.assumptions if not a.is_scalar]
+        self._templates += [self._assumption(fact) for fact in facts]
+        self._identities: dict[Field, Template] = {}
+        self._done: dict[Point, list[Point]] = {}
+
+    def near(self, term: Point, weights: Sequence[Weight]) -> list[Point]:
+        """`term` with one fold or one law at the top, or in a slot at any depth.
+
+        `weights` are tried for those parameters of a definition that `term` does not fix.
+        """
+        if term not in self._done:
+            found = self._at_top(term, weights)
+            for at, slot in enumerate(slots(term)):
+                if len(slot.terms) == 1 and isinstance(slot, Point):
+                    ((inner, weight),) = slot.terms
+                    found += [
+                        with_slot(term, at, new * weight) for new in self.near(inner, weights)
+                    ]
+            distinct = (new for new in dict.fromkeys(found) if new and new is not term)
+            self._done[term] = list(islice(distinct, _MOST_PER_TERM))
+        return self._done[term]
+
+    def _at_top(self, term: Point, weights: Sequence[Weight]) -> list[Point]:
+        if not isinstance(term, Apply | Integral):
+            return []
+        templates, found = list(self._templates), []
+        if isinstance(term, Apply):
+            if isinstance(term.head, Field):
+                found += _brackets(term)
+                found += [applied(f, term.base, term.directions) for f in _jacobi(term.head)]
+                flow = getattr(term.base, "head", None)
+            else:
+                flow = term.head if term.directions else None
+                found += _along_orbit(term) if isinstance(flow, Flow) else []
+            if isinstance(flow, Flow):
+                templates.append(self._fundamental_identity(flow.field))
+        return [new for each in templates for new in each.instances(term, weights)] + found
+
+    def _template(
+        self, names: Sequence[Symbol], body: Point, build: Callable[[Any, Any], list[Point]]
+    ) -> Template:
+        # New names, of which no assumption speaks.
+        variables = tuple([type(name)(f"%parameter{n}") for n, name in enumerate(names)])
+        body = Substitution(body, tuple(names), variables) if names else body
+        (written,) = self._forms.theory.saturation.expanded([body])
+        atoms = [a for form in (written, self._forms.of(written)) for a, _ in form.terms]
+        atoms = [atom for atom in dict.fromkeys(atoms) if not isinstance(atom, Symbol)]
+        atoms.sort(key=lambda atom: atom.depth)
+        return Template(variables, names, atoms[:_MOST_ATOMS], build)
+
+    def _definition(self, named: Definition | NamedField) -> Template:
+        if isinstance(named, NamedField):
+            return self._template([_X], named(_X), lambda at, along: [named(at[0], *along)])
+        return self._template(
+            named.parameters, named.body, lambda at, along: [use_of(named, at, along)]
+        )
+
+    def _assumption(self, fact: Assumption) -> Template:
+        def build(values: list[Any], directions: list[Point]) -> list[Point]:
+            steps = [(fact.variables[-1], direction) for direction in directions]
+            at = dict(zip(fact.variables, values, strict=True))
+            return summands(expanded(instance_of(fact.lhs - fact.rhs, at, steps)), _MOST_SUMMANDS)
+
+        return self._template(fact.variables, fact.lhs - fact.rhs, build)
+
+    def _fundamental_identity(self, field: Field) -> Template:
+        def build(values: list[Any], directions: list[Point]) -> list[Point]:
+            flow, x = Flow(field, values[0]), values[1]
+            end, carried = applied(flow, x), [applied(flow, x, [d]) for d in directions]
+            parts = [part for part, _ in field.terms]
+            if parts == [field] and not field.is_basic:
+                parts = [self._forms.folded(field)]
+            return [
+                term
+                for part in parts
+                for term in (applied(flow, x, [part(x), *directions]), part(end, *carried))
+            ]
+
+        if field not in self._identities:
+            flow = Flow(field, _T)
+            sides = applied(flow, _X, [field(_X)]) - field(applied(flow, _X))
+            (written,) = self._forms.theory.saturation.expanded([sides])
+            atoms = [atom for atom, _ in written.terms][:_MOST_ATOMS]
+            self._identities[field] = Template([_T, _X], [0, _X], atoms, build)
+        return self._identities[field]
+
+
+def _brackets(term: Apply) -> list[Point]:
+    """F(x, G(x, v), w) is a term of [F, G](x, v, w)."""
+    found = []
+    for at, inner in enumerate(term.directions):
+        if isinstance(inner, Apply) and isinstance(inner.head, Field) and inner.base is term.base:
+            others = term.directions[:at] + term.directions[at + 1 :] + inner.directions
+            found.append(applied(bracket(term.head, inner.head)[1], term.base, others))
+    return found
+
+
+def _jacobi(field: Field) -> list[Field]:
+    """The other two brackets of Jacobi's identity, at any depth."""
+    found = []
+    if isinstance(field, Commutator):
+        for inner, other in (field.parts, field.parts[::-1]):
+            pairs = [(new, other) for new in _jacobi(inner)]
+            if isinstance(inner, Commutator):
+                pairs += [(f, bracket(g, other)[1]) for f, g in (inner.parts, inner.parts[::-1])]
+            found += [bracket(f, g)[1] for f, g in pairs if f and g]
+    return [new for new in found if new][:_MOST_PER_TERM]
+
+
+def _along_orbit(term: Apply) -> list[Point]:
+    """The group law for a derivative of a flow: the same one from elsewhere on its orbit."""
+    (field, time), x = term.head.parts, term.base
+    found = []
+    for at, inner in enumerate(term.directions):
+        if not (isinstance(inner, Apply) and inner.directions and type(inner.head) is Flow):
+            continue
+        (other, step), y = inner.head.parts, inner.base
+        back = applied(Flow(field, -step), x)
+        if other is not field or not (y is back or x is applied(inner.head, y)):
+            continue
+        others = term.directions[:at] + term.directions[at + 1 :]
+        moved = [
+            d.directions[0]
+            if isinstance(d, Apply) and d.site is inner.site and len(d.directions) == 1
+            else applied(Flow(field, -step), x, [d])
+            for d in others
+        ]
+        if time + step:
+            found.append(applied(Flow(field, time + step), y, [*inner.directions, *moved]))
+        # The other terms of Faà di Bruno's formula.
+        for n, first in enumerate(inner.directions if len(inner.directions) > 1 else ()):
+            rest = inner.directions[:n] + inner.directions[n + 1 :]
+            halves = [applied(inner.head, y, block) for block in ([first], rest)]
+            found.append(applied(term.head, x, [*others, *halves]))
+    return found

@@ -1,0 +1,1 @@
+"""All that a `proved` rests on, besides the terms."""

@@ -1,0 +1,1 @@
+"""The eager calculus, as far as the replay needs it."""

@@ -1,0 +1,118 @@
+"""Working out the unevaluated nodes of a term, innermost first."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from flowsegg.kernel.calculus.derivatives import Derivation
+from flowsegg.terms import (
+    PENDING,
+    Action,
+    Definition,
+    Differential,
+    Exponential,
+    Expr,
+    Flow,
+    Formula,
+    LieDerivative,
+    Linear,
+    Member,
+    NamedField,
+    Operator,
+    OperatorCommutator,
+    Point,
+    PointSum,
+    PointVariable,
+    Product,
+    Substitution,
+    TimeDerivative,
+    Use,
+    applied,
+    free_in,
+    fresh,
+    plug,
+)
+from flowsegg.terms.binders import Plug
+
+
+def evaluated(term: Any) -> Any:
+    """`term` with every derivative, substitution, definition and operator carried out."""
+    return _Evaluation().of(term.actual() if isinstance(term, Linear) else term)
+
+
+class _Evaluation:
+    def __init__(self) -> None:
+        self._done: dict[Expr, Any] = {}
+
+    def of(self, term: Any) -> Any:
+        if not isinstance(term, Expr) or not term.flags & PENDING:
+            return term
+        done = self._done.get(term)
+        if done is None:
+            done = self._done[term] = self._evaluate(term)
+        return done
+
+    def _evaluate(self, term: Expr) -> Any:
+        match term:
+            case Differential(body, variable, direction):
+                return Derivation(variable, self.of(direction)).of(self.of(body))
+            case TimeDerivative(body, variable, order):
+                body, derivation = self.of(body), Derivation(variable)
+                for _ in range(order):
+                    body = derivation.of(body)
+                return body
+            case Substitution(body, targets, values):
+                pairs = zip(targets, [self.of(value) for value in values], strict=True)
+                return substituted(self.of(body), dict(pairs))
+            case Action() if term.is_shadowed:
+                return self.of(term.unshadowed())
+            case Action(operator, body, variable):
+                return _acted(self.of(operator), self.of(body), variable)
+            case Use():
+                return self.of(term.unfolded())
+            case NamedField(_, value):
+                return self.of(value)
+        return term.map(self.of)
+
+
+def substituted(term: Any, values: Mapping[Any, Any]) -> Any:
+    """Like `plug`, but the value of a family may be a definition in a time and a point."""
+    return _FamilyPlug(values).into(term)
+
+
+class _FamilyPlug(Plug):
+    def _into(self, term: Expr) -> Any:
+        if not isinstance(term, Member) or type(self.values.get(term.family)) is not Definition:
+            return super()._into(term)
+        definition = self.values[term.family]
+        (time, point), body = definition.parameters, definition.body
+        for _ in range(term.order):
+            body = Derivation(time).of(body)
+        return plug(Formula.assemble(point, body), {time: self.into(term.time)})
+
+
+def _acted(operator: Operator, body: Point, variable: PointVariable) -> Point:
+    """`operator` applied to `body` as a function of `variable`."""
+    match operator:
+        case LieDerivative(field):
+            return Derivation(variable, applied(field, variable)).of(body)  # type: ignore[no-any-return]
+        case Exponential(time, field):
+            return plug(body, {variable: applied(Flow(field, time), variable)})  # type: ignore[no-any-return]
+        case Product(factors):
+            for factor in reversed(factors):
+                body = _acted(factor, body, variable)
+            return body
+        case OperatorCommutator(left, right):
+            return _acted(left * right - right * left, body, variable)
+    return PointSum.of([(_acted(part, body, variable), w) for part, w in operator.terms])  # type: ignore[no-any-return]
+
+
+def formula_at(field: Formula, base: Point, directions: Sequence[Point]) -> Point:
+    """The derivative of a field given by a formula, written out."""
+    variable, body = field.variable, field.body
+    if directions:
+        # The directions must stay clear of the later derivatives and of the substitution.
+        variable = fresh(PointVariable, free_in([field, *directions]))
+        body = plug(body, {field.variable: variable})
+    for direction in directions:
+        body = Derivation(variable, direction).of(body)
+    return plug(body, {variable: base})  # type: ignore[no-any-return]

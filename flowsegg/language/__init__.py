@@ -1,0 +1,1 @@
+"""Terms as text: reading `.flow` files, printing, and certificates."""

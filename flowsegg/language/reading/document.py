@@ -1,0 +1,63 @@
+"""What a `.flow` file holds."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from flowsegg.language.reading.errors import closest
+from flowsegg.terms import Assumption, Claim
+
+
+@dataclass(frozen=True)
+class Simplification:
+    """`simplify name: expr using …`, under the assumptions above it."""
+
+    name: str
+    expr: Any
+    using: tuple[Any, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
+
+
+@dataclass(frozen=True)
+class Document:
+    """The `prove` and `simplify` statements of a file, in order, and the names it declares.
+
+    `document["name"]` is the statement of that name, or else the declared or defined term.
+    """
+
+    statements: list[Claim | Simplification]
+    names: Mapping[str, Any]
+
+    @property
+    def claims(self) -> list[Claim]:
+        return [s for s in self.statements if isinstance(s, Claim)]
+
+    @property
+    def simplifications(self) -> list[Simplification]:
+        return [s for s in self.statements if isinstance(s, Simplification)]
+
+    @cached_property
+    def _by_name(self) -> dict[str, Any]:
+        return {**self.names, **{statement.name: statement for statement in self.statements}}
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._by_name:
+            match = closest(str(name), self._by_name)
+            raise KeyError(
+                f"the file has no {name}" + (f"; did you mean {match}?" if match else "")
+            )
+        return self._by_name[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._by_name
+
+    def __iter__(self) -> Iterator[Claim | Simplification]:
+        return iter(self.statements)
+
+    def __len__(self) -> int:
+        return len(self.statements)
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.claims)} to prove, {len(self.simplifications)} to simplify"
+        return f"<Document: {counts}, {len(self.names)} names>"

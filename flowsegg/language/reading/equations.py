@@ -1,0 +1,84 @@
+"""Claims and assumptions, which read alike in a file and on their own."""
+
+from typing import Any
+
+from flowsegg.language.reading.expressions import REFUSALS, Builder
+from flowsegg.language.reading.grammar import Parser, Tree
+from flowsegg.terms import Assumption, Claim, PointVariable, WeightVariable, describe
+
+
+def label(parser: Parser) -> Tree | None:
+    """The `name:` that a statement may start with."""
+    if parser.kinds[parser.at : parser.at + 2] != ["name", ":"]:
+        return None
+    name = parser.name()
+    if parser.tokens.words[name.start][0] == "%":
+        raise parser.error("a statement's name is made of letters, digits and _", name.start)
+    parser.accept(":")
+    return name
+
+
+def name_list(parser: Parser, until: str) -> list[Tree]:
+    """One or more names, with or without commas, up to a token of the kind `until`."""
+    names = [parser.name()]
+    while parser.kind != until:
+        if parser.kind == "end":
+            raise parser.missing(f"`{until}`")
+        if parser.accept(",") and parser.kind == until:
+            break
+        if parser.kind != "name":
+            wanted = "a name" if until == "end" else f"a name or `{until}`"
+            raise parser.error(f"{wanted} belongs here, not {parser.tokens.shown(parser.at)}")
+        names.append(parser.name())
+    return names
+
+
+def _sides(parser: Parser, builder: Builder) -> tuple[Tree, Tree]:
+    start = parser.at
+    is_unknown_word = (
+        parser.kind == "name"
+        and parser.kinds[start - 1] != ":"
+        and builder.scope.find(parser.tokens.words[start]) is None
+    )
+    lhs = parser.expression()
+    if parser.kind == "end":
+        raise parser.error("`==` is missing: an equation is written as lhs == rhs")
+    if not parser.accept("=="):
+        if is_unknown_word and parser.at == start + 1 and parser.kind in ("name", "number", "["):
+            raise parser.missing("a colon after the statement's name")
+        raise parser.unexpected()
+    rhs = parser.expression()
+    if parser.kind == "==":
+        raise parser.error("an equation has one `==`; give each equality a statement of its own")
+    parser.finish()
+    return lhs, rhs
+
+
+def claim(
+    parser: Parser, builder: Builder, assumptions: tuple[Assumption, ...], name: str
+) -> Claim:
+    trees = _sides(parser, builder)
+    lhs, rhs = [builder.closed(tree) for tree in trees]
+    try:
+        return Claim.of(lhs, rhs, assumptions, name)
+    except REFUSALS as error:
+        raise builder.located(error, trees[0], trees) from None
+
+
+def assumption(parser: Parser, builder: Builder) -> Assumption:
+    variables: list[Any] = []
+    if parser.kind == "name" == parser.kinds[parser.at + 1] and parser.accept_keyword("for"):
+        for name in name_list(parser, ":"):
+            variables.append(variable := builder.term(name))
+            if not isinstance(variable, PointVariable | WeightVariable):
+                cause = f"`for` takes declared points, times and scalars, but {describe(variable)}"
+                raise builder.error(cause, name)
+        parser.accept(":")
+    elif name_given := label(parser):
+        raise builder.error("an assumption has no name; `for u v:` lists its variables", name_given)
+    trees = _sides(parser, builder)
+    lhs, rhs = [builder.exact(builder.closed(tree, variables), tree) for tree in trees]
+    try:
+        return Assumption(lhs, rhs, tuple(variables))
+    except REFUSALS as error:
+        raise builder.located(error, trees[0], trees) from None

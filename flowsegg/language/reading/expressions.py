@@ -1,0 +1,305 @@
+"""From the tree of an expression to its term. No calculus is done."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from flowsegg.algebra import notation
+from flowsegg.errors import InputError, KindError
+from flowsegg.language.printing import size
+from flowsegg.language.reading.arithmetic import Arithmetic
+from flowsegg.language.reading.errors import SourceError, brief
+from flowsegg.language.reading.functions import FUNCTIONS, called
+from flowsegg.language.reading.grammar import Tree
+from flowsegg.language.reading.names import Scope
+from flowsegg.language.reading.tokens import WORD, Tokens
+from flowsegg.terms import (
+    PENDING,
+    Asymptotic,
+    Definition,
+    Field,
+    Formula,
+    Linear,
+    Operator,
+    Point,
+    PointVariable,
+    Polynomial,
+    Symbol,
+    TimeVariable,
+    Weight,
+    describe,
+    free_in,
+    fresh,
+)
+from flowsegg.terms.weights import is_weight, plain, reciprocal
+
+# What notation and terms raise for bad input.
+REFUSALS = (InputError, KindError, ZeroDivisionError)
+
+_NAMES_PER_UNIT_OF_WORK = 8
+_TOKENS_PER_UNIT_OF_WORK = 64
+
+
+class Builder:
+    """Builds the terms of one statement. A refusal becomes an error at the piece at fault."""
+
+    def __init__(self, tokens: Tokens, scope: Scope, arithmetic: Arithmetic) -> None:
+        self.tokens, self.scope, self.arithmetic = tokens, scope, arithmetic
+        self._sizes: dict[Any, int] = {}
+        # How the text spells the variables that it binds, for messages.
+        self._typed: dict[str, str] = {}
+        arithmetic.allow(len(tokens.kinds))
+
+    def error(self, cause: str, tree: Tree) -> SourceError:
+        cause = re.sub("%[tu][0-9]+", lambda found: self._typed.get(found[0], found[0]), cause)
+        return self.tokens.error(cause, tree.start)
+
+    def located(self, error: Exception, tree: Tree, arguments: Sequence[Tree] = ()) -> SourceError:
+        if isinstance(error, SourceError):
+            return error
+        position = getattr(error, "position", None)
+        if position is not None and position < len(arguments):
+            tree = arguments[position]
+        return self.error(str(error), tree)
+
+    def word(self, tree: Tree) -> str:
+        return self.tokens.words[tree.start]
+
+    def closed(self, tree: Tree, bound: Iterable[Symbol] = ()) -> Any:
+        """The term of a whole expression, in which no name that starts with % is left free."""
+        term = self.anything(tree)
+        if self.scope.met_percent_name:
+            parts = [term.value, term.variable] if isinstance(term, Asymptotic) else [term]
+            free = {symbol.name for symbol in free_in(parts).difference(bound)}  # type: ignore[attr-defined]
+            for at in range(tree.start, tree.end):
+                if (name := self.tokens.words[at])[0] == "%" and name in free:
+                    raise self.tokens.error(f"{brief(name)} is a name for certificates only", at)
+        return term
+
+    def anything(self, tree: Tree) -> Any:
+        """The term of a tree, which may end in O(…)."""
+        try:
+            return _BUILDERS[tree.kind](self, tree)
+        except REFUSALS as error:
+            arguments = tree.children[1:] if tree.kind == "call" else tree.children
+            raise self.located(error, tree, arguments) from None
+
+    def term(self, tree: Tree) -> Any:
+        return self.exact(self.anything(tree), tree)
+
+    def exact(self, term: Any, tree: Tree) -> Any:
+        if type(term) is Asymptotic:
+            raise self.error("O(…) can only be added to a side of a claim", tree)
+        return term
+
+    def _name(self, tree: Tree) -> Any:
+        value = self.scope.value(self.word(tree))
+        if type(value) is Definition and not value.parameters:
+            return value()
+        return value if isinstance(value, Symbol | Point | Field) else self._written_out(value)
+
+    def _written_out(self, value: Any) -> Any:
+        """Pay for a term that stands in full where the text has only its name."""
+        if isinstance(value, Linear | Polynomial):
+            self.arithmetic.spend(size(value, self._sizes) // _NAMES_PER_UNIT_OF_WORK)
+        return plain(value) if isinstance(value, Polynomial) else value
+
+    def _number(self, tree: Tree) -> Any:
+        word = self.word(tree)
+        if not word.isdigit() and (e := max(word.find("e"), word.find("E"))) > 0:
+            found = WORD.match(self.tokens.source.text, self.tokens.offsets[tree.start] + e)
+            if found and self.scope.find(name := found[0]) is not None:
+                raise InputError(
+                    f"{brief(word)} is ambiguous, since {brief(name)} is a name: write * before "
+                    "the name, or the number with a power of 10"
+                )
+        return self.arithmetic.number(word)
+
+    def _sum(self, tree: Tree) -> Any:
+        pairs: list[tuple[Any, Weight]] = []
+        weights: list[Weight] = []
+        errors: list[Asymptotic] = []
+        first = None
+        for summand in tree.children if tree.kind == "sum" else [tree]:
+            term, weight = self._weighted(summand)
+            if type(term) is Asymptotic:
+                errors.append(Asymptotic(0, term.variable, term.order))
+                rest: Any = term.value
+                term, weight = (None, rest * weight) if is_weight(rest) else (rest, weight)
+            if term is None and not weight:
+                continue
+            item = weight if term is None else self._addable(term, summand)
+            first = item if first is None else first
+            if getattr(item, "sum_class", None) is not getattr(first, "sum_class", None):
+                raise self.error(
+                    f"{describe(first)}, but {describe(item)}: they do not add", summand
+                )
+            if term is None:
+                weights.append(weight)
+            else:
+                pairs.append((term, weight))
+        if pairs:
+            total = self.arithmetic.combination(pairs)
+        else:
+            total = weights[0] if len(weights) == 1 else self.arithmetic.add(weights)
+        return sum(errors[1:], errors[0]) + total if errors else total
+
+    def _addable(self, term: Any, tree: Tree) -> Linear:
+        if not isinstance(term, Linear):
+            raise self.error(f"{describe(term)}, and lacks its arguments", tree)
+        return term
+
+    def _weighted(self, tree: Tree) -> tuple[Any, Weight]:
+        """A summand as (term, weight), where the term of a bare weight is None."""
+        if tree.kind == "negative":
+            term, weight = self._weighted(tree.children[0])
+            return term, -weight
+        if tree.kind != "product":
+            value = self.anything(tree)
+            return (None, value) if is_weight(value) else (value, 1)
+        terms: list[Any] = []
+        weight = 1
+        for factor in tree.children:
+            value = self.term(factor)
+            if is_weight(value):
+                try:
+                    weight = self.arithmetic.multiply(weight, value)
+                except REFUSALS as error:
+                    raise self.located(error, factor) from None
+                continue
+            terms.append(self._addable(value, factor))
+            if len(terms) > 1 and not (
+                isinstance(value, Operator) and isinstance(terms[0], Operator)
+            ):
+                cause = f"{describe(terms[0])} and {describe(value)}: they have no product"
+                raise self.error(cause, factor)
+        if len(terms) > 1:
+            return self.arithmetic.product(terms), weight
+        return terms[0] if terms else None, weight
+
+    def _divisor(self, tree: Tree) -> Any:
+        value = self.term(tree.children[0])
+        if isinstance(value, Polynomial) or not is_weight(value):
+            raise KindError(f"division is by a non-zero number only, but {describe(value)}")
+        return reciprocal(value)
+
+    def _power(self, tree: Tree) -> Any:
+        base, exponent = [self.term(child) for child in tree.children]
+        if not is_weight(base) and not isinstance(base, Operator):
+            raise KindError(f"only weights and Lie operators have powers, but {describe(base)}")
+        return self.arithmetic.power(base, exponent)
+
+    def _bracket(self, tree: Tree) -> Any:
+        return notation.commutator(*[self.term(member) for member in tree.children])
+
+    def _tuple(self, tree: Tree) -> Any:
+        raise InputError("a list in ( ) needs the name of a field or a function before it")
+
+    def _slot(self, tree: Tree) -> Any:
+        raise InputError("a point is missing here")
+
+    def _arrow(self, tree: Tree) -> Any:
+        head, body = tree.children
+        if head.kind == "tuple":
+            parameters = tuple([self.term(item) for item in head.children])
+            if [type(parameter) for parameter in parameters] != [TimeVariable, PointVariable]:
+                raise InputError("a family is written with declared names, as in (t, u) -> A(u)")
+            return Definition("", parameters, self._point(self.term(body), body))
+        variable, value = self._binding(PointVariable, head, body)
+        return Formula.assemble(variable, self._point(value, body))
+
+    def _point(self, value: Any, tree: Tree) -> Point:
+        if is_weight(value) and not value:
+            return Point.sum_class.zero  # type: ignore[no-any-return]
+        if not isinstance(value, Point):
+            raise self.error(f"a point follows ->, but {describe(value)}", tree)
+        return value
+
+    def _binding(self, cls: Any, head: Tree, body: Tree) -> tuple[Any, Any]:
+        """The variable that `head` names, which need not be declared, and the term of `body`."""
+        outer = self.scope.bound
+        variable = self._bound_variable(cls, head, body)
+        value = self.term(body)
+        self.scope.bound = outer
+        if isinstance(value, Point) and not value.flags & PENDING:
+            # The binder will rename its variable, unless it has the standard name.
+            standard = fresh(cls, value.free - {variable})
+            if variable is not standard:
+                self.arithmetic.rehearse(value, {variable: standard})
+        return variable, value
+
+    def _bound_variable(self, cls: Any, head: Tree, body: Tree) -> Any:
+        name, scope = self.word(head), self.scope
+        if head.kind == "name" and name not in notation.RESERVED:
+            known = scope.find(name)
+            is_hidden = not isinstance(known, cls) and scope.may_hide(name, cls.kind)
+            if known is None or is_hidden or name in scope.bound:
+                self.arithmetic.spend((body.end - body.start) // _TOKENS_PER_UNIT_OF_WORK)
+                others = set(self.tokens.words[body.start : body.end]) - {name}
+                variable = fresh(cls, free_in(map(scope.find, others)))
+                self._typed[variable.name] = brief(name)
+                scope.bound = {**scope.bound, name: variable}
+                return variable
+        variable = self.term(head)
+        if not isinstance(variable, cls):
+            raise self.error(f"a {cls.kind} variable is bound here, but {describe(variable)}", head)
+        return variable
+
+    def _call(self, tree: Tree) -> Any:
+        head, *arguments = tree.children
+        name = self.word(head) if head.kind == "name" else ""
+        if name == "D":
+            return self._lie_derivative_or_call(head, arguments)
+        if name not in FUNCTIONS:
+            return self._applied(self.term(head), arguments)
+        function = FUNCTIONS[name]
+        function.check_count(name, len(arguments))
+        if name == "integral":
+            variable, body = self._binding(TimeVariable, arguments[1], arguments[0])
+            values = [body, variable, *self._values(arguments[2:])]
+        elif name == "substitute" and arguments[1].kind == "tuple" == arguments[2].kind:
+            lists = [tuple([self.term(item) for item in a.children]) for a in arguments[1:3]]
+            values = [self.term(arguments[0]), *lists, *self._values(arguments[3:])]
+        else:
+            values = self._values(arguments, has_slot=name == "E")
+        return function.build(self.arithmetic, values)
+
+    def _lie_derivative_or_call(self, head: Tree, arguments: list[Tree]) -> Any:
+        """D of a field is its Lie derivative, unless a `let` defines D otherwise."""
+        own = self.scope.find("D")
+        values = self._values(arguments, has_slot=own is not None)
+        is_of_field = len(values) == 1 and isinstance(values[0], Field)
+        if own is not None and (isinstance(own, Definition) or not is_of_field):
+            return self._written_out_call(self.term(head), values)
+        FUNCTIONS["D"].check_count("D", len(values))
+        return FUNCTIONS["D"].build(self.arithmetic, values)
+
+    def _applied(self, callee: Any, arguments: list[Tree]) -> Any:
+        if not callable(callee):
+            hint = "; write * for a product" if is_weight(callee) else ""
+            raise KindError(f"{describe(callee)}, and takes no arguments{hint}")
+        return self._written_out_call(callee, self._values(arguments, has_slot=True))
+
+    def _written_out_call(self, callee: Any, values: list[Any]) -> Any:
+        value = called(self.arithmetic, callee, values)
+        return value if isinstance(value, Point) else self._written_out(value)
+
+    def _values(self, arguments: Sequence[Tree], has_slot: bool = False) -> list[Any]:
+        """The terms of arguments, with `...` for the dot of E(A, t, ·)."""
+        return [... if has_slot and a.kind == "slot" else self.term(a) for a in arguments]
+
+
+_BUILDERS: dict[str, Callable[[Builder, Tree], Any]] = {
+    "name": Builder._name,
+    "number": Builder._number,
+    "sum": Builder._sum,
+    "negative": Builder._sum,
+    "product": Builder._sum,
+    "divisor": Builder._divisor,
+    "power": Builder._power,
+    "bracket": Builder._bracket,
+    "tuple": Builder._tuple,
+    "slot": Builder._slot,
+    "arrow": Builder._arrow,
+    "call": Builder._call,
+}

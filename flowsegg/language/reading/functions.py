@@ -1,0 +1,162 @@
+"""The built-in functions and other calls, as the reader makes them: unevaluated, on a budget."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from flowsegg.algebra import notation
+from flowsegg.errors import InputError, KindError
+from flowsegg.language.printing import size
+from flowsegg.language.reading.arithmetic import Arithmetic
+from flowsegg.terms import (
+    PENDING,
+    Definition,
+    Family,
+    Flow,
+    LieDerivative,
+    Linear,
+    Member,
+    Operator,
+    OperatorSum,
+    Point,
+    Symbol,
+    TimeVariable,
+    describe,
+    subterms,
+)
+from flowsegg.terms.kinds import expect, expect_order, expect_time, wrong_kind
+from flowsegg.terms.maps import Field
+from flowsegg.terms.pending import like, substitution
+from flowsegg.terms.weights import as_polynomial, is_weight, monomials
+
+_MANY = 10**9
+
+
+class Function(NamedTuple):
+    usage: str
+    least: int
+    most: int
+    make: Callable[..., Any]
+
+    def check_count(self, name: str, count: int) -> None:
+        if not self.least <= count <= self.most:
+            amount = "few" if count < self.least else "many"
+            raise KindError(f"{name} has too {amount} arguments; write {self.usage}")
+
+    def build(self, arithmetic: Arithmetic, values: list[Any]) -> Any:
+        value = self.make(arithmetic, *values)
+        return arithmetic.checked(value) if is_weight(value) else value
+
+
+def called(arithmetic: Arithmetic, callee: Any, values: list[Any]) -> Any:
+    """A field, a family or a definition at these arguments."""
+    if not callable(callee):
+        raise KindError(f"{describe(callee)}, and takes no arguments")
+    if values[-1] is ...:
+        if not isinstance(callee, Family) or len(values) > 3:
+            raise KindError("a point is missing here", len(values) - 1)
+        order = expect_order(values[0], callee, 0) if len(values) == 3 else 0
+        return Member(callee, order, expect_time(values[-2], callee, len(values) - 2))
+    if isinstance(callee, Definition) and not isinstance(callee.body, Point):
+        pairs = enumerate(zip(callee.parameters, values, strict=False))
+        arithmetic.rehearse(callee.body, {p: like(p, v, callee, at) for at, (p, v) in pairs})
+    return callee(*values)
+
+
+def _flow(_: Arithmetic, field: Any, time: Any, *points: Any) -> Any:
+    if points[-1] is not ...:
+        return notation.E(field, time, *points)
+    if len(points) > 1:
+        raise KindError("a point is missing here", len(points) + 1)
+    return Flow(expect(Field, field, "E", 0), expect_time(time, "E", 1))
+
+
+def _substitute(arithmetic: Arithmetic, expr: Any, target: Any, by: Any, *variables: Any) -> Any:
+    if not isinstance(expr, Linear):
+        if not is_weight(expr):
+            raise wrong_kind("substitute", 0, "point, field, Lie operator or weight", expr)
+        expr = as_polynomial(expr)
+    targets, values = (target, by) if type(target) is tuple else ((target,), (by,))
+    for name in targets:
+        if not isinstance(name, Symbol):
+            cause = "in text, substitute replaces a declared name and no other expression"
+            raise KindError(f"{cause}, but {describe(name)} that is not one", 1)
+    if len(set(targets)) < len(targets):
+        raise KindError("substitute has one name twice", 1)
+    if len(values) != len(targets) or (variables and len(targets) > 1):
+        raise KindError("write substitute(e, (t, u), (s, v)), with one value for each name", 2)
+    if variables:
+        # The substitution in a point only records the value that the variables make of `by`.
+        values = notation.substitute(
+            Point.sum_class.zero, target, by, *variables, evaluate=False
+        ).values
+    else:
+        values = tuple(_value_for(*pair) for pair in zip(targets, values, strict=True))
+    if not isinstance(expr, Point):
+        arithmetic.rehearse(expr, dict(zip(targets, values, strict=True)))
+    return substitution(expr, targets, values)
+
+
+def _value_for(target: Symbol, value: Any) -> Any:
+    is_family = (
+        isinstance(value, Definition)
+        and isinstance(value.body, Point)
+        and [parameter.kind for parameter in value.parameters] == ["time", "point"]
+    )
+    return (
+        value if is_family and isinstance(target, Family) else like(target, value, "substitute", 2)
+    )
+
+
+def _t_derivative(arithmetic: Arithmetic, expr: Any, variable: Any, order: Any = 1) -> Any:
+    if not isinstance(expr, Operator) and not is_weight(expr):
+        return notation.t_derivative(expr, variable, order, evaluate=False)
+    # Weights and Lie operators have no unevaluated derivative, so theirs is worked out here.
+    expect(TimeVariable, variable, "t_derivative", 1, "time variable")
+    expr = arithmetic.unnamed(expr)
+    if isinstance(expr, Operator) and expr.flags & PENDING:
+        raise InputError(
+            "this Lie operator holds an unevaluated formula; apply it first, as in "
+            "t_derivative(apply(L, e, u), t)"
+        )
+    for _ in range(expect_order(order, "t_derivative", 2)):
+        if isinstance(expr, Operator):
+            # By Leibniz's rule, each name of a summand can give a copy of that summand.
+            sizes: dict[Any, int] = {}
+            arithmetic.spend(sum((size(s, sizes) + size(w)) ** 2 // 8 + 1 for s, w in expr.terms))
+        else:
+            arithmetic.spend(len(monomials(expr)))
+        expr = notation.t_derivative(expr, variable)
+    return expr
+
+
+def _exp(arithmetic: Arithmetic, time: Any, generator: Any) -> Any:
+    if isinstance(generator, Operator):
+        # The weights outside each D(F) are multiplied into those of F.
+        for total in subterms([generator], lambda term: isinstance(term, Operator)):
+            if isinstance(total, OperatorSum):
+                fields = [(d.field, w) for d, w in total.terms if isinstance(d, LieDerivative)]
+                if fields:
+                    arithmetic.combination(fields)
+    return notation.exp(time, generator)
+
+
+def _plain(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
+    return lambda _, *values: function(*values, **options)
+
+
+FUNCTIONS = {
+    "D": Function("D(A)", 1, 1, _plain(notation.D)),
+    "E": Function("E(A, t, u), with a field, a time and a point", 3, _MANY, _flow),
+    "O": Function("O(t^3)", 1, 1, _plain(notation.O)),
+    "apply": Function("apply(L, e, u)", 3, 3, _plain(notation.apply, evaluate=False)),
+    "commutator": Function(
+        "commutator(A, B)", 2, _MANY, _plain(notation.commutator, evaluate=False)
+    ),
+    "differential": Function(
+        "differential(e, u, v)", 3, 3, _plain(notation.differential, evaluate=False)
+    ),
+    "exp": Function("exp(t, D(A))", 2, 2, _exp),
+    "integral": Function("integral(e, τ, 0, t)", 4, 4, _plain(notation.integral)),
+    "substitute": Function("substitute(e, u, v)", 3, 5, _substitute),
+    "t_derivative": Function("t_derivative(e, t) or t_derivative(e, t, n)", 2, 3, _t_derivative),
+}

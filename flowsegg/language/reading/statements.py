@@ -1,0 +1,241 @@
+"""Reading a `.flow` file, statement by statement."""
+
+import os
+import re
+from itertools import pairwise
+from typing import Any
+
+from flowsegg.algebra import notation
+from flowsegg.errors import KindError
+from flowsegg.language.printing.files import DECLARATIONS
+from flowsegg.language.reading import equations
+from flowsegg.language.reading.arithmetic import Arithmetic
+from flowsegg.language.reading.decoding import cleaned, contents
+from flowsegg.language.reading.document import Document, Simplification
+from flowsegg.language.reading.errors import Source, SourceError, brief, closest
+from flowsegg.language.reading.expressions import REFUSALS, Builder
+from flowsegg.language.reading.grammar import Parser, Tree
+from flowsegg.language.reading.names import Scope
+from flowsegg.language.reading.tokens import WORD, Tokens
+from flowsegg.limits import deep
+from flowsegg.terms import (
+    Assumption,
+    Claim,
+    Definition,
+    Family,
+    Linear,
+    Point,
+    Symbol,
+    describe,
+    free_in,
+    x_zero,
+)
+from flowsegg.terms.linear import is_zero_number
+from flowsegg.terms.weights import as_polynomial, is_weight
+
+_KEYWORDS = (*DECLARATIONS, "let", "assume", "prove", "simplify")
+# The words of Flows.jl, and others that come to mind.
+_SYNONYMS = {
+    "t_vars": "time",
+    "x_vars": "space",
+    "point": "space",
+    "funs": "field",
+    "nonautonomous_funs": "family",
+    "define": "let",
+    "claim": "prove",
+}
+_STATEMENT_START = re.compile(r"^[^\s#]", re.MULTILINE)
+_INDENTED = re.compile(r"^[^\S\n]++([^\s#])", re.MULTILINE)
+_ITEMS_PER_UNIT_OF_WORK = 64
+
+
+@deep
+def read(text: str, filename: str = "<text>") -> Document:
+    """The statements of the text of a `.flow` file. A fault raises `SourceError`.
+
+    >>> read("space u\\nfield A\\nprove twice: A(u) + A(u) == 2A(u)")["twice"]
+    2A(u) == 2A(u)
+    """
+    if not isinstance(text, str):
+        raise KindError(f"a file's text is a str, not a {type(text).__name__}")
+    return _Reader(cleaned(text, filename)).document()
+
+
+def load(path: str | os.PathLike[str]) -> Document:
+    """The statements of a `.flow` file. A fault raises `SourceError`."""
+    return read(contents(path), os.fsdecode(path))
+
+
+class _Reader:
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._arithmetic = Arithmetic()
+        self._names: dict[str, Any] = {}
+        self._defined: set[str] = set()
+        self._assumptions: tuple[Assumption, ...] = ()
+        self._statements: list[Claim | Simplification] = []
+        # Where each name and each statement's name was given, as offsets.
+        self._declared_at: dict[str, int] = {}
+        self._stated_at: dict[str, int] = {}
+        self._line = 1
+
+    def document(self) -> Document:
+        text = self._source.text
+        starts = [match.start() for match in _STATEMENT_START.finditer(text)] + [len(text)]
+        if stray := _INDENTED.search(text, 0, starts[0]):
+            cause = "a statement starts in column 1; an indented line continues the one above"
+            raise self._source.error(cause, stray.start(1))
+        self._line += text.count("\n", 0, starts[0])
+        for start, end in pairwise(starts):
+            self._statement(start, end)
+            self._line += text.count("\n", start, end)
+        return Document(self._statements, self._names)
+
+    def _statement(self, start: int, end: int) -> None:
+        keyword = self._first_word(start).lower()
+        if keyword not in _KEYWORDS:
+            raise self._no_keyword(start)
+        tokens = Tokens(self._source, start, end)
+        parser, builder = Parser(tokens), Builder(tokens, Scope(self._names), self._arithmetic)
+        first = parser.name()
+        self._check_indented_keywords(tokens)
+        try:
+            if keyword in DECLARATIONS:
+                for name in equations.name_list(parser, "end"):
+                    word = self._new_name(builder, name)
+                    self._names[word] = DECLARATIONS[keyword](word)
+            else:
+                getattr(self, f"_{keyword}")(parser, builder)
+        except REFUSALS as error:
+            is_last = end == len(self._source.text)
+            if parser.ran_out and not is_last and self._keyword_meant(end) is None:
+                raise self._unindented(end) from None
+            raise builder.located(error, first) from None
+
+    def _first_word(self, start: int) -> str:
+        found = WORD.match(self._source.text, start)
+        return found[0] if found else ""
+
+    def _keyword_meant(self, start: int) -> str | None:
+        word = self._first_word(start + self._source.text.startswith("@", start))
+        if word in self._names or word in notation.RESERVED:
+            return None
+        return _SYNONYMS.get(word.lower()) or closest(word, _KEYWORDS)
+
+    def _no_keyword(self, start: int) -> SourceError:
+        text, word = self._source.text, brief(self._first_word(start))
+        meant = self._keyword_meant(start)
+        if meant and text[start] == "@":
+            cause = f"this is a macro of Flows.jl; write `{meant}` in its place"
+        elif meant:
+            cause = f"unknown statement `{word}`; did you mean `{meant}`?"
+        else:
+            # A character that has no meaning at all is the better thing to report.
+            first = Tokens(self._source, start, start + max(len(word), 1)).kinds[0]
+            if self._declared_at and (first != "name" or word in self._names):
+                return self._unindented(start)
+            cause = f"a statement starts with one of: {', '.join(_KEYWORDS)}"
+            cause += "; a line that continues the one above is indented" * bool(self._declared_at)
+        return self._source.error(cause, start)
+
+    def _unindented(self, start: int) -> SourceError:
+        cause = "this line has no keyword such as `prove`; if it continues the one above, indent it"
+        return self._source.error(cause, start)
+
+    def _check_indented_keywords(self, tokens: Tokens) -> None:
+        """An indented `space u` after `time t` would otherwise declare two more times."""
+        for at, word in enumerate(tokens.words):
+            if (
+                at
+                and word.lower() in _KEYWORDS
+                and word not in self._names
+                and tokens.starts_line(at)
+            ):
+                cause = f"a statement starts in column 1; remove the space before `{word}`"
+                raise tokens.error(cause, at)
+
+    def _new_name(self, builder: Builder, tree: Tree) -> str:
+        try:
+            name = notation.checked_name(builder.word(tree))
+        except REFUSALS as error:
+            raise builder.located(error, tree) from None
+        self._register(self._declared_at, builder, tree, "is already declared")
+        return name
+
+    def _register(self, places: dict[str, int], builder: Builder, tree: Tree, fault: str) -> None:
+        name = builder.word(tree)
+        if name in places:
+            line = self._source.line(places[name])
+            raise builder.error(f"{brief(name)} {fault}, on line {line}", tree)
+        places[name] = builder.tokens.offsets[tree.start]
+
+    def _statement_name(self, parser: Parser, builder: Builder) -> str:
+        label = equations.label(parser)
+        if label is None:
+            # No name that a user gives has a hyphen.
+            return f"line-{self._line}"
+        self._register(self._stated_at, builder, label, "is already the name of a statement")
+        return builder.word(label)
+
+    def _let(self, parser: Parser, builder: Builder) -> None:
+        name = self._new_name(builder, parser.name())
+        parameters = self._parameters(parser, builder) if parser.accept("(") else []
+        if not parser.accept("=="):
+            raise parser.missing("`=`")
+        tree = parser.expression()
+        parser.finish()
+        body = builder.exact(builder.closed(tree), tree)
+        if parameters and isinstance(parameters[-1], Point) and is_zero_number(body):
+            body = x_zero
+        if parameters or not isinstance(body, Family | Definition):
+            body = self._expression(body, builder, tree)
+            self._arithmetic.spend(len(free_in([body])) // _ITEMS_PER_UNIT_OF_WORK)
+            body = notation.define(name, body, *parameters)
+        self._names[name] = body
+        self._defined.add(name)
+
+    def _parameters(self, parser: Parser, builder: Builder) -> list[Symbol]:
+        parameters: dict[Symbol, None] = {}
+        for tree in equations.name_list(parser, ")"):
+            name, parameter = brief(builder.word(tree)), builder.closed(tree)
+            if not isinstance(parameter, Symbol) or builder.word(tree) in self._defined:
+                raise builder.error(f"a parameter is a declared name, but {name} is not", tree)
+            if parameter in parameters:
+                raise builder.error(f"the parameter {name} is given twice", tree)
+            parameters[parameter] = None
+        parser.accept(")")
+        self._arithmetic.spend(len(parameters) ** 2 // _ITEMS_PER_UNIT_OF_WORK)
+        return list(parameters)
+
+    def _expression(self, term: Any, builder: Builder, tree: Tree) -> Any:
+        if is_weight(term):
+            return as_polynomial(term)
+        if not isinstance(term, Linear):
+            raise builder.error(f"{describe(term)}, and lacks its arguments", tree)
+        return term
+
+    def _assume(self, parser: Parser, builder: Builder) -> None:
+        self._arithmetic.spend(len(self._assumptions) // _ITEMS_PER_UNIT_OF_WORK)
+        self._assumptions += (equations.assumption(parser, builder),)
+
+    def _prove(self, parser: Parser, builder: Builder) -> None:
+        name = self._statement_name(parser, builder)
+        self._statements.append(equations.claim(parser, builder, self._assumptions, name))
+
+    def _simplify(self, parser: Parser, builder: Builder) -> None:
+        name = self._statement_name(parser, builder)
+        tree = parser.expression()
+        listed = equations.name_list(parser, "end") if parser.accept_keyword("using") else []
+        if parser.kind == "name" and closest(parser.tokens.words[parser.at], ["using"]):
+            raise parser.error(f"did you mean `using` for {parser.tokens.shown(parser.at)}?")
+        parser.finish()
+        expr = self._expression(builder.exact(builder.closed(tree), tree), builder, tree)
+        using = []
+        for item in listed:
+            builder.term(item)
+            if (word := builder.word(item)) not in self._defined:
+                raise builder.error(
+                    f"`using` lists names from `let`, but {brief(word)} is not", item
+                )
+            using.append(self._names[word])
+        self._statements.append(Simplification(name, expr, tuple(using), self._assumptions))

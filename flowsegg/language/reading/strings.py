@@ -1,0 +1,123 @@
+"""Reading one expression, claim or assumption that stands alone."""
+
+from collections.abc import Iterable, Mapping
+from string import ascii_uppercase
+from typing import Any
+
+from flowsegg.algebra.notation import RESERVED
+from flowsegg.errors import KindError
+from flowsegg.language.printing.printer import roots
+from flowsegg.language.reading import equations
+from flowsegg.language.reading.arithmetic import Arithmetic
+from flowsegg.language.reading.decoding import cleaned
+from flowsegg.language.reading.document import Document
+from flowsegg.language.reading.expressions import Builder
+from flowsegg.language.reading.grammar import Parser
+from flowsegg.language.reading.names import AMBIGUOUS, OpenScope, Scope, StringScope
+from flowsegg.language.reading.tokens import Tokens
+from flowsegg.limits import MAX_DEPTH, MAX_NESTING, deep
+from flowsegg.terms import (
+    Assumption,
+    Asymptotic,
+    Claim,
+    Definition,
+    Expr,
+    FieldSymbol,
+    NamedField,
+    PointVariable,
+    Symbol,
+    TimeVariable,
+    Use,
+    describe,
+    subterms,
+)
+from flowsegg.terms.weights import as_polynomial, is_weight
+
+_DEFAULTS: dict[str, Any] = {
+    **{name: TimeVariable(name) for name in "tsrτ"},
+    **{name: PointVariable(name) for name in "uvw"},
+    **{name: FieldSymbol(name) for name in ascii_uppercase if name not in RESERVED},
+}
+
+
+@deep
+def parse(text: str, *objects: Any) -> Any:
+    """The expression that `text` spells, with its derivatives and substitutions unevaluated.
+
+    t, s, r and τ are times, u, v and w are points, and other capital letters are fields. The
+    names in `objects` (terms, claims, documents, or tuples of them) come before those.
+
+    >>> from flowsegg.algebra.notation import nonautonomous_funs
+    >>> parse("E(A,t,u) + 2*S(t,u)", nonautonomous_funs("S"))
+    2S(t, u) + E(A, t, u)
+    """
+    parser, builder = _start(text, _scope_of(objects))
+    tree = parser.expression()
+    parser.finish()
+    return _as_term(builder.closed(tree))
+
+
+@deep
+def parse_claim(text: str, *objects: Any) -> Claim:
+    """`lhs == rhs` or `name: lhs == rhs`, with names as for `parse`."""
+    parser, builder = _start(text, _scope_of(objects))
+    label = equations.label(parser)
+    return equations.claim(parser, builder, (), builder.word(label) if label else Claim.name)
+
+
+@deep
+def parse_assumption(text: str, *objects: Any) -> Assumption:
+    """`lhs == rhs` or `for u v: lhs == rhs`, with names as for `parse`."""
+    return equations.assumption(*_start(text, _scope_of(objects)))
+
+
+@deep
+def parse_open(text: str, names: Mapping[str, Any]) -> Any:
+    """A term of a certificate, in `names` and the free variables %t0, %t1, … and %u0, %u1, …"""
+    # Any term that can be built may turn up in a proof, at two brackets a level.
+    parser, builder = _start(text, OpenScope(names), 2 * MAX_DEPTH)
+    tree = parser.expression()
+    parser.finish()
+    return _as_term(builder.term(tree))
+
+
+def _start(text: str, scope: Scope, max_nesting: int = MAX_NESTING) -> tuple[Parser, Builder]:
+    if not isinstance(text, str):
+        raise KindError(f"only text can be parsed, but {describe(text)}", 0)
+    source = cleaned(text, "<text>")
+    tokens = Tokens(source, 0, len(source.text))
+    return Parser(tokens, max_nesting), Builder(tokens, scope, Arithmetic())
+
+
+def _as_term(value: Any) -> Any:
+    return as_polynomial(value) if is_weight(value) else value
+
+
+def _scope_of(objects: Iterable[Any]) -> Scope:
+    given: dict[str, Any] = {}
+    for name, value in _names_in(objects):
+        if isinstance(value, Use) and not value.arguments:
+            value = value.definition
+        if given.setdefault(name, value) != value:
+            given[name] = AMBIGUOUS
+    return StringScope(_DEFAULTS | given)
+
+
+def _names_in(objects: Iterable[Any]) -> list[tuple[str, Any]]:
+    found: list[tuple[str, Any]] = []
+    terms: list[Expr] = []
+    for obj in objects:
+        if isinstance(obj, Document):
+            found += obj.names.items()
+        elif isinstance(obj, tuple | list | set | frozenset):
+            found += _names_in(obj)
+        elif isinstance(obj, Claim):
+            terms += obj.named_terms()
+        elif isinstance(obj, Expr | Assumption | Asymptotic) or is_weight(obj):
+            terms += roots(obj)
+        else:
+            raise KindError(f"names come from terms and documents, but {describe(obj)}")
+    for term in subterms(terms):
+        if isinstance(term, Symbol | NamedField | Definition) and term.name[:1] not in "%":
+            found.append((term.name, term))
+    return found

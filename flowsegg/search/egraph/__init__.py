@@ -1,0 +1,1 @@
+"""The e-graph: lowering terms, saturating with `rewrites/`, and extracting."""

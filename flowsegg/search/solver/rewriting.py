@@ -1,0 +1,187 @@
+"""The linear solver's second half: each equation eliminates one atom, wherever that stands.
+
+Rounds go from the inside out. Each offers the new atoms to the laws, subtracts the equations
+that were found, and lets the rules of linearity multiply out again. The edits are the proof.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from flowsegg.algebra.positions import levels, linear_paths
+from flowsegg.kernel.calculus.editing import edited, inner_points, placed
+from flowsegg.kernel.calculus.scalars import Relations, divided
+from flowsegg.kernel.steps import (
+    Edit,
+    Expand,
+    FactInstance,
+    Lemma,
+    Multiple,
+    Rewrite,
+    Scalars,
+    Step,
+    Steps,
+)
+from flowsegg.search.egraph.saturation import Saturation
+from flowsegg.search.solver.laws import Equation, Laws, is_subject
+from flowsegg.terms import Assumption, Point, PointSum, Polynomial, Weight, x_zero
+from flowsegg.terms.weights import reciprocal
+
+
+@dataclass(frozen=True)
+class Zero:
+    """An expanded point that is 0, and the instances that add up to it."""
+
+    value: Point
+    parts: tuple[Multiple, ...]
+
+    def times(self, weight: Weight) -> "Zero":
+        return Zero(self.value * weight, tuple([part.times(weight) for part in self.parts]))
+
+    def weight_of(self, atom: Point) -> Weight:
+        return dict(self.value.terms).get(atom, 0)
+
+    def after(self, steps: Steps, value: Point) -> "Zero":
+        """This zero as `value`, to which `steps` rewrite it. That takes a lemma."""
+        if not steps:
+            return self
+        start = Rewrite((Edit(None, self.times(-1).parts),))
+        lemma = Lemma(Assumption(x_zero, value), (Expand(), start, *steps))
+        return Zero(value, (Multiple(FactInstance(lemma), -1),))
+
+
+class Rewriting:
+    def __init__(self, saturation: Saturation, relations: Sequence[Assumption] = ()) -> None:
+        self.saturation = saturation
+        self.laws = Laws(saturation, lambda terms: self.normal(saturation.expanded(terms))[0])
+        # An atom with the weight 1 in its zero can always go.
+        self.pivots: dict[Point, Zero] = {}
+        # One with a polynomial weight can go only as far as its own weight is a multiple of that.
+        self.weighted: dict[Point, list[Zero]] = {}
+        self._scalars = Scalars(tuple(relations))
+        self._relations = Relations(relations) if relations else None
+        self._offered: set[Point] = set()
+        self._settled: set[Point] = set()
+
+    def eliminate(self, atom: Point, zero: Zero) -> None:
+        """From now on, rewrite `atom` by this zero, in which it stands."""
+        weight = zero.weight_of(atom)
+        if isinstance(weight, Polynomial):
+            self.weighted.setdefault(atom, []).append(zero)
+        else:
+            self.pivots[atom] = zero if weight == 1 else zero.times(reciprocal(weight))
+            if atom in self._settled:
+                self._settled.clear()
+
+    def reconsider(self) -> None:
+        """After new facts: F(x) may have another leading summand, and so other atoms a law."""
+        self.laws.forget_leading()
+        self._offered.intersection_update(self.pivots.keys() | self.weighted.keys())
+        self._settled.clear()
+
+    def normal(self, terms: Sequence[Point]) -> tuple[list[Point], list[Steps]]:
+        """Expanded `terms` with every known equation applied, and the steps for each."""
+        forms = list(terms)
+        steps: list[list[Step]] = [[] for _ in forms]
+        waiting, seen = list(range(len(forms))), set(enumerate(forms))
+        while waiting:
+            self.saturation.budget.check()
+            reduced = {at: self._reduced(forms[at]) for at in waiting}
+            self._offer([forms[at] for at in waiting if reduced[at] is forms[at]])
+            moves = {at: move for at in waiting if (move := self._move(forms[at], reduced[at]))}
+            results = self.saturation.expanded([result for _, result in moves.values()])
+            waiting = []
+            for (at, (step, _)), result in zip(moves.items(), results, strict=True):
+                # Facts and laws may pull in opposite directions.
+                if (at, result) not in seen:
+                    seen.add((at, result))
+                    forms[at] = result
+                    steps[at].append(step)
+                    waiting.append(at)
+        return forms, [tuple(each) for each in steps]
+
+    def _offer(self, terms: list[Point]) -> None:
+        """Let the laws try the atoms that are new, unless something inside is about to change."""
+        subjects: list[Point] = []
+        changing: dict[Point, bool] = {}
+
+        def visit(term: Point) -> bool:
+            if term not in self._settled and term not in changing:
+                changing[term] = any([visit(part) for part in inner_points(term)])  # noqa: C419
+                if not changing[term] and term not in self._offered and is_subject(term):
+                    subjects.append(term)
+            return changing.get(term, False) or term in self.pivots
+
+        for term in terms:
+            visit(term)
+        if subjects:
+            relations = self._relations
+            spellings = [self.laws.respelt(s, relations) if relations else s for s in subjects]
+            equations = self.laws.equations(spellings)
+            self._offered.update(subjects)
+            for atom, spelling in zip(subjects, spellings, strict=True):
+                if spelling in equations:
+                    self._adopt(atom, equations[spelling])
+
+    def _adopt(self, atom: Point, equation: Equation) -> None:
+        zero = Zero(equation.zero, (Multiple(equation.instance),))
+        if not zero.weight_of(atom):
+            # The atom shows only once the weights, or the value of the field, are rewritten.
+            (value,), (steps,) = self.normal([zero.value])
+            zero = zero.after(steps, value)
+        if zero.weight_of(atom):
+            self.eliminate(atom, zero)
+
+    def _reduced(self, term: Point) -> Point:
+        return self._relations.reduced(term) if self._relations else term
+
+    def _move(self, term: Point, reduced: Point) -> tuple[Step, Point] | None:
+        """The next step for `term`, and its result before expanding."""
+        if reduced is not term:
+            return self._scalars, reduced
+        zeros: dict[Point | None, Zero] = {a: self.pivots[a] for a in self._innermost(term)}
+        if not zeros and self.weighted:
+            zeros = self._weighted_zeros(term)
+        return subtracted(term, zeros) if zeros else None
+
+    def _innermost(self, root: Point) -> list[Point]:
+        """The pivots in `root` that have none inside."""
+        found: list[Point] = []
+        unsettled: set[Point] = set()
+
+        def is_settled(term: Point) -> bool:
+            if term not in self._settled and term not in unsettled:
+                inside = all([is_settled(part) for part in inner_points(term)])  # noqa: C419
+                if inside and term in self.pivots:
+                    found.append(term)
+                tried = term in self._offered or not is_subject(term)
+                is_final = inside and tried and term not in self.pivots
+                (self._settled if is_final else unsettled).add(term)
+            return term in self._settled
+
+        is_settled(root)
+        return found
+
+    def _weighted_zeros(self, root: Point) -> dict[Point | None, Zero]:
+        """What can be subtracted from the innermost sum that has a multiple of a weighted pivot."""
+        for level in levels(root):
+            values: list[tuple[Point, Weight]] = []
+            parts: list[Multiple] = []
+            for term, weight in level.terms:
+                for path in linear_paths(term):
+                    for zero in self.weighted.get(path[-1], ()):
+                        factor, weight = divided(weight, zero.weight_of(path[-1]))
+                        if factor:
+                            values.append((placed(zero.value, path), factor))  # type: ignore[arg-type]
+                            inner = path if len(path) > 1 else ()
+                            parts += [
+                                Multiple(p.instance, p.weight * factor, inner) for p in zero.parts
+                            ]
+            if parts:
+                return {None if level is root else level: Zero(PointSum.of(values), tuple(parts))}
+        return {}
+
+
+def subtracted(term: Point, zeros: Mapping[Point | None, Zero]) -> tuple[Step, Point]:
+    """The step that subtracts each zero at its place, and its result before expanding."""
+    step = Rewrite(tuple(Edit(at, zero.parts) for at, zero in zeros.items()))
+    return step, edited(term, {at: zero.value for at, zero in zeros.items()})[0]

@@ -1,0 +1,1 @@
+"""Ways to close a goal that the normal form leaves open."""

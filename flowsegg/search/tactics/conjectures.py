@@ -1,0 +1,151 @@
+"""Statements about the flows of a goal that uniqueness may be able to prove.
+
+None is taken on trust. Each comes with a condition on the fields that is quick to test, and
+without which it is not worth trying.
+"""
+
+from collections.abc import Iterator
+from itertools import combinations, islice, product
+from math import factorial
+from typing import NamedTuple
+
+from flowsegg.algebra.positions import points_in
+from flowsegg.terms import (
+    Apply,
+    Assumption,
+    Commutator,
+    Expr,
+    Field,
+    FieldSum,
+    FieldSymbol,
+    Flow,
+    Point,
+    PointVariable,
+    TimeVariable,
+    Weight,
+    applied,
+    free_in,
+    fresh,
+    op_zero,
+    x_zero,
+)
+
+_MOST_PAIRS = 6
+_MOST_TRIPLES = 100
+_LONGEST_SERIES = 3
+
+
+class Conjecture(NamedTuple):
+    condition: Point
+    statement: Assumption
+
+
+def conjectures(goal: Point) -> list[Conjecture]:
+    """In an order in which each may rest on the earlier ones."""
+    atoms = [term for term in points_in([goal]) if isinstance(term, Apply)]
+    starts = list(dict.fromkeys((a.head.field, a.base) for a in atoms if type(a.head) is Flow))
+    flowing = list(dict.fromkeys(field for field, _ in starts))
+    names = list(dict.fromkeys(a.head for a in atoms if isinstance(a.head, FieldSymbol)))
+    about = _Statements(free_in([part for start in starts for part in start]))
+    found = [about.equilibrium(field, start) for field, start in starts]
+    found += [about.affine_field(f) for f in dict.fromkeys(names + flowing)]
+    for f in flowing:
+        found += about.simple_flow(f)
+        found += [about.first_integral(f, g) for g in names if g is not f]
+    for f in flowing:
+        for g in dict.fromkeys(names + flowing):
+            found += about.carried(f, g) if g is not f else []
+    found += [about.commuting(f, g) for f, g in combinations(flowing, 2)]
+    for whole in flowing:
+        found += about.split(whole)
+    triples = product(names, flowing, flowing)
+    return found + [about.related(*triple) for triple in islice(triples, _MOST_TRIPLES)]
+
+
+def _flow(field: Field, time: Weight, base: Point, *directions: Point) -> Point:
+    return applied(Flow(field, time), base, directions)
+
+
+class _Statements:
+    def __init__(self, taken: frozenset[Expr]) -> None:
+        self.t = fresh(TimeVariable, taken)
+        self.s = fresh(TimeVariable, taken | {self.t})
+        self.x = fresh(PointVariable, taken)
+        self.v = fresh(PointVariable, taken | {self.x})
+
+    def _if(self, condition: Point, lhs: Point, rhs: Point) -> Conjecture:
+        free = lhs.free | rhs.free
+        variables = [name for name in (self.t, self.s, self.x, self.v) if name in free]
+        return Conjecture(condition, Assumption(lhs, rhs, tuple(variables)))
+
+    def equilibrium(self, f: Field, start: Point) -> Conjecture:
+        return self._if(f(start), _flow(f, self.t, start), start)
+
+    def affine_field(self, f: Field) -> Conjecture:
+        x, v = self.x, self.v
+        return self._if(f(x, v, v), f(x), f(x_zero) + f(x_zero, x))
+
+    def simple_flow(self, f: Field) -> list[Conjecture]:
+        """For a linear field, an affine one, and one whose orbits are straight lines."""
+        t, x, v = self.t, self.x, self.v
+        end, jacobian = _flow(f, t, x), _flow(f, t, x, v)
+        return [
+            self._if(f(x, v) - f(v), jacobian, _flow(f, t, v)),
+            self._if(f(x, v) - f(v), _flow(f, t, f(x)), f(end)),
+            self._if(f(x, v, v), jacobian, _flow(f, t, x_zero, v)),
+            self._if(f(x, v, v), end, _flow(f, t, x_zero) + _flow(f, t, x_zero, x)),
+            self.first_integral(f, f),
+            self._if(f(x, f(x)), end, x + f(x) * t),
+        ]
+
+    def first_integral(self, f: Field, g: Field) -> Conjecture:
+        return self._if(g(self.x, f(self.x)), g(_flow(f, self.t, self.x)), g(self.x))
+
+    def carried(self, f: Field, g: Field) -> list[Conjecture]:
+        """∂₂E_F(t, x)·G(x) = Σ tᵏ/k!·(adᵏ G)(E_F(t, x)), where that series ends."""
+        t, x = self.t, self.x
+        found, bracket, series = [], g, op_zero
+        for k in range(_LONGEST_SERIES):
+            series += bracket * (t**k / factorial(k))
+            bracket = Commutator(f, bracket)
+            found.append(self._if(bracket(x), _flow(f, t, x, g(x)), series(_flow(f, t, x))))
+        central = Commutator(f, g)
+        inner = self._if(
+            Commutator(f, central)(x), _flow(f, t, x, central(x)), central(_flow(f, t, x))
+        )
+        return [*found, inner]
+
+    def commuting(self, f: Field, g: Field) -> Conjecture:
+        t, s, x = self.t, self.s, self.x
+        return self._if(
+            Commutator(f, g)(x), _flow(f, t, _flow(g, s, x)), _flow(g, s, _flow(f, t, x))
+        )
+
+    def split(self, whole: Field) -> list[Conjecture]:
+        t, x, found = self.t, self.x, []
+        for part, weight in whole.terms if isinstance(whole, FieldSum) else ():
+            if rest := whole - part * weight:
+                halves = _flow(part, weight * t, _flow(rest, t, x))
+                found += self.carried(part, rest)[:1]
+                found.append(self._if(Commutator(part, rest)(x), _flow(whole, t, x), halves))
+        return found
+
+    def related(self, c: Field, f: Field, g: Field) -> Conjecture:
+        """The map C takes the flow of F to that of G."""
+        t, x = self.t, self.x
+        return self._if(c(x, f(x)) - g(c(x)), c(_flow(f, t, x)), _flow(g, t, c(x)))
+
+
+def differing_parts(goal: Point) -> Iterator[Point]:
+    """Where two terms of `goal` cancel but for one part, the difference of those parts."""
+    pairs = [
+        (a, b)
+        for (a, first), (b, second) in combinations(goal.terms[: 4 * _MOST_PAIRS], 2)
+        if first == -second and type(a) is type(b) is Apply and a.head is b.head
+    ]
+    for a, b in pairs[:_MOST_PAIRS]:
+        if a.base is not b.base:
+            yield a.base - b.base
+        elif len(only := set(a.directions) ^ set(b.directions)) == 2:
+            one, other = sorted(only, key=lambda direction: direction.rank)
+            yield one - other

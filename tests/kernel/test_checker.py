@@ -1,0 +1,177 @@
+"""The checker accepts proofs, and nothing else."""
+
+import copy
+import json
+from dataclasses import replace
+
+import pytest
+from support import ROOT, case, decide
+
+from flowsegg import InputError, O, check_certificate, parse, t_vars, x_vars
+from flowsegg.counterexample import agrees
+from flowsegg.kernel.laws import LAWS, Rejected, sides
+from flowsegg.kernel.replay import replay
+from flowsegg.kernel.steps import (
+    Congruence,
+    Edit,
+    Expand,
+    FactInstance,
+    LawInstance,
+    Lemma,
+    Multiple,
+    Multiply,
+    Rewrite,
+    Scalars,
+    Uniqueness,
+)
+from flowsegg.language.certificates import _claim_step
+from flowsegg.language.reading import parse_assumption, parse_claim
+from flowsegg.terms import Claim
+
+t, (u, v) = t_vars("t"), x_vars("u v")
+STORED = sorted((ROOT / "tests" / "certificates").glob("*.json"))
+
+
+def subtracting(instance, weight=1):
+    return Rewrite((Edit(None, (Multiple(instance, weight),)),))
+
+
+def assuming(claim, *assumptions):
+    return replace(parse_claim(claim), assumptions=tuple(map(parse_assumption, assumptions)))
+
+
+@pytest.mark.parametrize("law", LAWS)
+def test_each_law_holds_on_concrete_fields_and_its_neighbour_does_not(law):
+    arguments = {
+        "integral in a direction": ["τ", "τ*E(A, τ, u)", "t", "B(v, w)"],
+        "fundamental theorem": ["τ", "τ*E(A, τ - s, u, v)", "t"],
+        "change of variable": ["τ", "B(E(A, τ, u))", "s", "t", "2τ + s"],
+    }.get(law)
+    pools = {"F": iter(["A + 2[A, B]"]), "W": iter("ts"), "P": iter(["C(u)", "v", "w", "u"])}
+    arguments = arguments or [next(pools[kind]) for kind in LAWS[law][0].replace("*", "P")]
+    lhs, rhs = sides(law, tuple(map(parse, arguments)))
+    assert agrees(Claim.of(lhs, rhs)) is True
+    assert agrees(Claim.of(lhs, -rhs)) is False
+
+
+def test_stored_certificates_of_format_1_replay_and_cover_the_format():
+    texts = [path.read_text("utf-8") for path in STORED]
+    for path, text in zip(STORED, texts, strict=True):
+        assert check_certificate(json.loads(text)).name == path.stem
+    for word in [
+        *LAWS,
+        "exact",
+        "congruence",
+        "scalars",
+        "multiply",
+        "uniqueness",
+        "lemma",
+        "assumption",
+    ]:
+        assert any(f'"{word}"' in text for text in texts), word
+
+
+def _mutations(value):
+    """`value` with one entry dropped, doubled or altered, at any depth."""
+    if isinstance(value, str):
+        yield from ("w + " + value, value + "x", 7)
+    elif isinstance(value, int):
+        yield from (value + 1, 0, str(value))
+    elif value is not None:
+        for key in range(len(value)) if isinstance(value, list) else value:
+            without = copy.copy(value)
+            del without[key]
+            yield without
+            if isinstance(value, list):
+                yield value[: key + 1] + value[key:]
+            for changed in _mutations(value[key]):
+                altered = copy.copy(value)
+                altered[key] = changed
+                yield altered
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "calculus:linear",
+        "flow_laws:group_1",
+        "assume_equilibrium:fixed_point",
+        "integrals:alekseev",
+    ],
+)
+def test_any_change_to_a_certificate_is_rejected(name):
+    certificate = decide(case(name)).certificate()
+    accepted = []
+    for changed in _mutations(certificate):
+        try:
+            check_certificate(changed)
+            accepted.append(changed)
+        except InputError:
+            pass
+    # A lemma's variable may be listed twice; that states the same lemma.
+    assert [c for c in accepted if '"%t0", "%t0"' not in json.dumps(c)] == []
+
+
+def test_a_false_claim_is_rejected_even_with_a_fitting_digest():
+    certificate = decide(case("calculus:fundamental_1")).certificate()
+    certificate["source"] = certificate["source"].replace(" - ", " + ")
+    certificate["steps"][0] = _claim_step(certificate["source"])
+    with pytest.raises(Rejected, match="leave 1 term"):
+        check_certificate(certificate)
+
+
+def test_an_assumption_about_one_point_is_not_varied():
+    claim = assuming("A(v) == 0", "A(u) == 0")
+    (fact,) = claim.assumptions
+    lemma = Lemma(parse_assumption("for u: A(u) == 0"), (Expand(), subtracting(FactInstance(fact))))
+    third = replace(claim, lhs=parse("differential(A(u), u, v)"))
+    for goal, steps, cause in [
+        (claim, [subtracting(FactInstance(fact, (v,)))], "do not fit"),
+        (claim, [subtracting(FactInstance(lemma, (v,)))], "u is varied"),
+        (third, [subtracting(FactInstance(fact, (), ((u, v),)))], "holds fixed"),
+    ]:
+        with pytest.raises(Rejected, match=cause):
+            replay(goal, (Expand(), *steps))
+    with pytest.raises(Rejected, match="u is varied"):
+        replay(third, (Congruence(), *lemma.steps))
+
+
+def test_a_path_captures_no_fixed_time():
+    claim = assuming("integral(E(A, t, u), t, 0, 1) == 0", "E(A, t, u) == 0")
+    path = parse("integral(t_derivative(u, t), t, 0, 1)"), parse("t_derivative(u, t)")
+    step = Rewrite((Edit(None, (Multiple(FactInstance(claim.assumptions[0]), 1, path),)),))
+    with pytest.raises(Rejected, match="a path does not lead"):
+        replay(claim, (Expand(), step))
+
+
+def test_an_assumption_about_one_time_is_not_varied():
+    claim = assuming("t*A(u) == 0", "t*A(u) == 0")
+    use = subtracting(FactInstance(claim.assumptions[0]))
+    assert replay(claim, (Expand(), use)) == claim.assumptions
+    with pytest.raises(Rejected, match="t is varied"):
+        replay(replace(claim, lhs=parse("A(u)")), (Expand(), Multiply(t), use))
+    with pytest.raises(Rejected, match="t is varied"):
+        replay(Claim.of(claim.lhs, O(t**2), claim.assumptions), (Expand(), use))
+    problem = Uniqueness(t, u, v, 0 * u, (Expand(),), (Expand(), use))
+    with pytest.raises(Rejected, match="t is varied"):
+        replay(replace(claim, lhs=parse("t^2/2*A(u)")), (Expand(), problem))
+
+
+@pytest.mark.parametrize(
+    ("step", "cause"),
+    [
+        (subtracting(LawInstance("wishful thinking", ())), "no law called"),
+        (subtracting(FactInstance(parse_assumption("A(u) == 0"))), "not an assumption"),
+        (Scalars((parse_assumption("1 == 0"),)), "not valid"),
+        (subtracting(LawInstance("fundamental identity", (parse("A"), t, u, 0, v))), "nothing"),
+        (Multiply(0), "not valid"),
+        (Uniqueness(t, u, v, 0 * u, (Expand(),), (Expand(),)), "leave 1 term"),
+        (
+            subtracting(LawInstance("integral in a direction", (t, v, 1, parse("E(A, t, u)")))),
+            "cannot be taken out",
+        ),
+    ],
+)
+def test_nothing_is_taken_on_the_word_of_the_proof(step, cause):
+    with pytest.raises(Rejected, match=cause):
+        replay(parse_claim("A(u) == 0"), (Expand(), step))
