@@ -5,9 +5,10 @@ import gc
 import sys
 import threading
 from collections.abc import Callable
-from typing import ParamSpec, TypeVar
+from typing import NamedTuple, ParamSpec, TypeVar
 
 DEFAULT_TIMEOUT = 60.0
+DEFAULT_MEMORY = 2000.0
 MAX_ROWS = 3_000_000
 MAX_FILE_BYTES = 16 * 2**20
 MAX_NESTING = 500
@@ -23,6 +24,13 @@ _MANY_OBJECTS = 20_000
 
 P = ParamSpec("P")
 R = TypeVar("R")
+
+
+class Limits(NamedTuple):
+    """What one job may take. Infinity is no limit."""
+
+    seconds: float = DEFAULT_TIMEOUT
+    megabytes: float = DEFAULT_MEMORY
 
 
 def timeout_reason(seconds: float) -> str:

@@ -8,20 +8,24 @@ from typing import Any
 from flowsegg.errors import InputError, KindError
 from flowsegg.language.printing.files import check_names
 from flowsegg.language.reading import Document, parse, parse_assumption, parse_claim
-from flowsegg.limits import deep
+from flowsegg.limits import DEFAULT_MEMORY, Limits, deep
 from flowsegg.terms import Assumption, Asymptotic, Claim, Expr, describe
 from flowsegg.terms.weights import is_weight
 
 
-def seconds_of(timeout: Any) -> float:
-    """None is no limit."""
-    if timeout is None:
+def limits_of(timeout: object, memory: object = DEFAULT_MEMORY) -> Limits:
+    """The limits that a user gave, in seconds and megabytes. None is no limit."""
+    return Limits(_limit("timeout", timeout, "seconds"), _limit("memory", memory, "megabytes"))
+
+
+def _limit(name: str, value: object, unit: str) -> float:
+    if value is None:
         return float("inf")
-    if not isinstance(timeout, numbers.Real):
-        raise KindError(f"timeout is a number of seconds, but {describe(timeout)}")
-    if timeout <= 0 or timeout != timeout:
-        raise InputError(f"the timeout must be more than 0 seconds, not {timeout}")
-    return float(timeout) if timeout < 10**9 else float("inf")
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise KindError(f"{name} is a number of {unit}, but {describe(value)}")
+    if value <= 0 or value != value:
+        raise InputError(f"the {name} must be more than 0 {unit}, not {value}")
+    return float(value) if value < 10**9 else float("inf")
 
 
 @deep

@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
-from flowsegg.api.arguments import assumptions_of, seconds_of
+from flowsegg.api.arguments import assumptions_of, limits_of
+from flowsegg.api.jobs import simplifying
 from flowsegg.api.workers.pool import run
 from flowsegg.errors import InputError, KindError, LimitError, LimitWarning, Stopped
 from flowsegg.language.reading import Simplification, parse
-from flowsegg.limits import DEFAULT_TIMEOUT
+from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits
 from flowsegg.terms import Expr, Linear, describe
 from flowsegg.terms.weights import as_polynomial, as_weight, is_weight
 
@@ -26,6 +27,8 @@ def simplify(
     assume: Any = (),
     cost: Cost = "size",
     timeout: float = DEFAULT_TIMEOUT,
+    *,
+    memory: float | None = DEFAULT_MEMORY,
 ) -> Any:
     """The smallest form of `expr` that is found, proved equal to it.
 
@@ -36,7 +39,7 @@ def simplify(
     >>> simplify("A(u, B(u)) - B(u, A(u))")
     [A, B](u)
     """
-    form, reason = simplified(task_of(expr, using, assume), cost, seconds_of(timeout))
+    form, reason = simplified(task_of(expr, using, assume), cost, limits_of(timeout, memory))
     if reason:
         warnings.warn(f"{reason}; this is the best form so far", LimitWarning, stacklevel=2)
     return form
@@ -49,42 +52,39 @@ def equivalent_forms(
     using: Any = (),
     assume: Any = (),
     timeout: float = DEFAULT_TIMEOUT,
+    memory: float | None = DEFAULT_MEMORY,
 ) -> list[Any]:
     """Up to `limit` distinct forms of `expr`, smallest first, each proved equal to it."""
-    forms, reason = listed(task_of(expr, using, assume), limit, seconds_of(timeout))
+    forms, reason = listed(task_of(expr, using, assume), limit, limits_of(timeout, memory))
     if reason:
         warnings.warn(f"{reason}; these are the forms so far", LimitWarning, stacklevel=2)
     return forms
 
 
-def simplified(task: Simplification, cost: Cost, seconds: float) -> tuple[Any, str]:
+def simplified(task: Simplification, cost: Cost, limits: Limits) -> tuple[Any, str]:
     """The best form, and the reason if the search was cut short."""
     if not callable(cost) and cost not in COST_NAMES:
         raise InputError(
             f"cost is {' or '.join(map(repr, COST_NAMES))} or a function, not {cost!r}"
         )
-    job = "simplifying.simplify"
-    forms, reason = _told(job, seconds, task, *((None, cost) if callable(cost) else (cost, None)))
+    job = simplifying.simplify
+    forms, reason = _told(job, limits, task, *((None, cost) if callable(cost) else (cost, None)))
     return forms[-1], reason
 
 
-def listed(task: Simplification, limit: int, seconds: float) -> tuple[list[Any], str]:
+def listed(task: Simplification, limit: int, limits: Limits) -> tuple[list[Any], str]:
     if not isinstance(limit, int) or limit < 1:
         raise InputError(f"the limit is a number of forms from 1 up, not {limit!r}")
-    return _told("simplifying.forms", seconds, task, limit, None)
+    return _told(simplifying.forms, limits, task, limit, None)
 
 
 def _told(
-    job: str, seconds: float, task: Simplification, option: Any, cost: Any
+    job: Callable[..., None], limits: Limits, task: Simplification, option: Any, cost: Any
 ) -> tuple[list[Any], str]:
     """The forms that the job hands over. The first is the evaluated input, for want of others."""
     forms: list[Any] = []
-
-    def listener(kind: str, form: Any) -> Any:
-        return _price(cost, form) if kind == "ask" else forms.append(form)
-
     try:
-        run(job, seconds, task, option, listener=listener)
+        run(job, limits, task, option, on_tell=forms.append, on_ask=lambda form: _price(cost, form))
         reason = "" if forms[1:] else "no form could be proved equal; this is a bug in flowsegg"
     except (Stopped, LimitError) as stop:
         reason = str(stop)

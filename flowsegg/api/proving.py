@@ -8,13 +8,14 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from flowsegg.api.arguments import claim_of, seconds_of
+from flowsegg.api.arguments import claim_of, limits_of
 from flowsegg.api.results import SHOWN_CHARACTERS, Result, Verdict
 from flowsegg.api.workers.pool import run
+from flowsegg.api.workers.serve import Caller
 from flowsegg.errors import KindError, Stopped
 from flowsegg.language.printing import abridged
 from flowsegg.language.reading import Document
-from flowsegg.limits import DEFAULT_TIMEOUT
+from flowsegg.limits import DEFAULT_TIMEOUT, Limits
 from flowsegg.terms import Claim, describe
 
 if TYPE_CHECKING:
@@ -32,17 +33,28 @@ def prove(lhs: Any, rhs: Any = None, assume: Any = (), timeout: float = DEFAULT_
     >>> prove(E(A, t, u, A(u)), A(E(A, t, u))).verdict == "proved"
     True
     """
-    return decided(claim_of(lhs, rhs, assume), seconds_of(timeout))
+    return decided(claim_of(lhs, rhs, assume), limits_of(timeout))
 
 
-def decided(claim: Claim, seconds: float) -> Result:
+def decided(claim: Claim, limits: Limits) -> Result:
     started = time.monotonic()
     so_far = [Result(claim, Verdict.UNKNOWN)]
     try:
-        result = run("deciding.decide", seconds, claim, listener=lambda _, r: so_far.append(r))
+        result = run(_decide, limits, claim, on_tell=so_far.append)
     except Stopped as stop:
         result = replace(so_far[-1], reason=str(stop))
-    return replace(result, claim=claim, seconds=time.monotonic() - started)  # type: ignore[no-any-return]
+    return replace(result, claim=claim, seconds=time.monotonic() - started)
+
+
+def _decide(caller: Caller, claim: Claim) -> Result:
+    """The result, with a blank for the claim, which the caller has and which may be large."""
+    from flowsegg.api.jobs.deciding import Decision
+    from flowsegg.search.budget import Budget
+
+    def blank(result: Result) -> Result:
+        return replace(result, claim=Claim.of(0, 0))
+
+    return blank(Decision(claim, Budget(caller.seconds), lambda r: caller.tell(blank(r))).result())
 
 
 def assert_equal(
@@ -67,7 +79,7 @@ def prove_all(
     `claims` is a loaded file, or holds loaded claims, texts and `(lhs, rhs)` pairs. With an
     `executor`, each claim is one task. A task whose worker dies is `unknown`.
     """
-    seconds = seconds_of(timeout)
+    limits = limits_of(timeout)
     assume = list(assume) if isinstance(assume, Iterator) else assume
     if isinstance(claims, str) or not isinstance(claims, Iterable):
         raise KindError(f"prove_all takes a list of claims, but {describe(claims)}", 0)
@@ -78,11 +90,11 @@ def prove_all(
         lhs, rhs = each if isinstance(each, tuple | list) and len(each) == 2 else (each, None)
         tasks.append(claim_of(lhs, rhs, assume))
     if executor is None:
-        return [decided(claim, seconds) for claim in tasks]
-    return _gathered(tasks, seconds, executor)
+        return [decided(claim, limits) for claim in tasks]
+    return _gathered(tasks, limits, executor)
 
 
-def _gathered(claims: list[Claim], seconds: float, executor: Executor) -> list[Result]:
+def _gathered(claims: list[Claim], limits: Limits, executor: Executor) -> list[Result]:
     from concurrent.futures import BrokenExecutor, CancelledError
 
     futures: list[Future[Result]] = []
@@ -91,7 +103,7 @@ def _gathered(claims: list[Claim], seconds: float, executor: Executor) -> list[R
     try:
         with suppress(BrokenExecutor):
             for claim in claims:
-                futures.append(executor.submit(decided, claim, seconds))
+                futures.append(executor.submit(decided, claim, limits))
         for claim, future in zip(claims, futures, strict=False):
             try:
                 results.append(future.result())
@@ -99,7 +111,7 @@ def _gathered(claims: list[Claim], seconds: float, executor: Executor) -> list[R
                 # A process pool fails all its tasks when one process dies. The first was
                 # running then; the others are decided here.
                 if is_broken and isinstance(error, BrokenExecutor):
-                    results.append(decided(claim, seconds))
+                    results.append(decided(claim, limits))
                     continue
                 is_broken |= isinstance(error, BrokenExecutor)
                 reason = f"the executor's worker died or failed ({type(error).__name__}: {error})"
@@ -107,4 +119,4 @@ def _gathered(claims: list[Claim], seconds: float, executor: Executor) -> list[R
     finally:
         for future in futures[len(results) :]:
             future.cancel()
-    return results + [decided(claim, seconds) for claim in claims[len(futures) :]]
+    return results + [decided(claim, limits) for claim in claims[len(futures) :]]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
+from flowsegg.api.jobs.drawing import picture
 from flowsegg.api.workers.pool import run
 from flowsegg.errors import InputError
 from flowsegg.explanation.derivation import definitions, derivation
@@ -142,4 +143,4 @@ class Result:
 
     def graph(self) -> Any:
         """The e-graph around the goal, as a networkx DiGraph of e-classes and e-nodes."""
-        return as_networkx(run("drawing.picture", DEFAULT_TIMEOUT, self.claim, bool(self)))
+        return as_networkx(run(picture, DEFAULT_TIMEOUT, self.claim, bool(self)))

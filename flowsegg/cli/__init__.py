@@ -33,17 +33,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
 
 
+def _load_search() -> None:
+    import flowsegg.api.jobs.deciding  # noqa: F401
+
+
 def _run(words: list[str]) -> int:
     if words[:1] == ["prove"]:
-        start_early("deciding")
+        start_early(_load_search)
     # Only now, so that they load while the worker does.
-    from flowsegg.cli import commands, options, prove
+    from flowsegg.cli import check, explore, options, prove, scheme
     from flowsegg.language.reading import SourceError
 
+    commands = options.Commands()
+    for module in (prove, explore, check, scheme):
+        module.add_commands(commands)
     try:
-        chosen = options.parsed(words)
-        command = prove.prove if chosen.command == "prove" else getattr(commands, chosen.command)
-        return int(not command(chosen))
+        chosen = commands.parsed(words)
+        return int(not chosen.action(chosen))
     except BrokenPipeError:
         raise
     except (InputError, KindError, OSError) as error:

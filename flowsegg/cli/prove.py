@@ -4,18 +4,39 @@ import sys
 import textwrap
 from argparse import Namespace
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from flowsegg.api.jobs import drawing, replaying
 from flowsegg.api.proving import decided
 from flowsegg.api.results import Result, Verdict
 from flowsegg.api.workers.pool import run
 from flowsegg.cli import files, inputs
+from flowsegg.cli.options import Commands, path_to_write, positive
 from flowsegg.cli.terminal import coloured, column_width, in_order, print_json
 from flowsegg.errors import InputError, Stopped
 from flowsegg.explanation.pictures import as_dot
 from flowsegg.terms import Claim
+
+
+def add_commands(commands: Commands) -> None:
+    command = commands.add("prove", prove, "decide each `prove` statement", text="one claim")
+    command.add_argument("--explain", action="store_true", help="show each proof, step by step")
+    command.add_argument("--latex", action="store_true", help="print the proofs as LaTeX")
+    command.add_argument(
+        "--certificates", type=path_to_write, metavar="DIR", help="write DIR/<name>.json"
+    )
+    command.add_argument(
+        "--graph",
+        type=path_to_write,
+        metavar="FILE",
+        help="draw the e-graph: .dot, .svg, .png or .pdf",
+    )
+    command.add_argument(
+        "-j", "--jobs", type=positive(int), default=1, metavar="N", help="use N processes"
+    )
 
 
 @dataclass
@@ -28,21 +49,21 @@ class _Answer:
 
 
 def _answer(options: Namespace, claim: Claim) -> _Answer:
-    result = decided(claim, options.timeout)
+    result = decided(claim, options.limits)
     answer = _Answer(result)
 
-    def add(extra: str, job: str, *arguments: Any) -> None:
+    def add(extra: str, job: Callable[..., object], *arguments: Any) -> None:
         try:
-            answer.extras[extra] = run(job, options.timeout, *arguments)
+            answer.extras[extra] = run(job, options.limits, *arguments)
         except (Stopped, InputError) as error:
             answer.failures.append(f"flowsegg: {claim.name} has no {extra}: {error}")
 
     if options.certificates and result:
-        add("certificate", "replaying.certificate", result)
+        add("certificate", replaying.certificate, result)
     if options.latex or (options.explain and result):
-        add("explanation", "replaying.explain", result, options.latex)
+        add("explanation", replaying.explain, result, options.latex)
     if options.graph:
-        add("picture", "drawing.picture", claim, bool(result))
+        add("picture", drawing.picture, claim, bool(result))
     return answer
 
 

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from flowsegg.algebra.lie import readable
 from flowsegg.api.results import SHOWN_CHARACTERS, Result, Verdict
-from flowsegg.api.workers.serve import Caller
 from flowsegg.errors import LimitError, Stopped
 from flowsegg.explanation.pruning import with_needed_relations
 from flowsegg.explanation.summary import laws_in
@@ -28,12 +27,6 @@ if TYPE_CHECKING:
 _DIRECT_ROWS = 300_000
 _DEEPER_ROWS = 60_000
 _MOST_RESIDUAL_TERMS = 2000
-
-
-def decide(caller: Caller, claim: Claim) -> Result:
-    """The result, with a blank for the claim, which the caller has and which may be large."""
-    blank = partial(replace, claim=Claim.of(0, 0))
-    return blank(Decision(claim, Budget(caller.seconds), lambda r: caller.tell(blank(r))).result())
 
 
 class _Refuted(Exception):

@@ -4,12 +4,6 @@ import json
 
 from flowsegg.api.results import Result
 from flowsegg.api.workers.serve import Caller
-from flowsegg.language.certificates import check_certificate
-from flowsegg.terms import Claim
-
-
-def check(_: Caller, written: str) -> Claim:
-    return check_certificate(json.loads(written))
 
 
 def certificate(_: Caller, result: Result) -> str:

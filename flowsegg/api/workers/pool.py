@@ -9,31 +9,33 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar, TypeVarTuple, cast
 
 from flowsegg.api.workers.channel import Channel
+from flowsegg.api.workers.serve import Caller
 from flowsegg.errors import Stopped
-from flowsegg.limits import timeout_reason
+from flowsegg.limits import Limits, timeout_reason
 
 # A job watches the time itself. This is how long it may overrun before it is killed.
 _GRACE = 1.0
-_START = (
-    "import sys; sys.path[:] = sys.argv[1:]; import flowsegg.api.workers.serve as s; s.serve({!r})"
-)
+_START = "import sys; sys.path[:] = sys.argv[1:]; import flowsegg.api.workers.serve as s; s.serve()"
+
+R = TypeVar("R")
+Arguments = TypeVarTuple("Arguments")
 
 _idle: list["_Worker"] = []
 _alive: set["_Worker"] = set()
 
 
 class _Worker:
-    def __init__(self, preload: str = "") -> None:
+    def __init__(self, preload: Callable[[], object] | None = None) -> None:
         # Not multiprocessing, which re-runs the user's script and cannot start under Dask.
         # In its own session, Ctrl-C does not reach it: its parent stops it.
         self.process = subprocess.Popen(
             [
                 sys.executable,
                 "-c",
-                _START.format(preload),
+                _START,
                 *[os.path.abspath(folder) for folder in sys.path],
             ],
             stdin=subprocess.PIPE,
@@ -44,6 +46,7 @@ class _Worker:
         assert self.process.stdin and self.process.stdout
         self.channel = Channel(self.process.stdout, self.process.stdin, self.process.wait)
         _alive.add(self)
+        self.channel.send(preload)
 
     def stop(self) -> None:
         _alive.discard(self)
@@ -51,7 +54,7 @@ class _Worker:
         with contextlib.suppress(OSError):
             self.process.stdin.close()  # type: ignore[union-attr]
 
-    def run(self, job: str, seconds: float, arguments: Any, listener: Any) -> tuple[Any, ...]:
+    def run(self, job: Any, seconds: float, arguments: Any, listeners: Any) -> tuple[Any, ...]:
         deadline = time.monotonic() + seconds + _GRACE
         try:
             self.channel.send(job, seconds, arguments)
@@ -62,7 +65,7 @@ class _Worker:
                     raise queue.Empty
                 if kind not in ("tell", "ask"):
                     return kind, *content
-                answer = listener(kind, *content)
+                answer = listeners[kind](*content)
                 if kind == "ask":
                     self.channel.send(answer)
         except queue.Empty:
@@ -72,15 +75,24 @@ class _Worker:
 
 
 def run(
-    job: str, seconds: float, *arguments: Any, listener: Callable[[str, Any], Any] | None = None
-) -> Any:
-    """What `flowsegg.api.jobs.<job>` returns or raises. Raises `Stopped` if it had to be cut off.
+    job: Callable[[Caller, *Arguments], R],
+    limits: Limits | float,
+    *arguments: *Arguments,
+    on_tell: Callable[[Any], object] = lambda _: None,
+    on_ask: Callable[[Any], object] = lambda _: None,
+) -> R:
+    """What `job(caller, *arguments)` returns or raises in a worker; `Stopped` if it is cut off.
 
-    `listener` gets what the job tells or asks on its way.
+    A job is a function at the top of any module. Since this process imports that module too, a
+    job imports the search in its body. `limits` may be just the seconds. `on_tell` gets what the
+    job hands over on its way, and `on_ask` answers its questions.
     """
+    seconds = limits.seconds if isinstance(limits, Limits) else limits
     worker = _idle_worker() or _Worker()
     try:
-        kind, value, is_spent = worker.run(job, seconds, arguments, listener)
+        kind, value, is_spent = worker.run(
+            job, seconds, arguments, {"tell": on_tell, "ask": on_ask}
+        )
     except BaseException:
         worker.stop()
         raise
@@ -90,13 +102,13 @@ def run(
         _idle.append(worker)
     if kind == "raise":
         raise value
-    return value
+    return cast(R, value)
 
 
-def start_early(module: str) -> None:
-    """Have a worker load a module of `flowsegg.api.jobs` while this process does something else."""
+def start_early(preload: Callable[[], object]) -> None:
+    """Have a worker call `preload` while this process does something else."""
     if not _idle:
-        _idle.append(_Worker(module))
+        _idle.append(_Worker(preload))
 
 
 def _idle_worker() -> _Worker | None:

@@ -1,6 +1,5 @@
 """The main loop of a worker process."""
 
-import importlib
 import math
 import os
 import signal
@@ -35,15 +34,15 @@ class Caller:
         return self.channel.receive()[0]
 
 
-def serve(preload: str) -> None:
+def serve() -> None:
     # Whatever a library prints must stay out of the pipe.
     outgoing = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     channel = Channel(sys.stdin.buffer, outgoing, lambda: os._exit(0))
-    if preload:
+    if preload := channel.receive()[0]:
         # A failure will show again in the job, which can report it.
         with suppress(Exception):
-            importlib.import_module(f"flowsegg.api.jobs.{preload}")
+            preload()
     while True:
         job, seconds, arguments = channel.receive()
         _set_alarm(seconds + _ORPHAN_SECONDS)
@@ -58,12 +57,10 @@ def _set_alarm(seconds: float) -> None:
 
 
 @deep
-def _answer(channel: Channel, job: str, seconds: float, arguments: tuple[Any, ...]) -> None:
-    module, name = job.split(".")
+def _answer(channel: Channel, job: Any, seconds: float, arguments: tuple[Any, ...]) -> None:
     started = time.monotonic()
     try:
-        function = getattr(importlib.import_module(f"flowsegg.api.jobs.{module}"), name)
-        value = function(Caller(seconds, channel), *arguments)
+        value = job(Caller(seconds, channel), *arguments)
         channel.send("return", value, time.monotonic() - started > _SPENT_SECONDS)
     except (InputError, KindError, Stopped) as error:
         channel.send("raise", error, time.monotonic() - started > _SPENT_SECONDS)
