@@ -17,7 +17,7 @@ from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.limits import deep
 from flowsegg.methods.conditions import OrderConditions
 from flowsegg.methods.residuals import Residuals
-from flowsegg.methods.steps import exact_weight, real_and_imaginary, reduced, step_of
+from flowsegg.methods.steps import Composition, exact_weight, real_and_imaginary, reduced, step_of
 from flowsegg.terms import (
     Field,
     FieldSum,
@@ -149,6 +149,10 @@ class Splitting:
         """S(time, point) − E(H, time, point)."""
         time, point = _arguments("local_error", time, point)
         return self._at(time, point) - applied(Flow(self.field, time), point)  # type: ignore[no-any-return]
+
+    def _composition(self) -> Composition:
+        steps = tuple([(step.field, step.weight) for step in self._steps])
+        return Composition(steps, tuple(self._sums), self._size, self.order(), self._is_rounded)
 
     @cached_property
     def _residuals(self) -> Residuals:

@@ -107,3 +107,13 @@ def reduced(weight: Weight) -> Weight:
         return weight
     real, imaginary = real_and_imaginary(weight)
     return plain(real + IMAGINARY * imaginary)
+
+
+class Composition(NamedTuple):
+    """A splitting scheme in exact numbers, as its error analysis takes it."""
+
+    steps: tuple[tuple[Field, Weight], ...]  # in the order applied, with all the given digits
+    parts: tuple[Field, ...]  # H is their sum
+    size: TimeVariable  # the step size, which only corrections have in their field or weight
+    order: int | float  # math.inf for an exact scheme
+    is_rounded: bool  # if so, the order conditions may hold only within the rounding
