@@ -1,34 +1,81 @@
-"""Telling when one expression is a multiple of another."""
+"""Taking a common factor out of a sum, and telling when one sum is a multiple of another."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from math import gcd, lcm
+from typing import Literal, TypeVar
 
-from flowsegg.algebra.ring import common_factor, quotient
-from flowsegg.terms import Field, Formula, Linear, Weight
+from flowsegg.algebra import ring
+from flowsegg.kernel.calculus.scalars import leading_term
+from flowsegg.terms import Expr, Formula, Linear, Polynomial, Weight, WeightVariable
+from flowsegg.terms.weights import monomials, plain, polynomial, powers_of
+
+L = TypeVar("L", bound=Linear)
+
+# What becomes of the numbers in a sum: coprime and mostly positive, 1 in front, or as they are.
+Numbers = Literal["whole", "monic", "kept"]
 
 
-def multiple_in(whole: Mapping[Any, Weight], part: Linear) -> Weight | None:
+def multiple_in(whole: Mapping[L, Weight], part: L) -> Weight | None:
     """The weight c ≠ 0 for which the terms of c·`part` all stand in `whole`, or None."""
     if not part or not all(whole.get(term) for term, _ in part.terms):
         return None
     term, weight = part.terms[0]
-    factor = quotient(whole[term], weight)
+    factor = ring.quotient(whole[term], weight)
     return factor if factor and all(whole[x] == factor * w for x, w in part.terms) else None
 
 
-def primitive(field: Field) -> tuple[Weight, Field]:
-    """`field` as c·G, where the weights in G have no variable factor in common."""
-    if len(field.terms) == 1:
-        ((summand, weight),) = field.terms
-        if not isinstance(summand, Formula):
-            return weight, summand
-        factor, body = _without_factor(summand.body)
-        return weight * factor, Formula.assemble(summand.variable, body)
-    return _without_factor(field)
+def common_factor(weights: Sequence[Weight], bound: Expr | None = None) -> Weight:
+    """The monic greatest common divisor of non-zero weights, among those free of `bound`."""
+    if not weights or not all(isinstance(weight, Polynomial) for weight in weights):
+        return 1
+    if any(len(monomials(weight)) == 1 for weight in weights):
+        first, *others = [dict(monomial) for weight in weights for monomial in monomials(weight)]
+        least = [(v, min([n, *[other.get(v, 0) for other in others]])) for v, n in first.items()]
+        return plain(polynomial({tuple([(v, n) for v, n in least if n and v is not bound]): 1}))
+    if isinstance(bound, WeightVariable):
+        weights = [c for weight in weights for c in powers_of(weight, bound).values()]
+    return ring.common_factor(list(weights))
 
 
-def _without_factor(expr: Linear) -> tuple[Weight, Any]:
-    factor = common_factor([weight for _, weight in expr.terms])
-    return factor, expr.sum_class.of([(term, quotient(w, factor) or 0) for term, w in expr.terms])
+def without_factor(
+    weights: Sequence[Weight], bound: Expr | None = None, numbers: Numbers = "whole"
+) -> tuple[Weight, list[Weight]]:
+    """Non-zero `weights` as a factor that is free of `bound`, and what is left of each."""
+    factor, rest = common_factor(weights, bound), list(weights)
+    if factor != 1:
+        rest = [ring.quotient(weight, factor) or 0 for weight in rest]
+    if numbers == "kept" or not rest:
+        return factor, rest
+    scale = leading_term(rest[0])[1]
+    if numbers == "whole":
+        found = [c for weight in rest for c in monomials(weight).values()]
+        balance = sum([1 if c > 0 else -1 for c in found]) or scale
+        scale = Fraction(gcd(*[c.numerator for c in found]), lcm(*[c.denominator for c in found]))
+        scale = scale if balance > 0 else -scale
+    if scale == 1:
+        return factor, rest
+    return plain(factor * scale), [plain(weight * (1 / scale)) for weight in rest]
+
+
+def primitive(term: L, bound: Expr | None = None, numbers: Numbers = "whole") -> tuple[Weight, L]:
+    """`term` as c·G, where c is free of `bound` and the weights in G have no other common factor.
+
+    All multiples of `term` share G, unless `numbers` is "kept". A lone summand gives up its whole
+    weight, and a formula the factor of its body.
+
+    >>> from flowsegg import funs, t_vars
+    >>> (A, B), t = funs("A B"), t_vars("t")
+    >>> primitive(t / 2 * A + t**2 / 3 * B)
+    (t/6, 3A + 2t*B)
+    """
+    parts, weights = [part for part, _ in term.terms], [weight for _, weight in term.terms]
+    factor, rest = without_factor(weights, bound, "whole" if len(parts) == 1 else numbers)
+    if factor != 1:
+        term = term.sum_class.of(zip(parts, rest, strict=True))
+    if isinstance(term, Formula):
+        inner, body = primitive(term.body, bound, numbers)
+        return plain(factor * inner), Formula.assemble(term.variable, body)
+    return factor, term

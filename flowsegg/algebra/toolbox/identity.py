@@ -108,7 +108,7 @@ class _Rewriting:
         """The two sides, with the field as one term, written out, and expanded."""
         if (flow, order, head) not in self._rules:
             x, *along = _stand_ins(flow, head)[: order + 1]
-            left, right = self.sides(primitive(flow.field)[1], flow, x, along)
+            left, right = self.sides(primitive(flow.field, numbers="kept")[1], flow, x, along)
             forms = [(left, right), (resolved(left), resolved(right))]
             forms = [(PointSum.collected(_spread(lhs)), rhs) for lhs, rhs in forms]
             forms.append((expand(left), expand(right)))

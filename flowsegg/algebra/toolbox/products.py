@@ -70,7 +70,7 @@ def _merged(term: Operator, side: str) -> Operator:
         if not normalize(factor.field):
             weight *= int(isinstance(factor, Exponential))
             continue
-        scale, field = primitive(factor.field)
+        scale, field = primitive(factor.field, numbers="kept")
         run = stack[-1] if stack else None
         if isinstance(run, _Run) and (ratio := run.ratio(field)):
             scale *= ratio

@@ -123,7 +123,7 @@ class _Reduction:
     def _pivot(self, site: Any) -> _Pivot | None:
         if site not in self._pivots:
             # The flow of c·G carries G along as it does c·G.
-            _, field = primitive(site.head.field)
+            _, field = primitive(site.head.field, numbers="kept")
             choices = []
             for atom, weight in self._linear(applied(field, site.base)).terms:
                 choices.append(_Pivot(field, atom, *leading_term(weight)))
