@@ -13,12 +13,13 @@ from flowsegg.explanation.derivation import definitions, derivation
 from flowsegg.explanation.pictures import as_networkx
 from flowsegg.explanation.pruning import pruned
 from flowsegg.explanation.rendering import as_latex, as_text
+from flowsegg.explanation.report import Detail, Written, report_notebook, report_text
 from flowsegg.kernel.steps import Steps
 from flowsegg.language.certificates import certificate_of, check_certificate
-from flowsegg.language.printing import abridged, latex_text
-from flowsegg.language.printing.tex import notebook
+from flowsegg.language.printing import abridged
+from flowsegg.language.printing.layout import page_width
 from flowsegg.limits import DEFAULT_TIMEOUT, deep
-from flowsegg.terms import Assumption, Claim, Point
+from flowsegg.terms import Assumption, Asymptotic, Claim, Linear, Point
 
 if TYPE_CHECKING:
     from flowsegg.counterexample import Counterexample
@@ -55,6 +56,16 @@ class Result:
     _steps: Steps = field(default=(), compare=False)
     # The start of a residual that is too large to hand over.
     _excerpt: str = ""
+    #: For `proved`: what the proof takes for granted besides the assumptions, as sentences.
+    provided: tuple[str, ...] = ()
+    #: For `proved`: the smallest form found that equals both sides, in the user's definitions.
+    smallest: Linear | None = None
+    #: Otherwise: `residual` in the user's definitions.
+    named_residual: Linear | None = None
+    #: A remark on the verdict, such as that what is left is of rounding size.
+    note: str = ""
+    # The proved results that `explain` may cite, in their order.
+    _earlier: tuple[Result, ...] = field(default=(), compare=False)
 
     @property
     def name(self) -> str:
@@ -63,27 +74,21 @@ class Result:
     def __bool__(self) -> bool:
         return self.verdict is Verdict.PROVED
 
-    def _details(self) -> list[tuple[str, Any]]:
-        """The labelled lines of a report; each value is a term or a string."""
+    def _details(self) -> list[Detail]:
         order = self.claim.order
+        smallest = self.form if self.smallest is None else self.smallest
+        left = self.residual if self.named_residual is None else self.named_residual
         lines = [
-            ("common series" if order else "common form", self.form),
+            *[("provided", proviso) for proviso in self.provided],
+            ("smallest form", Asymptotic(smallest, *order) if self and order else smallest),
             ("laws", ", ".join(self.laws)),
             *[("assuming", assumption) for assumption in self.assumptions],
             ("reason", self.reason),
-            ("leading term" if order else "lhs - rhs", self._excerpt or self.residual),
-            ("counterexample", str(self.counterexample or "")),
+            ("leading term" if order else "lhs - rhs", Written(self._excerpt) or left),
+            ("note", self.note),
+            ("counterexample", Written(self.counterexample or "")),
         ]
-        return [(label, value) for label, value in lines if value is not None and value != ""]
-
-    def _report(self) -> list[str]:
-        return [
-            f"{'' if at else label + ':':<16}{line}"
-            for label, value in self._details()
-            for at, line in enumerate(
-                (value if isinstance(value, str) else abridged(value, SHOWN_CHARACTERS)).split("\n")
-            )
-        ]
+        return [Detail(label, value) for label, value in lines if value is not None and value != ""]
 
     def as_json(self) -> dict[str, Any]:
         """What `flowsegg prove --json` prints."""
@@ -95,26 +100,24 @@ class Result:
             "name": self.name,
             "verdict": self.verdict,
             "seconds": round(self.seconds, 4),
+            "provided": self.provided or None,
+            "smallest": written(self.smallest),
             "form": written(self.form),
             "laws": self.laws if self else None,
             "assumptions": [written(a) for a in self.assumptions] if self else None,
             "reason": self.reason or None,
             "residual": self._excerpt or written(self.residual),
+            "named_residual": written(self.named_residual),
+            "note": self.note or None,
             "counterexample": self.counterexample and self.counterexample.as_json(),
         }
         return {key: value for key, value in row.items() if value is not None}
 
     def __repr__(self) -> str:
-        return "\n  ".join([self.verdict, *self._report()])
+        return "\n".join([self.verdict, *report_text(self._details(), page_width(), 2)])
 
     def _repr_latex_(self) -> str:
-        rows = [rf"&\textbf{{{self.verdict}}}\colon\quad {notebook(self.claim)[1:-1]}"]
-        for label, value in self._details():
-            is_text = isinstance(value, str)
-            lines = [rf"\text{{{latex_text(row)}}}" for row in value.split("\n")] if is_text else []
-            shown = r"\\ &\quad ".join(lines) or notebook(value)[1:-1]
-            rows.append(rf"&\text{{{label}: }}{shown}")
-        return "$\\begin{aligned}" + r"\\ ".join(rows) + "\\end{aligned}$"
+        return report_notebook(self.verdict, self.claim, self._details())
 
     @deep
     def explain(self, *, latex: bool = False) -> str:

@@ -18,6 +18,8 @@ from flowsegg.cli.options import Commands, path_to_write, positive
 from flowsegg.cli.terminal import coloured, column_width, in_order, print_json
 from flowsegg.errors import InputError, Stopped
 from flowsegg.explanation.pictures import as_dot
+from flowsegg.explanation.report import report_text
+from flowsegg.language.printing.layout import page_width, wrapped
 from flowsegg.terms import Claim
 
 
@@ -110,8 +112,10 @@ def prove(options: Namespace) -> bool:
 
 
 def _print_result(result: Result, explanation: str | None, width: int) -> None:
-    lines = [f"{result.name:<{width}}  {coloured(result.verdict)}"]
-    lines += [f"  {line}" for line in str(result).splitlines()[1:]]
+    columns = page_width()
+    heading = wrapped(f"{result.name:<{min(width, columns // 2)}}  {result.verdict}", columns)
+    lines = [heading.removesuffix(result.verdict) + coloured(result.verdict)]
+    lines += report_text(result._details(), columns, 4)
     if explanation:
         lines += ["", textwrap.indent(explanation, "    "), ""]
     print("\n".join(lines), flush=True)

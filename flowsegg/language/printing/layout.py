@@ -248,8 +248,9 @@ def _rows(
         cuts = [-1, *[n for n, place in enumerate(inside) if place[:3] == best], len(inside)]
         ends = [start, *[inside[n].at for n in cuts[1:-1]], end]
         siblings: list[int] = []
+        level = max(level + 1, int(bool(best and best[1] > 1)))
         parts = [
-            (a, b, inside[m + 1 : n], level + 1, siblings)
+            (a, b, inside[m + 1 : n], level, siblings)
             for (a, b), (m, n) in zip(pairwise(ends), pairwise(cuts), strict=True)
             if a < b
         ]
