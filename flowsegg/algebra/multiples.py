@@ -8,7 +8,7 @@ from math import gcd, lcm
 from typing import Literal, TypeVar
 
 from flowsegg.algebra import ring
-from flowsegg.kernel.calculus.scalars import leading_term
+from flowsegg.kernel.calculus.scalars import divided, leading_term
 from flowsegg.terms import Expr, Formula, Linear, Polynomial, Weight, WeightVariable
 from flowsegg.terms.weights import monomials, plain, polynomial, powers_of
 
@@ -37,7 +37,17 @@ def common_factor(weights: Sequence[Weight], bound: Expr | None = None) -> Weigh
         return plain(polynomial({tuple([(v, n) for v, n in least if n and v is not bound]): 1}))
     if isinstance(bound, WeightVariable):
         weights = [c for weight in weights for c in powers_of(weight, bound).values()]
-    return ring.common_factor(list(weights))
+    one, *more = dict.fromkeys([_monic(weight) for weight in weights])
+    # The short cuts spare most claims the time of loading FLINT.
+    return ring.common_factor([one, *more]) if more else one
+
+
+def _monic(weight: Weight) -> Weight:
+    """The multiple whose first term in the order of the names has the coefficient 1."""
+    terms = monomials(weight)
+    names = sorted({v for monomial in terms for v, _ in monomial}, key=lambda v: v.order)
+    first = max(terms, key=lambda monomial: [dict(monomial).get(v, 0) for v in names])
+    return plain(weight * (1 / Fraction(terms[first])))
 
 
 def without_factor(
@@ -46,7 +56,7 @@ def without_factor(
     """Non-zero `weights` as a factor that is free of `bound`, and what is left of each."""
     factor, rest = common_factor(weights, bound), list(weights)
     if factor != 1:
-        rest = [ring.quotient(weight, factor) or 0 for weight in rest]
+        rest = [divided(weight, factor)[0] for weight in rest]
     if numbers == "kept" or not rest:
         return factor, rest
     scale = leading_term(rest[0])[1]

@@ -3,12 +3,24 @@
 import random
 from fractions import Fraction
 from itertools import product
+from math import factorial
 
 import pytest
 
 from flowsegg.algebra.lie import bch, normalize, readable
-from flowsegg.algebra.lie.words import bracket_of, is_lyndon, lyndon_words
-from flowsegg.algebra.notation import E, commutator, define, funs, integral, scalars, t_vars, x_vars
+from flowsegg.algebra.lie.lazard import lyndon_coordinates
+from flowsegg.algebra.lie.words import LyndonBasis, add_scaled, bracket_of, is_lyndon, lyndon_words
+from flowsegg.algebra.notation import (
+    E,
+    commutator,
+    define,
+    funs,
+    integral,
+    scalars,
+    substitute,
+    t_vars,
+    x_vars,
+)
 from flowsegg.errors import LimitError
 from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.kernel.calculus.series import taylor
@@ -131,11 +143,38 @@ def test_bch_agrees_with_taylor(fields, degree):
     assert taylor(composition - E(bch([t * field for field in fields], 1), 1, u), t, 4) != 0
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_elimination_finds_the_coordinates_again(seed):
+    rng, basis, words = random.Random(seed), LyndonBasis(), {}
+    pool = [word for n in range(1, 9 - seed % 3) for word in lyndon_words(2 + seed % 3, n)]
+    coordinates = {word: rng.choice([-2, 1, 3]) for word in rng.sample(pool, 40)}
+    for word, c in coordinates.items():
+        add_scaled(words, basis.words(word), c)
+    assert dict(lyndon_coordinates(words.items())) == coordinates
+
+
+def test_bch_at_a_high_degree():
+    series = dict(bch([B, A], 12).terms)
+    # The part that is linear in B has the Bernoulli numbers.
+    assert series[commutator(*[A] * 10, B)] == Fraction(5, 66) / factorial(10)
+    assert commutator(*[A] * 11, B) not in series
+    symmetric = bch([t / 2 * A, t * B, t / 2 * A], 10)
+    assert symmetric == bch([t / 2 * A, t * B, t / 2 * A], 9) == -substitute(symmetric, t, -t)
+
+
+def test_bch_is_the_same_in_any_letters():
+    X, Y = A + t * AB, a * B - A
+    assert bch([X, Y, X / 2], 4) == normalize(substitute(bch([A, B, A / 2], 4), (A, B), (X, Y)))
+    assert bch([A + B, A - B, B, -B, B - A, -A - B], 9) == 0
+
+
 def test_bch_refuses():
     for fields in (A, [A, u], "AB"):
         with pytest.raises(TypeError, match="first argument of bch"):
             bch(fields, 2)
     with pytest.raises(TypeError, match="second argument of bch"):
         bch([A, B], -1)
-    with pytest.raises(LimitError):
-        bch([A, B], 40)
+    with pytest.raises(LimitError, match="degree 21 in 2 fields"):
+        bch([A, B], 21)
+    with pytest.raises(LimitError, match="not rational"):
+        bch([a * A, B, b * A], 17)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from flowsegg.algebra.lie.trees import Recognition
-from flowsegg.algebra.lie.words import LyndonBasis, Words, add_scaled, bracket_of
+from flowsegg.algebra.lie.words import LyndonBasis, Word, Words, add_scaled, bracket_of
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import Expansion
 from flowsegg.limits import deep
@@ -31,7 +31,8 @@ def normalize(field: Any) -> Field:
 
 
 def field_of(coordinates: Words, alphabet: Sequence[Field]) -> Field:
-    return FieldSum.of([(bracket_of(word, alphabet), c) for word, c in coordinates.items()])  # type: ignore[no-any-return]
+    known: dict[Word, Field] = {}
+    return FieldSum.of([(bracket_of(word, alphabet, known), c) for word, c in coordinates.items()])  # type: ignore[no-any-return]
 
 
 def in_basis(fields: Sequence[Field]) -> tuple[list[Field], list[Words]]:

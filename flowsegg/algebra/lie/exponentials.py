@@ -4,16 +4,12 @@ For linear fields the flow of A and then of B is e^B·e^A. An identity between L
 that holds for all linear fields holds for all fields, so these series decide the general case.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
-from flowsegg.algebra.lie.basis import field_of, in_basis
 from flowsegg.algebra.lie.words import LyndonBasis, Words, add_product, add_scaled
 from flowsegg.algebra.ring import Ring
 from flowsegg.errors import LimitError
-from flowsegg.limits import deep
-from flowsegg.terms import Field
-from flowsegg.terms.kinds import expect, expect_order, wrong_kind
 
 # The homogeneous parts, by degree.
 Series: TypeAlias = dict[int, Words]
@@ -63,33 +59,3 @@ def _product(left: Series, right: Series, degree: int, factor: Any = 1) -> Serie
 def _add(total: Series, part: Series, factor: Any) -> None:
     for n, words in part.items():
         add_scaled(total.setdefault(n, {}), words, factor)
-
-
-@deep
-def bch(fields: Sequence[Any], degree: int) -> Field:
-    """The Baker-Campbell-Hausdorff series: the field Z with E(Z, 1, u) = … E(G, 1, E(F, 1, u)).
-
-    `fields` is [F, G, …] in the order applied, and [F, G] = F'G − G'F. The result is in the Lyndon
-    basis and has the brackets of at most `degree` of the given fields, whatever these are made of.
-
-    >>> from flowsegg import commutator, funs, t_vars
-    >>> (A, B), t = funs("A B"), t_vars("t")
-    >>> bch([t * A, t * B], 2) == t * A + t * B - t**2 / 2 * commutator(A, B)
-    True
-    """
-    if not isinstance(fields, Iterable) or isinstance(fields, str):
-        raise wrong_kind("bch", 0, "list of fields", fields)
-    alphabet, given = in_basis([expect(Field, f, "bch", 0, "list of fields") for f in fields])
-    degree = expect_order(degree, "bch", 1)
-    check_degree(min(len(alphabet), len(given)), degree)
-    ring, basis = Ring([c for field in given for c in field.values()]), LyndonBasis()
-    generators = [{1: multiplied_out(field, ring, basis)} for field in given]
-    excess = product_of_exponentials(generators, degree, ring)
-    power = {0: excess.pop(0)}
-    logarithm: Words = {}
-    for k in range(1, degree + 1):
-        power = _product(power, excess, degree)
-        for words in power.values():
-            add_scaled(logarithm, words, ring.element(1 if k % 2 else -1) / k)
-    coordinates = basis.coordinates(logarithm)
-    return field_of({word: ring.weight(c) for word, c in coordinates.items()}, alphabet)

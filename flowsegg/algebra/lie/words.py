@@ -6,13 +6,24 @@ word FG is the term F'·G.
 
 from collections.abc import Iterator, Sequence
 from heapq import heapify, heappop, heappush
-from typing import Any, TypeAlias
+from typing import Any, Protocol, Self, TypeAlias, TypeVar
 
 from flowsegg.terms import Commutator, Field
 
 Word: TypeAlias = tuple[int, ...]
 # Non-zero coefficients, from any commutative ring.
 Words: TypeAlias = dict[Word, Any]
+
+
+class Coefficient(Protocol):
+    """An element of a commutative ring."""
+
+    def __add__(self, other: Self, /) -> Self: ...
+    def __sub__(self, other: Self, /) -> Self: ...
+    def __mul__(self, other: Self | int, /) -> Self: ...
+
+
+C = TypeVar("C", bound=Coefficient)
 
 
 def is_lyndon(word: Word) -> bool:
@@ -43,12 +54,16 @@ def factors(word: Word) -> tuple[Word, Word]:
     return word[: -len(right)], right
 
 
-def bracket_of(word: Word, alphabet: Sequence[Field]) -> Field:
-    """The element of the Lyndon basis for `word`: AAB gives [A, [A, B]]."""
+def bracket_of(
+    word: Word, alphabet: Sequence[Field], known: dict[Word, Field] | None = None
+) -> Field:
+    """The element of the Lyndon basis for `word`: AAB gives [A, [A, B]]. `known` is a cache."""
     if len(word) == 1:
         return alphabet[word[0]]
-    left, right = factors(word)
-    return Commutator(bracket_of(left, alphabet), bracket_of(right, alphabet))
+    known = {} if known is None else known
+    if word not in known:
+        known[word] = Commutator(*[bracket_of(part, alphabet, known) for part in factors(word)])
+    return known[word]
 
 
 def add_scaled(total: dict[Any, Any], part: dict[Any, Any], factor: Any) -> None:
