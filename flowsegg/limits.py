@@ -2,13 +2,18 @@
 
 import functools
 import gc
+import os
 import sys
 import threading
 from collections.abc import Callable
-from typing import NamedTuple, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, ParamSpec, TypeVar
+
+if TYPE_CHECKING:
+    import ctypes
 
 DEFAULT_TIMEOUT = 60.0
 DEFAULT_MEMORY = 2000.0
+IDLE_SECONDS = 10.0
 MAX_ROWS = 3_000_000
 MAX_FILE_BYTES = 16 * 2**20
 MAX_NESTING = 500
@@ -19,8 +24,8 @@ MAX_EXPONENT = 1000
 MAX_DIGITS = 4000
 MAX_MONOMIAL_PRODUCTS = 1_000_000
 
-_FRAMES_PER_LEVEL = 25
-_MANY_OBJECTS = 20_000
+_FRAMES = 25 * MAX_DEPTH
+_NEVER = 2**31 - 1
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -37,38 +42,95 @@ def timeout_reason(seconds: float) -> str:
     return f"the time limit was reached (timeout {seconds:g} s)"
 
 
+def _own_frames_left() -> "ctypes.c_int | None":
+    """On CPython 3.11, the counter of the calls that this thread may still nest.
+
+    There the recursion limit also guards the C stack of every thread, so lifting it would turn a
+    runaway recursion elsewhere into a crash. Later versions guard that stack by themselves.
+    """
+    if sys.version_info >= (3, 12) or sys.implementation.name != "cpython":
+        return None
+    try:
+        import ctypes
+    except ImportError:
+        return None
+    state = ctypes.PYFUNCTYPE(ctypes.c_void_p)(("PyThreadState_Get", ctypes.pythonapi))()
+    # `struct _ts` of cpython/pystate.h: three pointers, two ints, the counter and the limit.
+    left, limit = (
+        ctypes.c_int.from_address(state + 3 * ctypes.sizeof(ctypes.c_void_p) + 4 * n)
+        for n in (2, 3)
+    )
+    return left if limit.value == sys.getrecursionlimit() else None
+
+
+class _Thread(threading.local):
+    is_deep = False
+
+    def __init__(self) -> None:
+        self.frames_left = _own_frames_left()
+
+
 class _Headroom:
-    """Lifts the recursion limit and pauses the collector while any thread walks a term."""
+    """Room for recursion, and no full garbage collection, while a thread walks a term.
+
+    Terms hold no cycles, and scanning them again and again would double the time of a large walk.
+    Young garbage is collected as ever, and old garbage between the walks.
+    """
 
     def __init__(self) -> None:
         self._lock = threading.RLock()
         self._users = 0
-        self._limit = 0
-        self._collecting = False
+        self._full_every = self._lifted_limit = 0
 
     def __enter__(self) -> None:
         with self._lock:
             if not self._users:
-                self._limit, self._collecting = sys.getrecursionlimit(), gc.isenabled()
-                sys.setrecursionlimit(self._limit + _FRAMES_PER_LEVEL * MAX_DEPTH)
-                # Terms hold no cycles, and scanning them would double the time of large walks.
-                gc.disable()
+                young, middle, self._full_every = gc.get_threshold()
+                gc.set_threshold(young, middle, _NEVER)
             self._users += 1
+            if _thread.frames_left is not None:
+                _thread.frames_left.value += _FRAMES
+            elif not self._lifted_limit:
+                self._lifted_limit = min(sys.getrecursionlimit() + _FRAMES, _NEVER)
+                sys.setrecursionlimit(self._lifted_limit)
+            _thread.is_deep = True
 
     def __exit__(self, *exception: object) -> None:
         with self._lock:
+            _thread.is_deep = False
+            if _thread.frames_left is not None:
+                _thread.frames_left.value -= _FRAMES
             self._users -= 1
             if not self._users:
-                sys.setrecursionlimit(self._limit)
-                if self._collecting:
-                    if gc.get_count()[0] > _MANY_OBJECTS and not gc.get_freeze_count():
-                        # Straight to the oldest generation, without a scan for each step there.
-                        gc.freeze()
-                        gc.unfreeze()
-                    gc.enable()
+                self._restore()
+
+    def _restore(self) -> None:
+        """Undo what is still as it was left. Another thread may have made its own settings."""
+        young, middle, full_every = gc.get_threshold()
+        if full_every == _NEVER:
+            gc.set_threshold(young, middle, self._full_every)
+        if sys.getrecursionlimit() == self._lifted_limit:
+            sys.setrecursionlimit(self._lifted_limit - _FRAMES)
+        self._lifted_limit = 0
+
+    def collect_if_due(self) -> None:
+        """Make up for a full collection by Python's own rule: once the heap has grown enough."""
+        young, middle, _ = gc.get_threshold()
+        rounds = gc.get_count()[2]
+        is_late = rounds > self._full_every > 0 and young > 0 and gc.isenabled()
+        if is_late and rounds * middle * young > sys.getallocatedblocks() // 8:
+            gc.collect()
+
+    def forget_other_threads(self) -> None:
+        self._lock = threading.RLock()
+        self._users = int(_thread.is_deep)
+        if not self._users:
+            self._restore()
 
 
-_headroom = _Headroom()
+_thread, _headroom = _Thread(), _Headroom()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_headroom.forget_other_threads)
 
 
 def deep(function: Callable[P, R]) -> Callable[P, R]:
@@ -80,7 +142,10 @@ def deep(function: Callable[P, R]) -> Callable[P, R]:
 
     @functools.wraps(function)
     def with_headroom(*args: P.args, **kwargs: P.kwargs) -> R:
+        if _thread.is_deep:
+            return function(*args, **kwargs)
         with _headroom:
+            _headroom.collect_if_due()
             return function(*args, **kwargs)
 
     return with_headroom

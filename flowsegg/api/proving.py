@@ -2,84 +2,93 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from flowsegg.api.arguments import claim_of, limits_of
-from flowsegg.api.results import SHOWN_CHARACTERS, Result, Verdict
-from flowsegg.api.workers.pool import run
-from flowsegg.api.workers.serve import Caller
-from flowsegg.errors import KindError, Stopped
+from flowsegg.api.arguments import Assumptions, Side, claim_of, limits_of
+from flowsegg.api.results import SHOWN_CHARACTERS, Result
+from flowsegg.api.sequel import Sequel, decided
+from flowsegg.errors import InputError, KindError
 from flowsegg.language.printing import abridged
+from flowsegg.language.printing.files import check_names
 from flowsegg.language.reading import Document
-from flowsegg.limits import DEFAULT_TIMEOUT, Limits
+from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, deep
 from flowsegg.terms import Claim, describe
 
 if TYPE_CHECKING:
-    from concurrent.futures import Executor, Future
+    from concurrent.futures import Executor
 
 
-def prove(lhs: Any, rhs: Any = None, assume: Any = (), timeout: float = DEFAULT_TIMEOUT) -> Result:
+def prove(
+    lhs: Side | Claim,
+    rhs: Side | None = None,
+    assume: Assumptions = (),
+    timeout: float | None = DEFAULT_TIMEOUT,
+    *,
+    lemmas: Iterable[Result] | Result = (),
+    memory: float | None = DEFAULT_MEMORY,
+) -> Result:
     """Decide whether `lhs == rhs`. One argument alone is a whole claim, loaded or as text.
 
     Each assumption is a pair `(lhs, rhs)`, a triple `(lhs, rhs, variables)` that holds for all
-    values of those variables, or the text of an `assume` statement.
+    values of those variables, or the text of an `assume` statement. `lemmas` are proved results
+    that the proof may use; the claim gains the assumptions that they rest on. Past `timeout`
+    seconds or `memory` megabytes the verdict is `unknown`; None is no limit.
 
     >>> from flowsegg import E, funs, t_vars, x_vars
     >>> A, t, u = funs("A"), t_vars("t"), x_vars("u")
     >>> prove(E(A, t, u, A(u)), A(E(A, t, u))).verdict == "proved"
     True
     """
-    return decided(claim_of(lhs, rhs, assume), limits_of(timeout))
-
-
-def decided(claim: Claim, limits: Limits) -> Result:
-    started = time.monotonic()
-    so_far = [Result(claim, Verdict.UNKNOWN)]
-    try:
-        result = run(_decide, limits, claim, on_tell=so_far.append)
-    except Stopped as stop:
-        result = replace(so_far[-1], reason=str(stop))
-    return replace(result, claim=claim, seconds=time.monotonic() - started)
-
-
-def _decide(caller: Caller, claim: Claim) -> Result:
-    """The result, with a blank for the claim, which the caller has and which may be large."""
-    from flowsegg.api.jobs.deciding import Decision
-    from flowsegg.search.budget import Budget
-
-    def blank(result: Result) -> Result:
-        return replace(result, claim=Claim.of(0, 0))
-
-    return blank(Decision(claim, Budget(caller.seconds), lambda r: caller.tell(blank(r))).result())
+    known = _lemmas_of(lemmas)
+    claim = _resting_on(known, claim_of(lhs, rhs, assume))
+    return decided(claim, limits_of(timeout, memory), lambda: known)
 
 
 def assert_equal(
-    lhs: Any, rhs: Any = None, assume: Any = (), timeout: float = DEFAULT_TIMEOUT
+    lhs: Side | Claim,
+    rhs: Side | None = None,
+    assume: Assumptions = (),
+    timeout: float | None = DEFAULT_TIMEOUT,
+    *,
+    lemmas: Iterable[Result] | Result = (),
+    memory: float | None = DEFAULT_MEMORY,
 ) -> None:
-    """Raise an AssertionError that shows what is left of lhs − rhs, unless it is proved 0."""
+    """Raise an AssertionError that shows what is left of lhs − rhs, unless it is proved 0.
+
+    The arguments are those of `prove`.
+
+    >>> assert_equal("E(A, t, E(A, -t, u))", "u")
+    >>> assert_equal("A(2u)", "2A(u)")  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    AssertionError: A(2u) == 2A(u) is refuted...
+    """
     __tracebackhide__ = True
-    result = prove(lhs, rhs, assume=assume, timeout=timeout)
+    result = prove(lhs, rhs, assume, timeout, lemmas=lemmas, memory=memory)
     if not result:
         raise AssertionError(f"{abridged(result.claim, SHOWN_CHARACTERS)} is {result}")
 
 
 def prove_all(
-    claims: Iterable[Any],
+    claims: Document | Iterable[Claim | str | tuple[Side, Side]],
     executor: Executor | None = None,
     *,
-    assume: Any = (),
-    timeout: float = DEFAULT_TIMEOUT,
+    assume: Assumptions = (),
+    timeout: float | None = DEFAULT_TIMEOUT,
+    lemmas: Iterable[Result] | Result = (),
+    memory: float | None = DEFAULT_MEMORY,
 ) -> list[Result]:
-    """The results of many claims, in their order. `timeout` bounds each.
+    """The results of many claims, in their order. The keywords are `prove`'s, for each claim.
 
-    `claims` is a loaded file, or holds loaded claims, texts and `(lhs, rhs)` pairs. With an
-    `executor`, each claim is one task. A task whose worker dies is `unknown`.
+    `claims` is a loaded file, in which each claim may use the proved ones above it, or else holds
+    independent claims: loaded ones, texts and `(lhs, rhs)` pairs. With an `executor` the claims
+    are its tasks, and the results are the same. A task whose worker dies is `unknown`.
+
+    >>> [str(result.verdict) for result in prove_all(["E(A, 0, u) == u", ("A(u)", "u")])]
+    ['proved', 'refuted']
     """
-    limits = limits_of(timeout)
+    limits, known = limits_of(timeout, memory), _lemmas_of(lemmas)
     assume = list(assume) if isinstance(assume, Iterator) else assume
     if isinstance(claims, str) or not isinstance(claims, Iterable):
         raise KindError(f"prove_all takes a list of claims, but {describe(claims)}", 0)
@@ -88,35 +97,36 @@ def prove_all(
     tasks = []
     for each in claims.claims if isinstance(claims, Document) else claims:
         lhs, rhs = each if isinstance(each, tuple | list) and len(each) == 2 else (each, None)
-        tasks.append(claim_of(lhs, rhs, assume))
+        tasks.append(_resting_on(known, claim_of(lhs, rhs, assume)))
+    groups = [tasks] if isinstance(claims, Document) else [[claim] for claim in tasks]
+    sequel = Sequel(groups, limits, known)
     if executor is None:
-        return [decided(claim, limits) for claim in tasks]
-    return _gathered(tasks, limits, executor)
+        return [sequel.result(at) for at in range(len(tasks))]
+    from flowsegg.api.executors import gathered
+
+    return gathered(sequel, executor)
 
 
-def _gathered(claims: list[Claim], limits: Limits, executor: Executor) -> list[Result]:
-    from concurrent.futures import BrokenExecutor, CancelledError
+def _lemmas_of(lemmas: object) -> list[Result]:
+    if lemmas is None:
+        return []
+    is_many = isinstance(lemmas, Iterable) and not isinstance(lemmas, str)
+    found = list(lemmas) if is_many and isinstance(lemmas, Iterable) else [lemmas]
+    for lemma in found:
+        if not isinstance(lemma, Result):
+            raise KindError(f"a lemma is a result of prove, but {describe(lemma)}")
+        if not lemma:
+            raise InputError(
+                f"only a proved claim can be a lemma, but "
+                f"{abridged(lemma.claim, SHOWN_CHARACTERS)} is {lemma.verdict}"
+            )
+    return found
 
-    futures: list[Future[Result]] = []
-    results: list[Result] = []
-    is_broken = False
-    try:
-        with suppress(BrokenExecutor):
-            for claim in claims:
-                futures.append(executor.submit(decided, claim, limits))
-        for claim, future in zip(claims, futures, strict=False):
-            try:
-                results.append(future.result())
-            except (Exception, CancelledError) as error:
-                # A process pool fails all its tasks when one process dies. The first was
-                # running then; the others are decided here.
-                if is_broken and isinstance(error, BrokenExecutor):
-                    results.append(decided(claim, limits))
-                    continue
-                is_broken |= isinstance(error, BrokenExecutor)
-                reason = f"the executor's worker died or failed ({type(error).__name__}: {error})"
-                results.append(Result(claim, Verdict.UNKNOWN, reason=reason))
-    finally:
-        for future in futures[len(results) :]:
-            future.cancel()
-    return results + [decided(claim, limits) for claim in claims[len(futures) :]]
+
+@deep
+def _resting_on(lemmas: list[Result], claim: Claim) -> Claim:
+    used = dict.fromkeys(each for lemma in lemmas for each in lemma.assumptions)
+    if gained := tuple(each for each in used if each not in claim.assumptions):
+        claim = replace(claim, assumptions=claim.assumptions + gained)
+        check_names(claim)
+    return claim

@@ -3,15 +3,26 @@
 import json
 import sys
 from argparse import Namespace
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from flowsegg.api.exploring import task_of
+from flowsegg.api.sequel import Sequel
 from flowsegg.errors import InputError
-from flowsegg.language.reading import SourceError, decode, parse_claim, read
+from flowsegg.language.reading import (
+    Document,
+    Simplification,
+    SourceError,
+    decode,
+    parse_claim,
+    read,
+)
 from flowsegg.language.reading.decoding import contents
 from flowsegg.limits import MAX_FILE_BYTES
 from flowsegg.terms import Claim
+
+Statement = TypeVar("Statement", Claim, Simplification)
 
 
 def _text_of(path: str) -> tuple[str, str]:
@@ -20,27 +31,47 @@ def _text_of(path: str) -> tuple[str, str]:
     return contents(path), path
 
 
+def claims(options: Namespace) -> tuple[list[str], Sequel]:
+    """What `prove` answers, and the file of each claim. Texts of `-e` do not build on each other."""
+    groups = _groups(options, "prove", lambda document: document.claims, parse_claim)
+    paths = [path for path, group in groups for _ in group]
+    return paths, Sequel([group for _, group in groups], options.limits)
+
+
 def statements(options: Namespace) -> list[tuple[str, Any]]:
     """The (file, statement) pairs that the command answers."""
-    is_proving = options.command == "prove"
+    if options.command == "prove":
+        paths, sequel = claims(options)
+        return list(zip(paths, sequel.claims, strict=True))
+    groups = _groups(
+        options, "simplify", lambda document: document.simplifications, lambda e: task_of(e, (), ())
+    )
+    return [(path, task) for path, group in groups for task in group]
+
+
+def _groups(
+    options: Namespace,
+    keyword: str,
+    chosen: Callable[[Document], list[Statement]],
+    parsed: Callable[[str], Statement],
+) -> list[tuple[str, list[Statement]]]:
     if not options.files and not options.texts:
         raise InputError("name a .flow file, or - for standard input, or give -e TEXT")
-    found: list[tuple[str, Any]] = []
+    groups = []
     for path in options.files:
         text, name = _text_of(path)
         document = read(text, name)
-        wanted = document.claims if is_proving else document.simplifications
-        if not wanted:
-            keyword, other = ("prove", "simplify") if is_proving else ("simplify", "prove")
+        if not (wanted := chosen(document)):
+            other = "simplify" if keyword == "prove" else "prove"
             hint = f"; for its other statements, use `flowsegg {other}`" * bool(document.statements)
             raise SourceError(f"the file has no claims: no `{keyword}` statement{hint}", name)
-        found += [(name, statement) for statement in wanted]
+        groups.append((name, wanted))
     for number, text in enumerate(options.texts, 1):
-        statement = parse_claim(text) if is_proving else task_of(text, (), ())
+        statement = parsed(text)
         if len(options.texts) > 1 and statement.name in (Claim.name, "expression"):
             statement = replace(statement, name=f"{statement.name}-{number}")
-        found.append(("-e", statement))
-    return found
+        groups.append(("-e", [statement]))
+    return groups
 
 
 def certificate(path: str) -> str:

@@ -4,35 +4,61 @@ import pickle
 import queue
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import IO, Any
 
 from flowsegg.limits import deep
 
+#: A worker's first words, before its process id. What Python printed while starting comes earlier.
+GREETING = b"\0flowsegg worker "
+
+Message = tuple[Any, ...]
+
 
 class Channel:
-    def __init__(
-        self, incoming: IO[bytes], outgoing: IO[bytes], on_close: Callable[[], object]
-    ) -> None:
-        self._outgoing = outgoing
-        self._messages: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        threading.Thread(target=self._listen, args=(incoming, on_close), daemon=True).start()
+    """The pipes are unbuffered, since a fork could not close a buffer that a thread has locked."""
 
-    def _listen(self, incoming: IO[bytes], on_close: Callable[[], object]) -> None:
-        with incoming:
-            while size := int.from_bytes(incoming.read(8)):
-                data = incoming.read(size)
-                if len(data) < size:
-                    break
-                self._messages.put(data)
-        self._messages.put(b"")
-        on_close()
+    def __init__(self, incoming: IO[bytes], outgoing: IO[bytes]) -> None:
+        self._incoming, self._outgoing = incoming, outgoing
+        self._messages: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+
+    def listen(self, first: Callable[[], object], last: Callable[[], object]) -> None:
+        """Collect messages in a thread, which calls `first` before and `last` once closed."""
+
+        def collect() -> None:
+            with suppress(EOFError, OSError), self._incoming:
+                first()
+                while True:
+                    self._messages.put(self._read(int.from_bytes(self._read(8))))
+            self._messages.put(b"")
+            last()
+
+        threading.Thread(target=collect, daemon=True).start()
+
+    def _read(self, size: int) -> bytes:
+        pieces = []
+        while size:
+            if not (piece := self._incoming.read(min(size, 2**16))):
+                raise EOFError
+            pieces.append(piece)
+            size -= len(piece)
+        return b"".join(pieces)
 
     @deep
-    def send(self, *message: Any) -> None:
+    def send(self, *message: object) -> None:
+        """If the other side has gone, the next `receive` tells."""
         data = pickle.dumps(message)
-        self._outgoing.write(len(data).to_bytes(8) + data)
-        self._outgoing.flush()
+        rest = memoryview(len(data).to_bytes(8) + data)
+        # Not just BrokenPipeError: Windows gives EINVAL.
+        with suppress(OSError):
+            while rest:
+                rest = rest[self._outgoing.write(rest) :]
 
-    def receive(self, seconds: float | None = None) -> tuple[Any, ...]:
-        """The next message. Raises `queue.Empty` after `seconds`, and EOFError once closed."""
-        return deep(pickle.loads)(self._messages.get(timeout=seconds))  # type: ignore[no-any-return]
+    def receive(self, seconds: float | None = None) -> Message | None:
+        """The next message; None after `seconds`, and an empty one once the pipe is closed."""
+        try:
+            data = self._messages.get(timeout=seconds)
+        except queue.Empty:
+            return None
+        message: Message = deep(pickle.loads)(data) if data else ()
+        return message

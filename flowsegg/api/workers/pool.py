@@ -1,77 +1,26 @@
 """Running a job in a worker process, from any thread. Idle workers wait for the next job."""
 
 import atexit
-import contextlib
 import os
-import queue
-import subprocess
-import sys
 import threading
-import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, TypeVarTuple, cast
 
-from flowsegg.api.workers.channel import Channel
 from flowsegg.api.workers.serve import Caller
+from flowsegg.api.workers.worker import Worker
 from flowsegg.errors import Stopped
-from flowsegg.limits import Limits, timeout_reason
+from flowsegg.limits import IDLE_SECONDS, Limits
 
-# A job watches the time itself. This is how long it may overrun before it is killed.
-_GRACE = 1.0
-_START = "import sys; sys.path[:] = sys.argv[1:]; import flowsegg.api.workers.serve as s; s.serve()"
+# Allocators seldom give memory back. After a job this large a new process costs little.
+_SPENT_MEGABYTES = 400
 
 R = TypeVar("R")
 Arguments = TypeVarTuple("Arguments")
 
-_idle: list["_Worker"] = []
-_alive: set["_Worker"] = set()
-
-
-class _Worker:
-    def __init__(self, preload: Callable[[], object] | None = None) -> None:
-        # Not multiprocessing, which re-runs the user's script and cannot start under Dask.
-        # In its own session, Ctrl-C does not reach it: its parent stops it.
-        self.process = subprocess.Popen(
-            [
-                sys.executable,
-                "-c",
-                _START,
-                *[os.path.abspath(folder) for folder in sys.path],
-            ],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            start_new_session=True,
-        )
-        assert self.process.stdin and self.process.stdout
-        self.channel = Channel(self.process.stdout, self.process.stdin, self.process.wait)
-        _alive.add(self)
-        self.channel.send(preload)
-
-    def stop(self) -> None:
-        _alive.discard(self)
-        self.process.kill()
-        with contextlib.suppress(OSError):
-            self.process.stdin.close()  # type: ignore[union-attr]
-
-    def run(self, job: Any, seconds: float, arguments: Any, listeners: Any) -> tuple[Any, ...]:
-        deadline = time.monotonic() + seconds + _GRACE
-        try:
-            self.channel.send(job, seconds, arguments)
-            while True:
-                wait = min(max(deadline - time.monotonic(), 0), threading.TIMEOUT_MAX)
-                kind, *content = self.channel.receive(wait)
-                if kind == "ask" and time.monotonic() > deadline:
-                    raise queue.Empty
-                if kind not in ("tell", "ask"):
-                    return kind, *content
-                answer = listeners[kind](*content)
-                if kind == "ask":
-                    self.channel.send(answer)
-        except queue.Empty:
-            raise Stopped(timeout_reason(seconds)) from None
-        except (EOFError, BrokenPipeError):
-            raise Stopped(f"the worker process died (exit status {self.process.wait()})") from None
+# Whoever takes a worker out of here has it to themselves.
+_idle: dict[Worker, threading.Timer] = {}
+_alive: set[Worker] = set()
 
 
 def run(
@@ -80,26 +29,29 @@ def run(
     *arguments: *Arguments,
     on_tell: Callable[[Any], object] = lambda _: None,
     on_ask: Callable[[Any], object] = lambda _: None,
+    check: Callable[[], object] = lambda: None,
 ) -> R:
     """What `job(caller, *arguments)` returns or raises in a worker; `Stopped` if it is cut off.
 
     A job is a function at the top of any module. Since this process imports that module too, a
     job imports the search in its body. `limits` may be just the seconds. `on_tell` gets what the
-    job hands over on its way, and `on_ask` answers its questions.
+    job hands over on its way, and `on_ask` answers its questions. `check` is called many times a
+    second, and ends the job by raising.
     """
-    seconds = limits.seconds if isinstance(limits, Limits) else limits
-    worker = _idle_worker() or _Worker()
+    limits = limits if isinstance(limits, Limits) else Limits(limits)
+    worker = _idle_worker(limits) or _new_worker()
+    request, listeners = (job, limits.seconds, arguments), {"tell": on_tell, "ask": on_ask}
     try:
-        kind, value, is_spent = worker.run(
-            job, seconds, arguments, {"tell": on_tell, "ask": on_ask}
-        )
+        kind, value = worker.outcome(request, limits, listeners, check)
+        if kind == "fail":
+            raise Stopped(value)
     except BaseException:
-        worker.stop()
+        _stop(worker)
         raise
-    if is_spent:
-        worker.stop()
+    if worker.megabytes > _SPENT_MEGABYTES:
+        _stop(worker)
     else:
-        _idle.append(worker)
+        _park(worker)
     if kind == "raise":
         raise value
     return cast(R, value)
@@ -107,26 +59,60 @@ def run(
 
 def start_early(preload: Callable[[], object]) -> None:
     """Have a worker call `preload` while this process does something else."""
-    if not _idle:
-        _idle.append(_Worker(preload))
+    # The first job will fail in the same way, and report it.
+    with suppress(Stopped):
+        if not _idle:
+            _park(_new_worker(preload))
 
 
-def _idle_worker() -> _Worker | None:
-    with contextlib.suppress(IndexError):
-        while (worker := _idle.pop()).process.poll() is not None:
-            worker.stop()
-        return worker
+def _new_worker(preload: Callable[[], object] | None = None) -> Worker:
+    _alive.add(worker := Worker(preload))
+    return worker
+
+
+def _park(worker: Worker) -> None:
+    def retire() -> None:
+        if _idle.pop(worker, None):
+            _stop(worker)
+
+    timer = threading.Timer(IDLE_SECONDS, retire)
+    timer.daemon = True
+    _idle[worker] = timer
+    try:
+        timer.start()
+    except RuntimeError:
+        # Python is shutting down, or has no thread to spare.
+        retire()
+
+
+def _idle_worker(limits: Limits) -> Worker | None:
+    with suppress(KeyError):
+        while True:
+            worker, timer = _idle.popitem()
+            timer.cancel()
+            # What earlier jobs left behind must not use up this one's memory.
+            if worker.is_alive and worker.megabytes < limits.megabytes / 2:
+                return worker
+            _stop(worker)
     return None
 
 
+def _stop(worker: Worker) -> None:
+    _alive.discard(worker)
+    worker.stop()
+
+
 @atexit.register
-def _stop_all() -> None:
+def stop_all() -> None:
+    """End every worker of this process, busy or not."""
     _idle.clear()
     for worker in list(_alive):
-        worker.stop()
+        _stop(worker)
 
 
 def _disown() -> None:
+    for worker in _alive:
+        worker.disown()
     _idle.clear()
     _alive.clear()
 

@@ -1,0 +1,89 @@
+"""Deciding claims in workers, each with the proved claims that it may use as lemmas."""
+
+import threading
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+from flowsegg.api.results import Result, Verdict
+from flowsegg.api.workers.pool import run
+from flowsegg.api.workers.serve import Caller
+from flowsegg.errors import Stopped
+from flowsegg.limits import Limits
+from flowsegg.terms import Claim
+
+
+class Sequel:
+    """Claims in groups, such as files. Each may use `lemmas` and the proved ones above it there.
+
+    Threads may ask for the results in any order. A claim that needs those above it waits for all
+    of them, so no result depends on which was ready first.
+    """
+
+    def __init__(
+        self, groups: Iterable[Sequence[Claim]], limits: Limits, lemmas: Sequence[Result] = ()
+    ) -> None:
+        self.claims: list[Claim] = []
+        self.limits, self.lemmas = limits, lemmas
+        self._starts: list[int] = []
+        for group in groups:
+            self._starts += [len(self.claims)] * len(group)
+            self.claims += group
+        self._locks = [threading.Lock() for _ in self.claims]
+        self._results: dict[int, Result] = {}
+
+    def above(self, at: int) -> range:
+        return range(self._starts[at], at)
+
+    def result(self, at: int) -> Result:
+        with self._locks[at]:
+            if at not in self._results:
+                self._results[at] = decided(self.claims[at], self.limits, lambda: self.earlier(at))
+            return self._results[at]
+
+    def earlier(self, at: int) -> list[Result]:
+        """The proved results that claim number `at` may use."""
+        return [*self.lemmas, *filter(None, map(self.result, self.above(at)))]
+
+
+def decided(
+    claim: Claim,
+    limits: Limits,
+    earlier: Callable[[], Sequence[Result]] = tuple,
+    check: Callable[[], object] = lambda: None,
+) -> Result:
+    """`earlier` is called if the worker asks for lemmas, and its time does not count."""
+    started = time.monotonic()
+    so_far = [Result(claim, Verdict.UNKNOWN)]
+
+    def lemmas(_: None) -> Sequence[Result]:
+        nonlocal started
+        asked, found = time.monotonic(), earlier()
+        started += time.monotonic() - asked
+        return found
+
+    try:
+        result = run(_decide, limits, claim, on_tell=so_far.append, on_ask=lemmas, check=check)
+    except Stopped as stop:
+        result = replace(so_far[-1], reason=str(stop))
+    return replace(result, claim=claim, seconds=time.monotonic() - started)
+
+
+def _decide(caller: Caller, claim: Claim) -> Result:
+    """The result, with a blank for the claim, which the caller has and which may be large."""
+    from flowsegg.api.jobs.deciding import Decision
+    from flowsegg.search.budget import Budget
+
+    budget = Budget(caller.seconds)
+
+    def blank(result: Result) -> Result:
+        return replace(result, claim=Claim.of(0, 0))
+
+    def earlier() -> Sequence[Result]:
+        asked = time.monotonic()
+        with caller.paused():
+            found: Sequence[Result] = caller.ask(None)
+        budget.started += time.monotonic() - asked
+        return found
+
+    return blank(Decision(claim, budget, lambda r: caller.tell(blank(r))).result())

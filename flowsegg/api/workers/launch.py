@@ -1,0 +1,98 @@
+"""Starting a worker's Python, and saying why one has ended."""
+
+import os
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+from typing import Any
+
+import flowsegg
+from flowsegg.errors import Stopped
+
+#: Set for a new worker, which removes it. A program that still has it was started by mistake.
+MARK = "FLOWSEGG_STARTING_WORKER"
+
+# Not multiprocessing, which runs the user's script again and cannot start under Dask.
+_PROGRAM = """\
+import sys
+_, lifeline, home, *sys.path[:] = sys.argv
+from importlib import machinery, util
+spec = machinery.PathFinder.find_spec("flowsegg", [home])
+sys.modules["flowsegg"] = package = util.module_from_spec(spec)
+spec.loader.exec_module(package)
+from flowsegg.api.workers.serve import serve
+serve(int(lifeline))
+"""
+_HOME = os.path.dirname(os.path.abspath(flowsegg.__path__[0]))
+_NEW_PROCESS_GROUP, _NO_WINDOW = 0x200, 0x8000000
+# What Rust, FLINT, GMP, the loader and Python say when an allocation fails.
+_NO_MEMORY = ("memory allocation", "allocate memory", "MemoryError", "failed to map segment")
+
+
+def launched(lifeline: int) -> "subprocess.Popen[bytes]":
+    """A new worker, which ends when the pipe that `lifeline` reads is closed."""
+    if getattr(sys, "frozen", False) or not sys.executable or MARK in os.environ:
+        raise Stopped(
+            "no worker process can start: this is a frozen or embedding application, and its "
+            f"sys.executable ({sys.executable!r}) is not a Python interpreter"
+        )
+    flags = ["-E"] * sys.flags.ignore_environment + ["-B"] * sys.dont_write_bytecode
+    return subprocess.Popen(
+        [sys.executable, *flags, "-c", _PROGRAM, str(lifeline), _HOME, *_search_path()],
+        bufsize=0,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        env=os.environ | {MARK: "1"},
+        **_detached(lifeline),
+    )
+
+
+def _detached(lifeline: int) -> dict[str, Any]:
+    """Ctrl-C must not reach a worker: its parent stops it."""
+    if sys.platform == "win32":
+        return {"creationflags": _NEW_PROCESS_GROUP | _NO_WINDOW}
+    return {"start_new_session": True, "pass_fds": [lifeline]}
+
+
+def _search_path() -> list[str]:
+    """This process's, with the user's own folders last: a `random.py` there must hide nothing."""
+    folders, own = [], []
+    for entry in sys.path:
+        # The working directory may be gone.
+        with suppress(OSError, TypeError):
+            # A relative entry means the folder in which it was first looked up.
+            finder = sys.path_importer_cache.get(entry)
+            folders.append(os.path.abspath(getattr(finder, "path", entry)))
+    script = getattr(sys.modules.get("__main__"), "__file__", None) or ""
+    for folder in (os.curdir, os.path.dirname(script)):
+        with suppress(OSError):
+            own.append(os.path.abspath(folder))
+    library = os.path.dirname(os.__file__)
+    return sorted(folders, key=lambda folder: (folder != library, folder in own))
+
+
+def cause_of_death(status: int, last_words: str, has_started: bool) -> str:
+    if any(phrase in last_words for phrase in _NO_MEMORY):
+        return out_of_memory()
+    last_line = last_words.strip().rpartition("\n")[2][-300:]
+    ending = f"exit status {status}"
+    with suppress(ValueError):
+        ending = f"signal {signal.Signals(-status).name}"
+    if ending == "signal SIGKILL":
+        ending += ", which the system also sends when its memory runs out"
+    event = "died" if has_started else f"could not start in {sys.executable}"
+    return f"the worker process {event} ({ending})" + (f": {last_line}" if last_line else "")
+
+
+def out_of_memory() -> str:
+    """The reason when the system refuses memory before flowsegg's own limit is reached."""
+    reason = "the system's memory limit was reached"
+    if sys.platform != "win32":
+        import resource
+
+        for limit, flag in ((resource.RLIMIT_AS, "-v"), (resource.RLIMIT_DATA, "-d")):
+            if (size := resource.getrlimit(limit)[0]) != resource.RLIM_INFINITY:
+                return f"{reason} (ulimit {flag}: {size / 2**20:.0f} MB)"
+    return reason
