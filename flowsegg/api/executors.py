@@ -69,11 +69,10 @@ def _task(
     return None
 
 
-def gathered(sequel: Sequel, executor: Executor) -> list[Result]:
-    """The same results as `sequel` gives. A claim that needs those above it is a task twice."""
+def fill(sequel: Sequel, executor: Executor) -> None:
+    """Find the results of `sequel`. A claim that needs those above it is a task twice."""
     batch, is_broken = _Batch(), False
     futures: list[Future[Result | None] | None] = []
-    results: list[Result] = []
 
     def submitted(claim: Claim, lemmas: Sequence[Result] | None) -> Future[Result | None] | None:
         with suppress(BrokenExecutor):
@@ -100,14 +99,13 @@ def gathered(sequel: Sequel, executor: Executor) -> list[Result]:
             futures.append(submitted(claim, None if sequel.above(at) else sequel.lemmas))
         for at, claim in enumerate(sequel.claims):
             if (result := outcome(claim, futures[at])) is None:
-                lemmas = [*sequel.lemmas, *filter(None, [results[n] for n in sequel.above(at)])]
+                lemmas = sequel.earlier(at)
                 futures[at] = None if is_broken else submitted(claim, lemmas)
                 if (result := outcome(claim, futures[at])) is None:
                     result = decided(claim, sequel.limits, lemmas.copy)
-            results.append(result)
+            sequel.results[at] = result
     except BaseException:
         for future in filter(None, futures):
             future.cancel()
         batch.call_off()
         raise
-    return results

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from flowsegg.api.arguments import Assumptions, Side, claim_of, limits_of
 from flowsegg.api.results import SHOWN_CHARACTERS, Result
-from flowsegg.api.sequel import Sequel, decided
+from flowsegg.api.sequel import Sequel
 from flowsegg.errors import InputError, KindError
 from flowsegg.language.printing import abridged
 from flowsegg.language.printing.files import check_names
@@ -43,7 +43,7 @@ def prove(
     """
     known = _lemmas_of(lemmas)
     claim = _resting_on(known, claim_of(lhs, rhs, assume))
-    return decided(claim, limits_of(timeout, memory), lambda: known)
+    return Sequel([[claim]], limits_of(timeout, memory), known).citing(0)
 
 
 def assert_equal(
@@ -100,19 +100,18 @@ def prove_all(
         tasks.append(_resting_on(known, claim_of(lhs, rhs, assume)))
     groups = [tasks] if isinstance(claims, Document) else [[claim] for claim in tasks]
     sequel = Sequel(groups, limits, known)
-    if executor is None:
-        return [sequel.result(at) for at in range(len(tasks))]
-    from flowsegg.api.executors import gathered
+    if executor is not None:
+        from flowsegg.api.executors import fill
 
-    return gathered(sequel, executor)
+        fill(sequel, executor)
+    return [sequel.citing(at) for at in range(len(tasks))]
 
 
 def _lemmas_of(lemmas: object) -> list[Result]:
     if lemmas is None:
         return []
-    is_many = isinstance(lemmas, Iterable) and not isinstance(lemmas, str)
-    found = list(lemmas) if is_many and isinstance(lemmas, Iterable) else [lemmas]
-    for lemma in found:
+    found = []
+    for lemma in lemmas if isinstance(lemmas, Iterable) and type(lemmas) is not str else [lemmas]:
         if not isinstance(lemma, Result):
             raise KindError(f"a lemma is a result of prove, but {describe(lemma)}")
         if not lemma:
@@ -120,6 +119,8 @@ def _lemmas_of(lemmas: object) -> list[Result]:
                 f"only a proved claim can be a lemma, but "
                 f"{abridged(lemma.claim, SHOWN_CHARACTERS)} is {lemma.verdict}"
             )
+        # A proof stands alone, so what it could cite need not travel with it.
+        found.append(replace(lemma, _earlier=()))
     return found
 
 

@@ -30,20 +30,25 @@ class Sequel:
             self._starts += [len(self.claims)] * len(group)
             self.claims += group
         self._locks = [threading.Lock() for _ in self.claims]
-        self._results: dict[int, Result] = {}
+        #: Those that are known so far, by their number.
+        self.results: dict[int, Result] = {}
 
     def above(self, at: int) -> range:
         return range(self._starts[at], at)
 
     def result(self, at: int) -> Result:
         with self._locks[at]:
-            if at not in self._results:
-                self._results[at] = decided(self.claims[at], self.limits, lambda: self.earlier(at))
-            return self._results[at]
+            if at not in self.results:
+                self.results[at] = decided(self.claims[at], self.limits, lambda: self.earlier(at))
+            return self.results[at]
 
     def earlier(self, at: int) -> list[Result]:
         """The proved results that claim number `at` may use."""
         return [*self.lemmas, *filter(None, map(self.result, self.above(at)))]
+
+    def citing(self, at: int) -> Result:
+        """The result with those that its explanation may cite, for which this has to wait."""
+        return replace(self.result(at), _earlier=tuple(self.earlier(at)))
 
 
 def decided(

@@ -29,6 +29,7 @@ def _replayed(_: Caller, written: str) -> Claim:
 def check(options: Namespace) -> bool:
     def work(certificate: str) -> dict[str, Any]:
         started = time.monotonic()
+        row: dict[str, Any]
         try:
             claim = run(_replayed, options.limits, certificate)
             assumptions = [text(assumption) for assumption in claim.assumptions]

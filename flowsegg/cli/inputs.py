@@ -32,7 +32,7 @@ def _text_of(path: str) -> tuple[str, str]:
 
 
 def claims(options: Namespace) -> tuple[list[str], Sequel]:
-    """What `prove` answers, and the file of each claim. Texts of `-e` do not build on each other."""
+    """What `prove` answers, and the file of each claim. Each text of `-e` stands alone."""
     groups = _groups(options, "prove", lambda document: document.claims, parse_claim)
     paths = [path for path, group in groups for _ in group]
     return paths, Sequel([group for _, group in groups], options.limits)

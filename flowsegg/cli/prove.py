@@ -10,8 +10,8 @@ from functools import partial
 from typing import Any
 
 from flowsegg.api.jobs import drawing, replaying
-from flowsegg.api.proving import decided
 from flowsegg.api.results import Result, Verdict
+from flowsegg.api.sequel import decided
 from flowsegg.api.workers.pool import run
 from flowsegg.cli import files, inputs
 from flowsegg.cli.options import Commands, path_to_write, positive

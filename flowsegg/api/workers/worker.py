@@ -74,7 +74,7 @@ class Worker:
         self._lifeline.close()
 
     def disown(self) -> None:
-        """In a fork: let go of the pipes, which would keep the worker alive, and not wait for it."""
+        """In a fork: close the pipes, which would keep the worker alive, and never wait for it."""
         for pipe in (self._input, self._output, self._errors, self._lifeline):
             pipe.close()
         self._process.returncode = 0
