@@ -1,7 +1,10 @@
-"""Finding formulas: the cheapest form of an expression, and its other forms."""
+"""Finding formulas: the cheapest form of an expression, its other forms, and a claim's smallest.
 
-from flowsegg.forms.costs import COSTS
-from flowsegg.forms.forms import equal_forms
-from flowsegg.forms.improvement import improving_forms
+| Module | Entry point |
+| --- | --- |
+| `improvement` | `improving_forms`, for `simplify` |
+| `listing` | `equal_forms`, for `equivalent_forms` |
+| `smallest` | `smallest_form` and `named_residual`, for the result of a claim |
 
-__all__ = ["COSTS", "equal_forms", "improving_forms"]
+Every claim loads the last one, so this file imports nothing.
+"""

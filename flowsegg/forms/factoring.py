@@ -5,14 +5,13 @@ from fractions import Fraction
 from math import prod
 from typing import Any
 
+from flowsegg.algebra.multiples import common_factor, primitive
 from flowsegg.forms.costs import Measure
 from flowsegg.forms.products import Products
 from flowsegg.forms.slots import (
     bracket,
-    common_factor,
     factors,
     filled,
-    primitive,
     slots,
     surroundings,
     with_slot,

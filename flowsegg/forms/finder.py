@@ -1,18 +1,19 @@
 """The best form of a point or a field, with the best forms of its base points inside."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+from flowsegg.algebra.multiples import primitive
 from flowsegg.forms.costs import Measure
 from flowsegg.forms.factoring import Factoring
-from flowsegg.forms.normal_forms import NormalForms
+from flowsegg.forms.inputs import Named, as_field
+from flowsegg.forms.normal_forms import Expansions
 from flowsegg.forms.pool import Pool
 from flowsegg.forms.proposals import Proposals
 from flowsegg.forms.slots import (
     factors,
     filled,
     linear_arguments,
-    primitive,
     slots,
     summands,
 )
@@ -22,7 +23,6 @@ from flowsegg.terms import (
     HAS_INTEGRAL,
     Apply,
     Field,
-    FieldSum,
     Flow,
     Formula,
     Linear,
@@ -38,20 +38,16 @@ from flowsegg.terms import (
 )
 from flowsegg.terms.weights import plain
 
-# After this much work on normal forms, parts are only factored.
-_MOST_WORK = 45_000
 _MOST_SEEDS = 200
-# The true cost of a neighbouring combination is measured this often, counted in its terms.
-_MEASURED_TERMS = 500
 _NEIGHBOURS = 24
 
 
 class Finder:
-    def __init__(self, forms: NormalForms, proposals: Proposals, measure: Measure) -> None:
+    def __init__(self, forms: Expansions, using: Sequence[Named], measure: Measure) -> None:
         self.forms, self.measure = forms, measure
-        self.factoring = Factoring(forms.theory.saturation.budget)
-        self._proposals = proposals
-        self._limit = forms.work + _MOST_WORK
+        self.factoring = Factoring(forms.budget)
+        self._proposals = Proposals(forms, using)
+        self._limit = forms.work + forms.effort.work
         self._best: dict[Any, Any] = {}
         self._dressed: dict[Any, Any] = {}
         self._flows: dict[Flow, Flow] = {}
@@ -71,7 +67,7 @@ class Finder:
 
     def attempts(self, term: Any) -> Iterator[Any]:
         """Forms of a point or a field, as they are found."""
-        if isinstance(term, Symbol | NamedField) and not self.forms.theory.assumptions:
+        if isinstance(term, Symbol | NamedField) and not self.forms.assumptions:
             return
         if isinstance(term, Field):
             at = fresh(PointVariable, term.free)
@@ -87,7 +83,7 @@ class Finder:
         elif target is not None:
             yield from self._from_normal_form(term, target)
             if target.flags & HAS_INTEGRAL:
-                integrated, _ = self.forms.theory.settled(target)
+                integrated = self.forms.integrated(target)
                 if integrated is not target:
                     yield from self._from_normal_form(integrated, integrated)
         if target is not term:
@@ -127,7 +123,7 @@ class Finder:
         """Go downhill once more, now counting what factoring and weights do to the cost."""
         tableau, key = pool.tableau, self.measure.key
         best, seen = self._written(pool.combination(tableau.support)), {tableau.support}
-        room = _MEASURED_TERMS
+        room = self.forms.effort.measured
         while True:
             chosen = None
             for move in tableau.exchanges()[:_NEIGHBOURS]:
@@ -188,17 +184,6 @@ _ANY = PointVariable("%any")
 
 def _value(field: Field, at: PointVariable) -> Point:
     return field.body if isinstance(field, Formula) and field.variable is at else applied(field, at)
-
-
-def as_field(at: PointVariable, value: Point) -> Field:
-    """The field at ↦ value, without a formula where there need be none."""
-    pairs = []
-    for term, weight in value.terms:
-        is_value = isinstance(term, Apply) and term.base is at and not term.directions
-        if not is_value or not isinstance(term.head, Field) or at in term.head.free:
-            return Formula.assemble(at, value)  # type: ignore[no-any-return]
-        pairs.append((term.head, weight))
-    return FieldSum.of(pairs)  # type: ignore[no-any-return]
 
 
 def rescaled(flow: Flow) -> list[Flow]:

@@ -10,7 +10,6 @@ from flowsegg.forms.finder import Finder
 from flowsegg.forms.inputs import definitions, worked_out
 from flowsegg.forms.normal_forms import NormalForms
 from flowsegg.forms.operators import operator_forms
-from flowsegg.forms.proposals import Proposals
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.scalars import Relations
 from flowsegg.language.printing import size
@@ -46,7 +45,7 @@ def _improving(
                 yield rest
         return
     saturation = Saturation(budget)
-    yield (last := worked_out(expr, using, saturation))
+    yield (last := worked_out(expr, using, saturation.evaluated))
     start = measure.least([last, evaluated(expr)])
     if measure.cost(start) < measure.cost(last):
         yield (last := start)
@@ -54,10 +53,10 @@ def _improving(
     best = start
     # Consequences come last, so that one which cannot be proved loses no earlier form.
     for source, known in chain([(start, forms)], consequences(start, forms)):
-        proposals, saved_at = Proposals(known, using), known.work
+        saved_at = known.work
         # The smallest form is often the cheapest too, and is the easiest to find.
         for each in [measure] if cost is size else [Measure(), measure]:
-            for form in attempts(source, Finder(known, proposals, each)):
+            for form in attempts(source, Finder(known, using, each)):
                 best = measure.least([best, form])
                 is_due = known.work > saved_at + _WORTH_SAVING
                 if is_due and measure.cost(best) < measure.cost(last):

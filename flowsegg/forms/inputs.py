@@ -1,27 +1,40 @@
 """The input as the search takes it: the definitions that it may use, and all else worked out."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import TypeAlias, TypeVar
 
 from flowsegg.errors import KindError
-from flowsegg.forms.finder import as_field
-from flowsegg.search.egraph.saturation import Saturation
 from flowsegg.terms import (
     PENDING,
+    Apply,
     Definition,
     Expr,
+    Field,
+    FieldSum,
     Formula,
+    Linear,
     NamedField,
     Pending,
     Point,
+    PointVariable,
+    Substitution,
     Use,
     describe,
+    plug,
     rewriter,
+    subterms,
 )
 
+#: A definition that a form can hold by its name.
+Named: TypeAlias = Definition | NamedField
+Evaluator: TypeAlias = Callable[[Sequence[Point]], list[Point]]
 
-def definitions(using: Sequence[Any]) -> list[Any]:
-    found = []
+L = TypeVar("L", bound=Linear)
+
+
+def definitions(using: Iterable[object]) -> list[Named]:
+    """What a user has listed in `using`, checked."""
+    found: list[Named] = []
     for entry in using:
         if isinstance(entry, Use) and not entry.arguments:
             entry = entry.definition
@@ -38,19 +51,56 @@ def definitions(using: Sequence[Any]) -> list[Any]:
     return list(dict.fromkeys(found))
 
 
-def worked_out(expr: Any, using: Sequence[Any], saturation: Saturation) -> Any:
+def names_in(terms: Iterable[Expr]) -> list[Named]:
+    """The definitions that `terms` rest on and that a form can hold, each after those it uses."""
+    return [
+        part
+        for part in subterms(terms, lambda part: part.flags & PENDING)
+        if isinstance(part, NamedField)
+        or (isinstance(part, Definition) and part.name and isinstance(part.body, Point))
+    ]
+
+
+def as_spelt(term: Expr) -> list[Expr]:
+    """The subterms that the text of `term` shows. It does not show the body of a definition."""
+    return subterms([term], lambda part: not isinstance(part, Named))
+
+
+def is_worked_out(term: Expr) -> bool:
+    """Whether the text of `term` shows no derivative, substitution or applied Lie operator."""
+    return all(isinstance(p, Use) or not isinstance(p, Pending) for p in as_spelt(term))
+
+
+def worked_out(expr: L, using: Collection[Named], evaluated: Evaluator) -> L:
     """`expr` evaluated, but for the names in `using` that stand outside every derivative."""
 
-    def rule(term: Expr) -> Any:
+    def rule(term: Expr) -> Expr | None:
         if not term.flags & PENDING or term in using:
             return term
         if isinstance(term, NamedField):
             return visit(term.value)
         if isinstance(term, Formula):
             return as_field(term.variable, visit(term.body))
-        if isinstance(term, Pending) and getattr(term, "definition", None) not in using:
-            return saturation.evaluated([term])[0]
+        if isinstance(term, Substitution) and not any(type(v) is Definition for v in term.values):
+            # A name can stay only if its body holds none of the targets.
+            kept = [name for name in using if name.free.isdisjoint(term.targets)]
+            values = [visit(value) if isinstance(value, Expr) else value for value in term.values]
+            body = worked_out(term.body, kept, evaluated)
+            return plug(body, dict(zip(term.targets, values, strict=True)))
+        if isinstance(term, Pending) and not (isinstance(term, Use) and term.definition in using):
+            return evaluated([term])[0]
         return None
 
     visit = rewriter(rule)
     return visit(expr)
+
+
+def as_field(at: PointVariable, value: Point) -> Field:
+    """The field at ↦ value, without a formula where there need be none."""
+    pairs = []
+    for term, weight in value.terms:
+        is_value = isinstance(term, Apply) and term.base is at and not term.directions
+        if not is_value or not isinstance(term.head, Field) or at in term.head.free:
+            return Formula.assemble(at, value)
+        pairs.append((term.head, weight))
+    return FieldSum.of(pairs)

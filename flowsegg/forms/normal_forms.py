@@ -1,37 +1,71 @@
-"""The e-graph's normal forms, asked for in batches and remembered."""
+"""The forms in which terms are compared, asked for in batches and remembered."""
 
 from collections.abc import Sequence
-from typing import Any
+from functools import lru_cache
 
 from flowsegg.algebra.lie import readable
 from flowsegg.algebra.positions import points_in
+from flowsegg.forms.effort import THOROUGH, Effort
+from flowsegg.kernel.calculus.evaluation import evaluated
+from flowsegg.kernel.calculus.expansion import Expansion
+from flowsegg.search.budget import Budget
 from flowsegg.search.egraph.saturation import term_counts
 from flowsegg.search.theory import Theory
-from flowsegg.terms import UNEXPANDED, Commutator, Expr, Field, Point, Symbol, rewriter, subterms
+from flowsegg.terms import (
+    PENDING,
+    UNEXPANDED,
+    Assumption,
+    Commutator,
+    Definition,
+    Expr,
+    Field,
+    Point,
+    Symbol,
+    rewriter,
+    subterms,
+)
 
-_MOST_TERMS = 20_000
-_MOST_UNCOLLECTED = 200_000
+# This many times the longest normal form may be multiplied out, in the hope that it collects.
+_UNCOLLECTED = 10
 _MOST_LETTERS = 8
 # What one call to the e-graph costs, in terms.
 _PER_BATCH = 100
 
 
-class NormalForms:
-    def __init__(self, theory: Theory) -> None:
-        self.theory = theory
-        # Counted in terms and not in seconds, so that results are the same on every run.
+class Expansions:
+    """Terms multiplied out by the eager calculus, with no law. That is enough to find names."""
+
+    has_laws = False
+    assumptions: tuple[Assumption, ...] = ()
+
+    def __init__(self, budget: Budget, effort: Effort) -> None:
+        self.budget, self.effort = budget, effort
         self.work = 0
+        self._expansion = Expansion()
         self._known: dict[Point, Point] = {}
         self._evaluated: dict[Point, Point] = {}
-        self._folded: dict[Any, Any] = {}
+        self._folded: dict[Point | Field, Point | Field] = {}
+
+    def evaluated(self, terms: Sequence[Point]) -> list[Point]:
+        return [evaluated(_with_flat_definitions(term)) for term in terms]
+
+    def expanded(self, terms: Sequence[Point]) -> list[Point]:
+        return [self._expansion.of(term) for term in self.evaluated(terms)]
+
+    def integrated(self, form: Point) -> Point:
+        """A normal form with the integrals carried out that can be."""
+        return form
+
+    def _normal(self, terms: Sequence[Point]) -> list[Point]:
+        return self.expanded(terms)
 
     def of(self, term: Point) -> Point:
         return self.of_each([term])[0]
 
     def of_each(self, terms: Sequence[Point]) -> list[Point]:
         if new := [term for term in dict.fromkeys(terms) if term not in self._known]:
-            forms = self.theory.normal_forms([self._evaluated.pop(term, term) for term in new])
-            self.work += _PER_BATCH + sum([1 + len(form.terms) for form in forms])
+            forms = self._normal([self._evaluated.pop(term, term) for term in new])
+            self.work += sum([1 + len(form.terms) for form in forms])
             self._known.update(zip(new, forms, strict=True))
             self._known.update({form: form for form in forms})
         return [self._known[term] for term in terms]
@@ -39,7 +73,7 @@ class NormalForms:
     def affordable(self, terms: Sequence[Point], each: int, in_all: int) -> list[Point]:
         """Those of `terms` that stay within these numbers of terms, as far as can be told."""
         new = [term for term in terms if term not in self._known]
-        self._evaluated.update(zip(new, self.theory.saturation.evaluated(new), strict=True))
+        self._evaluated.update(zip(new, self.evaluated(new), strict=True))
         counts, kept = term_counts([self._evaluated[term] for term in new]), []
         for term in terms:
             known = self._known.get(term)
@@ -60,28 +94,65 @@ class NormalForms:
 
     def _multiplied_out(self, term: Point) -> Point | None:
         """From the inside out, since most terms of a large expansion are collected on the way."""
-        saturation = self.theory.saturation
-        (term,) = saturation.evaluated([term])
+        longest = self.effort.longest
+        (term,) = self.evaluated([term])
         if _longest_bracket(term) > _MOST_LETTERS:
             return None
         while term.flags & UNEXPANDED:
             counts = term_counts([term])
-            large = [part for part, count in counts.items() if count > _MOST_TERMS]
+            large = [part for part, count in counts.items() if count > longest]
             if not large:
-                return saturation.expanded([term])[0]
+                return self.expanded([term])[0]
             inside = dict.fromkeys([child for part in large for child in part.children])
-            ready = [
-                p for p in inside if isinstance(p, Point) and 0 < counts.get(p, 0) <= _MOST_TERMS
-            ]
-            if not ready or sum([counts[part] for part in ready]) > _MOST_UNCOLLECTED:
+            ready = [p for p in inside if isinstance(p, Point) and 0 < counts.get(p, 0) <= longest]
+            if not ready or sum([counts[part] for part in ready]) > _UNCOLLECTED * longest:
                 return None
-            term = rewriter(dict(zip(ready, saturation.expanded(ready), strict=True)).get)(term)
-        return term if len(term.terms) <= _MOST_TERMS else None
+            term = rewriter(dict(zip(ready, self.expanded(ready), strict=True)).get)(term)
+        return term if len(term.terms) <= longest else None
 
-    def folded(self, term: Point | Field) -> Any:
+    def folded(self, term: Point | Field) -> Point | Field:
         if term not in self._folded:
             self._folded[term] = readable(term)
         return self._folded[term]
+
+
+class NormalForms(Expansions):
+    """The e-graph's normal forms, under the laws and the assumptions of a theory."""
+
+    has_laws = True
+
+    def __init__(self, theory: Theory, effort: Effort = THOROUGH) -> None:
+        super().__init__(theory.saturation.budget, effort)
+        self.theory, self.assumptions = theory, theory.assumptions
+
+    def evaluated(self, terms: Sequence[Point]) -> list[Point]:
+        return self.theory.saturation.evaluated(terms)
+
+    def expanded(self, terms: Sequence[Point]) -> list[Point]:
+        return self.theory.saturation.expanded(terms)
+
+    def integrated(self, form: Point) -> Point:
+        return self.theory.settled(form)[0]
+
+    def _normal(self, terms: Sequence[Point]) -> list[Point]:
+        self.work += _PER_BATCH
+        return self.theory.normal_forms(terms)
+
+
+def _with_flat_definitions(term: Point) -> Point:
+    def rule(part: Expr) -> Expr | None:
+        if isinstance(part, Definition):
+            return _flat(part)
+        return None if part.flags & PENDING else part
+
+    return rewriter(rule)(term)
+
+
+@lru_cache(maxsize=64)
+def _flat(definition: Definition) -> Definition:
+    """The claims of a file share their definitions, so each body is worked out once."""
+    body = evaluated(_with_flat_definitions(definition.body))
+    return Definition(definition.name, definition.parameters, body)
 
 
 def _longest_bracket(term: Point) -> int:

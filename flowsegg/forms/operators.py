@@ -36,7 +36,7 @@ def operator_forms(operator: Operator, finder: Finder) -> Iterator[Any]:
     ):
         flat = form
         for step in steps:
-            finder.forms.theory.saturation.budget.check()
+            finder.forms.budget.check()
             flat = step(flat)
         flat = _with_commutators(flat)
         for each in (flat, add_factorized(flat) if flat else flat):

@@ -23,6 +23,8 @@ from flowsegg.terms import (
 )
 
 _MOST_COMPLETIONS = 8
+# Sums in base points can be matched in very many ways.
+_MOST_STEPS = 1500
 
 
 @dataclass
@@ -34,20 +36,29 @@ class Template:
     defaults: Sequence[Any]
     atoms: Sequence[Point]
     build: Callable[[list[Any], list[Any]], list[Point]]
+    #: How many pairs of terms have been compared so far.
+    steps: int = 0
     _seen: dict[Symbol, dict[Any, None]] = field(default_factory=dict)
 
     def instances(self, term: Point, weights: Sequence[Weight]) -> list[Point]:
         """The terms to try for each instance or derivative in which `term` stands."""
         matcher, found = _Matcher(self.variables), []
         for atom in self.atoms:
-            if len(getattr(atom, "directions", ())) > len(getattr(term, "directions", ())):
+            if not self._may_match(atom, term):
                 continue
             for match in matcher.matches(atom, term):
                 if all(name is self.variables[-1] and d for name, d in match.derivatives):
                     directions = [direction for _, direction in match.derivatives]
                     for values in self._completed(match, weights):
                         found += self.build(list(values), directions)
+        self.steps += matcher.steps
         return found + self._continued(term)
+
+    def _may_match(self, atom: Point, term: Point) -> bool:
+        """A quick test, which most pairs fail."""
+        if len(getattr(atom, "directions", ())) > len(getattr(term, "directions", ())):
+            return False
+        return type(atom) is type(term) and (atom.free - term.free).issubset(self.variables)
 
     def _continued(self, term: Any) -> list[Point]:
         """A composition of flows whose last one has merged with a further flow of its field."""
@@ -83,7 +94,12 @@ def is_flow(term: Any) -> bool:
 class _Matcher(Matcher):
     """Also matches fields and families to parameters, integrals, and flows that have merged."""
 
+    steps = 0
+
     def _point(self, pattern: Any, target: Any, match: Match, derived: bool) -> Iterator[Match]:
+        self.steps += 1
+        if self.steps > _MOST_STEPS:
+            return
         if isinstance(pattern, Integral) and isinstance(target, Integral):
             inner = plug(pattern.body, {pattern.variable: target.variable}).terms[0][0]
             for ends in self._time(pattern.upper, target.upper, match):

@@ -3,24 +3,20 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from flowsegg.algebra.elimination import Echelon, Row
-from flowsegg.forms.normal_forms import NormalForms
+from flowsegg.forms.normal_forms import Expansions
 from flowsegg.forms.proposals import Proposals
 from flowsegg.forms.tableau import Tableau, Vector, residue
 from flowsegg.terms import Flow, Point, PointSum, subterms
 
-_MOST_WAVES = 14
-_IDLE_WAVES = 3
 _WAVE = 80
 _LARGEST_WAVE = 600
 _BATCH = 150
 # A term is not worth multiplying out if it is this many times longer than the target.
 _OVERSIZE = 8
 _SMALL_TARGET = 12
-# In terms of normal forms, and in entries of the tableau.
-_MOST_TERMS = 25_000
+# In entries of the tableau.
 _SOLVING = 150_000
 _ENTRIES_PER_TERM = 100
-_MOST_KICKS = 120
 
 
 class Pool:
@@ -29,22 +25,26 @@ class Pool:
     def __init__(
         self,
         target: Point,
-        forms: NormalForms,
+        forms: Expansions,
         proposals: Proposals,
         prices: Callable[[list[Point]], list[float]],
     ) -> None:
         self._target, self._forms, self._proposals, self._prices = target, forms, proposals, prices
+        self._effort = forms.effort
         self._terms: list[Point] = []
         self._numbers: dict[Point, int] = {}
         self._values: dict[int, Point] = {}
         # For each term that has not been explored, how likely it is to lead somewhere.
         self._promise: dict[int, float] = {}
-        self._work = 0
+        self._work, self._limit = 0, forms.work + 2 * forms.effort.work
         self.tableau = Tableau(self._vector(target, 1))
         self._own = len(self._terms)
         weights = [weight * sign for sign in (1, -1) for _, weight in target.terms if weight != 1]
         times = [flow.time for flow in subterms([target]) if isinstance(flow, Flow)]
         self._weights = list(dict.fromkeys(weights + times))
+
+    def _is_spent(self) -> bool:
+        return self._work > self._effort.terms or self._forms.work > self._limit
 
     def _number(self, term: Point, promise: float) -> int:
         if term not in self._numbers:
@@ -62,10 +62,10 @@ class Pool:
     def _add(self, terms: Sequence[Point]) -> None:
         new = [term for term in dict.fromkeys(terms) if term not in self._numbers]
         for start in range(0, len(new), _BATCH):
-            if self._work > _MOST_TERMS:
+            if self._is_spent():
                 break
             most = _OVERSIZE * (self._own + _SMALL_TARGET)
-            batch = self._forms.affordable(new[start : start + _BATCH], most, _MOST_TERMS)
+            batch = self._forms.affordable(new[start : start + _BATCH], most, self._effort.terms)
             for term, form in zip(batch, self._forms.of_each(batch), strict=True):
                 self._work += len(form.terms)
                 if form and term not in self._numbers:
@@ -84,9 +84,9 @@ class Pool:
         room = min(_WAVE + 4 * len(support), _LARGEST_WAVE)
         found: dict[Point, None] = {}
         for number in order:
-            if len(found) >= room:
+            if len(found) >= room or self._is_spent():
                 break
-            self._forms.theory.saturation.budget.check()
+            self._forms.budget.check()
             del self._promise[number]
             near = self._proposals.near(self._terms[number], self._weights)
             found.update({term: None for term in near if term not in self._numbers})
@@ -98,8 +98,8 @@ class Pool:
         self._add([term for start in starts for term in start])
         for start in starts:
             tableau.try_basis([self._numbers[t] for t in start if t in self._numbers], _SOLVING)
-        for _ in range(_MOST_WAVES):
-            if not self._promise or idle == _IDLE_WAVES or self._work > _MOST_TERMS:
+        for _ in range(self._effort.waves):
+            if not self._promise or idle == self._effort.patience or self._is_spent():
                 return
             before, spent = tableau.cost, tableau.work
             if wave := self._wave():
@@ -107,7 +107,7 @@ class Pool:
             tableau.try_basis([], 2 * _SOLVING)
             by_price = sorted(range(len(self._terms)), key=tableau.prices.__getitem__)
             tableau.try_basis(by_price, _SOLVING)
-            tableau.wander(min(3 * len(self._values), _MOST_KICKS), _SOLVING)
+            tableau.wander(min(3 * len(self._values), self._effort.kicks), _SOLVING)
             self._forms.work += (tableau.work - spent) // _ENTRIES_PER_TERM
             idle = 0 if tableau.cost < before - 0.01 else idle + 1
             if not idle:

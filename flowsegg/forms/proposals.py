@@ -7,30 +7,37 @@ from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import Any
 
-from flowsegg.forms.normal_forms import NormalForms
+from flowsegg.forms.normal_forms import Expansions
 from flowsegg.forms.patterns import Template
 from flowsegg.forms.slots import bracket, slots, summands, use_of, with_slot
 from flowsegg.kernel.calculus.expansion import expanded
+from flowsegg.language.printing import size
 from flowsegg.terms import (
     Apply,
     Assumption,
     Commutator,
     Definition,
+    Expr,
     Field,
     Flow,
     Integral,
     NamedField,
     Point,
+    PointSum,
     PointVariable,
     Substitution,
     Symbol,
     TimeVariable,
+    Use,
     Weight,
     applied,
     instance_of,
+    subterms,
 )
 
 _MOST_ATOMS = 200
+_STEPS_PER_TERM = 10
+_SLACK = 6
 _MOST_PER_TERM = 120
 _MOST_SUMMANDS = 24
 
@@ -38,12 +45,13 @@ _X, _T = PointVariable("%point"), TimeVariable("%time")
 
 
 class Proposals:
-    def __init__(self, forms: NormalForms, using: Sequence[Any]) -> None:
+    def __init__(self, forms: Expansions, using: Sequence[Any]) -> None:
         self._forms = forms
         self._templates = [self._definition(definition) for definition in using]
-        facts = [a.pointwise() for a in forms.theory.assumptions if not a.is_scalar]
+        facts = [a.pointwise() for a in forms.assumptions if not a.is_scalar]
         self._templates += [self._assumption(fact) for fact in facts]
         self._identities: dict[Field, Template] = {}
+        self._sizes: dict[Expr, int] = {}
         self._done: dict[Point, list[Point]] = {}
 
     def near(self, term: Point, weights: Sequence[Weight]) -> list[Point]:
@@ -74,10 +82,23 @@ class Proposals:
                 flow = getattr(term.base, "head", None)
             else:
                 flow = term.head if term.directions else None
-                found += _along_orbit(term) if isinstance(flow, Flow) else []
-            if isinstance(flow, Flow):
+                if isinstance(flow, Flow) and self._forms.has_laws:
+                    found += _along_orbit(term)
+            if isinstance(flow, Flow) and self._forms.has_laws:
                 templates.append(self._fundamental_identity(flow.field))
-        return [new for each in templates for new in each.instances(term, weights)] + found
+        before = sum([each.steps for each in templates])
+        instances = [new for each in templates for new in each.instances(term, weights)]
+        self._forms.work += (sum([each.steps for each in templates]) - before) // _STEPS_PER_TERM
+        return [new for new in instances if self._is_likely(new, term)] + found
+
+    def _is_likely(self, new: Point, term: Point) -> bool:
+        """A use whose arguments had to be made up, or are far too large, has matched by chance."""
+        if not isinstance(new, Use):
+            return True
+        if size(new, self._sizes) > 2 * size(term, self._sizes) + _SLACK:
+            return False
+        sums = [value for value in new.arguments if isinstance(value, PointSum)]
+        return not (sums and self._forms.effort.atoms) or set(subterms([term])).issuperset(sums)
 
     def _template(
         self, names: Sequence[Symbol], body: Point, build: Callable[[Any, Any], list[Point]]
@@ -85,11 +106,12 @@ class Proposals:
         # New names, of which no assumption speaks.
         variables = tuple([type(name)(f"%parameter{n}") for n, name in enumerate(names)])
         body = Substitution(body, tuple(names), variables) if names else body
-        (written,) = self._forms.theory.saturation.expanded([body])
+        (written,) = self._forms.expanded([body])
         atoms = [a for form in (written, self._forms.of(written)) for a, _ in form.terms]
         atoms = [atom for atom in dict.fromkeys(atoms) if not isinstance(atom, Symbol)]
         atoms.sort(key=lambda atom: atom.depth)
-        return Template(variables, names, atoms[:_MOST_ATOMS], build)
+        few = self._forms.effort.atoms
+        return Template(variables, names, atoms[-few:] if few else atoms[:_MOST_ATOMS], build)
 
     def _definition(self, named: Definition | NamedField) -> Template:
         if isinstance(named, NamedField):
@@ -122,7 +144,7 @@ class Proposals:
         if field not in self._identities:
             flow = Flow(field, _T)
             sides = applied(flow, _X, [field(_X)]) - field(applied(flow, _X))
-            (written,) = self._forms.theory.saturation.expanded([sides])
+            (written,) = self._forms.expanded([sides])
             atoms = [atom for atom, _ in written.terms][:_MOST_ATOMS]
             self._identities[field] = Template([_T, _X], [0, _X], atoms, build)
         return self._identities[field]

@@ -1,14 +1,14 @@
 """The places in which a term is linear: directions, applied fields, brackets and integrands."""
 
 from collections.abc import Hashable, Sequence
-from fractions import Fraction
 from itertools import product
-from math import gcd, lcm, prod
+from math import lcm
 from typing import Any
 from weakref import WeakKeyDictionary
 
+from flowsegg.algebra.ring import Ring
 from flowsegg.kernel.calculus.expansion import expanded
-from flowsegg.kernel.calculus.scalars import Ring, common_divisor, divided, leading_term
+from flowsegg.kernel.calculus.scalars import leading_term
 from flowsegg.terms import (
     Apply,
     Commutator,
@@ -17,7 +17,6 @@ from flowsegg.terms import (
     Integral,
     Linear,
     Point,
-    Polynomial,
     Symbol,
     Use,
     Weight,
@@ -26,7 +25,7 @@ from flowsegg.terms import (
     op_zero,
     x_zero,
 )
-from flowsegg.terms.weights import monomials, plain, polynomial
+from flowsegg.terms.weights import monomials, plain, reciprocal
 
 _linear_parameters: WeakKeyDictionary[Definition, list[int]] = WeakKeyDictionary()
 
@@ -143,43 +142,20 @@ def summands(term: Any, most: int) -> list[Any]:
     return [part for part in found[:most] if part]
 
 
-def primitive(term: Any, bound: Any = None) -> tuple[Weight, Any]:
-    """A weight without `bound`, and a sum that all multiples of `term` share."""
-    weights = [weight for _, weight in term.terms]
-    if not weights or weights == [1]:
-        return 1, term
-    common = common_factor(weights, bound)
-    if isinstance(common, Polynomial):
-        weights = [divided(weight, common)[0] for weight in weights]
-    numbers = [c for weight in weights for c in monomials(weight).values()]
-    scale = Fraction(gcd(*[c.numerator for c in numbers]), lcm(*[c.denominator for c in numbers]))
-    balance = sum([1 if c > 0 else -1 for c in numbers]) or leading_term(weights[0])[1]
-    scale = scale if balance > 0 else -scale
-    if scale == 1 and common == 1:
-        return 1, term
-    inverse = plain(1 / scale)
-    pairs = [(part, w * inverse) for (part, _), w in zip(term.terms, weights, strict=True)]
-    return plain(common * scale), term.sum_class.of(pairs)
-
-
-def common_factor(weights: Sequence[Weight], bound: Any = None) -> Weight:
-    """The common polynomial factors of `weights` that are free of `bound`."""
-    if not all(isinstance(weight, Polynomial) for weight in weights):
-        return 1
-    if all(len(monomials(weight)) > 1 for weight in weights):
-        whole = common_divisor(weights)
-        if bound is None:
-            return whole
-        return prod([f for f in factors(whole) if bound not in f.free])
-    first, *others = [dict(monomial) for weight in weights for monomial in monomials(weight)]
-    powers = [(v, min([n, *[other.get(v, 0) for other in others]])) for v, n in first.items()]
-    return plain(polynomial({tuple([(v, n) for v, n in powers if n and v is not bound]): 1}))
-
-
-def factors(weight: Weight) -> list[Any]:
+def factors(weight: Weight) -> list[Weight]:
     """The irreducible factors of `weight` that are not numbers, each as often as it divides."""
     terms = monomials(weight)
     if len(terms) <= 1:
         return [variable for monomial in terms for variable, n in monomial for _ in range(n)]
-    ring = Ring([weight])
-    return [ring.weight(f) for f, n in ring.integral(weight).factor()[1] for _ in range(n)]
+    found = [weight]
+    # Most are like t − τ, and need not wait for FLINT to load.
+    if any(sum([n for _, n in monomial]) > 1 for monomial in terms):
+        ring = Ring([weight])
+        found = [ring.weight(f) for f, n in ring.element(weight).factor()[1] for _ in range(n)]
+    found = [_with_whole_numbers(factor) for factor in found]
+    return sorted(found, key=lambda factor: len(monomials(factor)))
+
+
+def _with_whole_numbers(weight: Weight) -> Weight:
+    monic = weight * reciprocal(leading_term(weight)[1])
+    return plain(monic * lcm(*[c.denominator for c in monomials(monic).values()]))

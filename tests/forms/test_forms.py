@@ -4,7 +4,7 @@ import pytest
 
 from flowsegg import prove
 from flowsegg.algebra.notation import define
-from flowsegg.forms import equal_forms
+from flowsegg.forms.listing import equal_forms
 from flowsegg.language.printing import size
 from flowsegg.language.reading import parse
 from flowsegg.search.budget import Budget

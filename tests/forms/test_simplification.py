@@ -11,7 +11,8 @@ import pytest
 
 from flowsegg import prove
 from flowsegg.errors import KindError
-from flowsegg.forms import COSTS, improving_forms
+from flowsegg.forms.costs import COSTS
+from flowsegg.forms.improvement import improving_forms
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.language.printing import size
 from flowsegg.language.reading import parse, read

@@ -10,7 +10,7 @@ from random import Random
 import pytest
 
 from flowsegg.algebra.notation import E, commutator, define, funs, scalars, t_vars, x_vars
-from flowsegg.forms import improving_forms
+from flowsegg.forms.improvement import improving_forms
 from flowsegg.language.printing import size
 from flowsegg.search.budget import Budget
 from flowsegg.search.egraph.saturation import Saturation

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 def simplify(caller: Caller, task: Simplification, cost: str | None) -> None:
     """Tell ever cheaper forms. Without the name of a cost, the caller is asked for each."""
-    from flowsegg.forms import COSTS, improving_forms
+    from flowsegg.forms.costs import COSTS
+    from flowsegg.forms.improvement import improving_forms
     from flowsegg.search.budget import Budget
 
     budget, measure = Budget(caller.seconds), caller.ask if cost is None else COSTS[cost]
@@ -30,7 +31,7 @@ def simplify(caller: Caller, task: Simplification, cost: str | None) -> None:
 
 
 def forms(caller: Caller, task: Simplification, limit: int) -> None:
-    from flowsegg.forms import equal_forms
+    from flowsegg.forms.listing import equal_forms
     from flowsegg.search.budget import Budget
 
     budget = Budget(caller.seconds)

@@ -5,14 +5,14 @@ from itertools import islice
 from typing import Any
 
 from flowsegg.algebra.lie.folding import with_folded_flows
+from flowsegg.algebra.multiples import primitive
 from flowsegg.forms.consequences import consequences
 from flowsegg.forms.costs import Measure
-from flowsegg.forms.finder import Finder, as_field, rescaled
+from flowsegg.forms.finder import Finder, rescaled
 from flowsegg.forms.improvement import attempts, improving_forms
-from flowsegg.forms.inputs import definitions, worked_out
+from flowsegg.forms.inputs import as_field, definitions, worked_out
 from flowsegg.forms.normal_forms import NormalForms
-from flowsegg.forms.proposals import Proposals
-from flowsegg.forms.slots import primitive, slots, with_slot
+from flowsegg.forms.slots import slots, with_slot
 from flowsegg.language.printing import size
 from flowsegg.limits import deep
 from flowsegg.search.budget import Budget
@@ -52,12 +52,12 @@ def equal_forms(
     if not isinstance(expr, Linear):
         return list(improving_forms(expr, using, assumptions, size, budget))[::-1][:limit]
     saturation = Saturation(budget)
-    start = worked_out(expr, using, saturation)
+    start = worked_out(expr, using, saturation.evaluated)
     forms = NormalForms(Theory(assumptions, saturation))
-    finder = Finder(forms, Proposals(forms, using), Measure())
+    finder = Finder(forms, using, Measure())
     found = [start, *attempts(start, finder)]
     for source, known in consequences(start, forms):
-        found += [source, *attempts(source, Finder(known, Proposals(known, using), Measure()))]
+        found += [source, *attempts(source, Finder(known, using, Measure()))]
     if isinstance(start, Field):
         at = fresh(PointVariable, start.free)
         found += [as_field(at, form) for form in _forms(applied(start, at), finder, limit)]
@@ -97,7 +97,7 @@ def _combinations(point: Point, finder: Finder, most: int) -> list[Point]:
     target = finder.forms.whole(point)
     if target is None:
         return []
-    (written,) = finder.forms.theory.saturation.expanded([point])
+    (written,) = finder.forms.expanded([point])
     found = [with_folded_flows(written), with_folded_flows(target)]
     if target:
         pool, search = finder.pool(point, target)

@@ -1,0 +1,30 @@
+"""How hard a form is looked for. Work is counted, so that results are the same on every run."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Effort:
+    #: A longer normal form is not worked out; its parts are searched one by one.
+    longest: int
+    #: After this much work, in terms of normal forms, parts are only factored.
+    work: int
+    #: One pool of terms grows in at most this many waves, and by at most `terms` terms.
+    waves: int
+    terms: int
+    #: It stops after this many waves without a gain.
+    patience: int
+    #: Random exchanges after each wave, and terms of neighbouring sums that are measured.
+    kicks: int
+    measured: int
+    #: A definition is recognised by this many of its deepest atoms, and only at points that are
+    #: there already. With None, by any atom and at any point.
+    atoms: int | None
+
+
+# For `simplify` and `equivalent_forms`, where the form is what the user waits for.
+THOROUGH = Effort(20_000, 45_000, 14, 25_000, patience=3, kicks=120, measured=500, atoms=None)
+# For a result whose claim holds no good form.
+BRIEF = Effort(120, 1500, 4, 800, patience=2, kicks=8, measured=30, atoms=8)
+# For every proved claim, so it must cost less than the proof.
+GLANCE = Effort(12, 300, 1, 40, patience=1, kicks=0, measured=0, atoms=2)

@@ -1,0 +1,221 @@
+"""A claim's answer in its author's names: its smallest form, or what is left of it.
+
+Every claim pays for this, so the effort follows the likely gain. A side that its author has
+folded already gets a glance, without the laws. Only a claim in atoms gets the e-graph's search.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from flowsegg.errors import LimitError, Stopped
+from flowsegg.forms.effort import BRIEF, GLANCE, Effort
+from flowsegg.forms.inputs import Named, as_field, as_spelt, is_worked_out, names_in, worked_out
+from flowsegg.forms.normal_forms import Expansions, NormalForms
+from flowsegg.forms.proofs import follows_by_expanding, is_proved, share_of
+from flowsegg.language.printing import size
+from flowsegg.limits import deep
+from flowsegg.search.budget import Budget
+from flowsegg.search.egraph.saturation import Saturation
+from flowsegg.search.theory import Theory
+from flowsegg.terms import (
+    HAS_FLOW,
+    Action,
+    Apply,
+    Claim,
+    Commutator,
+    Definition,
+    Differential,
+    Expr,
+    Field,
+    Linear,
+    Operator,
+    Point,
+    PointVariable,
+    Product,
+    Sum,
+    TimeDerivative,
+    TimeVariable,
+    Use,
+    rewriter,
+    subterms,
+)
+from flowsegg.terms.weights import monomials
+
+_MOST_ROWS = 60_000
+# In the units of `_bulks`. What is larger is not worked out for the sake of a form.
+_MOST_BULK = 20_000
+_IF_NEEDED = 50
+_MOST_DEFINITIONS = 16
+# The laws make few forms of this size smaller.
+_SMALL = 5
+# A definition is not looked for in a term that has less than this part of its bulk.
+_OVERSIZE = 8
+# To check a series of a higher order a second time would take as long as the proof.
+_HIGHEST_ORDER = 5
+
+
+@deep
+def smallest_form(claim: Claim, form: Point | None, budget: Budget) -> Linear | None:
+    """The smallest form that is found for both sides of a proved claim; with O(tᵖ), up to that.
+
+    It may use the definitions above the claim, and shows no derivative or substitution. `form`
+    is the one that the proof passed through. The kernel has checked the result against a side.
+
+    >>> from flowsegg.language.reading import parse
+    >>> sides = parse("differential(A(u), u, B(u)) - B(u, A(u))"), parse("A(u, B(u)) - B(u, A(u))")
+    >>> smallest_form(Claim.of(*sides), None, Budget())
+    [A, B](u)
+    """
+    sides: list[Linear] = [claim.rhs, claim.lhs]
+    written = [side for side in sides if is_worked_out(side)]
+    best = min(written, key=size, default=None)
+    budget = share_of(budget, _MOST_ROWS)
+    with suppress(Stopped, LimitError):
+        names = _names_of(claim)
+        starts = sorted(_starts(claim, form, names, budget), key=lambda pair: size(pair[0]))
+        for start, side in starts:
+            if start in written or _is_equal(claim, side, start, budget):
+                best = start
+                is_folded = size(start) <= _SMALL or any(map(_is_folded, sides))
+                found = _searched(start, names, GLANCE if is_folded else BRIEF, budget)
+                return found if _is_better(found, start, budget) else start
+    return best
+
+
+@deep
+def named_residual(claim: Claim, residual: Point, budget: Budget) -> Point:
+    """`residual`, what is left of lhs − rhs, in the definitions above the claim."""
+    budget = share_of(budget, _MOST_ROWS)
+    names = _names_of(claim)
+    if claim.order:
+        # A leading term holds no step of a method, but looking for one is slow.
+        names = [name for name in names if not _takes_a_time(name)]
+    with suppress(Stopped, LimitError):
+        found = _searched(residual, names, BRIEF, budget)
+        if _is_better(found, residual, budget):
+            return found
+    return residual
+
+
+def _names_of(claim: Claim) -> list[Named]:
+    return names_in([*getattr(claim, "definitions", ()), claim.lhs, claim.rhs])
+
+
+def _takes_a_time(name: Named) -> bool:
+    return isinstance(name, Definition) and TimeVariable in map(type, name.parameters)
+
+
+def _starts(
+    claim: Claim, form: Point | None, names: Sequence[Named], budget: Budget
+) -> Iterator[tuple[Linear, Linear]]:
+    """Forms to start from, each with the side from which it comes."""
+    sides: list[Linear] = [claim.rhs, claim.lhs]
+    written = [side for side in sides if is_worked_out(side)]
+    yield from zip(written, written, strict=True)
+    if any(size(side) <= 2 for side in written):
+        return
+    bulks, evaluated = _bulks(sides), Expansions(budget, GLANCE).evaluated
+    lighter = min(sides, key=bulks.__getitem__)
+    for side in sides:
+        most = _MOST_BULK * (_IF_NEEDED if side is lighter and not written else 1)
+        if side not in written and bulks[side] <= most:
+            yield worked_out(side, names, evaluated), side
+    if form is None or not is_worked_out(form):
+        return
+    if claim.order and claim.order[1] > _HIGHEST_ORDER:
+        return
+    if isinstance(claim.lhs, Point):
+        yield form, lighter
+    elif isinstance(claim.lhs, Field):
+        at = claim.sides()[0].free | claim.sides()[1].free
+        for variable in at - claim.lhs.free - claim.rhs.free:
+            if isinstance(variable, PointVariable):
+                yield as_field(variable, form), lighter
+
+
+def _is_equal(claim: Claim, side: Linear, form: Linear, budget: Budget) -> bool:
+    """Whether `form` is proved equal to a side of the claim, most likely to `side`."""
+    if follows_by_expanding(Claim.of(side, form)):
+        return True
+    other = claim.lhs if side is claim.rhs else claim.rhs
+    claims = [replace(Claim.of(each, form), order=claim.order) for each in (side, other)]
+    return any(map(follows_by_expanding, claims)) or is_proved(claims[0], budget)
+
+
+def _is_better(found: Linear, start: Linear, budget: Budget) -> bool:
+    claim = Claim.of(start, found)
+    return size(found) < size(start) and (follows_by_expanding(claim) or is_proved(claim, budget))
+
+
+def _is_folded(side: Linear) -> bool:
+    """Whether its author has used a name or a bracket, and no derivative will open that."""
+    kinds = {type(part) for part in as_spelt(side)}
+    return bool(kinds & {Use, Commutator}) and not kinds & {TimeDerivative, Differential, Action}
+
+
+def _searched(term: Linear, names: Sequence[Named], effort: Effort, budget: Budget) -> Linear:
+    """The finder's best for `term`. It is loaded only where it has something to work with."""
+    parts = as_spelt(term)
+    bulks = _bulks([term, *names])
+    if isinstance(term, Operator) or bulks[term] > _MOST_BULK or _is_lone_name(term):
+        return term
+    fitting = [n for n in names if n.free <= term.free and bulks[n] <= _OVERSIZE * bulks[term]]
+    if not fitting and not any(isinstance(p, Sum) and len(p.summands) > 1 for p in parts):
+        return term
+
+    from flowsegg.forms.costs import Measure
+    from flowsegg.forms.finder import Finder
+
+    forms = Expansions(budget, effort)
+    if effort is not GLANCE and term.flags & HAS_FLOW:
+        forms = NormalForms(Theory((), Saturation(budget)), effort)
+    found = Finder(forms, fitting[-_MOST_DEFINITIONS:], Measure()).best(term)
+    return _unforced(found, names, forms)
+
+
+def _is_lone_name(term: Linear) -> bool:
+    """Whether `term` is a variable, or one name applied to variables."""
+    if isinstance(term, Use):
+        return size(term) <= len(term.arguments) + len(term.directions) + 1
+    return size(term) <= 2
+
+
+def _unforced(form: Linear, names: Sequence[Named], forms: Expansions) -> Linear:
+    """`form` without such uses as V(2t, u) for E(B, t, u), which save a name and hide the flow."""
+
+    def rule(part: Expr) -> Expr | None:
+        if isinstance(part, Use) and _numbers(part):
+            opened = worked_out(part.map(visit).unfolded(), names, forms.evaluated)
+            is_close = size(opened) <= size(part) + 1
+            if isinstance(opened, Apply) and is_close and not _numbers(opened):
+                return opened
+        return part if isinstance(part, Named) else None
+
+    visit = rewriter(rule)
+    return visit(form)
+
+
+def _numbers(term: Apply | Use) -> bool:
+    """Whether a time at the top of `term` has a factor other than ±1."""
+    parts = term.arguments if isinstance(term, Use) else term.head.parts
+    weights = [part for part in parts if getattr(part, "kind", "") in ("time", "weight")]
+    return any(abs(c) != 1 for weight in weights for c in monomials(weight).values())
+
+
+def _bulks(terms: Sequence[Expr]) -> dict[Expr, int]:
+    """For each subterm, a rough count of its names once it is worked out. That costs nothing."""
+    bulks: dict[Expr, int] = {}
+    for term in subterms(terms):
+        inside = [bulks[child] for child in term.children]
+        if isinstance(term, TimeDerivative):
+            total = sum(inside) * 3**term.order
+        elif isinstance(term, Use):
+            # Each argument may stand wherever the body has a name.
+            total = (inside[0] * max(inside[1:], default=1) + sum(inside)) << len(term.directions)
+        elif isinstance(term, Product):
+            total = sum(inside) * 3 ** len(inside)
+        else:
+            total = sum(inside) * (3 if isinstance(term, Differential) else 1)
+        bulks[term] = bulks[term.body] if isinstance(term, Definition) else min(total or 1, 1 << 40)
+    return bulks
