@@ -8,10 +8,12 @@ from flowsegg.terms import (
     HAS_FLOW,
     Apply,
     Expr,
+    Field,
     Flow,
     Formula,
     Point,
     PointSum,
+    PointVariable,
     Polynomial,
     Weight,
     add_to,
@@ -30,6 +32,11 @@ def readable(expr: Any) -> Any:
     2[A, B](u)
     """
     return _Folding().of(expr)
+
+
+def as_field(body: Point, variable: PointVariable) -> Field:
+    """The field `variable` ↦ `body`, for an expanded body, in commutators as far as it can be."""
+    return readable(Formula.assemble(variable, body))
 
 
 def with_folded_flows(expr: Any) -> Any:

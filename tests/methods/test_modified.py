@@ -1,0 +1,132 @@
+"""Modified equations and modifying integrators."""
+
+from fractions import Fraction
+from math import factorial
+
+import pytest
+
+from flowsegg import (
+    E,
+    InputError,
+    O,
+    coefficient,
+    commutator,
+    define,
+    expand,
+    funs,
+    integral,
+    nonautonomous_funs,
+    prove,
+    scalars,
+    substitute,
+    t_vars,
+    x_vars,
+)
+from flowsegg.kernel.calculus.series import taylor
+from flowsegg.methods.modified import differentials, modified_equation, modifying_integrator
+from flowsegg.terms import Formula, subterms
+
+A, B, F = funs("A B F")
+t, s = t_vars("t s")
+u, w = x_vars("u w")
+a = scalars("a")
+S = nonautonomous_funs("S")
+AB = commutator(A, B)
+STRANG = E(A, t / 2, E(B, t, E(A, t / 2, u)))
+MIDPOINT = u + t * A(u + t / 2 * A(u))
+
+COMPOSITIONS = {
+    "Strang": STRANG,
+    "force gradient": E(A, t / 2, E(B - t**2 / 24 * commutator(B, B, A), t, E(A, t / 2, u))),
+    "symbolic weights": E(A, a * t, E(B, t, E(A, (1 - a) * t, u))),
+    "three fields": E(F, t, E(A + B, t / 2, E(B, t / 2, u))),
+    "curved times": E(A, t + t**2, E(t * B, 1, u)),
+    "processed": E(AB, t**2, E(B, t, E(A, t, E(AB, -(t**2), u)))),
+}
+OTHERS = {
+    "Euler": u + t * A(u),
+    "midpoint": MIDPOINT,
+    "two stages": u + t * ((1 - a) * A(u) + a * A(u + t * s * A(u))),
+    "Lawson": E(A, t, u + t * B(u)),
+    "extrapolated": (4 * substitute(STRANG, (t, u), (t / 2, MIDPOINT)) - STRANG) / 3,
+    "frozen Jacobian": E(Formula.assemble(w, A(u) + A(u, w - u)), t, u),
+    "averaged field": u + t * integral(A(u + s * t * A(u)), s, 0, 1),
+    "forced": u + t * (A(u) + w),
+    "frozen in time": E(A, t, E(define("G", S(t / 2, u), u), t, u)),
+}
+STEPS = {**COMPOSITIONS, **OTHERS}
+
+
+@pytest.mark.parametrize("name", STEPS)
+def test_the_step_is_the_flow_of_its_modified_field(name):
+    field = modified_equation(STEPS[name], t, u, 4)
+    assert taylor(STEPS[name] - E(field, t, u), t, 5) == 0
+    assert coefficient(expand(field(u)), t**4) == 0
+
+
+@pytest.mark.parametrize("name", COMPOSITIONS)
+def test_flows_give_commutators(name):
+    field = modified_equation(STEPS[name], t, u, 5)
+    assert not any(isinstance(part, Formula) for part in subterms([field]))
+    assert expand(field(u)) == differentials.of_any_map(STEPS[name], t, u, 5)
+
+
+@pytest.mark.parametrize("name", [n for n in STEPS if n != "extrapolated"])
+def test_the_modifying_field_makes_the_step_exact(name):
+    field = modifying_integrator(STEPS[name], A, t, u, 3)
+    assert taylor(substitute(STEPS[name], A, field) - E(A, t, u), t, 4) == 0
+
+
+def test_closed_forms():
+    assert modified_equation(STRANG, t, u, 4) == (
+        A + B - t**2 / 24 * commutator(A, AB) + t**2 / 12 * commutator(AB, B)
+    )
+    # For Euler's method, tall trees have the series of log(1 + z), and bushes Bernoulli numbers.
+    euler, tall = expand(modified_equation(u + t * F(u), t, u, 7)(u)), F(u)
+    for n in range(1, 7):
+        tall = F(u, tall)
+        assert coefficient(euler, tall) == (-t) ** n / (n + 1)
+    assert coefficient(euler, F(u, *[F(u)] * 6)) == t**6 * Fraction(1, 42) / factorial(6)
+    exact = expand(u + t * modifying_integrator(u + t * F(u), F, t, u, 5)(u))
+    assert exact == taylor(E(F, t, u), t, 6)
+    assert modified_equation(u, t, u, 3) == modified_equation(MIDPOINT, t, u, 0) == 0
+
+
+def test_the_prover_confirms_it():
+    for step in (STRANG, MIDPOINT):
+        flow = E(modified_equation(step, t, u, 3), t, u)
+        assert prove(step, flow + O(t**4))
+
+
+def test_flows_at_another_time_may_undo_each_other():
+    step = E(A, -s, E(B, t, E(A, s, u)))
+    assert prove(modified_equation(step, t, u, 1)(u), E(A, -s, E(A, s, u), B(E(A, s, u))))
+
+
+def test_a_sum_is_modified_as_a_whole():
+    H = define("H", A + B)
+    field = modifying_integrator(u + t * H(u), H, t, u, 3)
+    assert taylor(u + t * field(u) - E(H, t, u), t, 4) == 0
+
+
+@pytest.mark.parametrize("step", [A(u), 2 * u + t * A(u), E(A, 1 + t, u), S(t, u), w + t * A(w)])
+def test_the_step_must_start_at_u(step):
+    with pytest.raises(InputError, match="must be u at t = 0, but there it is"):
+        modified_equation(step, t, u, 2)
+    with pytest.raises(InputError, match="must be u at t = 0"):
+        modifying_integrator(step, A, t, u, 2)
+
+
+def test_refusals(monkeypatch):
+    for step in (u + t**2 * A(u), u + a * t * A(u), u + t * (A(u) + A(A(u)))):
+        with pytest.raises(InputError, match="the step must start as"):
+            modifying_integrator(step, A, t, u, 2)
+    with pytest.raises(InputError, match="F does not occur"):
+        modifying_integrator(MIDPOINT, F, t, u, 2)
+    with pytest.raises(TypeError, match="second argument of modified_equation"):
+        modified_equation(MIDPOINT, u, t, 2)
+    with pytest.raises(InputError, match="above the limit"):
+        modified_equation(STRANG, t, u, 21)
+    monkeypatch.setattr(differentials, "MAX_TERMS", 100)
+    with pytest.raises(InputError, match="order 9 would have more terms than the limit of 100"):
+        modified_equation(MIDPOINT, t, u, 30)
