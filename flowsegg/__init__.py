@@ -14,16 +14,21 @@ __all__ = [
     "D",
     "E",
     "Expr",
+    "Field",
     "InputError",
     "LimitWarning",
     "O",
+    "Point",
+    "ProvisoWarning",
     "Result",
     "Splitting",
+    "Time",
     "Verdict",
     "add_factorized",
     "apply",
     "assert_equal",
     "bch",
+    "bilinear_funs",
     "butcher_tree",
     "check_certificate",
     "coefficient",
@@ -39,9 +44,11 @@ __all__ = [
     "expand_lie_derivatives",
     "funs",
     "integral",
+    "inverse",
     "latex",
     "lie_id",
     "lie_zero",
+    "linear_funs",
     "load",
     "merge_lie_derivatives",
     "nonautonomous_funs",
@@ -49,6 +56,7 @@ __all__ = [
     "normalize_lie_products",
     "op_zero",
     "parse",
+    "phi",
     "prove",
     "prove_all",
     "reduce_order",
@@ -60,24 +68,30 @@ __all__ = [
     "t_derivative",
     "t_vars",
     "t_zero",
+    "to_sympy",
     "x_vars",
     "x_zero",
 ]
 
 if TYPE_CHECKING:
+    from flowsegg.algebra.concrete import to_sympy
     from flowsegg.algebra.lie import bch, normalize
     from flowsegg.algebra.notation import (
         D,
         E,
         O,
         apply,
+        bilinear_funs,
         commutator,
         define,
         differential,
         exp,
         funs,
         integral,
+        inverse,
+        linear_funs,
         nonautonomous_funs,
+        phi,
         scalars,
         substitute,
         t_derivative,
@@ -104,18 +118,19 @@ if TYPE_CHECKING:
     from flowsegg.api.exploring import equivalent_forms, simplify
     from flowsegg.api.proving import assert_equal, prove, prove_all
     from flowsegg.api.results import Result, Verdict
-    from flowsegg.errors import InputError, LimitWarning
+    from flowsegg.errors import InputError, LimitWarning, ProvisoWarning
     from flowsegg.language.certificates import check_certificate
     from flowsegg.language.printing import latex
     from flowsegg.language.reading import load, parse
     from flowsegg.methods import Splitting
-    from flowsegg.terms import Expr, lie_id, lie_zero, op_zero, t_zero, x_zero
+    from flowsegg.terms import Expr, Field, Point, Time, lie_id, lie_zero, op_zero, t_zero, x_zero
 else:
     _HOMES = (
         "errors",
         "terms",
         "algebra.notation",
         "algebra.lie",
+        "algebra.concrete",
         "algebra.toolbox",
         "language.printing",
         "language.reading",

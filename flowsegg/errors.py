@@ -2,7 +2,13 @@
 
 
 class InputError(ValueError):
-    """Input that flowsegg cannot take. The message names the cause."""
+    """Input that flowsegg cannot take. The message names the cause.
+
+    >>> from flowsegg import funs
+    >>> funs("2A")
+    Traceback (most recent call last):
+    flowsegg.errors.InputError: '2A' is not a name: use letters, digits and _, with no digit first
+    """
 
 
 class LimitError(InputError):
@@ -24,3 +30,7 @@ class Stopped(RuntimeError):
 
 class LimitWarning(UserWarning):
     """A search ended at a limit, so its result is only the best so far."""
+
+
+class ProvisoWarning(UserWarning):
+    """A result holds only under a proviso, such as that a flow exists for all times."""

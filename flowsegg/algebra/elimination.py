@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from flowsegg.kernel.calculus.scalars import divided
-from flowsegg.terms import Polynomial, Weight
+from flowsegg.terms import Weight, is_constant
 from flowsegg.terms.weights import plain
 
 
@@ -47,7 +47,7 @@ class Echelon:
         if not row.entries:
             return
         unknown = max(row.entries, key=self._order)
-        if isinstance(row.entries[unknown], Polynomial):
+        if not is_constant(row.entries[unknown]):
             self.rows.setdefault(unknown, []).append(row)
             return
         weaker, self.rows[unknown] = self.rows.get(unknown, []), [row]

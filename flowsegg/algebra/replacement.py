@@ -1,7 +1,9 @@
 """Replacing a subexpression, and writing out applied fields."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, TypeVar
 
+from flowsegg.algebra.ring import quotient
 from flowsegg.errors import KindError
 from flowsegg.kernel.calculus.expansion import written_out
 from flowsegg.terms import (
@@ -11,17 +13,21 @@ from flowsegg.terms import (
     Field,
     Polynomial,
     Sum,
+    Term,
+    Weight,
     rewriter,
 )
-from flowsegg.terms.weights import monomials, plain, polynomial
+from flowsegg.terms.weights import monomials, plain
+
+Key = TypeVar("Key")
 
 
-def replaced(term: Any, target: Any, by: Any) -> Any:
+def replaced(term: Term, target: Any, by: Any) -> Term:
     """`term` with `by` for the subexpression `target`, also where that is part of a longer sum."""
     if not target:
         raise KindError("0 is not a subexpression that can be replaced", 1)
 
-    def rule(part: Any) -> Any:
+    def rule(part: Expr) -> object:
         if part == target:
             return by
         if isinstance(part, Polynomial) and isinstance(target, Polynomial):
@@ -36,27 +42,23 @@ def replaced(term: Any, target: Any, by: Any) -> Any:
     return rewriter(rule)(term)
 
 
-def _multiple(whole: dict[Any, Any], part: dict[Any, Any]) -> Any:
+def _multiple(whole: Mapping[Key, Weight], part: Mapping[Key, Weight]) -> Weight | None:
     """The weight c for which the terms of c·`part` all stand in `whole`, or None."""
     key, weight = min(part.items(), key=lambda item: isinstance(item[1], Polynomial))
-    factor = 1 if isinstance(weight, Polynomial) else plain(polynomial({(): 1}) / weight)
-    if not isinstance(weight, Polynomial):
-        factor *= whole.get(key, 0)
+    factor = 1 if isinstance(weight, Polynomial) else quotient(whole.get(key, 0), weight) or 0
     return factor if all(whole.get(k) == factor * w for k, w in part.items()) else None
 
 
-def resolved(term: Any, only: type = Field, keep: Expr | None = None) -> Any:
+def resolved(term: Term, only: type[Field] = Field, keep: Expr | None = None) -> Term:
     """`term` with its applied fields of the class `only` written out, except inside `keep`."""
-    done: dict[Expr, Any] = {}
 
-    def visit(term: Expr) -> Any:
-        if term is keep or not term.flags & UNEXPANDED:
-            return term
-        if term not in done:
-            result = term.map(visit)
-            if type(result) is Apply and not result.head.is_basic and isinstance(result.head, only):
-                result = visit(written_out(*result.parts))
-            done[term] = result
-        return done[term]
+    def rule(part: Expr) -> Expr:
+        if part is keep or not part.flags & UNEXPANDED:
+            return part
+        result: Expr = part.map(visit)
+        if type(result) is Apply and isinstance(result.head, only) and not result.head.is_basic:
+            return visit(written_out(result.head, result.base, result.directions))
+        return result
 
+    visit = rewriter(rule)
     return visit(term)

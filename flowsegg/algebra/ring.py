@@ -7,8 +7,8 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
-from flowsegg.terms import Polynomial, Weight, WeightVariable, free_in
-from flowsegg.terms.weights import monomials, plain, polynomial
+from flowsegg.terms import Weight, is_constant
+from flowsegg.terms.weights import indeterminates, monomials, plain, polynomial, reciprocal
 
 
 class Ring:
@@ -17,8 +17,8 @@ class Ring:
     def __init__(self, weights: Iterable[Weight]) -> None:
         from flint import fmpq, fmpq_mpoly_ctx
 
-        found = [symbol for symbol in free_in(weights) if isinstance(symbol, WeightVariable)]
-        self._variables = sorted(found, key=lambda variable: variable.order)
+        # A root is one more variable here. On the way back its powers are merged.
+        self._variables = found = indeterminates(weights)
         self._rational = fmpq
         self._context = fmpq_mpoly_ctx.get(("x", len(found)), "lex")
 
@@ -40,8 +40,8 @@ class Ring:
 
 def quotient(top: Weight, bottom: Weight) -> Weight | None:
     """`top / bottom`, or None if that is no polynomial."""
-    if not isinstance(bottom, Polynomial):
-        return plain(top * (1 / Fraction(bottom)))
+    if is_constant(bottom):
+        return plain(top * reciprocal(bottom))
     ring = Ring([top, bottom])
     whole, remainder = divmod(ring.element(top), ring.element(bottom))
     return None if remainder else ring.weight(whole)
@@ -49,7 +49,14 @@ def quotient(top: Weight, bottom: Weight) -> Weight | None:
 
 def common_factor(weights: list[Weight]) -> Weight:
     """The monic greatest common divisor of non-zero weights."""
-    if not weights or not all(isinstance(weight, Polynomial) for weight in weights):
+    if not weights or any(map(is_constant, weights)):
         return 1
     ring = Ring(weights)
     return ring.weight(reduce(lambda a, b: a.gcd(b), map(ring.element, weights), ring.element(0)))
+
+
+def factors(weight: Weight) -> list[Weight]:
+    """The irreducible factors of `weight` that hold a variable, each as often as it divides it."""
+    ring = Ring([weight])
+    found = [(ring.weight(factor), n) for factor, n in ring.element(weight).factor()[1]]
+    return [factor for factor, n in found if not is_constant(factor) for _ in range(n)]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import weakref
 from _weakref import _remove_dead_weakref  # type: ignore[attr-defined]
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 from hashlib import blake2b
 from numbers import Rational
 from operator import attrgetter
@@ -18,9 +19,12 @@ PENDING = 1  # an unevaluated derivative, substitution, definition or operator
 UNEXPANDED = 2  # not yet a sum of atoms; see `flowsegg.kernel.calculus.expansion`
 HAS_FLOW = 4
 HAS_INTEGRAL = 8
+HAS_LINEAR = 16  # a field that is declared linear
+NONLINEAR = 32  # of a map: not linear by its form; on a point it means nothing
+HAS_IMPLICIT = 64
 
 # Filled by `flowsegg.language.printing`, which imports the terms and so cannot be imported by them.
-PRINTERS: dict[str, Callable[[Any], str]] = {}
+PRINTERS: dict[str, Callable[[object], str]] = {}
 
 by_rank = attrgetter("rank")
 # How a constructor sets a slot of a new term.
@@ -41,7 +45,7 @@ class Expr:
     rank: int
     depth: int
     flags: int
-    _free: frozenset[Expr]
+    _free: frozenset[Symbol]
 
     def __setattr__(self, name: str, value: object = None) -> None:
         raise AttributeError(f"a term is immutable, so its {name} cannot be changed")
@@ -54,7 +58,7 @@ class Expr:
         raise NotImplementedError
 
     @classmethod
-    def assemble(cls, *parts: Any) -> Any:
+    def assemble(cls, *parts: Any, **_: Any) -> Any:
         return cls(*parts)
 
     @property
@@ -79,7 +83,7 @@ class Expr:
         return self.assemble(*parts)
 
     @property
-    def free(self) -> frozenset[Expr]:
+    def free(self) -> frozenset[Symbol]:
         """The symbols that the value may depend on."""
         try:
             return self._free
@@ -88,7 +92,7 @@ class Expr:
                 fill(term, "_free", term._find_free())
             return self._free
 
-    def _find_free(self) -> frozenset[Expr]:
+    def _find_free(self) -> frozenset[Symbol]:
         return free_in(self.children)
 
     def _seal(self, rank: int, depth: int, flags: int) -> None:
@@ -96,7 +100,7 @@ class Expr:
         fill(self, "depth", depth)
         fill(self, "flags", flags)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         # Flat rows, because pickle recurses in C and would overflow on a deep term.
         order = subterms([self])
         index = {id(term): number for number, term in enumerate(order)}
@@ -118,7 +122,7 @@ class Expr:
         return PRINTERS["notebook"](self)
 
 
-def _numbered(parts: tuple[Any, ...], index: dict[int, int]) -> list[Any]:
+def _numbered(parts: tuple[object, ...], index: dict[int, int]) -> list[object]:
     """Each term as the number of its row, each tuple as a list, and all else in a 1-tuple."""
     return [
         _numbered(part, index) if type(part) is tuple else index.get(id(part), (part,))
@@ -126,7 +130,7 @@ def _numbered(parts: tuple[Any, ...], index: dict[int, int]) -> list[Any]:
     ]
 
 
-def _restored(parts: list[Any], built: list[Expr]) -> list[Any]:
+def _restored(parts: list[Any], built: list[Expr]) -> list[object]:
     return [
         built[p] if type(p) is int else p[0] if type(p) is tuple else tuple(_restored(p, built))
         for p in parts
@@ -140,7 +144,7 @@ def _from_rows(rows: list[tuple[Any, ...]]) -> Expr:
     return built[-1]
 
 
-def subterms(roots: Iterable[Expr], enter: Callable[[Any], object] | None = None) -> list[Any]:
+def subterms(roots: Iterable[Expr], enter: Callable[[Expr], object] | None = None) -> list[Expr]:
     """Each subterm once, children first. A term that fails `enter` is left out, unvisited."""
     order: list[Expr] = []
     seen: set[int] = set()
@@ -157,7 +161,7 @@ def subterms(roots: Iterable[Expr], enter: Callable[[Any], object] | None = None
     return order
 
 
-def free_in(terms: Iterable[object]) -> frozenset[Expr]:
+def free_in(terms: Iterable[object]) -> frozenset[Symbol]:
     """The symbols that are free in any of `terms`, among which may be plain numbers."""
     # Most terms have the symbols of one of their children, and can share that set.
     sets = sorted({t.free for t in terms if isinstance(t, Expr)}, key=len, reverse=True)
@@ -172,7 +176,7 @@ def mixed(number: int) -> int:
     return hash(number * number * number)
 
 
-def rank_of(part: Any) -> int:
+def rank_of(part: Expr | str | tuple[Any, ...] | int | Fraction) -> int:
     if isinstance(part, Expr):
         return part.rank
     if isinstance(part, str):
@@ -197,16 +201,16 @@ def too_deep() -> LimitError:
     )
 
 
-class _Entry(weakref.ref):  # type: ignore[type-arg]
+class _Entry(weakref.ref[Any]):
     __slots__ = ("key", "table")
     key: object
     table: Table
 
 
-Table = dict[Any, _Entry]
+Table = dict[object, _Entry]
 
 
-def _forget(entry: _Entry, remove: Any = _remove_dead_weakref) -> None:
+def _forget(entry: _Entry, remove: Callable[[Table, object], None] = _remove_dead_weakref) -> None:
     remove(entry.table, entry.key)
 
 
@@ -218,8 +222,9 @@ def intern(table: Table, key: object, term: T) -> T:
     entry = _Entry(term, _forget)
     entry.table, entry.key = table, key
     while (first := table.setdefault(key, entry)) is not entry:
-        if (other := first()) is not None:
-            return other  # type: ignore[no-any-return]
+        other: T | None = first()
+        if other is not None:
+            return other
         _remove_dead_weakref(table, key)
     return term
 
@@ -233,11 +238,12 @@ class Node(Expr):
     __slots__ = ()
     __match_args__: ClassVar[tuple[str, ...]] = ()
 
-    def __new__(cls, *parts: Any) -> Self:
+    def __new__(cls, *parts: object) -> Self:
         key = (cls, *parts)
         entry = _nodes.get(key)
-        if entry is not None and (known := entry()) is not None:
-            return known  # type: ignore[no-any-return]
+        known: Self | None = None if entry is None else entry()
+        if known is not None:
+            return known
         node = object.__new__(cls)
         for name, part in zip(cls.__match_args__, parts, strict=True):
             fill(node, name, part)
@@ -246,7 +252,7 @@ class Node(Expr):
             depth, flags = max(depth, child.depth + 1), flags | child.flags
         if depth > MAX_DEPTH:
             raise too_deep()
-        node._seal(rank_of((cls.__name__, *parts)), depth, flags)
+        node._seal(rank_of((cls.__name__, *parts)), depth, node._settled(flags))
         return intern(_nodes, key, node)
 
     @property
@@ -256,6 +262,10 @@ class Node(Expr):
     def _own_flags(self) -> int:
         return 0
 
+    def _settled(self, flags: int) -> int:
+        """The flags of this term, given its own and those of its children."""
+        return flags
+
 
 class Symbol(Node):
     """A name. One that starts with `%` is bound by an integral or a formula, or is a stand-in."""
@@ -264,5 +274,5 @@ class Symbol(Node):
     __match_args__ = ("name",)
     name: str
 
-    def _find_free(self) -> frozenset[Expr]:
+    def _find_free(self) -> frozenset[Symbol]:
         return frozenset([self])

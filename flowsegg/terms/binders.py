@@ -6,13 +6,24 @@ first of these that is not free in it. So terms that differ in bound names alone
 
 from __future__ import annotations
 
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
 from itertools import count
 from typing import Any, TypeVar
 
-from flowsegg.terms.base import HAS_INTEGRAL, PENDING, UNEXPANDED, Expr, Node, Symbol, free_in
-from flowsegg.terms.maps import Field, FieldSum, FieldSymbol
-from flowsegg.terms.points import Apply, Point, PointVariable, x_zero
+from flowsegg.terms.base import (
+    HAS_FLOW,
+    HAS_INTEGRAL,
+    NONLINEAR,
+    PENDING,
+    UNEXPANDED,
+    Expr,
+    Node,
+    Symbol,
+    free_in,
+)
+from flowsegg.terms.maps import Field, FieldSum, FieldSymbol, Flow
+from flowsegg.terms.points import Apply, Map, Point, PointVariable, is_linear_in, x_zero
+from flowsegg.terms.rewriting import Term
 from flowsegg.terms.weights import Polynomial, TimeVariable, Weight, plain, weight_at
 
 V = TypeVar("V", TimeVariable, PointVariable)
@@ -26,21 +37,25 @@ def fresh(cls: type[V], taken: Container[Expr]) -> V:
 
 class Binder(Node):
     __slots__ = ()
-    variable: Any
-    body: Point
+    variable: TimeVariable | PointVariable
+    body: Point | Field
 
-    def _find_free(self) -> frozenset[Expr]:
+    def _find_free(self) -> frozenset[Symbol]:
         return (self.body.free - {self.variable}) | free_in(self.parts[2:])
 
-    def map(self, change: Any) -> Any:
+    def map(self, change: Callable[[Any], object]) -> Any:
         rest = [change(part) if isinstance(part, Expr) else part for part in self.parts[1:]]
         return self.assemble(self.variable, *rest)
 
+    def new_variable(self, taken: Container[Expr]) -> TimeVariable | PointVariable:
+        is_time = isinstance(self.variable, TimeVariable)
+        return fresh(TimeVariable, taken) if is_time else fresh(PointVariable, taken)
+
     @staticmethod
-    def _canonical(variable: Any, body: Point) -> tuple[Any, Point]:
-        if body.flags & PENDING:
+    def _canonical(variable: V, body: Term) -> tuple[V, Term]:
+        if getattr(body, "flags", 0) & PENDING:
             return variable, body
-        name = fresh(type(variable), body.free - {variable})
+        name = fresh(type(variable), free_in([body]) - {variable})
         return name, body if name is variable else plug(body, {variable: name})
 
 
@@ -49,13 +64,16 @@ class Integral(Binder, Point):
 
     __slots__ = __match_args__ = ("variable", "body", "lower", "upper")
     variable: TimeVariable
+    body: Point
     lower: Weight
     upper: Weight
 
     @classmethod
-    def assemble(cls, *parts: Any) -> Any:
-        variable, body, lower, upper = parts
+    def assemble(cls, variable: TimeVariable, body: Point, lower: Weight, upper: Weight) -> Point:
         return cls(*cls._canonical(variable, body), plain(lower), plain(upper)) if body else x_zero
+
+    def linear_if(self, x: PointVariable) -> list[tuple[Point, PointVariable]]:
+        return [(self.body, x)]
 
     def _own_flags(self) -> int:
         if self.lower or not self.upper or len(self.body.terms) != 1:
@@ -65,6 +83,7 @@ class Integral(Binder, Point):
             isinstance(weight, Polynomial)
             and weight.free == {self.variable}
             and list(weight.coefficients.values()) == [1]
+            and len(next(iter(weight.coefficients))) == 1
         )
         return HAS_INTEGRAL | (0 if is_moment and self.variable in atom.free else UNEXPANDED)
 
@@ -74,35 +93,89 @@ class Formula(Binder, Field):
 
     __slots__ = __match_args__ = ("variable", "body")
     variable: PointVariable
+    body: Point
 
     @classmethod
-    def assemble(cls, *parts: Any) -> Any:
-        variable, body = parts
-        if all(
-            isinstance(term, Apply)
+    def assemble(cls, variable: PointVariable, body: Point) -> Field:
+        names = [
+            (term.head, weight)
+            for term, weight in body.terms
+            if isinstance(term, Apply)
             and isinstance(term.head, FieldSymbol)
-            and term.base is variable
-            and not term.directions
-            for term, _ in body.terms
-        ):
-            return FieldSum.of([(term.head, weight) for term, weight in body.terms])
+            and term.argument is variable
+        ]
+        if len(names) == len(body.terms):
+            return FieldSum.of(names)
         return cls(*cls._canonical(variable, body))
 
+    def _settled(self, flags: int) -> int:
+        return flags & ~NONLINEAR if is_linear_in(self.body, self.variable) else flags | NONLINEAR
 
-def plug(term: Any, values: Mapping[Any, Any]) -> Any:
+    @property
+    def is_constant(self) -> bool:
+        return self.variable not in self.body.free
+
+    def times(self, point: Point) -> Point:
+        if self.flags & PENDING:
+            return super().times(point)
+        return plug(self.body, {self.variable: point})
+
+
+def formula(value_at: Callable[[Point], Point], taken: frozenset[Symbol]) -> Field:
+    """The field with these values, which hold no names but their point's and those `taken`."""
+    x = fresh(PointVariable, taken)
+    return Formula.assemble(x, value_at(x))
+
+
+class Propagator(Binder, Map):
+    """From u to y(time), where y' = body(y), y(start) = u, and `variable` is the running time.
+
+    Built by `Propagator.assemble`, which gives a `Flow` if the field does not hold that time.
+    """
+
+    __slots__ = __match_args__ = ("variable", "body", "time", "start")
+    kind = "flow"
+    is_basic = True
+    variable: TimeVariable
+    body: Field
+    time: Weight
+    start: Weight
+
+    @classmethod
+    def assemble(cls, variable: TimeVariable, body: Field, time: Weight, start: Weight) -> Map:
+        if variable not in body.free:
+            return Flow(body, time - start)
+        return cls(*cls._canonical(variable, body), plain(time), plain(start))
+
+    def _own_flags(self) -> int:
+        return HAS_FLOW | (UNEXPANDED if self.time == self.start else 0)
+
+    @property
+    def field(self) -> Field:
+        return self.body
+
+    def between(self, time: Weight, start: Weight) -> Map:
+        return Propagator.assemble(self.variable, self.body, time, start)
+
+    def field_at(self, time: Weight) -> Field:
+        """The field, frozen at `time`. It must be evaluated."""
+        return plug(self.body, {self.variable: time})
+
+
+def plug(term: Term, values: Mapping[Any, object]) -> Term:
     """`term` with `values` put in for its symbols, all at once. It must be evaluated."""
     return Plug(values).into(term)
 
 
 class Plug:
-    def __init__(self, values: Mapping[Any, Any]) -> None:
+    def __init__(self, values: Mapping[Any, object]) -> None:
         self.values = values
         self._done: dict[Expr, Any] = {}
 
-    def into(self, term: Any) -> Any:
+    def into(self, term: Term) -> Term:
         if not isinstance(term, Expr) or self.values.keys().isdisjoint(term.free):
             return term
-        done = self._done.get(term)
+        done: Term | None = self._done.get(term)
         if done is None:
             done = self._done[term] = self._into(term)
         return done
@@ -115,9 +188,13 @@ class Plug:
         if isinstance(term, Binder):
             outer = term.body.free - {term.variable}
             inner = {name: value for name, value in self.values.items() if name in outer}
-            name = fresh(type(term.variable), free_in([inner.get(s, s) for s in outer]))
+            name = term.new_variable(free_in([inner.get(s, s) for s in outer]))
             if name is not term.variable:
                 inner[term.variable] = name
             body = type(self)(inner).into(term.body)
             return term.assemble(name, body, *[self.into(part) for part in term.parts[2:]])
         return term.map(self.into)
+
+
+Field.from_values = staticmethod(formula)
+Field.identity = formula(lambda x: x, frozenset())

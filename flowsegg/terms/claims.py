@@ -3,32 +3,46 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import count
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeAlias, TypeVar
 
 from flowsegg.errors import InputError, KindError
-from flowsegg.terms.base import PRINTERS, Expr, Symbol, subterms
+from flowsegg.terms.base import PRINTERS, Symbol, subterms
 from flowsegg.terms.binders import fresh
 from flowsegg.terms.linear import Linear, describe, is_zero_number
 from flowsegg.terms.maps import Field, FieldSymbol, NamedField
 from flowsegg.terms.operators import Operator
 from flowsegg.terms.pending import Action, Definition
 from flowsegg.terms.points import Point, PointVariable, applied, x_zero
-from flowsegg.terms.weights import TimeVariable, as_polynomial, as_weight, is_weight
+from flowsegg.terms.rewriting import rewriter
+from flowsegg.terms.weights import (
+    IMAGINARY_UNIT,
+    Polynomial,
+    ScalarVariable,
+    Time,
+    TimeVariable,
+    as_polynomial,
+    as_weight,
+    is_weight,
+    weight_at,
+)
 
 S = TypeVar("S", bound=Symbol)
+Side: TypeAlias = Linear | Polynomial
+# The t and the p of O(tᵖ).
+Order: TypeAlias = tuple[TimeVariable, int]
 
 
 @dataclass(frozen=True, repr=False)
 class Asymptotic:
-    """`value + O(variable^order)`, which may only be a side of a claim."""
+    """`value + O(variable^order)`, which may only be a side of a claim or an assumption."""
 
     value: Any
     variable: TimeVariable
     order: int
 
-    def __add__(self, other: Any) -> Asymptotic:
+    def __add__(self, other: Linear | Asymptotic | Time) -> Asymptotic:
         if not isinstance(other, Asymptotic):
             return Asymptotic(self.value + other, self.variable, self.order)
         if other.variable is not self.variable:
@@ -40,10 +54,10 @@ class Asymptotic:
     def __neg__(self) -> Asymptotic:
         return Asymptotic(-self.value, self.variable, self.order)
 
-    def __sub__(self, other: Any) -> Asymptotic:
+    def __sub__(self, other: Linear | Asymptotic | Time) -> Asymptotic:
         return self.__add__(-other)
 
-    def __rsub__(self, other: Any) -> Asymptotic:
+    def __rsub__(self, other: Linear | Asymptotic | Time) -> Asymptotic:
         return (-self).__add__(other)
 
     def __repr__(self) -> str:
@@ -53,8 +67,23 @@ class Asymptotic:
         return PRINTERS["notebook"](self)
 
 
-def same_kind(lhs: Any, rhs: Any) -> tuple[Any, Any]:
-    """Both sides as terms of one kind, where 0 is the zero of the other side's kind."""
+def _without_error(lhs: object, rhs: object) -> tuple[Side, Side, Order | None]:
+    """Both sides as terms of one kind, and the O(…) that they had."""
+    errors = [Asymptotic(0, s.variable, s.order) for s in (lhs, rhs) if type(s) is Asymptotic]
+    error = sum(errors[1:], errors[0]) if errors else None
+    left, right = same_kind(*[s.value if type(s) is Asymptotic else s for s in (lhs, rhs)])
+    return left, right, None if error is None else (error.variable, error.order)
+
+
+def same_kind(lhs: object, rhs: object) -> tuple[Side, Side]:
+    """Both sides as terms of one kind.
+
+    0 is the zero of the other side's kind, and beside a linear field a weight is a field.
+    """
+    if isinstance(rhs, Field) and rhs.is_linear and is_weight(lhs):
+        lhs = Field.identity * lhs
+    if isinstance(lhs, Field) and lhs.is_linear and is_weight(rhs):
+        rhs = Field.identity * rhs
     if is_weight(lhs) and is_weight(rhs):
         return as_polynomial(as_weight(lhs)), as_polynomial(as_weight(rhs))
     if isinstance(rhs, Linear) and is_zero_number(lhs):
@@ -70,26 +99,32 @@ def same_kind(lhs: Any, rhs: Any) -> tuple[Any, Any]:
 class Assumption:
     """`lhs == rhs` for all values of `variables`, and at the one value of every other name.
 
-    The sides are two points, two fields or two polynomials.
+    The sides are two points, two fields or two polynomials. With an `order` (t, p), or a side that
+    ends in O(tᵖ), they agree to that order as t → 0, and t is not fixed.
     """
 
     lhs: Any
     rhs: Any
     variables: tuple[Symbol, ...] = ()
+    order: Order | None = None
+    _QUANTIFIED: ClassVar[tuple[str, ...]] = ("point", "time", "scalar")
 
     def __post_init__(self) -> None:
-        lhs, rhs = same_kind(self.lhs, self.rhs)
+        lhs, rhs, order = _without_error(self.lhs, self.rhs)
+        if order and not isinstance(lhs, Linear):
+            if lhs or rhs:
+                raise InputError("a relation between scalars takes no O(…)")
+            lhs = rhs = x_zero
         if isinstance(lhs, Operator):
             raise KindError("an assumption is about points, fields or scalars, not Lie operators")
         for variable in self.variables:
-            if not isinstance(variable, PointVariable | TimeVariable) and not (
-                isinstance(variable, Symbol) and variable.kind == "scalar"
-            ):
+            if not isinstance(variable, Symbol) or variable.kind not in self._QUANTIFIED:
                 raise KindError(f"`for` takes points, times and scalars, but {describe(variable)}")
         if self.variables and not isinstance(lhs, Linear):
             raise InputError("a relation between scalars takes no `for`")
         object.__setattr__(self, "lhs", lhs)
         object.__setattr__(self, "rhs", rhs)
+        object.__setattr__(self, "order", order or self.order)
         object.__setattr__(self, "variables", tuple(dict.fromkeys(self.variables)))
 
     @property
@@ -97,19 +132,32 @@ class Assumption:
         return not isinstance(self.lhs, Linear)
 
     @property
-    def fixed(self) -> frozenset[Expr]:
+    def fixed(self) -> frozenset[Symbol]:
         """The names whose values this constrains, so that they may not be varied."""
-        return frozenset((self.lhs.free | self.rhs.free).difference(self.variables))
+        return frozenset((self.lhs.free | self.rhs.free).difference(self.bound))
+
+    @property
+    def bound(self) -> tuple[Symbol, ...]:
+        """Its `variables`, and the time of its O(…)."""
+        return tuple(dict.fromkeys((*self.variables, *(self.order[:1] if self.order else ()))))
 
     def pointwise(self) -> Assumption:
-        """An equation between fields as one between their values at every point."""
+        """The same between points, with all that is bound among its `variables`."""
         if not isinstance(self.lhs, Field):
-            return self
+            return self if self.bound == self.variables else replace(self, variables=self.bound)
         at = fresh(PointVariable, self.fixed.union(self.variables))
-        return Assumption(applied(self.lhs, at), applied(self.rhs, at), (*self.variables, at))
+        lhs, rhs = applied(self.lhs, at), applied(self.rhs, at)
+        return replace(self, lhs=lhs, rhs=rhs, variables=(*self.bound, at))
 
     def __repr__(self) -> str:
         return PRINTERS["text"](self)
+
+
+@dataclass(frozen=True, repr=False)
+class Generality(Assumption):
+    """What a lemma may state: it can hold for all fields, families and bilinear maps too."""
+
+    _QUANTIFIED = ("point", "time", "scalar", "field", "family", "bilinear map")
 
 
 @dataclass(frozen=True, repr=False)
@@ -119,30 +167,41 @@ class Claim:
     lhs: Any
     rhs: Any
     assumptions: tuple[Assumption, ...] = ()
-    order: tuple[TimeVariable, int] | None = None
+    order: Order | None = None
     name: str = "claim"
+    # What its file defines above it, in order. Results may be shown in these names.
+    definitions: tuple[Definition | NamedField, ...] = field(default=(), compare=False)
 
     @staticmethod
     def of(
-        lhs: Any, rhs: Any, assumptions: Iterable[Assumption] = (), name: str = "claim"
+        lhs: object, rhs: object, assumptions: Iterable[Assumption] = (), name: str = "claim"
     ) -> Claim:
-        orders = [Asymptotic(0, s.variable, s.order) for s in (lhs, rhs) if type(s) is Asymptotic]
-        error = sum(orders[1:], orders[0]) if orders else None
-        lhs, rhs = same_kind(*[s.value if type(s) is Asymptotic else s for s in (lhs, rhs)])
+        lhs, rhs, order = _without_error(lhs, rhs)
         if not isinstance(lhs, Linear):
             if lhs or rhs:
                 raise KindError(
                     f"a claim is about two points or two fields, but {describe(lhs or rhs)}"
                 )
             lhs = rhs = x_zero
-        order = None if error is None else (error.variable, error.order)
-        return Claim(lhs, rhs, tuple(assumptions), order, name)
+        return Claim(lhs, rhs, (), order, name).assuming(assumptions)
 
-    def named_terms(self) -> list[Any]:
+    def assuming(self, more: Iterable[Assumption]) -> Claim:
+        """This claim under `more`. A scheme's imaginary unit becomes the scalar I, with I² = −1."""
+        claim = replace(self, assumptions=(*self.assumptions, *more))
+        sides = [side for each in (claim, *claim.assumptions) for side in (each.lhs, each.rhs)]
+        if not any(term is IMAGINARY_UNIT for term in subterms(sides)):
+            return claim
+        unit = {IMAGINARY_UNIT: (i := ScalarVariable("I"))}
+        named = rewriter(lambda w: weight_at(w, unit) if isinstance(w, Polynomial) else None)
+        known = [replace(a, lhs=named(a.lhs), rhs=named(a.rhs)) for a in claim.assumptions]
+        assumptions = tuple(dict.fromkeys([*known, Assumption(i**2, -1)]))
+        return replace(claim, lhs=named(claim.lhs), rhs=named(claim.rhs), assumptions=assumptions)
+
+    def named_terms(self) -> list[Symbol | Definition | NamedField]:
         """Every symbol and definition that the claim or an assumption spells, parts first."""
         roots = [self.lhs, self.rhs, *(self.order[:1] if self.order else ())]
         for assumption in self.assumptions:
-            roots += [assumption.lhs, assumption.rhs, *assumption.variables]
+            roots += [assumption.lhs, assumption.rhs, *assumption.bound]
         return [
             term
             for term in subterms(roots)

@@ -1,9 +1,9 @@
 """Goals that follow from other goals. A goal is a point that is claimed to be 0."""
 
-from typing import Any
+from typing import NamedTuple
 
-from flowsegg.terms.base import Expr, free_in
-from flowsegg.terms.pending import Differential, Substitution, TimeDerivative, Use
+from flowsegg.terms.base import Symbol, free_in
+from flowsegg.terms.pending import Differential, Substitution, TimeDerivative, Use, Value
 from flowsegg.terms.points import Point, PointSum, PointVariable
 from flowsegg.terms.weights import TimeVariable
 
@@ -16,37 +16,53 @@ def initial_value_problem(
     return Substitution(goal, (time,), (0,)), TimeDerivative(goal, time, 1) - first + second
 
 
-def peeled(goal: Point) -> tuple[Point, frozenset[Expr], int]:
+class Layer(NamedTuple):
+    """What a derivative or a substitution does to its `names`."""
+
+    names: tuple[Symbol, ...]
+    # None for a derivative.
+    values: tuple[Value, ...] | None
+    direction: Point | None = None
+
+
+def peeled(goal: Point) -> tuple[Point, frozenset[Symbol], int]:
     """`goal` without the derivatives and substitutions that all its summands share.
 
     If the result is 0 for all values of the names returned, so is `goal`. The last item counts
     the derivatives that came off.
     """
-    bound: frozenset[Expr] = frozenset()
-    count = 0
+    inner, layers = layers_of(goal)
+    names = frozenset(name for layer in layers for name in layer.names)
+    return inner, names, sum(layer.values is None for layer in layers)
+
+
+def layers_of(goal: Point) -> tuple[Point, list[Layer]]:
+    """What `peeled` leaves, and what it takes off, outermost first."""
+    layers: list[Layer] = []
     while goal:
-        layers = [_layer(term) for term, _ in goal.terms]
-        if None in layers or len({layer[1:] for layer in layers}) > 1:
+        found = [(split, weight) for term, weight in goal.terms if (split := _layer(term))]
+        shared = {layer for (_, layer), _ in found}
+        if len(found) < len(goal.terms) or len(shared) > 1:
             break
-        _, names, values = layers[0]
-        weights = [weight for _, weight in goal.terms]
-        if not free_in(weights).isdisjoint(names):
+        (layer,) = shared
+        if not free_in([weight for _, weight in found]).isdisjoint(layer.names):
             break
-        goal = PointSum.of([(layer[0], w) for layer, w in zip(layers, weights, strict=True)])
-        bound, count = bound.union(names), count + (type(values) is not tuple)
-    return goal, bound, count
+        goal = PointSum.of([(body, weight) for (body, _), weight in found])
+        layers.append(layer)
+    return goal, layers
 
 
-def _layer(term: Point) -> Any:
-    """The body under the outermost binder, the names that it binds, and what it does to them."""
+def _layer(term: Point) -> tuple[Point, Layer] | None:
+    """The body under the outermost binder, and that binder."""
     match term:
         case Use():
             return _layer(term.unfolded())
-        case TimeDerivative(body, variable, order) if order:
-            inner = TimeDerivative(body, variable, order - 1) if order > 1 else body
-            return inner, (variable,), None
+        case TimeDerivative(body, time, order) if order:
+            return TimeDerivative(body, time, order - 1) if order > 1 else body, Layer(
+                (time,), None
+            )
         case Differential(body, variable, direction):
-            return body, (variable,), direction
+            return body, Layer((variable,), None, direction)
         case Substitution(body, targets, values):
-            return body, targets, values
+            return body, Layer(targets, values)
     return None

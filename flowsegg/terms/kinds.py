@@ -1,7 +1,7 @@
 """Checks on the kinds of arguments, with messages that name the argument at fault."""
 
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from flowsegg.errors import KindError, LimitError
 from flowsegg.limits import MAX_DERIVATIVE_ORDER
@@ -25,22 +25,23 @@ def wrong_kind(owner: object, position: int, wanted: str, value: object) -> Kind
     return KindError(f"{place} of {owner} is a {wanted}, but {describe(value)}", position)
 
 
-def expect(cls: type[T], value: Any, owner: object, position: int, wanted: str = "") -> T:
+def expect(cls: type[T], value: object, owner: object, position: int, wanted: str = "") -> T:
     """`value`, if it is a `cls`. The number 0 stands for the zero of any kind."""
     if is_zero_number(value) and issubclass(cls, Linear):
         value = cls.sum_class.zero
     if not isinstance(value, cls):
         raise wrong_kind(owner, position, wanted or cls.kind, value)
-    return value.actual() if isinstance(value, Linear) else value
+    actual: T = value.actual() if isinstance(value, Linear) else value
+    return actual
 
 
-def expect_time(value: Any, owner: object, position: int) -> Weight:
+def expect_time(value: object, owner: object, position: int) -> Weight:
     if not is_weight(value):
         raise wrong_kind(owner, position, "time", value)
     return as_weight(value)
 
 
-def expect_order(value: Any, owner: object, position: int) -> int:
+def expect_order(value: object, owner: object, position: int) -> int:
     """The order of a derivative."""
     order = as_weight(value) if is_weight(value) else None
     if not isinstance(order, int) or order < 0:
@@ -54,7 +55,7 @@ def check_order(order: int) -> None:
         raise LimitError(f"the order of a derivative is above the limit of {MAX_DERIVATIVE_ORDER}")
 
 
-def expect_points(values: Sequence[Any], owner: object, start: int) -> tuple[Point, list[Point]]:
+def expect_points(values: Sequence[object], owner: object, start: int) -> tuple[Point, list[Point]]:
     """The base point and the directions that make up the arguments from `start` on."""
     if len(values) <= start:
         raise KindError(f"{owner if isinstance(owner, str) else brief(owner)} lacks its base point")

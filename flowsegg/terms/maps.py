@@ -1,40 +1,126 @@
-"""Vector fields, their flows, and families."""
+"""Vector fields, their flows, families, and bilinear maps."""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, ClassVar, overload
 
 from flowsegg.errors import KindError
-from flowsegg.terms.base import HAS_FLOW, PENDING, UNEXPANDED, Node, Symbol
-from flowsegg.terms.kinds import expect_order, expect_points, expect_time
-from flowsegg.terms.linear import Linear, Sum, Zero
-from flowsegg.terms.points import Map, Point, applied
-from flowsegg.terms.weights import Weight, is_weight, plain
+from flowsegg.terms.base import (
+    HAS_FLOW,
+    HAS_IMPLICIT,
+    HAS_LINEAR,
+    NONLINEAR,
+    PENDING,
+    UNEXPANDED,
+    Node,
+    Symbol,
+)
+from flowsegg.terms.kinds import expect, expect_order, expect_points, expect_time
+from flowsegg.terms.linear import HAVE_POWERS, Linear, Sum, Zero, describe
+from flowsegg.terms.points import Apply, Map, Point, applied, x_zero
+from flowsegg.terms.weights import Time, Weight, as_exponent, as_weight, is_weight, plain
 
 
-class Field(Linear, Map):
-    """An autonomous vector field. `F(x, v, w)` is F''(x)(v, w)."""
+class Field(Linear["Field"], Map):
+    """An autonomous vector field. `F(x, v, w)` is F''(x)(v, w).
+
+    Linear fields multiply each other and points, and a weight beside one is that multiple of the
+    identity.
+
+    >>> from flowsegg import funs, x_vars
+    >>> (A, B), (u, v) = funs("A B"), x_vars("u v")
+    >>> (A + 2 * B)(u, v)
+    (A + 2B)(u, v)
+    """
 
     __slots__ = ()
     kind = "field"
+    # Both are set by `binders`, where the formulas are that they need.
+    identity: ClassVar[Field]
+    from_values: ClassVar[Callable[[Callable[[Point], Point], frozenset[Symbol]], Field]]
 
-    def __call__(self, *points: Any) -> Point:
+    def __call__(self, *points: Point | int) -> Point:
         return applied(self, *expect_points(points, self, 0))
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether its form shows that it has the same value everywhere."""
+        return not self
+
+    def times(self, point: Point) -> Point:
+        """The value at `point`, with a lone weight in front and a lone formula written out."""
+        if isinstance(self, FieldSum) and len(self.summands) == 1:
+            return self.summands[0].times(point) * self.weights[0]
+        return applied(self, point)
+
+    def require_linear(self, use: str, position: int = 0) -> None:
+        if not self.is_linear:
+            names = sorted(s.name for s in self.free if type(s) is FieldSymbol)
+            advice = f"; to declare so, write `linear {' '.join(names)}` or use linear_funs"
+            cause = f"{use}, but {describe(self)} that is not known to be linear"
+            raise KindError(cause + advice * bool(names), position)
+
+    @overload  # type: ignore[override]
+    def __mul__(self, other: Point) -> Point: ...
+    @overload
+    def __mul__(self, other: Field | Time) -> Field: ...
+    def __mul__(self, other: Point | Field | Time) -> Point | Field:
+        if isinstance(other, Point):
+            self.require_linear("a field is applied as A(u), and only a linear one as A*u")
+            return self.times(other.actual())
+        if not isinstance(other, Field):
+            return super().__mul__(other)
+        for at, factor in enumerate((self, other)):
+            factor.require_linear("only linear fields have a product; A(B(u)) composes any", at)
+        return Field.from_values(lambda x: self.times(other.times(x)), self.free | other.free)
+
+    def __pow__(self, other: int) -> Field:
+        self.require_linear(HAVE_POWERS)
+        result = Field.identity
+        for n in range(as_exponent(other)):
+            result = self * result if n else self
+        return result
+
+    def _as_summand(self, other: object) -> Field:
+        if not is_weight(other):
+            return super()._as_summand(other)
+        self.require_linear("a weight adds to a linear field only")
+        return Field.identity * as_weight(other)
+
+    if TYPE_CHECKING:
+
+        def __add__(self, other: Field | Time) -> Field: ...
+        def __radd__(self, other: Field | Time) -> Field: ...
+        def __sub__(self, other: Field | Time) -> Field: ...
+        def __rsub__(self, other: Field | Time) -> Field: ...
 
 
 class FieldSymbol(Symbol, Field):
     __slots__ = ("name",)
     is_basic = True
 
+    def _own_flags(self) -> int:
+        return NONLINEAR
 
-class FieldSum(Sum, Field):
+
+class LinearSymbol(FieldSymbol):
+    """A matrix, or an operator. With complex scalars it is complex-linear."""
+
+    __slots__ = ()
+
+    def _own_flags(self) -> int:
+        return HAS_LINEAR
+
+
+class FieldSum(Sum[Field], Field):
     __slots__ = ("summands", "tally", "weights")
 
     def _own_flags(self) -> int:
         return 0 if all(field.is_basic for field in self.summands) else UNEXPANDED
 
 
-class _ZeroField(Zero, FieldSum):
+class _ZeroField(Zero[Field], FieldSum):
     __slots__ = ()
 
 
@@ -79,14 +165,50 @@ class Flow(Node, Map):
     def _own_flags(self) -> int:
         return HAS_FLOW if self.field and self.time else HAS_FLOW | UNEXPANDED
 
+    @property
+    def acts_linearly(self) -> bool:
+        # Certificates of format 1 hold the flow of a formula such as x ↦ x as any other flow.
+        return self.flags & (HAS_LINEAR | NONLINEAR) == HAS_LINEAR
+
+
+class Resolvent(Node, Map):
+    """The map (1 − field)⁻¹, from x to the y with y = x + field(y).
+
+    The field is constant where the times are 0, so for small times there is one y near that.
+    """
+
+    __slots__ = __match_args__ = ("field",)
+    kind = "inverse map"
+    is_basic = True
+    most_directions = 0
+    field: Field
+
+    def _own_flags(self) -> int:
+        return HAS_IMPLICIT | (UNEXPANDED if self.field.is_constant else 0)
+
 
 class Family(Symbol):
-    """Maps S(t, x) about which nothing is known. `S(j, t, x)` is ∂₁ʲS(t, x)."""
+    """Maps S(t, x) about which nothing is known. `S(j, t, x)` is ∂₁ʲS(t, x).
+
+    `S(t)` is the field x ↦ S(t, x).
+    """
 
     __slots__ = ("name",)
     kind = "family"
 
-    def __call__(self, *arguments: Any) -> Point:
+    def _own_flags(self) -> int:
+        return NONLINEAR
+
+    @overload
+    def __call__(self, time: Time, /) -> Field: ...
+    @overload
+    def __call__(self, time: Time, point: Point | int, /, *directions: Point | int) -> Point: ...
+    @overload
+    def __call__(self, order: int, time: Time, /, *points: Point | int) -> Point: ...
+    def __call__(self, *arguments: object) -> Point | Field:
+        if len(arguments) == 1 and is_weight(arguments[0]):
+            frozen = Member(self, 0, as_weight(arguments[0]))
+            return Field.from_values(lambda x: applied(frozen, x), frozen.free)
         if len(arguments) < 2:
             raise KindError(f"{self} takes a time and a point")
         # In S(j, t, 0) and S(t, 0, v) alike the second argument may be 0; a time there is
@@ -101,8 +223,8 @@ class Family(Symbol):
         return applied(member, *expect_points(arguments, self, start + 1))
 
 
-def _is_count(value: Any) -> bool:
-    return is_weight(value) and isinstance(count := plain(value), int) and count >= 0
+def _is_count(value: object) -> bool:
+    return is_weight(value) and isinstance(count := as_weight(value), int) and count >= 0
 
 
 class Member(Node, Map):
@@ -117,3 +239,47 @@ class Member(Node, Map):
 
     def __new__(cls, family: Family, order: int, time: Weight) -> Member:
         return super().__new__(cls, family, order, plain(time))
+
+
+class Bilinear(Symbol, Map):
+    """A map m(v, w) that is linear in each point.
+
+    It is held as the second derivative of the quadratic map (x, y) ↦ m(x, y), along (v, 0) and
+    (0, w). So it is linear as directions are, and yet not symmetric.
+    """
+
+    __slots__ = ("name",)
+    kind = "bilinear map"
+    is_basic = True
+    acts_linearly = False
+
+    def __call__(self, *points: Point | int) -> Point:
+        if len(points) != 2:
+            raise KindError(f"{self} is bilinear and takes two points, not {len(points)}")
+        pair = [expect(Point, point, self, at) for at, point in enumerate(points)]
+        return applied(self, x_zero, [applied(Slot(at), x_zero, [v]) for at, v in enumerate(pair)])
+
+
+class Slot(Node, Map):
+    """v ↦ (v, 0) or v ↦ (0, v). Its values are directions of a `Bilinear`, and no points."""
+
+    __slots__ = __match_args__ = ("position",)
+    kind = "argument of a bilinear map"
+    is_basic = True
+    acts_linearly = False
+    position: int
+
+
+def is_slot(term: object) -> bool:
+    return isinstance(term, Apply) and isinstance(term.head, Slot)
+
+
+def bilinear_arguments(term: Apply) -> tuple[Point, Point]:
+    """v and w of m(v, w)."""
+    found = {slot.head: slot.directions[0] for slot in term.directions if isinstance(slot, Apply)}
+    return found[Slot(0)], found[Slot(1)]
+
+
+def field_of(head: Map) -> Field | None:
+    """The field that a flow, a time-dependent flow or a resolvent holds."""
+    return getattr(head, "field", None)

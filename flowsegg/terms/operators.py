@@ -3,32 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
 
 from flowsegg.errors import LimitError
 from flowsegg.limits import MAX_EXPONENT
 from flowsegg.terms.base import Node
 from flowsegg.terms.linear import Linear, Sum, Zero
 from flowsegg.terms.maps import Field
-from flowsegg.terms.weights import Weight, as_exponent, plain
+from flowsegg.terms.weights import Time, Weight, as_exponent, plain
 
 
-class Operator(Linear):
+class Operator(Linear["Operator"]):
     __slots__ = ()
     kind = "Lie operator"
 
-    def __mul__(self, other: Any) -> Any:
+    def __mul__(self, other: Operator | Time) -> Operator:
         return product([self, other]) if isinstance(other, Operator) else super().__mul__(other)
 
-    def __pow__(self, other: Any) -> Any:
+    def __pow__(self, other: int) -> Operator:
         return product([self] * as_exponent(other))
 
 
-class OperatorSum(Sum, Operator):
+class OperatorSum(Sum[Operator], Operator):
     __slots__ = ("summands", "tally", "weights")
 
 
-class _ZeroOperator(Zero, OperatorSum):
+class _ZeroOperator(Zero[Operator], OperatorSum):
     __slots__ = ()
 
 
@@ -69,8 +68,8 @@ class Product(Node, Operator):
     factors: tuple[Operator, ...]
 
     @classmethod
-    def assemble(cls, *parts: Any) -> Any:
-        return product(*parts)
+    def assemble(cls, factors: Iterable[Operator]) -> Operator:
+        return product(factors)
 
 
 def product(factors: Iterable[Operator]) -> Operator:
@@ -85,7 +84,7 @@ def product(factors: Iterable[Operator]) -> Operator:
         flat += factor.factors if isinstance(factor, Product) else [factor]
         if len(flat) > MAX_EXPONENT:
             raise LimitError(f"a product has more factors than the limit of {MAX_EXPONENT}")
-    return OperatorSum.of([(flat[0] if len(flat) == 1 else Product(tuple(flat)), weight)])  # type: ignore[no-any-return]
+    return OperatorSum.of([(flat[0] if len(flat) == 1 else Product(tuple(flat)), weight)])
 
 
 lie_id: Operator = Product(())

@@ -2,17 +2,30 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
 
 from flowsegg.errors import KindError
 from flowsegg.terms.base import PENDING, UNEXPANDED, Expr, Node, Symbol, free_in
 from flowsegg.terms.binders import Formula, fresh, plug
 from flowsegg.terms.kinds import check_order, expect, expect_time
 from flowsegg.terms.linear import Linear
-from flowsegg.terms.maps import Family, Field
+from flowsegg.terms.maps import Bilinear, Family, Field, LinearSymbol
 from flowsegg.terms.operators import Operator
 from flowsegg.terms.points import Point, PointVariable, applied
-from flowsegg.terms.weights import TimeVariable, WeightVariable, as_polynomial
+from flowsegg.terms.weights import (
+    Polynomial,
+    TimeVariable,
+    Weight,
+    WeightVariable,
+    as_polynomial,
+    is_weight,
+)
+
+# What can stand for a symbol.
+Value: TypeAlias = Expr | Weight
+# One derivative: in a time, or in a point variable along a direction.
+Derivative: TypeAlias = tuple[Symbol, Point | None]
 
 
 class Pending(Node, Point):
@@ -30,12 +43,18 @@ class Differential(Pending):
     variable: PointVariable
     direction: Point
 
+    def linear_if(self, x: PointVariable) -> list[tuple[Point, PointVariable]] | None:
+        return None if x in self.body.free or x is self.variable else [(self.direction, x)]
+
 
 class TimeDerivative(Pending):
     __slots__ = __match_args__ = ("body", "variable", "order")
     body: Point
     variable: TimeVariable
     order: int
+
+    def linear_if(self, x: PointVariable) -> list[tuple[Point, PointVariable]]:
+        return [(self.body, x)]
 
 
 class Substitution(Pending):
@@ -47,10 +66,22 @@ class Substitution(Pending):
     __slots__ = __match_args__ = ("body", "targets", "values")
     body: Point
     targets: tuple[Symbol, ...]
-    values: tuple[Any, ...]
+    values: tuple[Value, ...]
 
-    def _find_free(self) -> frozenset[Expr]:
+    def _find_free(self) -> frozenset[Symbol]:
         return self.body.free.difference(self.targets) | free_in(self.values)
+
+    def linear_if(self, x: PointVariable) -> list[tuple[Point, PointVariable]] | None:
+        pairs = zip(self.targets, self.values, strict=True)
+        holders = [(name, value) for name, value in pairs if x in free_in([value])]
+        match holders:
+            case []:
+                return [(self.body, x)]
+            case [(PointVariable() as name, Point() as value)] if (
+                x in self.targets or x not in self.body.free
+            ):
+                return [(self.body, name), (value, x)]
+        return None
 
 
 class Action(Pending):
@@ -80,15 +111,15 @@ class Definition(Node):
     kind = "definition"
     name: str
     parameters: tuple[Symbol, ...]
-    body: Any
+    body: Linear | Polynomial
 
     def _own_flags(self) -> int:
         return PENDING | UNEXPANDED
 
-    def _find_free(self) -> frozenset[Expr]:
+    def _find_free(self) -> frozenset[Symbol]:
         return free_in([self.body]).difference(self.parameters)
 
-    def __call__(self, *arguments: Any) -> Any:
+    def __call__(self, *arguments: object) -> Any:
         count = len(self.parameters)
         has_derivatives = (
             isinstance(self.body, Point) and count and isinstance(self.parameters[-1], Point)
@@ -114,26 +145,29 @@ class Use(Pending):
 
     __slots__ = __match_args__ = ("definition", "arguments", "directions")
     definition: Definition
-    arguments: tuple[Any, ...]
+    arguments: tuple[Value, ...]
     directions: tuple[Point, ...]
+
+    def linear_if(self, x: PointVariable) -> list[tuple[Point, PointVariable]]:
+        return [(self.unfolded(), x)]
 
     def unfolded(self) -> Point:
         """The same value, as derivatives and a substitution on the definition's body."""
         parameters = self.definition.parameters
         steps = [(parameters[-1], direction) for direction in self.directions]
-        return instance_of(
-            self.definition.body, dict(zip(parameters, self.arguments, strict=True)), steps
-        )
+        body = self.definition.body
+        assert isinstance(body, Point)
+        return instance_of(body, dict(zip(parameters, self.arguments, strict=True)), steps)
 
 
-def instance_of(body: Point, values: dict[Any, Any], steps: list[tuple[Any, Any]]) -> Point:
-    """`body`, differentiated along each (variable, direction) of `steps`, at `values`.
+def instance_of(body: Point, at: Mapping[Symbol, Value], steps: Iterable[Derivative]) -> Point:
+    """`body`, differentiated along each (variable, direction) of `steps`, at the values `at`.
 
     A step in a time variable has no direction. Directions take no part in the substitution.
     """
-    values = {name: value for name, value in values.items() if value is not name}
+    values = {name: value for name, value in at.items() if value is not name}
     for variable, direction in steps:
-        if isinstance(variable, TimeVariable):
+        if direction is None:
             body = TimeDerivative(body, variable, 1)
         else:
             slot = fresh(PointVariable, body.free | values.keys() | {variable})
@@ -141,15 +175,21 @@ def instance_of(body: Point, values: dict[Any, Any], steps: list[tuple[Any, Any]
     return Substitution(body, tuple(values), tuple(values.values())) if values else body
 
 
-def like(symbol: Expr, value: Any, owner: object, position: int) -> Any:
+def like(symbol: Expr, value: object, owner: object, position: int) -> Value:
     """`value`, if it is of a kind that can stand for `symbol`."""
     if isinstance(symbol, WeightVariable):
         return expect_time(value, owner, position)
-    cls = Point if isinstance(symbol, Point) else Field if isinstance(symbol, Field) else Family
-    return expect(cls, value, owner, position)
+    if isinstance(symbol, LinearSymbol):
+        field = (
+            Field.identity * value if is_weight(value) else expect(Field, value, owner, position)
+        )
+        field.require_linear(f"{symbol.name} is linear, and so is what stands for it", position)
+        return field
+    kinds: tuple[type[Expr], ...] = (Point, Field, Bilinear)
+    return expect(next((k for k in kinds if isinstance(symbol, k)), Family), value, owner, position)
 
 
-def substitution(term: Any, targets: tuple[Symbol, ...], values: tuple[Any, ...]) -> Any:
+def substitution(term: Any, targets: tuple[Symbol, ...], values: tuple[Value, ...]) -> Any:
     """A substitution in a term of any kind, which leaves all calculus undone."""
     if isinstance(term, Point):
         return Substitution(term, targets, values)

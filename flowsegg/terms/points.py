@@ -3,28 +3,54 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
 from weakref import WeakValueDictionary
 
 from flowsegg.limits import MAX_DEPTH
-from flowsegg.terms.base import UNEXPANDED, Expr, Symbol, Table, by_rank, intern, mixed, too_deep
+from flowsegg.terms.base import (
+    NONLINEAR,
+    UNEXPANDED,
+    Expr,
+    Symbol,
+    Table,
+    by_rank,
+    intern,
+    mixed,
+    too_deep,
+)
 from flowsegg.terms.linear import Linear, Sum, Zero
 
 
-class Point(Linear):
+class Point(Linear["Point"]):
+    """A point of the state space, or a direction: `u`, `A(u)`, `E(A, t, u) - u`.
+
+    >>> from flowsegg import funs, x_vars
+    >>> isinstance(funs("A")(x_vars("u")), Point)
+    True
+    """
+
     __slots__ = ()
     kind = "point"
+
+    def linear_if(self, x: PointVariable) -> list[tuple[Point, PointVariable]] | None:
+        """This point holds `x`, and is linear in it if these are. None if its form is not."""
+        return None
 
 
 class PointVariable(Symbol, Point):
     __slots__ = ("name",)
 
+    def linear_if(self, x: PointVariable) -> list[tuple[Point, PointVariable]]:
+        return []
 
-class PointSum(Sum, Point):
+
+class PointSum(Sum[Point], Point):
     __slots__ = ("summands", "tally", "weights")
 
+    def linear_if(self, x: PointVariable) -> list[tuple[Point, PointVariable]]:
+        return [(summand, x) for summand in self.summands]
 
-class _ZeroPoint(Zero, PointSum):
+
+class _ZeroPoint(Zero[Point], PointSum):
     __slots__ = ()
 
 
@@ -38,6 +64,21 @@ class Map(Expr):
     __slots__ = ()
     # True where `expand` leaves an application of this map standing.
     is_basic = False
+    # The most directions that `expand` leaves on it, unless it acts linearly.
+    most_directions = MAX_DEPTH
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether its form shows that it is linear."""
+        return not self.flags & NONLINEAR
+
+    @property
+    def acts_linearly(self) -> bool:
+        """Whether its value at v is held as its derivative at the origin, along v.
+
+        Then all that is known of directions holds for its argument.
+        """
+        return self.is_basic and self.is_linear
 
 
 class Apply(Point):
@@ -48,13 +89,13 @@ class Apply(Point):
 
     __slots__ = ("base", "directions", "head", "site")
     __match_args__ = ("head", "base", "directions")
-    head: Any
+    head: Map
     base: Point
     directions: tuple[Point, ...]
     site: Site
 
     @property
-    def parts(self) -> tuple[Any, ...]:
+    def parts(self) -> tuple[Map, Point, tuple[Point, ...]]:
         return self.head, self.base, self.directions
 
     @property
@@ -68,8 +109,24 @@ class Apply(Point):
         return others
 
     @classmethod
-    def assemble(cls, *parts: Any) -> Any:
-        return applied(*parts)
+    def assemble(cls, head: Map, base: Point, directions: Iterable[Point]) -> Point:
+        return applied(head, base, directions)
+
+    @property
+    def argument(self) -> Point | None:
+        """The point at which the head is taken, if this is a value and no derivative."""
+        if not self.directions:
+            return self.base
+        is_value = self.site.is_linear and not self.base and len(self.directions) == 1
+        return self.directions[0] if is_value else None
+
+    def linear_if(self, x: PointVariable) -> list[tuple[Point, PointVariable]] | None:
+        if x in self.head.free:
+            return None
+        if x in self.base.free:
+            return [(self.base, x)] if self.head.is_linear and not self.directions else None
+        holders = [(direction, x) for direction in self.directions if x in direction.free]
+        return holders if len(holders) == 1 else None
 
 
 class _Draft(Apply):
@@ -83,22 +140,38 @@ class _Draft(Apply):
 class Site:
     """One map at one base point. It owns the table of its applications, and dies with them."""
 
-    __slots__ = ("__weakref__", "base", "depth", "flags", "head", "rank", "table")
+    __slots__ = (
+        "__weakref__",
+        "base",
+        "depth",
+        "flags",
+        "head",
+        "is_linear",
+        "most",
+        "rank",
+        "table",
+    )
 
     def __init__(self, head: Map, base: Point) -> None:
         self.head, self.base = head, base
         self.rank = mixed(hash((head.rank, base.rank)))
         self.depth = max(head.depth, base.depth)
         self.flags = head.flags | base.flags | (0 if head.is_basic else UNEXPANDED)
+        self.is_linear = head.acts_linearly
+        # With more directions than this, an application is not an atom.
+        self.most = (0 if base else 1) if self.is_linear else head.most_directions
         self.table: Table = {}
 
     def along(self, unsorted: Iterable[Point]) -> Point:
         """The application to these directions, none of which is zero."""
         directions = tuple(sorted(unsorted, key=by_rank))
         entry = self.table.get(directions)
-        if entry is not None and (known := entry()) is not None:
-            return known  # type: ignore[no-any-return]
+        known: Point | None = None if entry is None else entry()
+        if known is not None:
+            return known
         rank, depth, flags = self.rank, self.depth, self.flags
+        if len(directions) > self.most:
+            flags |= UNEXPANDED
         for direction in directions:
             rank += direction.rank
             flags |= direction.flags
@@ -129,4 +202,20 @@ def applied(head: Map, base: Point, directions: Iterable[Point] = ()) -> Point:
     directions = tuple(directions)
     if not head or not all(directions):
         return x_zero
+    if not directions and head.acts_linearly:
+        return applied(head, x_zero, (base,))
     return site_of(head, base).along(directions)
+
+
+def is_linear_in(point: Point, x: PointVariable) -> bool:
+    """Whether the form of `point` shows that it is linear in `x`."""
+    waiting = [(point, x)] if point else []
+    seen = set(waiting)
+    while waiting:
+        part, name = waiting.pop()
+        below = part.linear_if(name) if name in part.free else None
+        if below is None:
+            return False
+        waiting += [pair for pair in below if pair not in seen]
+        seen.update(below)
+    return True

@@ -1,17 +1,28 @@
 """Rewriting chosen subterms and leaving the rest as it is."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 from flowsegg.terms.base import Expr
-from flowsegg.terms.weights import Polynomial
+from flowsegg.terms.linear import Linear
+from flowsegg.terms.maps import Field
+from flowsegg.terms.operators import Operator
+from flowsegg.terms.points import Map, Point
+from flowsegg.terms.weights import Polynomial, Weight
+
+# For a function whose result has the kind of its argument, though not its class.
+Term = TypeVar("Term", Point, Field, Operator, Linear, Map, Weight, Expr, Expr | Weight)
 
 
-def rewriter(rule: Callable[[Any], Any]) -> Callable[[Any], Any]:
+class Walker(Protocol):
+    def __call__(self, term: Term, /) -> Term: ...
+
+
+def rewriter(rule: Callable[[Expr], object]) -> Walker:
     """Applies `rule` to the outermost subterms for which it gives more than None."""
-    done: dict[Expr, Any] = {}
+    done: dict[Expr, object] = {}
 
-    def visit(term: Expr) -> Any:
+    def visit(term: Any) -> Any:
         result = done.get(term)
         if result is None:
             result = rule(term)

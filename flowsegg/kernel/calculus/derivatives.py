@@ -2,12 +2,11 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from flowsegg.errors import InputError
 from flowsegg.terms import (
     Apply,
-    Binder,
     Commutator,
     Exponential,
     Expr,
@@ -19,6 +18,7 @@ from flowsegg.terms import (
     Linear,
     Map,
     Member,
+    Operator,
     OperatorCommutator,
     OperatorSum,
     Point,
@@ -26,6 +26,8 @@ from flowsegg.terms import (
     PointVariable,
     Polynomial,
     Product,
+    Propagator,
+    Resolvent,
     Sum,
     Symbol,
     TimeVariable,
@@ -33,6 +35,7 @@ from flowsegg.terms import (
     add_to,
     applied,
     by_rank,
+    formula,
     free_in,
     fresh,
     op_zero,
@@ -42,6 +45,8 @@ from flowsegg.terms import (
 )
 from flowsegg.terms.points import Site
 from flowsegg.terms.weights import rate
+
+K = TypeVar("K", Point, Field, Operator, Linear)
 
 
 class Derivation:
@@ -53,9 +58,9 @@ class Derivation:
         self._done: dict[Expr, Any] = {}
         self._sites: dict[Site, tuple[Point, bool]] = {}
 
-    def of(self, term: Any) -> Any:
+    def of(self, term: K) -> K:
         """The derivative of an evaluated point, field or Lie operator."""
-        done = self._done.get(term)
+        done: K | None = self._done.get(term)
         if done is None:
             done = self._done[term] = self._derive(term)
         return done
@@ -74,7 +79,7 @@ class Derivation:
         if self.variable not in term.free:
             return term.sum_class.zero
         match term:
-            case Binder():
+            case Integral() | Formula():
                 return self._under_binder(term)
             case Commutator(left, right) | OperatorCommutator(left, right):
                 pairs = [(self.of(left), right), (left, self.of(right))]
@@ -92,7 +97,7 @@ class Derivation:
                 )
         return self.direction
 
-    def _add_chain_rule(self, total: dict[Any, Weight], term: Apply, weight: Weight) -> None:
+    def _add_chain_rule(self, total: dict[Point, Weight], term: Apply, weight: Weight) -> None:
         site, directions = term.site, term.directions
         known = self._sites.get(site)
         if known is None:
@@ -113,27 +118,49 @@ class Derivation:
         head, base, directions = term.parts
         if isinstance(head, Field):
             return applied(self.of(head), base, directions)
+        if isinstance(head, Resolvent):
+            change = self.of(head.field)
+            moved = formula(
+                lambda x: applied(head, x, [applied(change, applied(head, x))]),
+                head.free | change.free,
+            )
+            return applied(moved, base, directions)
+        if isinstance(head, Propagator):
+            return self._propagator(head, base, directions)
+        assert isinstance(head, Flow | Member)
         speed = rate(head.time, self.variable)
         if isinstance(head, Member):
-            later = Member(head.family, head.order + 1, head.time)
-            return PointSum.of([(applied(later, base, directions), speed)])  # type: ignore[no-any-return]
-        parts = [(applied(_variation(head, self.of(head.field)), base, directions), 1)]
-        if speed:
-            parts.append((composed(head.field, head, base, directions), speed))  # type: ignore[arg-type]
-        return PointSum.of(parts)  # type: ignore[no-any-return]
+            return applied(Member(head.family, head.order + 1, head.time), base, directions) * speed
+        s, change = fresh(TimeVariable, head.free | self.direction.free), self.of(head.field)
+        legs = Flow(head.field, s), Flow(head.field, head.time - s)
+        moved_field = applied(_variation(s, change, *legs, 0, head.time), base, directions)
+        return moved_field + (composed(head.field, head, base, directions) * speed if speed else 0)
 
-    def _under_binder(self, term: Binder) -> Any:
-        name = fresh(type(term.variable), free_in([term, self.variable, self.direction]))
+    def _propagator(self, head: Propagator, base: Point, directions: Sequence[Point]) -> Point:
+        """It moves with its end, against its start, and with its field."""
+        s = fresh(TimeVariable, free_in([head, self.variable, self.direction]))
+        legs = head.between(s, head.start), head.between(head.time, s)
+        moved = _variation(s, self.of(head.field_at(s)), *legs, head.start, head.time)
+        total = applied(moved, base, directions)
+        if speed := rate(head.time, self.variable):
+            total += composed(head.field_at(head.time), head, base, directions) * speed
+        if speed := rate(head.start, self.variable):
+            total -= along_field(head.field_at(head.start), head, base, directions) * speed
+        return total
+
+    def _under_binder(self, term: Integral | Formula) -> Linear:
+        name = term.new_variable(free_in([term, self.variable, self.direction]))
         body = plug(term.body, {term.variable: name})
-        inside = term.assemble(name, self.of(body), *term.parts[2:])
-        if not isinstance(term, Integral):
-            return inside
+        if isinstance(name, PointVariable):
+            return Formula.assemble(name, self.of(body))
+        assert isinstance(term, Integral)
+        inside = Integral.assemble(name, self.of(body), term.lower, term.upper)
         # Leibniz's rule.
         ends = [(term.upper, 1), (term.lower, -1)]
         speeds = [(end, sign * rate(end, self.variable)) for end, sign in ends]
         return inside + PointSum.of([(plug(body, {name: end}), c) for end, c in speeds if c])
 
-    def _exponential(self, term: Any, time: Weight, field: Field) -> Any:
+    def _exponential(self, term: Operator, time: Weight, field: Field) -> Operator:
         if self.of(field):
             raise InputError(
                 f"the field of {term} depends on {self.variable}, so its derivative is an "
@@ -143,24 +170,30 @@ class Derivation:
 
 
 def _add_along(
-    total: dict[Any, Weight], site: Site, others: tuple[Point, ...], new: Point, weight: Weight
+    total: dict[Point, Weight], site: Site, others: tuple[Point, ...], new: Point, weight: Weight
 ) -> None:
     if type(new) is PointSum and len(new.summands) == 1:
-        new, weight = new.summands[0], weight * new.weights[0]
+        weight, new = weight * new.weights[0], new.summands[0]
     term = site.along((*others, new))
     known = total.get(term)
     total[term] = weight if known is None else known + weight
 
 
-def _variation(flow: Flow, change: Field) -> Field:
-    """How a flow moves with its field: x ↦ ∫₀ᵗ ∂₂E(t−s, E(s,x))·change(E(s,x)) ds."""
+def _variation(
+    s: TimeVariable, change: Field, first: Map, second: Map, start: Weight, end: Weight
+) -> Field:
+    """How a flow moves with its field: x ↦ ∫ second'(y)·change(y) ds, at y = first(x).
+
+    `first` is the flow from the start to s, and `second` that from s to the end.
+    """
     if not change:
         return op_zero
-    taken = flow.free | change.free
-    x, s = fresh(PointVariable, taken), fresh(TimeVariable, taken)
-    midway = applied(Flow(flow.field, s), x)
-    carried = applied(Flow(flow.field, flow.time - s), midway, [applied(change, midway)])
-    return Formula.assemble(x, Integral.assemble(s, carried, 0, flow.time))  # type: ignore[no-any-return]
+
+    def moved(x: Point) -> Point:
+        midway = applied(first, x)
+        return Integral.assemble(s, applied(second, midway, [applied(change, midway)]), start, end)
+
+    return formula(moved, free_in([first, second, change]))
 
 
 def composed(outer: Map, inner: Map, base: Point, directions: Sequence[Point]) -> Point:
@@ -178,7 +211,7 @@ def composed(outer: Map, inner: Map, base: Point, directions: Sequence[Point]) -
                 grown[tuple(sorted((*blocks[:at], block, *blocks[at + 1 :]), key=by_rank))] += ways
         partitions = grown
     middle = applied(inner, base)
-    return PointSum.of([(applied(outer, middle, p), ways) for p, ways in partitions.items()])  # type: ignore[no-any-return]
+    return PointSum.of([(applied(outer, middle, p), ways) for p, ways in partitions.items()])
 
 
 def along_field(field: Field, function: Map, base: Point, directions: Sequence[Point]) -> Point:
@@ -190,7 +223,7 @@ def along_field(field: Field, function: Map, base: Point, directions: Sequence[P
             grown[(*inside, direction), outside] += ways
             grown[inside, (*outside, direction)] += ways
         splits = grown
-    return PointSum.of(  # type: ignore[no-any-return]
+    return PointSum.of(
         [
             (applied(function, base, (*outside, applied(field, base, inside))), ways)
             for (inside, outside), ways in splits.items()

@@ -2,21 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import Any
 
 from flowsegg.terms import (
     PENDING,
     Apply,
+    Expr,
     Field,
-    Flow,
     Formula,
     Integral,
+    Map,
     Point,
     PointSum,
     PointVariable,
     Sum,
     applied,
+    field_of,
     fresh,
+    is_slot,
     rewriter,
 )
 
@@ -32,8 +34,8 @@ def opened(field: Field) -> tuple[PointVariable, Point]:
 def inner_points(term: Point) -> list[Point]:
     """The points just below an expanded one, among them the value of a flow's field."""
     if isinstance(term, Apply):
-        field = [opened(term.head.field)[1]] if isinstance(term.head, Flow) else []
-        return [term.base, *term.directions, *field]
+        field = field_of(term.head)
+        return [term.base, *term.directions, *([] if field is None else [opened(field)[1]])]
     if isinstance(term, Integral):
         return [term.body.terms[0][0]]
     return list(term.summands) if isinstance(term, Sum) else []
@@ -43,14 +45,15 @@ def edited(goal: Point, zeros: Mapping[Point | None, Point]) -> tuple[Point, set
     """`goal` with each zero subtracted from its subterm (None: the whole), and those met."""
     met: set[Point | None] = {None} if None in zeros else set()
 
-    def rule(term: Any) -> Any:
-        if term in zeros:
+    def rule(term: Expr) -> object:
+        if isinstance(term, Point) and term in zeros:
             met.add(term)
             return term - zeros[term]
-        if not isinstance(term, Flow) or isinstance(term.field, Formula):
+        field = field_of(term) if isinstance(term, Map) else None
+        if field is None or isinstance(field, Formula):
             return None
-        at, value = opened(term.field)
-        return Flow(Formula.assemble(at, visit(value)), term.time)
+        at, value = opened(field)
+        return term.map(lambda part: Formula.assemble(at, visit(value)) if part is field else part)
 
     visit = rewriter(rule)
     return visit(goal) - zeros.get(None, 0), met
@@ -62,7 +65,7 @@ def placed(term: Point, path: Sequence[Point]) -> Point | None:
     None if some term of the path is not a direction or the integrand of the one before it.
     """
     # An unevaluated integral keeps its declared variable, and would capture that in `term`.
-    if any(part.flags & PENDING for part in path):
+    if any(part.flags & PENDING for part in path) or any(map(is_slot, [*path[:1], *path[-1:]])):
         return None
     for outer, inner in reversed(list(pairwise(path))):
         if isinstance(outer, Apply) and inner in outer.directions:

@@ -24,8 +24,11 @@ from flowsegg.terms import (
     PointVariable,
     Product,
     Substitution,
+    Symbol,
+    Term,
     TimeDerivative,
     Use,
+    Value,
     applied,
     free_in,
     fresh,
@@ -34,19 +37,20 @@ from flowsegg.terms import (
 from flowsegg.terms.binders import Plug
 
 
-def evaluated(term: Any) -> Any:
+def evaluated(term: Term) -> Term:
     """`term` with every derivative, substitution, definition and operator carried out."""
-    return _Evaluation().of(term.actual() if isinstance(term, Linear) else term)
+    actual: Term = term.actual() if isinstance(term, Linear) else term
+    return _Evaluation().of(actual)
 
 
 class _Evaluation:
     def __init__(self) -> None:
         self._done: dict[Expr, Any] = {}
 
-    def of(self, term: Any) -> Any:
+    def of(self, term: Term) -> Term:
         if not isinstance(term, Expr) or not term.flags & PENDING:
             return term
-        done = self._done.get(term)
+        done: Term | None = self._done.get(term)
         if done is None:
             done = self._done[term] = self._evaluate(term)
         return done
@@ -74,17 +78,18 @@ class _Evaluation:
         return term.map(self.of)
 
 
-def substituted(term: Any, values: Mapping[Any, Any]) -> Any:
+def substituted(term: Term, values: Mapping[Symbol, Value]) -> Term:
     """Like `plug`, but the value of a family may be a definition in a time and a point."""
     return _FamilyPlug(values).into(term)
 
 
 class _FamilyPlug(Plug):
-    def _into(self, term: Expr) -> Any:
-        if not isinstance(term, Member) or type(self.values.get(term.family)) is not Definition:
+    def _into(self, term: Expr) -> object:
+        definition = self.values.get(term.family) if isinstance(term, Member) else None
+        if not isinstance(term, Member) or not isinstance(definition, Definition):
             return super()._into(term)
-        definition = self.values[term.family]
         (time, point), body = definition.parameters, definition.body
+        assert isinstance(point, PointVariable) and isinstance(body, Point)
         for _ in range(term.order):
             body = Derivation(time).of(body)
         return plug(Formula.assemble(point, body), {time: self.into(term.time)})
@@ -94,16 +99,16 @@ def _acted(operator: Operator, body: Point, variable: PointVariable) -> Point:
     """`operator` applied to `body` as a function of `variable`."""
     match operator:
         case LieDerivative(field):
-            return Derivation(variable, applied(field, variable)).of(body)  # type: ignore[no-any-return]
+            return Derivation(variable, applied(field, variable)).of(body)
         case Exponential(time, field):
-            return plug(body, {variable: applied(Flow(field, time), variable)})  # type: ignore[no-any-return]
+            return plug(body, {variable: applied(Flow(field, time), variable)})
         case Product(factors):
             for factor in reversed(factors):
                 body = _acted(factor, body, variable)
             return body
         case OperatorCommutator(left, right):
             return _acted(left * right - right * left, body, variable)
-    return PointSum.of([(_acted(part, body, variable), w) for part, w in operator.terms])  # type: ignore[no-any-return]
+    return PointSum.of([(_acted(part, body, variable), w) for part, w in operator.terms])
 
 
 def formula_at(field: Formula, base: Point, directions: Sequence[Point]) -> Point:
@@ -115,4 +120,4 @@ def formula_at(field: Formula, base: Point, directions: Sequence[Point]) -> Poin
         body = plug(body, {field.variable: variable})
     for direction in directions:
         body = Derivation(variable, direction).of(body)
-    return plug(body, {variable: base})  # type: ignore[no-any-return]
+    return plug(body, {variable: base})

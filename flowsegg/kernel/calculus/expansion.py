@@ -2,12 +2,12 @@
 
 An atom is a variable; a field's name, a flow or a family applied at an expanded base point to
 atoms; or ∫₀ʰ τᵏ·atom dτ. No flow in it has time 0 or the field 0. Its flows have their fields
-as expanded formulas, so that equal fields are one term however they were written.
+as expanded formulas, so that equal fields are one term however they were written. A linear map
+is applied at the origin to one atom, and a nonlinear resolvent has no direction.
 """
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 from flowsegg.kernel.calculus.derivatives import along_field
 from flowsegg.kernel.calculus.evaluation import evaluated, formula_at
@@ -20,14 +20,18 @@ from flowsegg.terms import (
     Flow,
     Formula,
     Integral,
+    Map,
     Point,
     PointSum,
     PointVariable,
-    Sum,
+    Propagator,
+    Resolvent,
     Weight,
     add_to,
     applied,
     by_rank,
+    formula,
+    free_in,
     fresh,
     x_zero,
 )
@@ -47,8 +51,14 @@ def written_out(field: Field, base: Point, directions: Sequence[Point]) -> Point
     if isinstance(field, Commutator):
         left, right = field.parts
         forward = along_field(right, left, base, directions)
-        return forward - along_field(left, right, base, directions)  # type: ignore[no-any-return]
-    return PointSum.of([(applied(part, base, directions), w) for part, w in field.terms])  # type: ignore[no-any-return]
+        return forward - along_field(left, right, base, directions)
+    return PointSum.of([(applied(part, base, directions), w) for part, w in field.terms])
+
+
+def jacobian(head: Resolvent, base: Point) -> Resolvent:
+    """The derivative of y = x + F(y) in x is (1 − F'(y))⁻¹."""
+    solution = applied(head, base)
+    return Resolvent(formula(lambda v: applied(head.field, solution, [v]), free_in([head, base])))
 
 
 class Expansion:
@@ -70,47 +80,62 @@ class Expansion:
         if not field.flags & UNEXPANDED:
             return field
         at = fresh(PointVariable, field.free)
-        return Formula.assemble(at, self.of(applied(field, at)))  # type: ignore[no-any-return]
+        return Formula.assemble(at, self.of(applied(field, at)))
 
-    def _total(self, term: Point) -> dict[Any, Weight]:
-        total: dict[Any, Weight] = {}
+    def _total(self, term: Point) -> dict[Point, Weight]:
+        total: dict[Point, Weight] = {}
         for summand, weight in term.terms:
             if not summand.flags & UNEXPANDED:
                 total[summand] = total.get(summand, 0) + weight
-            elif type(summand) is not Apply:
+            elif not isinstance(summand, Apply):
+                assert isinstance(summand, Integral)
                 self._add_integral(total, summand, weight)
-            elif summand.site.flags & UNEXPANDED:
+            elif summand.site.flags & UNEXPANDED or len(summand.directions) > summand.site.most:
                 self._add_application(total, summand, weight)
             else:
                 self._add_spread(total, summand.site, summand.directions, weight)
         return total
 
-    def _add_application(self, total: dict[Any, Weight], term: Apply, weight: Weight) -> None:
+    def _add_application(self, total: dict[Point, Weight], term: Apply, weight: Weight) -> None:
         head, base, directions = term.parts
-        if isinstance(head, Flow):
-            head = Flow(self.field(head.field), head.time)
-            if not head.field or not head.time:
-                identity = directions[0] if len(directions) == 1 else x_zero
-                add_to(total, self.of(identity if directions else base), weight)
-                return
-        if head.is_basic:
+        head = self._head(head)
+        if (shift := _shift(head)) is not None:
+            identity = directions[0] if len(directions) == 1 else x_zero
+            add_to(total, self.of(identity if directions else base + shift), weight)
+        elif head.acts_linearly:
+            if len(directions) < 2:
+                self._add_spread(total, site_of(head, x_zero), directions or [base], weight)
+        elif head.is_basic and len(directions) <= head.most_directions:
             self._add_spread(total, site_of(head, self.of(base)), directions, weight)
-            return
-        if (done := self._done.get(term)) is None:
-            parts = sorted([self.of(direction) for direction in directions], key=by_rank)
-            whole = written_out(head, self.of(base), parts) if all(parts) else x_zero
-            done = self._done[term] = self.of(whole)
-        add_to(total, done, weight)
+        else:
+            if term not in self._done:
+                parts = sorted([self.of(direction) for direction in directions], key=by_rank)
+                whole = _opened(head, self.of(base), parts) if all(parts) else x_zero
+                self._done[term] = self.of(whole)
+            add_to(total, self._done[term], weight)
+
+    def _head(self, head: Map) -> Map:
+        match head:
+            case Flow(field, time):
+                return Flow(self.field(field), time)
+            case Resolvent(field):
+                return Resolvent(self.field(field))
+            case Propagator(variable, field, time, start):
+                return Propagator.assemble(variable, self.field(field), time, start)
+        return head
 
     def _add_spread(
-        self, total: dict[Any, Weight], site: Site, directions: Sequence[Point], weight: Weight
+        self, total: dict[Point, Weight], site: Site, directions: Sequence[Point], weight: Weight
     ) -> None:
         atoms: list[Point] = []
-        sums: list[Sum] = []
+        sums: list[PointSum] = []
         for direction in directions:
             if direction.flags & UNEXPANDED:
                 direction = self.of(direction)
-            (sums if isinstance(direction, Sum) else atoms).append(direction)  # type: ignore[arg-type]
+            if isinstance(direction, PointSum):
+                sums.append(direction)
+            else:
+                atoms.append(direction)
         if not sums:
             add_to(total, site.along(atoms), weight)
             return
@@ -130,7 +155,7 @@ class Expansion:
                 known = total.get(term)
                 total[term] = outer * inner if known is None else known + outer * inner
 
-    def _add_integral(self, total: dict[Any, Weight], term: Integral, weight: Weight) -> None:
+    def _add_integral(self, total: dict[Point, Weight], term: Integral, weight: Weight) -> None:
         variable, body, lower, upper = term.parts
         if lower == upper:
             return
@@ -142,3 +167,23 @@ class Expansion:
                     elif end:
                         moment = Integral.assemble(variable, atom * variable**n, 0, end)
                         add_to(total, moment, sign * factor)
+
+
+def _shift(head: Map) -> Point | None:
+    """The c for which `head` is x ↦ x + c, if it is a flow or a resolvent that does no more."""
+    match head:
+        case Flow(field, time) if not field or not time:
+            return x_zero
+        case Propagator(_, _, time, start) if time == start:
+            return x_zero
+        case Resolvent(field) if field.is_constant:
+            return field.body if isinstance(field, Formula) else x_zero
+    return None
+
+
+def _opened(head: Map, base: Point, directions: Sequence[Point]) -> Point:
+    if isinstance(head, Resolvent):
+        inverse, (first, *directions) = head, directions
+        head = formula(lambda x: applied(jacobian(inverse, x), first), free_in([head, first]))
+    assert isinstance(head, Field)
+    return written_out(head, base, directions)

@@ -1,37 +1,35 @@
-"""Weights modulo assumed relations between scalars."""
+"""Weights modulo assumed relations between scalars, and modulo those that hold between roots."""
 
-from collections.abc import Iterable, Sequence
-from fractions import Fraction
+from collections.abc import Iterable
 from functools import reduce
 from math import lcm
 from typing import Any
 
-from flowsegg.terms import (
-    Assumption,
-    Monomial,
-    Point,
-    Polynomial,
-    Weight,
-    WeightVariable,
-    free_in,
-    rewriter,
+from flowsegg.terms import Assumption, Monomial, Point, Polynomial, Root, Weight, rewriter
+from flowsegg.terms.algebraic import is_zero, minimal_polynomial
+from flowsegg.terms.weights import (
+    Indeterminate,
+    constants_of,
+    divide_monomials,
+    indeterminates,
+    monomial_order,
+    monomials,
+    plain,
+    polynomial,
+    reciprocal,
 )
-from flowsegg.terms.weights import divide_monomials, monomial_order, monomials, plain, polynomial
-
-_MOST_POWERS = 8
 
 
-class Ring:
-    """Carries weights to python-flint and back, in the order of `monomial_order`."""
+class IntegerRing:
+    """Carries weights to FLINT and back, in the order of `monomial_order`. A root is a variable."""
 
     def __init__(self, weights: Iterable[Weight]) -> None:
         import flint
 
-        variables: list[Any] = list(free_in(weights))
-        self.variables: list[WeightVariable] = sorted(variables, key=lambda v: v.order)[::-1]
-        self.context = flint.fmpz_mpoly_ctx.get(("x", max(len(variables), 1)), "deglex")
+        self.variables: list[Indeterminate] = indeterminates(weights)[::-1]
+        self.context = flint.fmpz_mpoly_ctx.get(("x", max(len(self.variables), 1)), "deglex")
 
-    def integral(self, weight: Weight) -> Any:
+    def element(self, weight: Weight) -> Any:
         """`weight` with its denominators cleared."""
         terms = monomials(weight)
         scale = lcm(*[c.denominator for c in terms.values()])
@@ -42,6 +40,13 @@ class Ring:
             }
         )
 
+    def square_free(self, weight: Weight) -> Any:
+        """Scalars are numbers, so p² = 0 means p = 0."""
+        product = self.context.constant(1)
+        for factor, _ in self.element(weight).factor_squarefree()[1]:
+            product *= factor
+        return product
+
     def weight(self, element: Any) -> Weight:
         terms = {}
         for exponents, c in element.to_dict().items():
@@ -50,30 +55,43 @@ class Ring:
         return plain(polynomial(terms))
 
 
-def common_divisor(weights: Sequence[Weight]) -> Weight:
-    """The greatest common divisor of `weights`, up to a number."""
-    ring = Ring(weights)
-    return ring.weight(reduce(lambda a, b: a.gcd(b), map(ring.integral, weights)))
+def from_constants(parts: Iterable[tuple[Monomial, Weight]]) -> Weight:
+    """The weight that `constants_of` takes apart."""
+    return plain(
+        polynomial({r + m: c for m, constant in parts for r, c in monomials(constant).items()})
+    )
 
 
-def leading_term(weight: Weight) -> tuple[Monomial, Fraction]:
-    terms = monomials(weight)
+def has_nested_roots(weight: Weight) -> bool:
+    return any(type(v) is Root and type(v.radicand) is not int for v in indeterminates([weight]))
+
+
+def vanishes(weight: Weight) -> bool:
+    """Whether `weight` is 0, though its roots may hide that."""
+    return all(is_zero(constant) for constant in constants_of(weight).values())
+
+
+def leading_term(weight: Weight) -> tuple[Monomial, Weight]:
+    """The highest monomial in the variables, and its coefficient."""
+    terms = constants_of(weight)
     monomial = max(terms, key=monomial_order)
-    return monomial, Fraction(terms[monomial])
+    return monomial, terms[monomial]
 
 
 def divided(weight: Weight, divisor: Weight) -> tuple[Weight, Weight]:
     """Quotient and remainder; the divisor's leading monomial divides no term of the remainder."""
     lead, c = leading_term(divisor)
+    inverse, tail = reciprocal(c), divisor - from_constants([(lead, c)])
     quotient: Weight = 0
     while step := polynomial(
         {
-            rest: d / c
+            rest: d
             for monomial, d in monomials(weight).items()
             if (rest := divide_monomials(monomial, lead)) is not None
         }
     ):
-        quotient, weight = quotient + step, weight - step * divisor
+        share = step * inverse
+        quotient, weight = quotient + share, weight - step * polynomial({lead: 1}) - share * tail
     return plain(quotient), plain(weight)
 
 
@@ -84,19 +102,11 @@ class Relations:
         import flint
 
         zeros = [zero for relation in relations if (zero := relation.lhs - relation.rhs)]
-        ring = Ring(zeros)
-        self._variables = ring.variables
-        generators = []
-        for zero in zeros:
-            # Scalars are numbers, so p² = 0 means p = 0.
-            square_free = ring.context.constant(1)
-            for factor, _ in ring.integral(zero).factor_squarefree()[1]:
-                square_free *= factor
-            generators.append(square_free)
-        basis: Any = (
-            flint.fmpz_mpoly_vec(generators, ring.context).buchberger_naive() if zeros else []
-        )
-        self._basis = [ring.weight(element) for element in basis if element]
+        ring = IntegerRing(zeros)
+        vector: Any = flint.fmpz_mpoly_vec([ring.square_free(z) for z in zeros], ring.context)
+        basis = [ring.weight(element) for element in (vector.buchberger_naive() if zeros else [])]
+        self.variables = ring.variables
+        self._basis = [weight for element in basis if (weight := _spelt_alike(element, []))]
 
     @property
     def contradictory(self) -> bool:
@@ -110,25 +120,43 @@ class Relations:
                 _, weight = divided(weight, element)
         return weight
 
-    def inverse(self, weight: Weight) -> Weight | None:
-        """A weight whose product with `weight` has the remainder 1, if one is found."""
-        # Elimination on the remainders of factor·weight, until one is a constant.
-        earlier: list[tuple[Weight, Weight]] = []
-        candidates: list[Weight] = [1, *self._variables]
-        candidates += [weight**n for n in range(1, _MOST_POWERS)]
-        for factor in candidates:
-            product = self.remainder(factor * weight)
-            for other, its_factor in earlier:
-                lead, c = leading_term(other)
-                share = monomials(product).get(lead, 0) / c
-                product, factor = plain(product - share * other), factor - share * its_factor
-            if isinstance(product, Polynomial):
-                earlier.append((product, factor))
-            elif product:
-                return self.remainder(plain(factor * (1 / Fraction(product))))
-        return None
-
     def reduced(self, term: Point) -> Point:
         """`term` with every weight and time replaced by its remainder."""
-        visit = rewriter(lambda w: self.remainder(w) if isinstance(w, Polynomial) else None)
-        return visit(term)  # type: ignore[no-any-return]
+        met: list[Weight] = []
+
+        def remainder(weight: object) -> Weight | None:
+            if not isinstance(weight, Polynomial):
+                return None
+            return _spelt_alike(self.remainder(weight), met)
+
+        return rewriter(remainder)(term)
+
+
+def _spelt_alike(weight: Weight, met: list[Weight]) -> Weight:
+    """`weight`, with each constant as a rational number or as one of those `met`, if it is one."""
+    if not any(type(v) is Root for v in indeterminates([weight])):
+        return weight
+
+    def spelt(constant: Weight) -> Weight:
+        if not isinstance(constant, Polynomial):
+            return constant
+        if has_nested_roots(constant) and len(own := minimal_polynomial(constant)) == 2:
+            return -own[0]
+        for other in met:
+            if other == constant or (
+                has_nested_roots(other - constant) and is_zero(other - constant)
+            ):
+                return other
+        met.append(constant)
+        return constant
+
+    return from_constants([(m, spelt(c)) for m, c in constants_of(weight).items()])
+
+
+class Ring(IntegerRing):
+    integral = IntegerRing.element
+
+
+def common_divisor(weights: list[Weight]) -> Weight:
+    ring = Ring(weights)
+    return ring.weight(reduce(lambda a, b: a.gcd(b), map(ring.integral, weights)))

@@ -19,4 +19,4 @@ def taylor(term: Point, variable: TimeVariable, order: int) -> Point:
         # The derivatives stay unexpanded: most of their terms vanish at 0.
         term = derivation.of(term) if n else term
         parts.append((expansion.of(at_zero.into(term)), variable**n * Fraction(1, factorial(n))))
-    return PointSum.of(parts)  # type: ignore[no-any-return]
+    return PointSum.of(parts)

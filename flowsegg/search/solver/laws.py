@@ -4,7 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from flowsegg.kernel.calculus.scalars import Relations, common_divisor, divided, leading_term
+from flowsegg.algebra.elimination import Echelon, Row
+from flowsegg.algebra.ring import common_factor
+from flowsegg.kernel.calculus.scalars import Relations, divided, leading_term
 from flowsegg.kernel.steps import LawInstance
 from flowsegg.search.egraph.lowering import Lowering
 from flowsegg.search.egraph.saturation import Saturation
@@ -17,13 +19,13 @@ from flowsegg.terms import (
     Integral,
     Point,
     PointSum,
-    Polynomial,
     Symbol,
     TimeVariable,
     Weight,
     applied,
+    is_constant,
 )
-from flowsegg.terms.weights import plain
+from flowsegg.terms.weights import constants_of, monomial_order, plain
 
 # Where several laws fit one atom, the first of these is taken.
 _PRIORITY = (
@@ -38,6 +40,7 @@ _PRIORITY = (
 )
 # egglog may join the flows of one field in pairs, which is quadratic.
 _SUBJECTS_PER_PULSE = 250
+_MOST_POWERS = 8
 
 
 @dataclass(frozen=True)
@@ -180,7 +183,7 @@ class Laws:
         if not isinstance(field, FieldSum) or self._primitive_of(field)[0] != 1:
             return subject  # type: ignore[no-any-return]
         _, first = min(field.terms, key=lambda pair: _name(pair[0]))
-        inverse = relations.inverse(first) if isinstance(first, Polynomial) else None
+        inverse = None if is_constant(first) else _inverse(first, relations)
         if inverse is None:
             return subject  # type: ignore[no-any-return]
         parts = [(name, relations.remainder(w * inverse) * first) for name, w in field.terms]
@@ -259,10 +262,22 @@ def _name(term: Any) -> tuple[str, int]:
 def _lead_order(pair: tuple[Any, Weight]) -> tuple[Any, ...]:
     """A summand with a constant weight comes first: the solver can divide by that."""
     term, weight = pair
-    return isinstance(weight, Polynomial), -term.depth, _name(term)
+    return not is_constant(weight), -term.depth, _name(term)
 
 
 def _content(weights: list[Weight]) -> Weight:
     """The greatest common divisor, scaled so that the first quotient is monic."""
-    common = common_divisor(weights) if all(isinstance(w, Polynomial) for w in weights) else 1
+    common = common_factor(weights)
     return plain(common * leading_term(divided(weights[0], common)[0])[1])
+
+
+def _inverse(weight: Weight, relations: Relations) -> Weight | None:
+    """A weight whose product with `weight` has the remainder 1, if one is found."""
+    echelon = Echelon(monomial_order)
+    for factor in [1, *relations.variables, *[weight**n for n in range(1, _MOST_POWERS)]]:
+        echelon.insert(Row(constants_of(relations.remainder(factor * weight)), {factor: 1}))
+    one = Row({(): 1})
+    echelon.reduce(one)
+    return (
+        None if one.entries else relations.remainder(-sum([f * c for f, c in one.sources.items()]))
+    )
