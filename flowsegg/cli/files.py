@@ -1,77 +1,217 @@
-"""Writing certificates and pictures."""
+"""Writing certificates and pictures, and harming no other file."""
 
+import json
 import os
+import re
 import shutil
+import stat
 import subprocess
 import sys
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import TextIO
 
 from flowsegg.errors import InputError
+from flowsegg.limits import MAX_FILE_BYTES
 
-_LONGEST_NAME = 250
+_LONGEST_NAME = 245
 _DRAWN_BY_GRAPHVIZ = (".svg", ".png", ".pdf")
+_PICTURES = (".dot", ".gv", *_DRAWN_BY_GRAPHVIZ)
+_DEVICE_ON_WINDOWS = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
 
-def write_atomically(path: Path, data: bytes) -> None:
-    """A reader sees the old file or the new one, and never half of one."""
-    draft = path.with_name(f".flowsegg-{os.urandom(8).hex()}")
+def write(path: Path, data: bytes) -> None:
+    """Write through links, pipes and devices. A file keeps its mode, and is never half new."""
     try:
-        with draft.open("xb") as file:
-            file.write(data)
-        draft.replace(path)
+        old = _status(path)
+        for stream in (sys.stdout, sys.stderr):
+            if old and _is_same(old, stream):
+                stream.flush()
+                stream.buffer.write(data)
+                stream.flush()
+                return
+        if not _replaced(path, old, data):
+            path.write_bytes(data)
+    except BrokenPipeError:
+        raise
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}") from None
+
+
+def _replaced(path: Path, old: os.stat_result | None, data: bytes) -> bool:
+    """Put a new file in the place of the old one, unless that would change more than its text."""
+    if old and (
+        not stat.S_ISREG(old.st_mode)
+        or old.st_nlink != 1
+        or path.parent.as_posix() in ("/dev/fd", "/proc/self/fd")
+        or not os.access(path, os.W_OK)
+    ):
+        return False
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".flowsegg-{os.urandom(8).hex()}")
+    try:
+        with draft.open("xb") as file:
+            if old:
+                new = os.fstat(file.fileno())
+                if (new.st_uid, new.st_gid) != (old.st_uid, old.st_gid):
+                    return False
+                draft.chmod(stat.S_IMODE(old.st_mode))
+            file.write(data)
+        draft.replace(target)
+    except PermissionError:
+        # The folder is closed, or on Windows a viewer holds the file. Writing into it may work.
+        return False
     finally:
-        if draft.exists():
+        with suppress(OSError):
             draft.unlink()
+    return True
+
+
+def _status(path: Path) -> os.stat_result | None:
+    with suppress(FileNotFoundError):
+        return path.stat()
+    return None
+
+
+def _is_same(status: os.stat_result, stream: TextIO) -> bool:
+    with suppress(OSError, ValueError):
+        return os.path.samestat(status, os.fstat(stream.fileno()))
+    return False
+
+
+def _check_target(path: Path, inputs: Sequence[str]) -> None:
+    try:
+        old = _status(path)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}") from None
+    if path.is_dir() or not path.parent.is_dir():
+        raise InputError(f"{path} cannot be written: it is a folder, or its folder does not exist")
+    if old and stat.S_ISREG(old.st_mode):
+        for name in inputs:
+            if _is_same(old, sys.stdin) if name == "-" else path.samefile(name):
+                raise InputError(f"{path} is an input of this command, so it is not overwritten")
+
+
+class Certificates:
+    """A folder with one file for each proved claim, and none for the others."""
+
+    def __init__(self, folder: Path, names: Sequence[str], inputs: Sequence[str]) -> None:
+        for name, count in Counter(names).items():
+            if len(name.encode()) > _LONGEST_NAME:
+                raise InputError(f"the name {name:.20}… is too long for the name of a file")
+            if count > 1:
+                raise InputError(
+                    f"{count} claims are called {name}, so they would share {name}.json"
+                )
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{folder} cannot be made a folder: {error.strerror}") from None
+        self._paths = {name: folder / f"{stem}.json" for name, stem in _stems(names).items()}
+        owners: dict[str, str] = {}
+        for name, path in self._paths.items():
+            _check_target(path, inputs)
+            if (other := owners.setdefault(os.path.realpath(path), name)) != name:
+                raise InputError(f"the claims {other} and {name} would share {path}, by a link")
+
+    def update(self, name: str, certificate: str | None) -> None:
+        """Write the certificate of a claim. With None, remove the one of an earlier run."""
+        path = self._paths[name]
+        if path.stem != name:
+            # Listed, since `exists` would find the other claim's file where case is ignored.
+            if f"{name}.json" in os.listdir(path.parent):
+                _remove_certificate(path.with_stem(name), of=f"{name}:")
+            if certificate is not None:
+                print(f"flowsegg: the certificate of {name} is {path}", file=sys.stderr)
+        if certificate is None:
+            _remove_certificate(path)
+        else:
+            write(path, certificate.encode())
+
+
+def _stems(names: Sequence[str]) -> dict[str, str]:
+    """Names of files that differ on macOS and Windows too, to which the folder may be copied."""
+    stems, counts = {}, Counter[str]()
+    for name in names:
+        key = unicodedata.normalize("NFD", name).upper().casefold()
+        counts[key] += 1
+        is_taken = counts[key] > 1 or (os.name == "nt" and _DEVICE_ON_WINDOWS.fullmatch(key))
+        stems[name] = f"{name}~{counts[key]}" if is_taken else name
+    return stems
+
+
+def _remove_certificate(path: Path, of: str = "") -> None:
+    """A file stays unless it is a certificate whose claim starts with `of`."""
+    try:
+        if not path.is_file() or path.stat().st_size > MAX_FILE_BYTES:
+            return
+        data = json.loads(path.read_bytes())
+        is_ours = "format" in data and "steps" in data and f"prove {of}" in data["source"]
+    except (ValueError, RecursionError, LookupError, TypeError):
+        return
+    try:
+        if is_ours:
+            path.unlink()
+    except OSError as error:
+        raise InputError(f"{path} is out of date, but stays: {error.strerror}") from None
+
+
+write_atomically = write
 
 
 def prepare_folder(folder: Path, names: Sequence[str]) -> None:
-    """Make the folder of the certificates, unless one of them would overwrite another."""
-    for name, count in Counter(names).items():
-        if len(name.encode()) > _LONGEST_NAME:
-            raise InputError(f"the name {name:.20}… is too long for the name of a file")
-        if count > 1:
-            raise InputError(f"{count} claims are called {name}, so they would share {name}.json")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder} cannot be made a folder: {error.strerror}") from None
+    Certificates(folder, names, ())
 
 
-def check_picture_path(path: Path) -> None:
-    if path.is_dir() or not path.parent.is_dir():
-        raise InputError(f"{path} cannot be written: it is a folder, or its folder does not exist")
-    if path.suffix.lower() not in ("", ".dot", ".gv", *_DRAWN_BY_GRAPHVIZ):
+def check_picture_path(path: Path, inputs: Sequence[str] = ()) -> None:
+    _check_target(path, inputs)
+    suffixes = {path.suffix.lower(), Path(os.path.realpath(path)).suffix.lower()}
+    if path.suffix.lower() not in ("", *_PICTURES):
         raise InputError(f"the name of the picture ends in .dot, .svg, .png or .pdf, unlike {path}")
+    if path.suffix.lower() in _DRAWN_BY_GRAPHVIZ:
+        _check_target(_fallback(path), inputs)
+    # As in `--graph first second`, where both were meant as sources.
+    if path.is_file() and (".flow" in suffixes or suffixes.isdisjoint(_PICTURES)):
+        with path.open("rb") as file:
+            start = file.read(7)
+        if start not in (b"", b"digraph") and not _is_same(path.stat(), sys.stdout):
+            raise InputError(
+                f"{path} exists and is no picture, so it is not overwritten; --graph takes the "
+                "name of the file to write, such as egraph.svg"
+            )
+
+
+def _fallback(path: Path) -> Path:
+    return path.with_name(path.name + ".dot")
 
 
 def write_picture(path: Path, dot: str, seconds: float) -> bool:
     """Write the picture in the format of the suffix, or else as DOT; tell which it was."""
     suffix = path.suffix.lower()
     if suffix not in _DRAWN_BY_GRAPHVIZ:
-        write_atomically(path, dot.encode())
+        write(path, dot.encode())
         return True
     trouble = "Graphviz is not installed (its `dot` is not on the PATH)"
     if program := shutil.which("dot"):
         try:
-            command = [program, f"-T{suffix[1:]}"]
             drawn = subprocess.run(
-                command,
+                [program, f"-T{suffix[1:]}"],
                 input=dot.encode(),
                 capture_output=True,
                 check=True,
                 timeout=min(seconds, 3600),
             )
-            write_atomically(path, drawn.stdout)
-            return True
-        except subprocess.SubprocessError:
+        except (subprocess.SubprocessError, OSError):
             trouble = "Graphviz failed to draw the picture"
-    fallback = path.with_name(path.name + ".dot")
-    write_atomically(fallback, dot.encode())
+        else:
+            write(path, drawn.stdout)
+            return True
+    write(_fallback(path), dot.encode())
     print(
-        f"flowsegg: {trouble}, so {path} was not written; the DOT is in {fallback}", file=sys.stderr
+        f"flowsegg: {trouble}, so {path} was not written; the DOT is in {_fallback(path)}",
+        file=sys.stderr,
     )
     return False

@@ -3,20 +3,20 @@
 import json
 import os
 import sys
-import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, wait
 from contextlib import suppress
 from threading import Thread
-from typing import Any, TypeVar
+from typing import TypeVar
 
+from flowsegg.api.progress import progress
+
+Item = TypeVar("Item")
 T = TypeVar("T")
 
 _COLOURS = {"proved": 32, "checked": 32, "refuted": 31, "rejected": 31, "unknown": 33}
 _WIDEST_NAME = 40
-_QUIET_SECONDS = 2
-_LOG_EVERY_SECONDS = 10
 
 
 def coloured(word: str) -> str:
@@ -25,7 +25,7 @@ def coloured(word: str) -> str:
     return f"\x1b[{_COLOURS[word]}m{word}\x1b[0m"
 
 
-def print_json(row: dict[str, Any]) -> None:
+def print_json(row: Mapping[str, object]) -> None:
     print(json.dumps(row), flush=True)
 
 
@@ -34,7 +34,7 @@ def column_width(names: Sequence[str]) -> int:
 
 
 def in_order(
-    work: Callable[[Any], T], items: Sequence[Any], names: Sequence[str], jobs: int = 1
+    work: Callable[[Item], T], items: Sequence[Item], names: Sequence[str], jobs: int = 1
 ) -> Iterator[T]:
     """The results of `work`, each as soon as it and those before it are ready.
 
@@ -58,20 +58,10 @@ def in_order(
     try:
         for number, name in enumerate(names, 1):
             future = futures.popleft()
-            _wait_for(future, f"{name} ({number} of {len(names)})")
+            with progress(f"{name} ({number} of {len(names)})"):
+                # In short waits, since Ctrl-C does not end a wait on Windows.
+                while not wait([future], 0.2).done:
+                    pass
             yield future.result()
     finally:
         waiting.clear()
-
-
-def _wait_for(future: Any, label: str) -> None:
-    is_live, started = sys.stderr.isatty(), time.monotonic()
-    pause, line = _QUIET_SECONDS, ""
-    try:
-        while not wait([future], pause).done:
-            line = f"working on {label}: {time.monotonic() - started:.0f} s"
-            print(line, end="\r" if is_live else "\n", file=sys.stderr, flush=True)
-            pause = 1 if is_live else _LOG_EVERY_SECONDS
-    finally:
-        if is_live and line:
-            print(" " * len(line), end="\r", file=sys.stderr, flush=True)
