@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from flowsegg.algebra.lie import normalize
 from flowsegg.kernel.calculus.expansion import Expansion, written_out
 from flowsegg.terms import (
     HAS_FLOW,
@@ -101,6 +102,7 @@ class Reader:
     def __init__(self, taken: frozenset[Symbol]) -> None:
         self._taken = taken
         self._expansion = Expansion()
+        self._fields: dict[Field, Field] = {}
 
     def new_variable(self, ranges: Sequence[Range]) -> TimeVariable:
         """The variable of an integral inside these. Each depth has its own."""
@@ -117,7 +119,7 @@ class Reader:
         match point:
             case Apply(Flow() as flow) if (before := _argument(point)) is not None:
                 _, start, flows = self.route(before)
-                return Route((), start, (*flows, self._expanded(flow)) if flow.time else flows)
+                return Route((), start, (*flows, self._normal(flow)) if flow.time else flows)
         start = self._expansion.of(point)
         return Route((), start, ()) if start is point else self.route(start)
 
@@ -133,11 +135,12 @@ class Reader:
             case Apply(Flow() as flow, base, (direction,)):
                 jacobian = _Jacobian(flow, None if flow.is_linear else base)
                 yield from self._summands(direction, weight, (*frames, jacobian))
+            case Apply(head, _, (_, _, *_)) if head.is_linear:
+                pass
+            case Apply(Formula() | FieldSum() as field, base, more) if _has_moving_flows(field):
+                yield from self._summands(written_out(field, base, more), weight, frames)
             case Apply(Field() as field) if (point := _argument(term)) is not None:
-                if isinstance(field, Formula | FieldSum) and _has_moving_flows(field):
-                    yield from self._summands(written_out(field, point, ()), weight, frames)
-                else:
-                    yield self._leaf(field * weight, point, frames)
+                yield self._leaf(field * weight, point, frames)
             case _:
                 yield None
 
@@ -155,7 +158,7 @@ class Reader:
         for jacobian in jacobians:
             if not self._starts_at(jacobian, start, flows):
                 return None
-            flows += (self._expanded(jacobian.flow),) if jacobian.flow.time else ()
+            flows += (self._normal(jacobian.flow),) if jacobian.flow.time else ()
         rest = [start, *flows, *[part for part, _ in field.terms]]
         if frames[: len(ranges)] != ranges or (passage and passage.range.variable in free_in(rest)):
             return None
@@ -166,13 +169,15 @@ class Reader:
 
     def _joined(self, first: Flow, jacobian: _Jacobian, over: Range) -> Flow | None:
         """The one flow that these two are the parts of, if the integral only moves their joint."""
-        second = self._expanded(jacobian.flow)
+        second = self._normal(jacobian.flow)
         whole = Flow(first.field, first.time + second.time)
         moves = max(powers_of(first.time, over.variable)) == 1 and over.variable not in whole.free
         return whole if moves and first.field is second.field else None
 
-    def _expanded(self, flow: Flow) -> Flow:
-        return Flow(self._expansion.field(flow.field), flow.time)
+    def _normal(self, flow: Flow) -> Flow:
+        if flow.field not in self._fields:
+            self._fields[flow.field] = normalize(flow.field)
+        return Flow(self._fields[flow.field], flow.time)
 
 
 def _argument(term: Apply) -> Point | None:
