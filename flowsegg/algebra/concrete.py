@@ -11,33 +11,39 @@ from flowsegg.kernel.calculus.expansion import written_out
 from flowsegg.limits import deep
 from flowsegg.terms import (
     Apply,
+    Bilinear,
     Expr,
     Field,
     FieldSymbol,
     Formula,
     Integral,
+    LinearSymbol,
     Member,
     Point,
     PointVariable,
+    Resolvent,
+    Root,
     Sum,
     Symbol,
+    Time,
     Weight,
     WeightVariable,
     applied,
+    bilinear_arguments,
     describe,
     free_in,
     fresh,
 )
 from flowsegg.terms.base import brief
 from flowsegg.terms.kinds import expect_time, wrong_kind
-from flowsegg.terms.weights import is_weight, monomials
+from flowsegg.terms.weights import Indeterminate, is_weight, monomials
 
 # A SymPy expression or matrix.
 Value: TypeAlias = Any
 
 
 @deep
-def to_sympy(expr: Point | Field | Weight, values: Mapping[Any, object]) -> Value:
+def to_sympy(expr: Point | Field | Time, values: Mapping[Any, object]) -> Value:
     """`expr`, which has no flow, on a concrete equation, multiplied out.
 
     `values` maps each point to a SymPy expression or matrix, and each field to a Python function
@@ -57,11 +63,15 @@ def to_sympy(expr: Point | Field | Weight, values: Mapping[Any, object]) -> Valu
     >>> to_sympy(commutator(A, B)(u), fisher)
     -2*Derivative(u(x), x)**2
     """
-    if not isinstance(expr, Point | Field):
-        if not is_weight(expr):
-            raise wrong_kind("to_sympy", 0, "point, field or weight", expr)
-        expr = expect_time(expr, "to_sympy", 0)
-    term = evaluated(expr)
+    if not isinstance(expr, Point | Field) and not is_weight(expr):
+        raise wrong_kind("to_sympy", 0, "point, field or weight", expr)
+    term: Point | Field | Weight = (
+        evaluated(expr)
+        if isinstance(expr, Point)
+        else evaluated(expr)
+        if isinstance(expr, Field)
+        else expect_time(expr, "to_sympy", 0)
+    )
     equation = _Equation(_sympy(), _by_symbol(values, free_in([term])))
     if not isinstance(term, Field):
         return equation.result(term)
@@ -70,7 +80,7 @@ def to_sympy(expr: Point | Field | Weight, values: Mapping[Any, object]) -> Valu
     def function(value: object) -> Value:
         return equation.where(at, equation.point(at, value)).result(applied(term, at))
 
-    points = [p for p in equation.values if isinstance(p, Point) and p not in term.free]
+    points = [p for p in equation.values if isinstance(p, PointVariable) and p not in term.free]
     if len(points) > 1:
         raise InputError(
             f"{brief(term)} is a field, and there are values for {points[0]} and {points[1]}: "
@@ -107,7 +117,8 @@ def _by_symbol(values: object, names: frozenset[Expr]) -> dict[Expr, object]:
             raise KindError(f"the keys of values are declared names, but {describe(key)}", 1)
         elif key in spelt:
             found[spelt[key]] = value
-    needed = [name for _, name in sorted(spelt.items()) if not isinstance(name, WeightVariable)]
+    # A scalar called I is hardly meant to be real.
+    needed = [v for k, v in sorted(spelt.items()) if k == "I" or not isinstance(v, WeightVariable)]
     if missing := [f"the {name.kind} {name}" for name in needed if name not in found]:
         raise InputError(f"to_sympy has no value for {' or '.join(missing)}")
     return found
@@ -119,7 +130,7 @@ class _Equation:
     def __init__(self, sympy: Any, values: Mapping[Expr, object]) -> None:
         self.sympy = sympy
         self.values: dict[Expr, Value] = {n: self._checked(n, v) for n, v in values.items()}
-        self._unknowns: dict[WeightVariable, Value] = {}
+        self._unknowns: dict[Indeterminate, Value] = {}
         self._done: dict[Point, Value] = {}
 
     def _checked(self, name: Expr, value: object) -> Value:
@@ -167,7 +178,9 @@ class _Equation:
             total += self.sympy.Mul(self.sympy.Rational(c.numerator, c.denominator), *powers)
         return total
 
-    def _variable(self, variable: WeightVariable) -> Value:
+    def _variable(self, variable: Indeterminate) -> Value:
+        if isinstance(variable, Root):
+            return self.sympy.sympify(variable)
         if variable in self.values:
             return self.values[variable]
         return self._unknowns.setdefault(variable, self.sympy.Dummy(variable.name, real=True))
@@ -187,6 +200,12 @@ class _Equation:
                 s = self.sympy.Dummy("s", real=True)
                 integrand = self.where(variable, s).of(body)
                 return self._integral(integrand, (s, self.weight(lower), self.weight(upper)))
+            case Apply(Bilinear() as head, _, _):
+                return self._call(head, *[self.of(point) for point in bilinear_arguments(term)])
+            case Apply(LinearSymbol() as head, _, (direction,)):
+                return self._call(head, self.of(direction))
+            case Apply(Resolvent(field), _, (direction,)) if field.is_linear:
+                return self._solved(field, self.of(direction))
             case Apply(head, base, directions):
                 if isinstance(head, Field) and not isinstance(head, FieldSymbol | Formula):
                     return self.of(written_out(head, base, directions))
@@ -196,6 +215,25 @@ class _Equation:
             f"to_sympy takes a term without flows or implicit maps, but it holds {brief(term)}: "
             "take its series first"
         )
+
+    def _solved(self, field: Field, value: Value) -> Value:
+        """The y with y = value + field(y), where the linear field acts as a matrix."""
+        sympy, at = self.sympy, fresh(PointVariable, field.free)
+
+        def image(x: Value) -> Value:
+            return x - self.where(at, x).of(applied(field, at))
+
+        if isinstance(value, sympy.MatrixBase):
+            units = sympy.eye(value.rows).as_immutable()
+            matrix = sympy.Matrix.hstack(*[image(units[:, n]) for n in range(value.rows)])
+            solution = matrix.LUsolve(value).applyfunc(sympy.cancel).as_immutable()
+        else:
+            solution = value / image(sympy.S.One)
+        if any(map(sympy.simplify, sympy.Matrix([image(solution) - value]))):
+            raise InputError(
+                f"to_sympy inverts matrices only, and {brief(field)} is none: take the series first"
+            )
+        return solution
 
     def _function(self, head: Expr) -> Callable[[Value], Value] | None:
         match head:

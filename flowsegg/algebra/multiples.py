@@ -9,10 +9,31 @@ from typing import Literal, TypeVar
 
 from flowsegg.algebra import ring
 from flowsegg.kernel.calculus.scalars import divided, leading_term
-from flowsegg.terms import Expr, Formula, Linear, Polynomial, Weight, WeightVariable
-from flowsegg.terms.weights import monomials, plain, polynomial, powers_of
+from flowsegg.terms import (
+    Expr,
+    Field,
+    Formula,
+    Linear,
+    Operator,
+    Point,
+    Polynomial,
+    Root,
+    Weight,
+    WeightVariable,
+    is_constant,
+)
+from flowsegg.terms.weights import (
+    constants_of,
+    indeterminates,
+    monomial_order,
+    monomials,
+    plain,
+    polynomial,
+    powers_of,
+    reciprocal,
+)
 
-L = TypeVar("L", bound=Linear)
+L = TypeVar("L", Point, Field, Operator, Linear)
 
 # What becomes of the numbers in a sum: coprime and mostly positive, 1 in front, or as they are.
 Numbers = Literal["whole", "monic", "kept"]
@@ -29,10 +50,10 @@ def multiple_in(whole: Mapping[L, Weight], part: L) -> Weight | None:
 
 def common_factor(weights: Sequence[Weight], bound: Expr | None = None) -> Weight:
     """The monic greatest common divisor of non-zero weights, among those free of `bound`."""
-    if not weights or not all(isinstance(weight, Polynomial) for weight in weights):
+    if not weights or any(map(is_constant, weights)):
         return 1
-    if any(len(monomials(weight)) == 1 for weight in weights):
-        first, *others = [dict(monomial) for weight in weights for monomial in monomials(weight)]
+    if any(len(constants_of(weight)) == 1 for weight in weights):
+        first, *others = [dict(monomial) for weight in weights for monomial in constants_of(weight)]
         least = [(v, min([n, *[other.get(v, 0) for other in others]])) for v, n in first.items()]
         return plain(polynomial({tuple([(v, n) for v, n in least if n and v is not bound]): 1}))
     if isinstance(bound, WeightVariable):
@@ -44,10 +65,10 @@ def common_factor(weights: Sequence[Weight], bound: Expr | None = None) -> Weigh
 
 def _monic(weight: Weight) -> Weight:
     """The multiple whose first term in the order of the names has the coefficient 1."""
-    terms = monomials(weight)
+    terms = constants_of(weight)
     names = sorted({v for monomial in terms for v, _ in monomial}, key=lambda v: v.order)
     first = max(terms, key=lambda monomial: [dict(monomial).get(v, 0) for v in names])
-    return plain(weight * (1 / Fraction(terms[first])))
+    return plain(weight * reciprocal(terms[first]))
 
 
 def without_factor(
@@ -61,20 +82,33 @@ def without_factor(
         return factor, rest
     scale = leading_term(rest[0])[1]
     if numbers == "whole":
-        found = [c for weight in rest for c in monomials(weight).values()]
-        balance = sum([1 if c > 0 else -1 for c in found]) or scale
-        scale = Fraction(gcd(*[c.numerator for c in found]), lcm(*[c.denominator for c in found]))
-        scale = scale if balance > 0 else -scale
+        scale = _content(rest, scale)
     if scale == 1:
         return factor, rest
-    return plain(factor * scale), [plain(weight * (1 / scale)) for weight in rest]
+    inverse = reciprocal(scale)
+    return plain(factor * scale), [plain(weight * inverse) for weight in rest]
+
+
+def _content(weights: list[Weight], lead: Weight) -> Weight:
+    """The number that leaves coprime integers, most of them positive; roots only if all go."""
+    unit: Weight = 1
+    if isinstance(lead, Polynomial):
+        inverse = reciprocal(lead)
+        monic = [weight * inverse for weight in weights]
+        if not any(isinstance(v, Root) for v in indeterminates(monic)):
+            unit, weights = lead, monic
+    found = [c for weight in weights for c in monomials(weight).values()]
+    terms = monomials(weights[0])
+    balance = sum([1 if c > 0 else -1 for c in found]) or terms[max(terms, key=monomial_order)]
+    scale = Fraction(gcd(*[c.numerator for c in found]), lcm(*[c.denominator for c in found]))
+    return plain(unit * (scale if balance > 0 else -scale))
 
 
 def primitive(term: L, bound: Expr | None = None, numbers: Numbers = "whole") -> tuple[Weight, L]:
     """`term` as c·G, where c is free of `bound` and the weights in G have no other common factor.
 
-    All multiples of `term` share G, unless `numbers` is "kept". A lone summand gives up its whole
-    weight, and a formula the factor of its body.
+    The multiples of `term` share G: all if `numbers` is "monic", and those without roots if it is
+    "whole". A lone summand gives up its whole weight, and a formula the factor of its body.
 
     >>> from flowsegg import funs, t_vars
     >>> (A, B), t = funs("A B"), t_vars("t")
@@ -84,8 +118,8 @@ def primitive(term: L, bound: Expr | None = None, numbers: Numbers = "whole") ->
     parts, weights = [part for part, _ in term.terms], [weight for _, weight in term.terms]
     factor, rest = without_factor(weights, bound, "whole" if len(parts) == 1 else numbers)
     if factor != 1:
-        term = term.sum_class.of(zip(parts, rest, strict=True))
+        term = term.combined(zip(parts, rest, strict=True))
     if isinstance(term, Formula):
         inner, body = primitive(term.body, bound, numbers)
-        return plain(factor * inner), Formula.assemble(term.variable, body)
+        return plain(factor * inner), term.map(lambda _: body)
     return factor, term

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from fractions import Fraction
 
 import pytest
 import sympy
@@ -10,10 +11,13 @@ from sympy import I, Matrix, conjugate, cos, sin
 from flowsegg.algebra.concrete import to_sympy
 from flowsegg.algebra.notation import (
     E,
+    bilinear_funs,
     commutator,
     define,
     funs,
     integral,
+    inverse,
+    linear_funs,
     nonautonomous_funs,
     scalars,
     t_vars,
@@ -21,6 +25,7 @@ from flowsegg.algebra.notation import (
 )
 from flowsegg.algebra.toolbox import expand
 from flowsegg.errors import InputError
+from flowsegg.terms.weights import IMAGINARY_UNIT, power
 
 A, B = funs("A B")
 u, v = x_vars("u v")
@@ -106,10 +111,28 @@ def test_weights_integrals_and_families():
     assert to_sympy(F(1, 2 * t, u, v), values) == 2 * cos(2 * h) * q * p
 
 
+def test_linear_fields_bilinear_maps_and_roots():
+    (L, K), m, h = linear_funs("L K"), bilinear_funs("m"), sympy.Symbol("t")
+    M, N = Matrix([[0, 1], [0, 0]]), Matrix([[0, 0], [1, 0]])
+    assert to_sympy(1 + L * K**2 - commutator(L, K), {L: M, K: N}) == Matrix([[0, 0], [0, 2]])
+    assert to_sympy(inverse(1 - t * L), {L: M}) == Matrix([[1, h], [0, 1]])
+    assert to_sympy(inverse(1 - t * L) * u, {L: lambda w: p * w, u: q}) == q / (1 - h * p)
+    kinetic = {**CUBIC, L: CUBIC[A]}
+    assert to_sympy(commutator(L, L, B)(u), kinetic) == to_sympy(commutator(A, A, B)(u), CUBIC)
+    with pytest.raises(InputError, match="inverts matrices only"):
+        to_sympy(inverse(1 - t * L) * u, kinetic)
+    burgers = {m: lambda f, g: f * g.diff(x), u: psi, v: chi}
+    assert to_sympy(define("G", m(u, u), u)(u, v), burgers) == (psi * chi).diff(x)
+    assert to_sympy(m(u, v), burgers) == psi * chi.diff(x)
+    root = power(2, Fraction(1, 2))
+    assert to_sympy((root + IMAGINARY_UNIT) * u, {u: q}) == sympy.sqrt(2) * q + I * q
+
+
 @pytest.mark.parametrize(
     ("term", "values", "error", "message"),
     [
         (E(A, t, u), PENDULUM, InputError, "without flows"),
+        (scalars("I") * u, PENDULUM, InputError, "no value for the scalar I"),
         (AB(v), {A: sin}, InputError, "no value for the field B or the point v"),
         (A(u), {A: q**2, u: q}, TypeError, "field A is a Python function"),
         (A(u), {A: lambda w: None, u: q}, TypeError, "A must give a SymPy expression"),

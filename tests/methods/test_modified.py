@@ -9,13 +9,18 @@ from flowsegg import (
     E,
     InputError,
     O,
+    bilinear_funs,
     coefficient,
     commutator,
     define,
+    exp,
     expand,
     funs,
     integral,
+    inverse,
+    linear_funs,
     nonautonomous_funs,
+    phi,
     prove,
     scalars,
     substitute,
@@ -25,12 +30,15 @@ from flowsegg import (
 from flowsegg.kernel.calculus.series import taylor
 from flowsegg.methods.modified import differentials, modified_equation, modifying_integrator
 from flowsegg.terms import Formula, subterms
+from flowsegg.terms.weights import power
 
 A, B, F = funs("A B F")
 t, s = t_vars("t s")
 u, w = x_vars("u w")
 a = scalars("a")
 S = nonautonomous_funs("S")
+(L, M), m = linear_funs("L M"), bilinear_funs("m")
+G = 1 / (2 - power(2, Fraction(1, 3)))
 AB = commutator(A, B)
 STRANG = E(A, t / 2, E(B, t, E(A, t / 2, u)))
 MIDPOINT = u + t * A(u + t / 2 * A(u))
@@ -40,6 +48,8 @@ COMPOSITIONS = {
     "force gradient": E(A, t / 2, E(B - t**2 / 24 * commutator(B, B, A), t, E(A, t / 2, u))),
     "symbolic weights": E(A, a * t, E(B, t, E(A, (1 - a) * t, u))),
     "three fields": E(F, t, E(A + B, t / 2, E(B, t / 2, u))),
+    "roots": E(A, G * t, E(B, t, E(A, (1 - G) * t, u))),
+    "linear part": exp(t / 2 * L) * E(A, t, exp(t / 2 * L) * u),
     "curved times": E(A, t + t**2, E(t * B, 1, u)),
     "processed": E(AB, t**2, E(B, t, E(A, t, E(AB, -(t**2), u)))),
 }
@@ -51,6 +61,12 @@ OTHERS = {
     "extrapolated": (4 * substitute(STRANG, (t, u), (t / 2, MIDPOINT)) - STRANG) / 3,
     "frozen Jacobian": E(Formula.assemble(w, A(u) + A(u, w - u)), t, u),
     "averaged field": u + t * integral(A(u + s * t * A(u)), s, 0, 1),
+    "exponential Euler": exp(t * L) * u + t * phi(1, t * L) * A(u),
+    "linearly implicit": inverse(1 - t * L) * (u + t * A(u)),
+    "implicit and explicit": define("Y", lambda Y: u + t * A(Y(t, u)) + t * B(u), t, u)(t, u),
+    "implicit and a flow": E(B, t, define("Y", lambda Y: u + t * A(Y(t, u)), t, u)(t, u)),
+    "Kahan": define("Y", lambda Y: u + t * (A(u) + m(u, Y(t, u))), t, u)(t, u),
+    "time-dependent": E(S, t, 0, E(A, t, u)),
     "forced": u + t * (A(u) + w),
     "frozen in time": E(A, t, E(define("G", S(t / 2, u), u), t, u)),
 }
@@ -101,6 +117,33 @@ def test_the_prover_confirms_it():
 def test_flows_at_another_time_may_undo_each_other():
     step = E(A, -s, E(B, t, E(A, s, u)))
     assert prove(modified_equation(step, t, u, 1)(u), E(A, -s, E(A, s, u), B(E(A, s, u))))
+
+
+def test_implicit_midpoint():
+    Y = define("Y", lambda Y: u + t * F((u + Y(t, u)) / 2), t, u)
+    excess = t**2 / 12 * (F(u, F(u, F(u))) - F(u, F(u), F(u)) / 2)
+    assert expand(modified_equation(Y(t, u), t, u, 4)(u)) == F(u) + excess
+    assert expand(modifying_integrator(Y(t, u), F, t, u, 4)(u)) == F(u) - excess
+
+
+def test_linear_steps_give_operators():
+    cayley = inverse(1 - t / 2 * L) * (1 + t / 2 * L) * u
+    # 2·artanh(z/2) and its inverse.
+    assert modified_equation(cayley, t, u, 6) == L + t**2 / 12 * L**3 + t**4 / 80 * L**5
+    assert modifying_integrator(cayley, L, t, u, 6) == L - t**2 / 12 * L**3 + t**4 / 120 * L**5
+    product = exp(t * M) * exp(t * L)
+    expected = L + M - t / 2 * commutator(L, M)
+    assert modified_equation(product * u, t, u, 2) == expected
+    assert modified_equation(product(u), t, u, 2) == expected
+    assert modified_equation(exp(t * L**2) * exp(t * L) * u, t, u, 5) == L + L**2
+    with pytest.raises(InputError, match="L is linear, and the field to put for it would not be"):
+        modifying_integrator(STEPS["exponential Euler"], L, t, u, 2)
+
+
+def test_magnus_series():
+    first, slope = [Formula.assemble(u, S(n, 0, u)) for n in (0, 1)]
+    field = modified_equation(E(S, t, 0, u) - t**3 / 6 * S(2, 0, u), t, u, 3)
+    assert field == first + t / 2 * slope - t**2 / 12 * commutator(first, slope)
 
 
 def test_a_sum_is_modified_as_a_whole():

@@ -9,10 +9,10 @@ from fractions import Fraction
 from math import prod
 from typing import NamedTuple, TypeAlias
 
-from flowsegg.algebra.lie.basis import field_of, in_basis
+from flowsegg.algebra.lie.basis import in_basis, tidy_field_of
 from flowsegg.algebra.lie.lazard import lyndon_coordinates
 from flowsegg.algebra.lie.logarithms import GradedWords
-from flowsegg.algebra.lie.words import C, LyndonBasis, Word, add_scaled, factors
+from flowsegg.algebra.lie.words import C, Coordinates, LyndonBasis, Word, add_scaled, factors
 from flowsegg.algebra.multiples import without_factor
 from flowsegg.algebra.ring import Ring
 from flowsegg.errors import LimitError
@@ -24,8 +24,6 @@ from flowsegg.terms.kinds import expect, expect_order, wrong_kind
 MAX_WORDS = 1_100_000
 MAX_SYMBOLIC_WORDS = 100_000
 MAX_BRACKETS = 1_000_000
-
-Coordinates: TypeAlias = dict[Word, Weight]
 
 
 class _Letter(NamedTuple):
@@ -56,7 +54,7 @@ def bch(fields: Iterable[Field], degree: int) -> Field:
         raise wrong_kind("bch", 0, "list of fields", fields)
     alphabet, given = in_basis([expect(Field, f, "bch", 0, "list of fields") for f in fields])
     degree = expect_order(degree, "bch", 1)
-    return field_of(graded_bch([{1: field} for field in given], degree), alphabet)
+    return tidy_field_of(graded_bch([{1: field} for field in given], degree), alphabet)
 
 
 def graded_bch(steps: Sequence[Mapping[int, Coordinates]], degree: int) -> Coordinates:

@@ -12,7 +12,7 @@ from flowsegg.algebra.ring import Ring
 from flowsegg.errors import LimitError
 
 # The homogeneous parts, by degree.
-Series: TypeAlias = dict[int, Words]
+Series: TypeAlias = dict[int, Words[Any]]
 
 MAX_WORDS = 100_000
 
@@ -24,9 +24,9 @@ def check_degree(letters: int, degree: int) -> None:
         )
 
 
-def multiplied_out(coordinates: Words, ring: Ring, basis: LyndonBasis) -> Words:
+def multiplied_out(coordinates: Words[Any], ring: Ring, basis: LyndonBasis) -> Words[Any]:
     """The words of the Lie polynomial with these Lyndon coordinates."""
-    total: Words = {}
+    total: Words[Any] = {}
     for word, weight in coordinates.items():
         add_scaled(total, basis.words(word), ring.element(weight))
     return total

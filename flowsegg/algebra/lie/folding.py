@@ -1,29 +1,32 @@
 """Showing an expanded expression in commutators."""
 
-from typing import Any
-
-from flowsegg.algebra.lie.trees import Recognition
+from flowsegg.algebra.lie.trees import Recognition, is_operator
 from flowsegg.limits import deep
 from flowsegg.terms import (
     HAS_FLOW,
+    HAS_IMPLICIT,
     Apply,
     Expr,
     Field,
-    Flow,
+    FieldSum,
     Formula,
+    Linear,
+    Map,
     Point,
     PointSum,
     PointVariable,
-    Polynomial,
+    Term,
     Weight,
     add_to,
     applied,
+    field_of,
     rewriter,
 )
+from flowsegg.terms.points import Site
 
 
 @deep
-def readable(expr: Any) -> Any:
+def readable(expr: Term) -> Term:
     """An expanded `expr` with its Lie polynomials folded into commutators. The value is the same.
 
     >>> from flowsegg import funs, x_vars
@@ -31,66 +34,74 @@ def readable(expr: Any) -> Any:
     >>> readable(2 * A(u, B(u)) - 2 * B(u, A(u)))
     2[A, B](u)
     """
-    return _Folding().of(expr)
+    return _Folding().of(expr) if isinstance(expr, Expr) else expr
 
 
 def as_field(body: Point, variable: PointVariable) -> Field:
-    """The field `variable` ↦ `body`, for an expanded body, in commutators as far as it can be."""
-    return readable(Formula.assemble(variable, body))
+    """The field `variable` ↦ `body`, for an expanded body, with its Lie polynomials folded.
+
+    That is a sum of commutators if it can be, and else a sum of products if it is linear.
+    """
+    brackets, rest = Recognition(families=True).exact_part(body, variable)
+    if not rest:
+        return brackets
+    if is_operator(Formula.assemble(variable, body)):
+        return brackets + products(rest, variable)
+    values = [(part.times(variable), weight) for part, weight in brackets.terms]
+    return Formula.assemble(variable, rest + PointSum.of(values))
 
 
-def with_folded_flows(expr: Any) -> Any:
-    """An expanded `expr` in which only the fields of flows are folded, so it stays expanded."""
+def products(body: Point, variable: PointVariable) -> Field:
+    """The field `variable` ↦ `body` term by term, as in A*B + 2*B*A."""
+    return FieldSum.of([(Formula.assemble(variable, term), weight) for term, weight in body.terms])
+
+
+def with_folded_flows(expr: Term) -> Term:
+    """An expanded `expr` in which only the fields of flows and implicit maps are folded."""
     recognition = Recognition()
 
-    def rule(part: Expr) -> Any:
-        if isinstance(part, Flow) and isinstance(part.field, Formula):
-            field = recognition.field(part.field)
-            return None if field is None else Flow(field, part.time)
-        return None if part.flags & HAS_FLOW else part
+    def rule(part: Expr) -> object:
+        formula = field_of(part) if isinstance(part, Map) else None
+        if isinstance(formula, Formula) and (field := recognition.field(formula)) is not None:
+            return part.map(lambda child: field if child is formula else child)
+        return None if part.flags & (HAS_FLOW | HAS_IMPLICIT) else part
 
-    return rewriter(rule)(expr)
+    return rewriter(rule)(expr) if isinstance(expr, Expr) else expr
 
 
 class _Folding:
     def __init__(self) -> None:
         self._recognition = Recognition()
-        self._done: dict[Expr, Any] = {}
+        self.of = rewriter(self._fold)
 
-    def of(self, term: Any) -> Any:
-        if not isinstance(term, Expr) or isinstance(term, Polynomial):
-            return term
-        done = self._done.get(term)
-        if done is None:
-            done = self._done[term] = self._fold(term)
-        return done
+    def _fold(self, term: Expr) -> Linear | None:
+        if isinstance(term, Formula):
+            return self._recognition.field(term) or None
+        return self._sum(term).map(self.of) if isinstance(term, PointSum) else None
 
-    def _fold(self, term: Expr) -> Any:
-        if isinstance(term, Formula) and (field := self._recognition.field(term)):
-            return field
-        if isinstance(term, PointSum):
-            term = self._sum(dict(term.terms))
-        return term.map(self.of)
-
-    def _sum(self, terms: dict[Any, Weight]) -> Point:
-        found, rest = self._recognition.split(terms.items())
+    def _sum(self, point: Point) -> Point:
+        found, rest = self._recognition.split(point)
         total = dict(rest.terms)
         self._fold_directions(total)
         for base, field in found.items():
             for bracket, weight in field.terms:
                 add_to(total, applied(bracket, base), weight)
-        return PointSum.collected(total)  # type: ignore[no-any-return]
+        return PointSum.collected(total)
 
-    def _fold_directions(self, total: dict[Any, Weight]) -> None:
+    def _fold_directions(self, total: dict[Point, Weight]) -> None:
         """Fold among the terms that differ in one direction alone."""
-        slots: dict[tuple[Any, tuple[Point, ...]], dict[Point, Point]] = {}
+        slots: dict[tuple[Site, tuple[Point, ...]], dict[Point, Point]] = {}
         for term in total:
-            for at, direction in enumerate(term.directions if type(term) is Apply else ()):
+            if not isinstance(term, Apply):
+                continue
+            for at, direction in enumerate(term.directions):
                 others = term.directions[:at] + term.directions[at + 1 :]
                 slots.setdefault((term.site, others), {})[direction] = term
         for (site, others), members in slots.items():
             inside = {d: total[term] for d, term in members.items() if total[term]}
-            if len(inside) > 1 and len((folded := self._sum(inside)).terms) < len(inside):
+            if len(inside) > 1 and len(
+                (folded := self._sum(PointSum.of(inside.items()))).terms
+            ) < len(inside):
                 for direction in inside:
                     total[members[direction]] = 0
                 for direction, weight in folded.terms:

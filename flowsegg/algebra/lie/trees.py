@@ -5,20 +5,21 @@ determine it. The other terms then confirm or contradict that guess.
 """
 
 from collections import Counter
-from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from flowsegg.algebra.lie.words import LyndonBasis, Word, add_scaled, bracket_of, factors, is_lyndon
 from flowsegg.kernel.calculus.derivatives import Derivation
 from flowsegg.kernel.calculus.expansion import Expansion
 from flowsegg.terms import (
+    HAS_LINEAR,
     Apply,
     Commutator,
     Field,
     FieldSum,
     FieldSymbol,
     Formula,
+    Member,
     Monomial,
     Number,
     Point,
@@ -26,7 +27,10 @@ from flowsegg.terms import (
     PointVariable,
     Weight,
     applied,
+    formula,
+    op_zero,
     plug,
+    x_zero,
 )
 from flowsegg.terms.weights import monomials, polynomial
 
@@ -36,88 +40,146 @@ _X = PointVariable("%x")
 _OVERSIZE = 16
 
 
+# What a node of a tree is: a field's name, or a family at one time.
+_Letter: TypeAlias = FieldSymbol | Member
+_Trees: TypeAlias = dict[Point, Number]
+
+
 class _Tree(NamedTuple):
     at_x: Point
-    content: frozenset[tuple[FieldSymbol, int]]  # how often each field occurs
-    chain: tuple[FieldSymbol, ...]  # the fields from the root, or none if the tree branches
+    content: frozenset[tuple[_Letter, int]]  # how often each letter occurs
+    chain: tuple[_Letter, ...]  # the letters from the root, or none if the tree branches
 
 
 class _TooLong(Exception):
     """A bracket has far more terms than the sum that might hold it."""
 
 
+def is_operator(field: Field) -> bool:
+    """Whether `field` is linear, and made of fields that are declared so."""
+    return field.is_linear and bool(field.flags & HAS_LINEAR)
+
+
+def factors_down(term: Point) -> list[Point]:
+    """What the linear maps in front of `term` act on, the innermost last. L·M·u has M·u and u."""
+    found = []
+    while isinstance(term, Apply) and term.head.is_linear and (argument := term.argument):
+        found.append(term := argument)
+    return found
+
+
+def bases_of(term: Point) -> list[Point]:
+    """The points at which `term` may be a tree, the innermost last."""
+    bases = factors_down(term)
+    last = bases[-1] if bases else term
+    return [*bases, last.base] if isinstance(last, Apply) else bases
+
+
+def branches_of(term: Apply, base: Point) -> tuple[Point, ...] | None:
+    """The directions of `term` as a derivative at `base`, if it is one."""
+    if term.site.is_linear and (argument := term.argument) is not None:
+        return () if argument is base else (argument,)
+    return term.directions if term.base is base else None
+
+
 class Recognition:
     """Finds Lie polynomials in sums, and remembers the trees and brackets that it has met."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, families: bool = False) -> None:
+        self._letters = (FieldSymbol, Member) if families else (FieldSymbol,)
         self._basis = LyndonBasis()
         self._expansion = Expansion()
-        self._trees: dict[Point, _Tree | None] = {}
+        self._trees: dict[tuple[Point, Point], _Tree | None] = {}
         self._values: dict[Field, Point] = {}
 
     def field(self, formula: Formula) -> Field | None:
         """The Lie polynomial that an expanded formula is, if it is one."""
-        found, rest = self.split(formula.body.terms)
-        others = [base for base in found if base is not formula.variable]
-        if others:
-            return None
-        # Fields that are applied with no direction are left in the rest.
-        pairs = [(field, weight) for part in found.values() for field, weight in part.terms]
+        found, rest = self.exact_part(formula.body, formula.variable)
+        return None if rest else found
+
+    def exact_part(self, point: Point, base: Point) -> tuple[Field, Point]:
+        """`point` as a field at `base` and a rest. Only whole homogeneous parts are folded."""
+        found, rest = self._split(point, base)
+        letters, others = [], []
         for term, weight in rest.terms:
-            if not self._tree(term) or term.directions or term.base is not formula.variable:
-                return None
-            pairs.append((term.head, weight))
-        return FieldSum.of(pairs)  # type: ignore[no-any-return]
+            if (tree := self._tree(term, base)) and len(tree.chain) == 1:
+                letters.append((_as_field(tree.chain[0]), weight))
+            else:
+                others.append((term, weight))
+        return found.get(base, op_zero) + FieldSum.of(letters), PointSum.of(others)
 
-    def split(self, terms: Iterable[tuple[Any, Weight]]) -> tuple[dict[Point, Field], Point]:
-        """The sum of `terms` as commutators by base point, and a rest."""
-        groups: dict[tuple[Point, Any, Monomial], dict[Point, Number]] = {}
-        rest = []
-        for term, weight in terms:
-            rest.append((term, weight))
-            if (tree := self._tree(term)) and len(tree.content) > 1:
-                for monomial, c in monomials(weight).items():
-                    groups.setdefault((term.base, tree.content, monomial), {})[term] = c
+    def split(self, point: Point) -> tuple[dict[Point, Field], Point]:
+        """`point` as commutators by base point, and a rest, with as few terms as are found."""
+        return self._split(point, None)
+
+    def _split(self, point: Point, only: Point | None) -> tuple[dict[Point, Field], Point]:
+        groups: dict[tuple[Point, frozenset[tuple[_Letter, int]], Monomial], list[Point]] = {}
+        rest = {term: dict(monomials(weight)) for term, weight in point.terms}
+        for term, weight in rest.items():
+            for base in bases_of(term) if only is None else [only]:
+                if (tree := self._tree(term, base)) and len(tree.content) > 1:
+                    for monomial in weight:
+                        groups.setdefault((base, tree.content, monomial), []).append(term)
         found: dict[Point, list[tuple[Field, Weight]]] = {}
-        for (base, content, monomial), group in groups.items():
-            alphabet = sorted([field for field, _ in content], key=lambda field: field.name)
-            coordinates, left = self._best(group, alphabet) if len(group) > 1 else ({}, {})
-            if coordinates:
-                unit = polynomial({monomial: 1}) if monomial else 1
-                found.setdefault(base, []).extend(
-                    [(bracket_of(word, alphabet), unit * c) for word, c in coordinates.items()]
-                )
-                rest += [(term, unit * -c) for term, c in group.items()]
-                rest += [(plug(term, {_X: base}), unit * c) for term, c in left.items()]
-        return {base: FieldSum.of(pairs) for base, pairs in found.items()}, PointSum.of(rest)
+        # A product of linear fields is in several groups. The longest brackets come first.
+        for key in sorted(groups, key=lambda key: -sum([count for _, count in key[1]])):
+            base, content, monomial = key
+            group = {term: c for term in groups[key] if (c := rest[term].get(monomial))}
+            if len(group) < 2:
+                continue
+            letters = sorted([letter for letter, _ in content], key=_place)
+            trees = [(tree, c) for term, c in group.items() if (tree := self._tree(term, base))]
+            coordinates, left = self._best(trees, letters)
+            if not coordinates or (left and only is not None):
+                continue
+            alphabet = [_as_field(letter) for letter in letters]
+            found.setdefault(base, []).extend(
+                [
+                    (bracket_of(w, alphabet), polynomial({monomial: c}))
+                    for w, c in coordinates.items()
+                ]
+            )
+            for term in group:
+                del rest[term][monomial]
+            for term, c in left.items():
+                weight = rest.setdefault(plug(term, {_X: base}), {})
+                weight[monomial] = weight.get(monomial, 0) + c
+        if not found:
+            return {}, point
+        fields = {base: FieldSum.of(pairs) for base, pairs in found.items()}
+        return fields, PointSum.of([(term, polynomial(weight)) for term, weight in rest.items()])
 
-    def _tree(self, term: Point) -> _Tree | None:
-        if type(term) is not Apply or type(term.head) is not FieldSymbol:
+    def _tree(self, term: Point, base: Point) -> _Tree | None:
+        if (term, base) not in self._trees:
+            self._trees[term, base] = self._new_tree(term, base)
+        return self._trees[term, base]
+
+    def _new_tree(self, term: Point, base: Point) -> _Tree | None:
+        if not isinstance(term, Apply) or not isinstance(term.head, self._letters):
             return None
-        if term not in self._trees:
-            self._trees[term] = self._new_tree(term)
-        return self._trees[term]
-
-    def _new_tree(self, term: Any) -> _Tree | None:
-        content, branches = {term.head: 1}, []
-        for direction in term.directions:
-            branch = self._tree(direction)
-            if branch is None or direction.base is not term.base:
+        if (directions := branches_of(term, base)) is None:
+            return None
+        content: dict[_Letter, int] = {term.head: 1}
+        branches = []
+        for direction in directions:
+            if (branch := self._tree(direction, base)) is None:
                 return None
             branches.append(branch)
-            for field, count in branch.content:
-                content[field] = content.get(field, 0) + count
+            for letter, count in branch.content:
+                content[letter] = content.get(letter, 0) + count
         below = branches[0].chain if len(branches) == 1 else ()
         chain = (term.head, *below) if below or not branches else ()
-        at_x = applied(term.head, _X, [branch.at_x for branch in branches])
+        at = x_zero if branches and term.site.is_linear else _X
+        at_x = applied(term.head, at, [branch.at_x for branch in branches])
         return _Tree(at_x, frozenset(content.items()), chain)
 
-    def _best(self, group: dict[Point, Number], alphabet: list[Any]) -> tuple[Any, Any]:
-        """Lyndon coordinates and a rest that have fewer terms than `group`, or no coordinates."""
-        trees = [(tree, c) for term, c in group.items() if (tree := self._tree(term))]
+    def _best(
+        self, trees: list[tuple[_Tree, Number]], letters: list[_Letter]
+    ) -> tuple[dict[Word, Number], _Trees]:
+        """Lyndon coordinates and a rest that have fewer terms than `trees`, or no coordinates."""
         whole = {tree.at_x: c for tree, c in trees}
-        words = {tuple(map(alphabet.index, tree.chain)): c for tree, c in trees if tree.chain}
-        limit = _OVERSIZE * len(whole)
+        words = {tuple(map(letters.index, tree.chain)): c for tree, c in trees if tree.chain}
+        alphabet, limit = [_as_field(letter) for letter in letters], _OVERSIZE * len(whole)
         candidates = {}
         try:
             # Before the words are multiplied out, which may take as long.
@@ -126,7 +188,7 @@ class Recognition:
             coordinates, rest = self._basis.coordinates(words), dict(whole)
             for word, c in coordinates.items():
                 candidates[word] = self._value(word, alphabet, limit)
-                add_scaled(rest, dict(candidates[word].terms), -c)
+                add_scaled(rest, _counts(candidates[word]), -c)
         except _TooLong:
             return {}, {}
         if not rest:
@@ -138,7 +200,7 @@ class Recognition:
         """The bracket of a Lyndon word at `_X`, expanded."""
         field = bracket_of(word, alphabet)
         if not isinstance(field, Commutator):
-            return applied(field, _X)
+            return field.times(_X)
         if field not in self._values:
             f, g = [self._value(factor, alphabet, limit) for factor in factors(word)]
             if len(f.terms) * len(g.terms) > limit:
@@ -148,11 +210,28 @@ class Recognition:
         return self._values[field]
 
 
-def _by_majority(whole: dict[Point, Number], candidates: dict[Word, Point]) -> tuple[Any, Any]:
+def _as_field(letter: _Letter) -> Field:
+    if isinstance(letter, FieldSymbol):
+        return letter
+    return formula(lambda x: applied(letter, x), letter.free)
+
+
+def _place(letter: _Letter) -> tuple[bool, str, int, int]:
+    if isinstance(letter, FieldSymbol):
+        return False, letter.name, 0, 0
+    return True, letter.family.name, letter.order, letter.rank
+
+
+def _counts(bracket: Point) -> dict[Point, int]:
+    return {term: c for term, c in bracket.terms if isinstance(c, int)}
+
+
+def _by_majority(whole: _Trees, candidates: dict[Word, Point]) -> tuple[dict[Word, Number], _Trees]:
     """Take out each bracket with the weight that most of its terms have, despite stray terms."""
-    coordinates, rest = {}, dict(whole)
+    coordinates: dict[Word, Number] = {}
+    rest = dict(whole)
     for word in sorted(candidates):
-        value: dict[Point, Any] = dict(candidates[word].terms)
+        value = _counts(candidates[word])
         votes = Counter([Fraction(rest.get(term, 0), c) for term, c in value.items()])
         ((weight, count),) = votes.most_common(1)
         if count > votes[Fraction(0)] + 1:

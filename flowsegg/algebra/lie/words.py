@@ -4,15 +4,13 @@ A word stands for a product, and [F, G] for FG − GF. That is the sign of F'G �
 word FG is the term F'·G.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from heapq import heapify, heappop, heappush
-from typing import Any, Protocol, Self, TypeAlias, TypeVar
+from typing import Protocol, Self, TypeAlias, TypeVar
 
-from flowsegg.terms import Commutator, Field
+from flowsegg.terms import Commutator, Field, Weight
 
 Word: TypeAlias = tuple[int, ...]
-# Non-zero coefficients, from any commutative ring.
-Words: TypeAlias = dict[Word, Any]
 
 
 class Coefficient(Protocol):
@@ -20,10 +18,16 @@ class Coefficient(Protocol):
 
     def __add__(self, other: Self, /) -> Self: ...
     def __sub__(self, other: Self, /) -> Self: ...
+    def __neg__(self) -> Self: ...
     def __mul__(self, other: Self | int, /) -> Self: ...
 
 
 C = TypeVar("C", bound=Coefficient)
+Key = TypeVar("Key")
+# Non-zero coefficients.
+Words: TypeAlias = dict[Word, C]
+# A Lie polynomial in the Lyndon basis.
+Coordinates: TypeAlias = dict[Word, Weight]
 
 
 def is_lyndon(word: Word) -> bool:
@@ -66,31 +70,32 @@ def bracket_of(
     return known[word]
 
 
-def add_scaled(total: dict[Any, Any], part: dict[Any, Any], factor: Any) -> None:
+def add_scaled(total: dict[Key, C], part: Mapping[Key, C] | Mapping[Key, int], factor: C) -> None:
     """Add `factor * part` to `total`, and drop what cancels."""
     for key, c in part.items():
-        if new := total.get(key, 0) + factor * c:
+        known = total.get(key)
+        if new := factor * c if known is None else known + factor * c:
             total[key] = new
         else:
             total.pop(key, None)
 
 
-def add_product(total: Words, left: Words, right: Words, factor: Any = 1) -> None:
+def add_product(total: Words[C], left: Words[C], right: Words[C], factor: int = 1) -> None:
     """Add `factor * left * right` to `total`."""
     for prefix, c in left.items():
-        add_scaled(total, {prefix + word: d for word, d in right.items()}, factor * c)
+        add_scaled(total, {prefix + word: d for word, d in right.items()}, c * factor)
 
 
 class LyndonBasis:
     """Arithmetic on coordinates in the Lyndon basis. It remembers the brackets that it has met."""
 
     def __init__(self) -> None:
-        self._words: dict[Word, Words] = {}
-        self._brackets: dict[tuple[Word, Word], Words] = {}
+        self._words: dict[Word, Words[int]] = {}
+        self._brackets: dict[tuple[Word, Word], Words[int]] = {}
 
-    def bracket(self, left: Words, right: Words) -> Words:
+    def bracket(self, left: Words[C], right: Words[C]) -> Words[C]:
         """The coordinates of [left, right]."""
-        total: Words = {}
+        total: Words[C] = {}
         for u, c in left.items():
             for v, d in right.items():
                 if u < v:
@@ -99,7 +104,7 @@ class LyndonBasis:
                     add_scaled(total, self._bracket(v, u), -c * d)
         return total
 
-    def _bracket(self, u: Word, v: Word) -> Words:
+    def _bracket(self, u: Word, v: Word) -> Words[int]:
         if len(u) == 1 or factors(u)[1] >= v:
             return {u + v: 1}
         if (u, v) not in self._brackets:
@@ -110,19 +115,19 @@ class LyndonBasis:
             self._brackets[u, v] = total
         return self._brackets[u, v]
 
-    def words(self, word: Word) -> Words:
+    def words(self, word: Word) -> Words[int]:
         """The bracket of a Lyndon word, multiplied out: that word plus greater ones."""
         if len(word) == 1:
             return {word: 1}
         if word not in self._words:
             left, right = [self.words(factor) for factor in factors(word)]
-            total: Words = {}
+            total: Words[int] = {}
             add_product(total, left, right)
             add_product(total, right, left, -1)
             self._words[word] = total
         return self._words[word]
 
-    def coordinates(self, polynomial: Words) -> Words:
+    def coordinates(self, polynomial: Words[C]) -> Words[C]:
         """The coordinates of the Lie polynomial that agrees with this one on all Lyndon words."""
         rest = {word: c for word, c in polynomial.items() if is_lyndon(word)}
         queue, found = list(rest), {}

@@ -5,7 +5,6 @@ from flowsegg.algebra.toolbox.expanding import (
     coefficient,
     expand,
     resolve_vector_field_expressions,
-    series,
 )
 from flowsegg.algebra.toolbox.identity import DEF2FE, FE2DEF
 from flowsegg.algebra.toolbox.operators import (
@@ -16,6 +15,7 @@ from flowsegg.algebra.toolbox.operators import (
 )
 from flowsegg.algebra.toolbox.products import add_factorized, normalize_lie_products
 from flowsegg.algebra.toolbox.reduction import reduce_order
+from flowsegg.algebra.toolbox.taylor import series
 
 __all__ = [
     "DEF2FE",

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from html import escape
-from typing import Any
 
 import networkx as nx
 
@@ -64,10 +63,10 @@ class ButcherTree(nx.DiGraph):  # type: ignore[misc]
             f'viewBox="0 0 {width:g} {height}">{"".join(shapes)}</svg>'
         )
 
-    def _layout(self) -> tuple[dict[Any, float], dict[Any, int]]:
+    def _layout(self) -> tuple[dict[int, float], dict[int, int]]:
         """Columns and levels. Leaves stand side by side, and a parent is centred below them."""
         root = next(node for node, parents in self.in_degree if not parents)
-        columns: dict[Any, float] = {}
+        columns: dict[int, float] = {}
         leaves = 0
         for node in nx.dfs_postorder_nodes(self, root):
             above = [columns[child] for child in self.successors(node)]

@@ -1,39 +1,52 @@
 """Multiplying out, and reading off coefficients."""
 
-from typing import Any
+from typing import TypeVar, overload
 
 from flowsegg.algebra.deferred import DeferredDerivative
-from flowsegg.algebra.lie import normalize
-from flowsegg.algebra.lie.folding import with_folded_flows
+from flowsegg.algebra.lie.folding import products
+from flowsegg.algebra.lie.trees import is_operator
 from flowsegg.algebra.replacement import resolved
 from flowsegg.errors import LimitError
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import Expansion
-from flowsegg.kernel.calculus.series import taylor
 from flowsegg.limits import MAX_MONOMIAL_PRODUCTS, deep
 from flowsegg.terms import (
+    Apply,
     Commutator,
+    Expr,
     Field,
+    FieldSum,
     Formula,
     Linear,
+    LinearSymbol,
+    Operator,
     OperatorCommutator,
     OperatorSum,
     Point,
+    PointSum,
     PointVariable,
     Polynomial,
     Product,
     Sum,
-    TimeVariable,
+    Time,
     Weight,
+    WeightVariable,
     applied,
+    free_in,
     fresh,
     lie_id,
     product,
+    rewriter,
+    subterms,
 )
-from flowsegg.terms.kinds import expect, expect_order, expect_time, wrong_kind
-from flowsegg.terms.weights import as_polynomial, is_weight, monomials, powers_of
+from flowsegg.terms.kinds import expect, expect_time, wrong_kind
+from flowsegg.terms.rewriting import Walker
+from flowsegg.terms.weights import is_weight, monomials, powers_of
 
 ANY_KIND = "point, field, Lie operator or weight"
+
+X = TypeVar("X", Point, Field, Operator)
+K = TypeVar("K", bound=Linear)
 
 
 class _FlowsAsWritten(Expansion):
@@ -41,17 +54,25 @@ class _FlowsAsWritten(Expansion):
         return field
 
 
+@overload
+def expand(expr: X, *, expand_commutators: bool = True) -> X: ...
+@overload
+def expand(expr: Time, *, expand_commutators: bool = True) -> Weight: ...
 @deep
-def expand(expr: Any, *, expand_commutators: bool = True) -> Any:
+def expand(expr: object, *, expand_commutators: bool = True) -> Linear | Weight:
     """`expr` with every sum multiplied out of the directions, commutators and products.
 
     In a point, applied sums and commutators of fields are written out; the field of a flow stays
     as it is. A commutator of fields or of Lie operators is expanded in both of its arguments,
-    unless `expand_commutators` is false, and stays a commutator.
+    unless `expand_commutators` is false, and stays a commutator. Linear fields become sums of
+    products, their commutators too.
 
-    >>> from flowsegg import funs, x_vars
+    >>> from flowsegg import funs, linear_funs, x_vars
     >>> A, (u, v, w) = funs("A"), x_vars("u v w")
     >>> expand(A(u, v + w, v + w)) == A(u, v, v) + 2 * A(u, v, w) + A(u, w, w)
+    True
+    >>> L, M = linear_funs("L M")
+    >>> expand((L + M) ** 2) == L**2 + L * M + M * L + M**2
     True
     """
     if isinstance(expr, DeferredDerivative):
@@ -70,22 +91,24 @@ class _Distribution:
 
     def __init__(self, commutators: bool) -> None:
         self._commutators = commutators
-        self._done: dict[Linear, Any] = {}
+        self._done: dict[Linear, Linear] = {}
 
-    def of(self, term: Linear) -> Any:
+    def of(self, term: Linear) -> Linear:
         if term not in self._done:
             self._done[term] = self._expand(term)
         return self._done[term]
 
-    def _expand(self, term: Linear) -> Any:
+    def _expand(self, term: Linear) -> Linear:
         match term:
             case Sum():
-                return term.sum_class.of([(self.of(part), w) for part, w in term.terms])
+                return _sum(term, [(self.of(part), w) for part, w in term.terms])
+            case Formula() | Commutator() if is_operator(term):
+                return self._products(term)
             case Formula():
-                return term.map(_FlowsAsWritten().of)
+                return Formula.assemble(term.variable, _FlowsAsWritten().of(term.body))
             case Commutator(left, right) | OperatorCommutator(left, right) if self._commutators:
                 pairs = _pairs(self.of(left), self.of(right))
-                return term.sum_class.of([(type(term)(f, g), w) for f, g, w in pairs if f is not g])
+                return _sum(term, [(type(term)(f, g), w) for f, g, w in pairs if f is not g])
             case Product(factors):
                 total = lie_id
                 for factor in factors:
@@ -94,8 +117,32 @@ class _Distribution:
                 return total
         return term
 
+    def _products(self, field: Field) -> Field:
+        kept: dict[Expr, Field] = {}
+        if not self._commutators:
+            brackets = [part for part in subterms([field]) if isinstance(part, Commutator)]
+            # One that holds a bound name has no meaning outside its binder.
+            closed = [part for part in brackets if part.is_linear and part.free <= field.free]
+            kept = {part: LinearSymbol(f"%L{n}") for n, part in enumerate(closed)}
+        at = fresh(PointVariable, field.free)
+        body = _FlowsAsWritten().of(applied(rewriter(kept.get)(field), at))
+        hidden: dict[Expr, Expr] = {name: bracket for bracket, name in kept.items()}
 
-def _pairs(left: Linear, right: Linear) -> list[tuple[Any, Any, Weight]]:
+        def shown(part: Expr) -> Expr | None:
+            if isinstance(part, Apply) and isinstance(bracket := hidden.get(part.head), Field):
+                return applied(bracket, visit(part.directions[0]))
+            return hidden.get(part)
+
+        visit: Walker = rewriter(shown)
+        return visit(products(body, at))
+
+
+def _sum(like: Linear, pairs: list[tuple[Linear, Weight]]) -> Linear:
+    total: Linear = like.combined(pairs)
+    return total
+
+
+def _pairs(left: Linear[K], right: Linear[K]) -> list[tuple[K, K, Weight]]:
     first, second = left.terms, right.terms
     if len(first) * len(second) > MAX_MONOMIAL_PRODUCTS // 4:
         raise LimitError("the product has too many terms to multiply out")
@@ -103,7 +150,7 @@ def _pairs(left: Linear, right: Linear) -> list[tuple[Any, Any, Weight]]:
 
 
 @deep
-def resolve_vector_field_expressions(expr: Any) -> Point:
+def resolve_vector_field_expressions(expr: Point) -> Point:
     """`expr` with its applied sums and commutators written out. Directions are not expanded.
 
     >>> from flowsegg import commutator, funs, x_vars
@@ -112,15 +159,22 @@ def resolve_vector_field_expressions(expr: Any) -> Point:
     True
     """
     point = expect(Point, expr, "resolve_vector_field_expressions", 0)
-    return resolved(evaluated(point))  # type: ignore[no-any-return]
+    return resolved(evaluated(point))
 
 
+@overload
+def coefficient(expr: X, term: Polynomial) -> X: ...
+@overload
+def coefficient(expr: X, term: X | int) -> Weight: ...
+@overload
+def coefficient(expr: Time, term: Polynomial) -> Weight: ...
 @deep
-def coefficient(expr: Any, term: Any) -> Any:
+def coefficient(expr: object, term: object) -> Linear | Weight:
     """The weight of `term` among `expr.terms`, or 0. Nothing is expanded.
 
     If `term` is a product of powers, such as `t**2`, the result is the part of `expr` that has
-    just these powers of these variables in its weights, without them.
+    just these powers of these variables in its weights, without them. In a linear field, the
+    term 1 is the identity.
 
     >>> from flowsegg import funs, t_vars, x_vars
     >>> A, (t, s), u = funs("A"), t_vars("t s"), x_vars("u")
@@ -133,7 +187,9 @@ def coefficient(expr: Any, term: Any) -> Any:
         return _at_powers(expect_time(expr, "coefficient", 0), term)
     expr = evaluated(expr)
     if isinstance(term, Polynomial):
-        return expr.sum_class.of([(part, _at_powers(w, term)) for part, w in expr.terms])
+        return _with_powers(expr, term)
+    if isinstance(expr, Field) and expr.is_linear and is_weight(term) and term == 1:
+        term = Field.identity
     if isinstance(term, Linear) and term.kind == expr.kind:
         term = evaluated(term)
         if not isinstance(term, Sum):
@@ -141,35 +197,27 @@ def coefficient(expr: Any, term: Any) -> Any:
     raise wrong_kind("coefficient", 1, f"{expr.kind} with one term and no weight", term)
 
 
-def _at_powers(weight: Weight, powers: Any) -> Weight:
+def _with_powers(expr: Linear, powers: Polynomial) -> Linear:
+    if not isinstance(expr, Field):
+        return _sum(expr, [(part, _at_powers(w, powers)) for part, w in expr.terms])
+    # A formula has weights of its own.
+    parts: list[tuple[Field, Weight]] = []
+    for part, weight in expr.terms:
+        if isinstance(part, Formula) and any(
+            powers.free & free_in([w]) for _, w in part.body.terms
+        ):
+            terms = [(term, _at_powers(weight * w, powers)) for term, w in part.body.terms]
+            parts.append((Formula.assemble(part.variable, PointSum.of(terms)), 1))
+        else:
+            parts.append((part, _at_powers(weight, powers)))
+    return FieldSum.of(parts)
+
+
+def _at_powers(weight: Weight, powers: object) -> Weight:
     terms = monomials(powers) if isinstance(powers, Polynomial) else {}
-    if list(terms.values()) != [1] or () in terms:
+    factors = [(v, n) for monomial in terms for v, n in monomial if isinstance(v, WeightVariable)]
+    if not factors or terms != {tuple(factors): 1}:
         raise wrong_kind("coefficient", 1, "variable or a product of powers", powers)
-    for variable, n in next(iter(terms)):
+    for variable, n in factors:
         weight = powers_of(weight, variable).get(n, 0)
     return weight
-
-
-@deep
-def series(expr: Any, t: Any, n: Any) -> Any:
-    """The Taylor polynomial in `t` at 0 that differs from `expr` by O(tⁿ).
-
-    `expr` is a point, a field or a weight. A point comes back expanded.
-
-    >>> from flowsegg import E, funs, t_vars, x_vars
-    >>> A, t, u = funs("A"), t_vars("t"), x_vars("u")
-    >>> series(E(A, t, u), t, 3) == u + t * A(u) + t**2 / 2 * A(u, A(u))
-    True
-    """
-    if not isinstance(expr, Point | Field) and not is_weight(expr):
-        raise wrong_kind("series", 0, "point, field or weight", expr)
-    t = expect(TimeVariable, t, "series", 1, "time variable")
-    n = expect_order(n, "series", 2)
-    if isinstance(expr, Point):
-        return with_folded_flows(taylor(expr, t, n))
-    if isinstance(expr, Field):
-        at = fresh(PointVariable, expr.free)
-        body = taylor(applied(expr, at), t, n)
-        return with_folded_flows(normalize(Formula.assemble(at, body)))
-    powers = powers_of(expect_time(expr, "series", 0), t)
-    return as_polynomial(sum([c * t**k for k, c in powers.items() if k < n]))

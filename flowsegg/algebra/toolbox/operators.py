@@ -1,9 +1,9 @@
 """Lie operators: applying them, and moving sums and commutators through D."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TypeVar, overload
 
-from flowsegg.algebra.toolbox.expanding import ANY_KIND
+from flowsegg.algebra.toolbox.expanding import ANY_KIND, X
 from flowsegg.errors import KindError
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.limits import deep
@@ -23,16 +23,29 @@ from flowsegg.terms import (
     OperatorSum,
     Point,
     PointVariable,
+    Time,
     Use,
+    Weight,
     lie_zero,
+    rewriter,
 )
 from flowsegg.terms.kinds import expect, wrong_kind
 from flowsegg.terms.linear import is_zero_number
+from flowsegg.terms.rewriting import Walker
 from flowsegg.terms.weights import is_weight
 
+# Lie operators, and the points in which they are applied.
+L = TypeVar("L", Operator, Point)
 
+
+@overload
+def evaluate(expr: X, /) -> X: ...
+@overload
+def evaluate(expr: Time, /) -> Weight: ...
+@overload
+def evaluate(expr: Operator, point: Point, /, *variable: Point) -> Point: ...
 @deep
-def evaluate(expr: Any, *arguments: Any) -> Any:
+def evaluate(expr: object, *arguments: object) -> Linear | Time:
     """`expr` with its unevaluated derivatives, substitutions, definitions and operators worked out.
 
     For a Lie operator L, `evaluate(L, e, u)` is `apply(L, e, u)`, `evaluate(L, u)` applies L to
@@ -44,9 +57,11 @@ def evaluate(expr: Any, *arguments: Any) -> Any:
     B(u, A(u))
     """
     if not arguments:
-        if not isinstance(expr, Linear) and not is_weight(expr):
+        if isinstance(expr, Linear):
+            return evaluated(expr)
+        if not is_weight(expr):
             raise wrong_kind("evaluate", 0, ANY_KIND, expr)
-        return evaluated(expr)
+        return expr
     if len(arguments) > 2:
         raise KindError("evaluate takes a Lie operator, a point and a variable, and no more", 3)
     operator = expect(Operator, expr, "evaluate", 0)
@@ -54,13 +69,13 @@ def evaluate(expr: Any, *arguments: Any) -> Any:
     if len(arguments) == 2:
         variable = expect(PointVariable, arguments[1], "evaluate", 2, "point variable")
     elif type(body) is Apply:
-        variable = body.base
+        variable = body.argument or body.base
     if not isinstance(variable, PointVariable):
         raise wrong_kind("evaluate", 1, "point variable, or a map applied to one", body)
     return evaluated(Action(operator, body, variable))
 
 
-def with_operators(expr: Any, owner: str, rule: Callable[[Any], Any]) -> Any:
+def with_operators(expr: L, owner: str, rule: Callable[[Operator], Operator]) -> L:
     """`expr` with `rule` applied to each Lie operator in it, innermost first.
 
     In a point these are the operators of the unevaluated `apply`s.
@@ -69,26 +84,21 @@ def with_operators(expr: Any, owner: str, rule: Callable[[Any], Any]) -> Any:
         if not is_zero_number(expr):
             raise wrong_kind(owner, 0, "Lie operator or a point", expr)
         return lie_zero
-    done: dict[Expr, Any] = {}
 
-    def visit(term: Expr) -> Any:
-        if not isinstance(term, Operator) and not term.flags & PENDING:
-            return term
-        if term not in done:
-            if isinstance(term, Use):
-                value = visit(unfolded := term.unfolded())
-                done[term] = term if value is unfolded else value
-            else:
-                done[term] = term.map(visit)
-            if isinstance(term, Operator):
-                done[term] = rule(done[term])
-        return done[term]
+    def changed(term: Expr) -> Expr | None:
+        if isinstance(term, Operator):
+            return rule(term.map(visit))
+        if isinstance(term, Use):
+            value = visit(unfolded := term.unfolded())
+            return term if value is unfolded else value
+        return None if term.flags & PENDING else term
 
+    visit: Walker = rewriter(changed)
     return visit(expr)
 
 
 @deep
-def expand_lie_commutators(expr: Any) -> Any:
+def expand_lie_commutators(expr: L) -> L:
     """`expr` with L*M − M*L for each commutator of Lie operators. Products are not expanded.
 
     >>> from flowsegg import D, commutator, funs
@@ -97,7 +107,7 @@ def expand_lie_commutators(expr: Any) -> Any:
     True
     """
 
-    def rule(term: Operator) -> Any:
+    def rule(term: Operator) -> Operator:
         if isinstance(term, OperatorCommutator):
             return term.left * term.right - term.right * term.left
         return term
@@ -107,8 +117,8 @@ def expand_lie_commutators(expr: Any) -> Any:
 
 @deep
 def expand_lie_derivatives(
-    expr: Any, *, expand_linear_combinations: bool = True, expand_commutators: bool = True
-) -> Any:
+    expr: L, *, expand_linear_combinations: bool = True, expand_commutators: bool = True
+) -> L:
     """`expr` with D(F + G) as D(F) + D(G), and D([F, G]) as [D(G), D(F)]. Exponentials stay.
 
     >>> from flowsegg import D, commutator, funs
@@ -140,8 +150,8 @@ def expand_lie_derivatives(
 
 @deep
 def merge_lie_derivatives(
-    expr: Any, *, merge_linear_combinations: bool = True, merge_commutators: bool = True
-) -> Any:
+    expr: L, *, merge_linear_combinations: bool = True, merge_commutators: bool = True
+) -> L:
     """`expr` with D(F) + D(G) as D(F + G), and [D(G), D(F)] as D([F, G]).
 
     >>> from flowsegg import D, commutator, funs
@@ -150,7 +160,7 @@ def merge_lie_derivatives(
     True
     """
 
-    def rule(term: Operator) -> Any:
+    def rule(term: Operator) -> Operator:
         match term:
             case OperatorCommutator(LieDerivative(g), LieDerivative(f)) if merge_commutators:
                 return LieDerivative(Commutator(f, g))

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Literal
 
 from flowsegg.algebra.lie import normalize
 from flowsegg.algebra.multiples import multiple_in, primitive
-from flowsegg.algebra.toolbox.operators import with_operators
+from flowsegg.algebra.toolbox.operators import L, with_operators
 from flowsegg.errors import InputError, KindError
 from flowsegg.limits import deep
 from flowsegg.terms import (
@@ -17,6 +17,7 @@ from flowsegg.terms import (
     Operator,
     OperatorSum,
     Product,
+    Time,
     Weight,
     lie_zero,
     product,
@@ -41,7 +42,7 @@ class _Run:
 
 
 @deep
-def normalize_lie_products(expr: Any, *, derivatives: str = "right") -> Any:
+def normalize_lie_products(expr: L, *, derivatives: Literal["left", "right"] = "right") -> L:
     """`expr` with the neighbouring factors of each field merged into exp(t, F) * D(F)^n.
 
     With `derivatives="left"` they become D(F)^n * exp(t, F). Multiples of F count as F.
@@ -55,7 +56,7 @@ def normalize_lie_products(expr: Any, *, derivatives: str = "right") -> Any:
         raise InputError(f'derivatives is "left" or "right", not {derivatives!r}')
 
     def rule(term: Operator) -> Operator:
-        return OperatorSum.of([(_merged(part, derivatives), w) for part, w in term.terms])  # type: ignore[no-any-return]
+        return OperatorSum.of([(_merged(part, derivatives), w) for part, w in term.terms])
 
     return with_operators(expr, "normalize_lie_products", rule)
 
@@ -91,7 +92,7 @@ def _merged(term: Operator, side: str) -> Operator:
             factors += moves + powers if side == "right" else powers + moves
         else:
             factors.append(item)
-    return product(factors) * weight  # type: ignore[no-any-return]
+    return product(factors) * weight
 
 
 def _factors(term: Operator) -> tuple[Operator, ...]:
@@ -99,7 +100,7 @@ def _factors(term: Operator) -> tuple[Operator, ...]:
 
 
 @deep
-def add_factorized(*operators: Any, ca: Any = 1, cb: Any = 1) -> Operator:
+def add_factorized(*operators: Operator, ca: Time = 1, cb: Time = 1) -> Operator:
     """The sum of `operators` with their common left and right factors pulled out.
 
     `ca` and `cb` weight the first and the second. One operator alone is taken as a sum.
@@ -124,7 +125,7 @@ def add_factorized(*operators: Any, ca: Any = 1, cb: Any = 1) -> Operator:
     return _pulled_out(list(total.terms)) or (len(wholes) > 1 and _pulled_out(wholes)) or total
 
 
-def _pulled_out(terms: list[tuple[Any, Weight]]) -> Operator:
+def _pulled_out(terms: list[tuple[Operator, Weight]]) -> Operator:
     """The sum of `terms` as left * (…) * right, or 0 if they have no such factor in common."""
     rows = [_factors(term) for term, _ in terms]
     left = _common_start(rows)

@@ -2,6 +2,7 @@
 
 from flowsegg.algebra.lie import normalize
 from flowsegg.algebra.lie.folding import as_field
+from flowsegg.algebra.lie.trees import is_operator
 from flowsegg.algebra.replacement import replaced
 from flowsegg.api.proving import prove
 from flowsegg.errors import InputError, KindError
@@ -16,6 +17,7 @@ from flowsegg.terms import (
     Field,
     FieldSymbol,
     Formula,
+    LinearSymbol,
     Point,
     PointVariable,
     TimeVariable,
@@ -75,7 +77,9 @@ def modifying_integrator(
     if not F.free.isdisjoint([t, u]):
         raise KindError(f"the field {brief(F)} must not depend on {t} or {u}", 1)
     _check_start(step, t, u)
-    slot = F if isinstance(F, FieldSymbol) else FieldSymbol("%F")
+    slot = (
+        F if isinstance(F, FieldSymbol) else (LinearSymbol if is_operator(F) else FieldSymbol)("%F")
+    )
     step = replaced(step, F, slot) if F else step
     if slot not in step.free:
         raise InputError(f"{brief(F)} does not occur in the step, so nothing can be put for it")
@@ -95,6 +99,10 @@ def modifying_integrator(
             found = as_field(expanded(applied(found, u)), u)
         else:
             found = normalize(found)
+        if slot.is_linear and not found.is_linear:
+            raise InputError(
+                f"{brief(F)} is linear, and the field to put for it would not be: {brief(found)}"
+            )
     return found
 
 

@@ -1,10 +1,14 @@
 """The modified field of a composition of flows, in commutators."""
 
 from flowsegg.algebra.lie import readable
-from flowsegg.algebra.lie.basis import field_of, in_basis
-from flowsegg.algebra.lie.composition import Coordinates, graded_bch
+from flowsegg.algebra.lie.basis import in_basis, tidy_field_of
+from flowsegg.algebra.lie.composition import graded_bch
+from flowsegg.algebra.lie.folding import products
+from flowsegg.algebra.lie.words import Coordinates
+from flowsegg.algebra.replacement import resolved
 from flowsegg.kernel.calculus.series import taylor
 from flowsegg.terms import (
+    HAS_LINEAR,
     Apply,
     Commutator,
     Expr,
@@ -26,19 +30,20 @@ from flowsegg.terms.weights import powers_of
 def of_flows(step: Point, t: TimeVariable, u: PointVariable, order: int) -> Field | None:
     """The modified field, if `step` is flows in a row, each of which is the identity at t = 0."""
     exponents: list[Field] = []
+    step = resolved(step, only=Formula) if step.flags & HAS_LINEAR else step
     while step is not u:
-        if not isinstance(step, Apply) or not isinstance(step.head, Flow) or step.directions:
+        if not isinstance(step, Apply) or not isinstance(step.head, Flow):
             return None
-        if u in step.head.free:
+        if (argument := step.argument) is None or u in step.head.free:
             return None
         exponents.append(_polynomial_in(t, step.head.field, order + 1) * step.head.time)
-        step = step.base
+        step = argument
     alphabet, given = in_basis(exponents[::-1])
     graded = [_by_power(field, t) for field in given]
     if any(0 in field for field in graded):
         return None
     series = graded_bch(graded, order)
-    return field_of({word: _divided(c, t) for word, c in series.items()}, alphabet)
+    return tidy_field_of({word: _divided(c, t) for word, c in series.items()}, alphabet)
 
 
 def _polynomial_in(t: TimeVariable, field: Field, order: int) -> Field:
@@ -50,8 +55,7 @@ def _polynomial_in(t: TimeVariable, field: Field, order: int) -> Field:
         if not isinstance(part, Field) or isinstance(part, FieldSum | Commutator):
             return None
         at = fresh(PointVariable, part.free)
-        terms = readable(taylor(applied(part, at), t, order)).terms
-        return FieldSum.of([(Formula.assemble(at, term), weight) for term, weight in terms])
+        return products(readable(taylor(applied(part, at), t, order)), at)
 
     return rewriter(rule)(field)
 

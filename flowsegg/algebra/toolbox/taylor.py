@@ -1,0 +1,58 @@
+"""Taylor polynomials of points, fields and weights, without assumptions."""
+
+from collections.abc import Callable
+from typing import TypeVar, overload
+
+from flowsegg.algebra.lie import normalize
+from flowsegg.algebra.lie.folding import as_field, with_folded_flows
+from flowsegg.algebra.lie.trees import is_operator
+from flowsegg.kernel.calculus.series import taylor
+from flowsegg.limits import deep
+from flowsegg.terms import (
+    Field,
+    Formula,
+    Point,
+    PointVariable,
+    Polynomial,
+    Time,
+    TimeVariable,
+    Weight,
+    applied,
+    fresh,
+)
+from flowsegg.terms.kinds import expect, expect_order, expect_time, wrong_kind
+from flowsegg.terms.weights import as_polynomial, is_weight, powers_of
+
+S = TypeVar("S", Point, Field)
+
+
+@overload
+def series(expr: S, t: Polynomial, n: int) -> S: ...
+@overload
+def series(expr: Time, t: Polynomial, n: int) -> Polynomial: ...
+@deep
+def series(expr: object, t: Polynomial, n: int) -> Point | Field | Polynomial:
+    """The Taylor polynomial in `t` at 0 that differs from `expr` by O(tⁿ)."""
+    term, time, n = series_arguments(expr, t, n)
+    if isinstance(term, Point | Field):
+        return in_expanded_form(term, lambda point: taylor(point, time, n))
+    return as_polynomial(sum([c * time**k for k, c in powers_of(term, time).items() if k < n]))
+
+
+def series_arguments(
+    expr: object, t: object, n: object
+) -> tuple[Point | Field | Weight, TimeVariable, int]:
+    if not isinstance(expr, Point | Field) and not is_weight(expr):
+        raise wrong_kind("series", 0, "point, field or weight", expr)
+    term = expr.actual() if isinstance(expr, Point | Field) else expect_time(expr, "series", 0)
+    return term, expect(TimeVariable, t, "series", 1, "time variable"), expect_order(n, "series", 2)
+
+
+def in_expanded_form(expr: Point | Field, expanded: Callable[[Point], Point]) -> Point | Field:
+    """`expr` with its value replaced by an expanded one. A field comes back in commutators."""
+    if isinstance(expr, Point):
+        return with_folded_flows(expanded(expr))
+    at = fresh(PointVariable, expr.free)
+    body = expanded(applied(expr, at))
+    field = Formula.assemble(at, body)
+    return with_folded_flows(as_field(body, at) if is_operator(field) else normalize(field))

@@ -1,0 +1,108 @@
+"""`series`, which needs the search when it has assumptions."""
+
+import warnings
+from typing import overload
+
+from flowsegg.algebra.toolbox import taylor as eager
+from flowsegg.algebra.toolbox.taylor import S
+from flowsegg.api.arguments import assumptions_of, limits_of
+from flowsegg.api.progress import progress
+from flowsegg.api.workers.pool import run
+from flowsegg.api.workers.serve import Caller
+from flowsegg.errors import InputError, ProvisoWarning, Stopped
+from flowsegg.kernel.calculus.scalars import Relations
+from flowsegg.kernel.calculus.series import taylor
+from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, deep
+from flowsegg.terms import Asymptotic, Claim, Field, Point, Polynomial, Time, TimeVariable
+from flowsegg.terms.weights import as_polynomial
+
+
+@overload
+def series(
+    expr: S,
+    t: Polynomial,
+    n: int,
+    assume: object = (),
+    timeout: float | None = DEFAULT_TIMEOUT,
+    *,
+    memory: float | None = DEFAULT_MEMORY,
+) -> S: ...
+@overload
+def series(
+    expr: Time,
+    t: Polynomial,
+    n: int,
+    assume: object = (),
+    timeout: float | None = DEFAULT_TIMEOUT,
+    *,
+    memory: float | None = DEFAULT_MEMORY,
+) -> Polynomial: ...
+@deep
+def series(
+    expr: Point | Field | Time,
+    t: Polynomial,
+    n: int,
+    assume: object = (),
+    timeout: float | None = DEFAULT_TIMEOUT,
+    *,
+    memory: float | None = DEFAULT_MEMORY,
+) -> Point | Field | Polynomial:
+    """The Taylor polynomial in `t` at 0 that differs from `expr` by O(tⁿ).
+
+    `expr` is a point, a field or a weight. A point comes back expanded, and a field in commutators
+    where it can; a linear one is otherwise a sum of products.
+
+    `assume` is as for `prove`. Under assumptions the coefficients are reduced by them in a worker,
+    within `timeout` and `memory`, and the result is proved. Without any, it is calculated at once.
+
+    >>> from flowsegg import E, commutator, funs, t_vars, x_vars
+    >>> (A, B), t, u = funs("A B"), t_vars("t"), x_vars("u")
+    >>> series(E(A, t, u), t, 3)
+    u + t*A(u) + t^2/2*A(u, A(u))
+    >>> series(E(B, t, E(A, t, u)) - E(A + B, t, u), t, 4, assume=[(commutator(A, B), 0)])
+    0
+    """
+    term, time, n = eager.series_arguments(expr, t, n)
+    assumptions, limits = assumptions_of(assume, term, time), limits_of(timeout, memory)
+    if not assumptions:
+        return eager.series(term, time, n)
+    for assumption in assumptions:
+        if time in assumption.fixed:
+            raise InputError(
+                f"`{assumption}` holds at one value of {time}, which says nothing of a series in "
+                f"{time}: put {time} among its `for` variables"
+            )
+    relations = [assumption for assumption in assumptions if assumption.is_scalar]
+    if relations and Relations(relations).contradictory:
+        raise InputError("the assumed relations between scalars contradict each other")
+    if not isinstance(term, Point | Field):
+        return as_polynomial(Relations(relations).remainder(eager.series(term, time, n)))
+    claim = Claim.of(term, Asymptotic(0, time, n), assumptions)
+    with progress("the series") as stage:
+        polynomial, provided = run(_reduced_series, limits, claim, time, n, on_tell=stage)
+    for proviso in provided:
+        warnings.warn(f"this series holds provided that {proviso}", ProvisoWarning, stacklevel=3)
+    return polynomial
+
+
+def _reduced_series(
+    caller: Caller, claim: Claim, time: TimeVariable, n: int
+) -> tuple[Point | Field, tuple[str, ...]]:
+    """The series of the claim's left side, and the provisos of its proof."""
+    from flowsegg.api.jobs.deciding import Decision
+    from flowsegg.search.budget import Budget
+    from flowsegg.search.egraph.saturation import Saturation
+    from flowsegg.search.theory import Theory
+
+    budget = Budget(caller.seconds)
+    caller.tell("reducing the coefficients")
+    theory = Theory(claim.assumptions, Saturation(budget))
+    polynomial = eager.in_expanded_form(
+        claim.lhs, lambda point: theory.normal_forms([taylor(point, time, n)])[0]
+    )
+    caller.tell("proving the result")
+    statement = Claim.of(claim.lhs, Asymptotic(polynomial, time, n), claim.assumptions)
+    result = Decision(statement, budget).result()
+    if not result:
+        raise Stopped(f"the series could not be proved: {result.reason or 'a bug in flowsegg'}")
+    return polynomial, result.provided
