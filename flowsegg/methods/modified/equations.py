@@ -4,6 +4,7 @@ from flowsegg.algebra.lie import normalize
 from flowsegg.algebra.lie.folding import as_field
 from flowsegg.algebra.lie.trees import is_operator
 from flowsegg.algebra.replacement import replaced
+from flowsegg.api.progress import progress
 from flowsegg.api.proving import prove
 from flowsegg.errors import InputError, KindError
 from flowsegg.kernel.calculus.evaluation import evaluated
@@ -51,7 +52,8 @@ def modified_equation(step: Point, t: TimeVariable, u: PointVariable, order: int
     u = expect(PointVariable, u, owner, 2, "point variable")
     order = expect_order(order, owner, 3)
     _check_start(step, t, u)
-    return _modified(step, t, u, order)
+    with progress("the modified equation"):
+        return _modified(step, t, u, order)
 
 
 @deep
@@ -83,7 +85,17 @@ def modifying_integrator(
     step = replaced(step, F, slot) if F else step
     if slot not in step.free:
         raise InputError(f"{brief(F)} does not occur in the step, so nothing can be put for it")
-    slope = expanded(applied(_modified(step, t, u, 1), u))
+    with progress("the modifying field"):
+        return _modifying(step, slot, F, t, u, order)
+
+
+def _modifying(
+    step: Point, slot: FieldSymbol, F: Field, t: TimeVariable, u: PointVariable, order: int
+) -> Field:
+    """The field to put for `slot`, so that the modified field of `step` is `F`."""
+    # At the full order, so that one which is too high is refused before the work begins.
+    whole = _modified(step, t, u, max(order, 1))
+    slope = expanded(applied(plug(whole, {t: 0}), u))
     factor = dict(slope.terms).get(applied(slot, u), 0)
     if not factor or free_in([factor]) or slot in (slope - factor * applied(slot, u)).free:
         raise InputError(
