@@ -2,27 +2,36 @@
 
 import re
 import unicodedata
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from flowsegg.errors import InputError
+from flowsegg.language.printing.implicit import Equation, explicit, systems
 from flowsegg.language.printing.order import name_key
-from flowsegg.language.printing.plain import Text
+from flowsegg.language.printing.plain import Text, text
 from flowsegg.language.printing.printer import roots
 from flowsegg.limits import deep
 from flowsegg.terms import (
+    Assumption,
+    Bilinear,
     Claim,
     Definition,
     Exponential,
+    Expr,
     Family,
     FieldSymbol,
     Formula,
     LieDerivative,
-    NamedField,
-    Point,
+    Linear,
+    LinearSymbol,
     PointVariable,
+    Propagator,
+    Resolvent,
     ScalarVariable,
     Symbol,
     TimeVariable,
+    Use,
     free_in,
     subterms,
 )
@@ -33,8 +42,11 @@ DECLARATIONS: dict[str, type[Symbol]] = {
     "space": PointVariable,
     "scalar": ScalarVariable,
     "field": FieldSymbol,
+    "linear": LinearSymbol,
+    "bilinear": Bilinear,
     "family": Family,
 }
+_WITH_SUGAR = (Formula, LinearSymbol, Propagator, Resolvent)
 
 
 @deep
@@ -49,43 +61,80 @@ def source(claim: Claim) -> str:
     """
     check_names(claim)
     named = claim.named_terms()
-    taken = {term.name for term in named}
-
-    def written(obj: Any) -> str:
-        return Text(obj, taken=taken).whole()
-
-    lines = []
+    writer = _Writer({term.name: term for term in named})
     for keyword, cls in DECLARATIONS.items():
         names = sorted([term.name for term in named if type(term) is cls])
         if names:
-            lines.append(f"{keyword} {' '.join(sorted(names, key=name_key))}")
-    for term in named:
-        if not isinstance(term, Symbol):
-            parameters, body = _definition(term)
-            head = f"({', '.join(map(written, parameters))})" if parameters else ""
-            lines.append(f"let {term.name}{head} = {Text(body, taken=taken).with_kind(body)}")
-    lines += [f"assume {written(assumption)}" for assumption in claim.assumptions]
-    label = f"{claim.name}: " if _is_name(claim.name) else ""
-    return "\n".join([*lines, f"prove {label}{written(claim)}\n"])
+            writer.lines.append(f"{keyword} {' '.join(sorted(names, key=name_key))}")
+    for system in systems([term for term in named if not isinstance(term, Symbol)]):
+        writer.define(system)
+    for assumption in claim.assumptions:
+        writer.state("assume ", assumption)
+    writer.state(f"prove {claim.name}: " if _is_name(claim.name) else "prove ", claim)
+    return "\n".join(writer.lines) + "\n"
+
+
+def let(system: Sequence[Equation], written: Callable[[object], str] = text) -> str:
+    """The statement that defines these names. `systems` gives the equations."""
+    heads = [
+        e.definition.name + (f"({', '.join(p.name for p in e.parameters)})" if e.parameters else "")
+        for e in system
+    ]
+    pairs = zip(heads, system, strict=True)
+    return "let " + ";\n    ".join([f"{head} = {written(e.body)}" for head, e in pairs])
+
+
+class _Writer:
+    """Writes a statement as the field would if that reads back the same, and else literally."""
+
+    def __init__(self, names: dict[str, Expr]) -> None:
+        self.lines: list[str] = []
+        self._names, self._taken = names, set(names)
+
+    def _written(self, term: Any, literal: bool = False) -> str:
+        printer = Text(term, self._taken, literal)
+        return printer.with_kind(term) if isinstance(term, Linear) else printer.whole()
+
+    def define(self, system: list[Equation]) -> None:
+        plain = [explicit(equation.definition) for equation in system]
+        if plain != system:
+            stated = let(system, self._written)
+            names = self._read("\n".join([*self.lines, stated]))
+            if all(names.get(e.definition.name) is e.definition for e in system):
+                self.lines.append(stated)
+                return
+        for equation in plain:
+            is_literal = not self._reads_back(equation.body)
+            self.lines.append(let([equation], partial(self._written, literal=is_literal)))
+
+    def state(self, start: str, statement: Claim | Assumption) -> None:
+        is_literal = not all(map(self._reads_back, [statement.lhs, statement.rhs]))
+        self.lines.append(start + self._written(statement, is_literal))
+
+    def _reads_back(self, term: Expr) -> bool:
+        # The reader is built on the printer, and so cannot be imported before it.
+        from flowsegg.language.reading import parse_open
+
+        if not any(isinstance(part, _WITH_SUGAR) for part in subterms([term])):
+            return True
+        try:
+            return bool(parse_open(self._written(term), self._names) == term)
+        except InputError:
+            return False
+
+    def _read(self, lines: str) -> dict[str, object]:
+        from flowsegg.language.reading import read
+
+        try:
+            names = read(lines, checked=False).names
+        except InputError:
+            return {}
+        return {name: v.definition if isinstance(v, Use) else v for name, v in names.items()}
 
 
 def _is_name(word: str) -> bool:
     is_composed = unicodedata.is_normalized("NFC", word)
     return is_composed and re.sub("[₀-₉]", "0", word).isidentifier() and "·" not in word
-
-
-def _definition(term: Definition | NamedField) -> tuple[tuple[Symbol, ...], Any]:
-    """The parameters and the right-hand side of a `let`."""
-    if isinstance(term, Definition):
-        return term.parameters, term.body
-    field = term.value
-    if (
-        isinstance(field, Formula)
-        and field.variable.name[0] != "%"
-        and not any(isinstance(symbol, Point) for symbol in field.free)
-    ):
-        return (field.variable,), field.body
-    return (), field
 
 
 def check_names(claim: Claim) -> None:

@@ -1,9 +1,22 @@
 """The paper's notation, in Unicode. The LaTeX printer changes its signs."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any, ClassVar
 
-from flowsegg.language.printing.printer import Printer, digits
+from flowsegg.language.printing.numerals import decimal, digits
+from flowsegg.language.printing.printer import Printer
+from flowsegg.language.printing.written import (
+    UNIT,
+    Frozen,
+    Matrix,
+    Phi,
+    bilinear_pair,
+    in_time,
+    inverted,
+    operand,
+    power_of,
+)
 from flowsegg.limits import deep
 from flowsegg.terms import (
     Action,
@@ -12,18 +25,24 @@ from flowsegg.terms import (
     Definition,
     Differential,
     Exponential,
+    FieldSum,
     Flow,
     Formula,
     Integral,
     LieDerivative,
+    Map,
     Member,
     Number,
     OperatorCommutator,
     Polynomial,
     Product,
+    Propagator,
+    Resolvent,
+    Slot,
     Substitution,
     TimeDerivative,
     Use,
+    Weight,
 )
 
 _MOST_PRIMES = 3
@@ -42,13 +61,31 @@ class Mathematics(Printer):
     MAPS_TO: ClassVar[str] = " ↦ "
     BESIDE: ClassVar[str] = " "
     IDENTITY: ClassVar[str] = "Id"
+    PHI: ClassVar[str] = "φ"
+    TIMES: ClassVar[str] = "·"
+
+    def unit(self) -> str:
+        return self.IDENTITY if "I" in self.taken else "I"
+
+    def root(self, radicand: Weight, exponent: Fraction) -> str:
+        written = self.show(radicand) if isinstance(radicand, int) else f"({self.show(radicand)})"
+        sign = {2: "√", 3: "∛", 4: "∜"}.get(exponent.denominator) if exponent.numerator == 1 else ""
+        return sign + written if sign else written + self.superscript(str(exponent))
+
+    def rounded(self, coefficient: Number, factors: list[str], term: str) -> str | None:
+        """`scaled`, for a coefficient that is written as a decimal."""
+        if not (spelt := decimal(coefficient)):
+            return None
+        number, exponent = spelt
+        number += f"{self.TIMES}{self.power('10', exponent)}" if exponent else ""
+        return self.BESIDE.join(filter(None, [number, *factors, term]))
 
     def power(self, base: str, exponent: int) -> str:
         return base + self.superscript(str(exponent))
 
     def superscript(self, script: str) -> str:
-        if set(script) <= set("0123456789()"):
-            return script.translate(str.maketrans("0123456789()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾"))
+        if set(script) <= set("0123456789()-"):
+            return script.translate(str.maketrans("0123456789()-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾⁻"))
         return f"^{_grouped(script)}"
 
     def subscript(self, script: str) -> str:
@@ -57,10 +94,12 @@ class Mathematics(Printer):
         return f"_{_grouped(script)}"
 
     def scaled(self, coefficient: Number, factors: list[str], term: str) -> str:
+        if rounded := self.rounded(coefficient, factors, term):
+            return rounded
         divisor = "" if coefficient.denominator == 1 else f"/{digits(coefficient.denominator)}"
         first = " ".join(factors) or term
         if coefficient.numerator != 1 or not first:
-            first = digits(coefficient.numerator) + first
+            first = digits(coefficient.numerator) + self.TIMES * first[:1].isdigit() + first
         return f"{first}{divisor} {term}" if factors and term else first + divisor
 
     def quantified(self, equation: str, variables: list[str]) -> str:
@@ -69,16 +108,26 @@ class Mathematics(Printer):
     def exponential(self, exponent: str) -> str:
         return f"exp({exponent})"
 
+    def beside(self, left: str, right: str) -> str:
+        """A product of matrices."""
+        return left + self.BESIDE + right
+
+    def matrix_exponential(self, exponent: str) -> str:
+        return f"e^{{{exponent}}}"
+
     def integral(self, limits: str, integrand: str, variable: str) -> str:
         return f"∫{limits} {integrand} d{variable}"
 
     def node(self, term: Any) -> str:
         match term:
-            case Apply(head, base, directions):
-                value = self._derivative(head, len(directions), self.show(base))
-                return value + self._along(self.order.directions(directions))
-            case Flow() | Member():
+            case Apply():
+                return self._application(term)
+            case Flow() | Member() | Propagator() | Resolvent():
                 return self._derivative(term, 0, self.SLOT)
+            case Frozen(family, time):
+                return f"{self.show(family)}({self.show(time)})"
+            case Slot(position):
+                return self.name("ι") + self.subscript(str(position + 1))
             case Commutator(left, right) | OperatorCommutator(left, right):
                 return f"[{self.listed([left, right])}]"
             case Use():
@@ -112,6 +161,34 @@ class Mathematics(Printer):
                 return self.BESIDE.join(self.powers(term)) or self.IDENTITY
         raise TypeError(f"a {type(term).__name__} has no mathematical form")
 
+    def _application(self, term: Apply) -> str:
+        head, base, directions = term.parts
+        if operand(term):
+            n, rest = power_of(term)
+            matrix = self._matrix(head, n)
+            return matrix if self.is_unit(rest) else self.beside(matrix, self.factor(rest))
+        if pair := bilinear_pair(term):
+            return f"{self.show(head)}({self.listed(pair)})"
+        if (point := term.argument) is not None:
+            base, directions = point, ()
+        value = self._derivative(head, len(directions), self.show(base))
+        return value + self._along(self.order.directions(directions))
+
+    def _matrix(self, head: Map, n: int) -> str:
+        match head:
+            case Flow(field, time):
+                written = self.matrix_exponential(self.exponent(time, field))
+                return written if n == 1 else self.power(f"({written})", n)
+            case Phi(k, field, time):
+                written = f"{self.PHI}{self.subscript(str(k))}({self.exponent(time, field)})"
+            case Resolvent():
+                return self.power(f"({self.show(inverted(head))})", -n)
+            case Formula() if n > 1 or isinstance(head.body, Integral):
+                written = f"({self.show(head)})"
+            case _:
+                written = self.factor(head)
+        return self._power(written, n)
+
     def _exponent(self, time: Any, generator: str) -> str:
         is_sum = isinstance(time, Polynomial) and len(time.coefficients) > 1
         return (f"({self.show(time)})" if is_sum else self.show(time)) + self.BESIDE + generator
@@ -126,9 +203,27 @@ class Mathematics(Printer):
                 name = self._partial("2", order) + self.FLOW + self.subscript(self.show(field))
             case Member(family, in_time, time):
                 name = self._partial("1", in_time) + self._partial("2", order) + self.show(family)
+            case Propagator(_, _, time, start):
+                name = self._partial("3", order) + self.FLOW + self.subscript(self._in_time(head))
+                base = f"{self.show(start)}, {base}"
+            case Resolvent():
+                name = self.power(self._inverted(head), -1)
+                return f"({name}){self._primes(order)}({base})" if order else f"{name}({base})"
             case _:
-                return f"{self.factor(head)}{self._primes(order)}({base})"
+                is_product = isinstance(self.written(head), Matrix)
+                name = f"({self.show(head)})" if is_product else self.factor(head)
+                return f"{name}{self._primes(order)}({base})"
         return f"{name}({self.show(time)}, {base})"
+
+    def _in_time(self, head: Propagator) -> str:
+        field = in_time(head)
+        if not isinstance(field, Formula):
+            return self.show(field)
+        with self.inside(head) as time:
+            return f"{time}{self.MAPS_TO}{self.show(head.field)}"
+
+    def _inverted(self, head: Resolvent) -> str:
+        return f"({self.show(FieldSum.of([(UNIT, 1), (head.field, -1)]))})"
 
     def _use(self, use: Use) -> str:
         name, order, slot = self.show(use.definition), len(use.directions), len(use.arguments)

@@ -1,10 +1,22 @@
 """The size of an expression: the number of names in its text."""
 
+from fractions import Fraction
 from typing import Any
 
-from flowsegg.language.printing.printer import as_written, runs
+from flowsegg.language.printing.numerals import radicals
+from flowsegg.language.printing.printer import roots, runs
+from flowsegg.language.printing.written import (
+    Frozen,
+    Matrix,
+    Unit,
+    as_written,
+    in_time,
+    inverted,
+    operand,
+)
 from flowsegg.limits import deep
 from flowsegg.terms import (
+    IMAGINARY_UNIT,
     Apply,
     Commutator,
     Definition,
@@ -13,19 +25,27 @@ from flowsegg.terms import (
     Formula,
     LieDerivative,
     Member,
+    Monomial,
     NamedField,
     OperatorCommutator,
     Polynomial,
     Product,
+    Propagator,
+    Resolvent,
+    Root,
+    Slot,
     Substitution,
     Sum,
     Symbol,
     TimeDerivative,
     Use,
+    subterms,
 )
 
 # Every other node is written as one function name and its parts.
-_WITHOUT_A_NAME = (Sum, Member, Commutator, Use, Formula, Definition)
+_WITHOUT_A_NAME = (Sum, Member, Commutator, Use, Formula, Definition, Frozen, Unit, Slot)
+# The characters that go with each term, on average.
+_PUNCTUATION = 2
 
 
 @deep
@@ -48,19 +68,47 @@ def _size(term: Expr, known: dict[Any, int]) -> int:
     parts: list[Expr] = []
     if type(term) is Apply:
         found, parts = 0, term.children
+        if (inner := operand(term)) and isinstance(inner, Apply) and inner.head is term.head:
+            parts = [inner] if operand(inner) else parts  # a power
     elif isinstance(term, Symbol | NamedField | Definition) and term.name:
         found = 1
     elif isinstance(term, Polynomial):
-        found = sum(map(len, term.coefficients))
+        found = sum([_names_in(monomial, known) for monomial in term.coefficients])
     elif isinstance(term, Product):
         found, parts = int(not term.factors), [factor for factor, _ in runs(term)]
+    elif isinstance(term, Resolvent):
+        found, parts = 1, [inverted(term)]
+    elif isinstance(term, Propagator):
+        field = in_time(term)
+        found = 2 + _size(field.body, known) + 1 if isinstance(field, Formula) else 2
+        parts = [end for end in (term.time, term.start) if isinstance(end, Expr)]
+    elif isinstance(written := as_written(term), Matrix):
+        found, parts = -_uses(written.body, written.variable, {}), [written.body]
+    elif type(written) is Apply:
+        found, parts = 0, [written]
     else:
-        written = as_written(term) if isinstance(term, Formula) else term
         found, parts = _own_names(written), written.children
     for part in parts:
         found += _size(part, known)
     known[term] = found
     return found
+
+
+def _names_in(monomial: Monomial, known: dict[Any, int]) -> int:
+    names = [v for v, _ in monomial if type(v) is not Root or v is IMAGINARY_UNIT]
+    if len(names) == len(monomial):
+        return len(names)
+    inside = [(e.denominator == 2) + size(radicand, known) for radicand, e in radicals(monomial)]
+    return len(names) + sum(inside)
+
+
+def _uses(term: Expr, x: Symbol, known: dict[Expr, int]) -> int:
+    """How often a matrix's point would be written in its body."""
+    if term is x or x not in term.free:
+        return int(term is x)
+    if term not in known:
+        known[term] = sum([_uses(child, x, known) for child in term.children])
+    return known[term]
 
 
 def _own_names(term: Expr) -> int:
@@ -72,3 +120,28 @@ def _own_names(term: Expr) -> int:
         case Exponential(_, field):
             return 2 if field else 3
     return int(not isinstance(term, _WITHOUT_A_NAME))
+
+
+def length(obj: object) -> int:
+    """About how many characters `text(obj)` has, found without writing it.
+
+    >>> from flowsegg.language.reading import parse
+    >>> length(parse("E(A, t, u) - 1000*A(u)"))
+    27
+    """
+    known: dict[int, int] = {}
+
+    def of(part: object) -> int:
+        if isinstance(part, Expr):
+            return known[id(part)]
+        if isinstance(part, tuple):
+            return sum(map(of, part))
+        if isinstance(part, int | Fraction):
+            return (part.numerator.bit_length() + part.denominator.bit_length()) * 3 // 10
+        return 0
+
+    tops = roots(obj)
+    for term in subterms(tops):
+        name = term.name if isinstance(term, Symbol | NamedField | Definition) else ""
+        known[id(term)] = (len(name) or of(term.parts)) + _PUNCTUATION
+    return of(tuple(tops))

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
+from flowsegg.language.printing.written import Unit
 from flowsegg.terms import (
     Apply,
     Commutator,
@@ -16,6 +17,7 @@ from flowsegg.terms import (
     NamedField,
     Number,
     Polynomial,
+    Root,
     Sum,
     Symbol,
     TimeVariable,
@@ -57,8 +59,9 @@ def ordered_monomials(weight: Weight) -> list[tuple[Monomial, Number]]:
 
 
 def _monomial_key(monomial: Monomial) -> tuple[Any, ...]:
-    degree = sum([n for _, n in monomial])
-    return degree, [(name_key(v.name), v.order, -n) for v, n in monomial]
+    degree = sum([n for v, n in monomial if type(v) is not Root])
+    powers = [(name_key(v.name), v.order, -n) for v, n in monomial if type(v) is not Root]
+    return degree, powers, [name_key(v.name) for v, _ in monomial if type(v) is Root]
 
 
 def _positive_first(terms: list[tuple[T, Any]]) -> list[tuple[T, Any]]:
@@ -115,8 +118,10 @@ class Order:
         parts: Sequence[Any]
         if type(term) is Apply:
             parts = [term.head, term.base, *self.directions(term.directions)]
-        elif isinstance(term, Symbol | NamedField | Definition):
+        elif isinstance(term, Symbol | NamedField | Definition | Root):
             return 1, name_key(term.name)
+        elif isinstance(term, Unit):
+            return 0, ""
         elif isinstance(term, Sum):
             parts = [p for pair in self.summands(term) for p in pair if isinstance(p, Expr)]
         elif isinstance(term, Polynomial):

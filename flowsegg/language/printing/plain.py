@@ -1,43 +1,88 @@
 """Terms as text in the `.flow` language."""
 
 import re
+from fractions import Fraction
 from typing import Any
 
-from flowsegg.language.printing.printer import Printer, digits
+from flowsegg.language.printing.numerals import decimal, digits
+from flowsegg.language.printing.printer import Printer
+from flowsegg.language.printing.written import (
+    Frozen,
+    Matrix,
+    Phi,
+    bilinear_pair,
+    in_time,
+    inverted,
+    operand,
+    power_of,
+)
 from flowsegg.limits import deep
 from flowsegg.terms import (
+    PENDING,
     Action,
     Apply,
+    Bilinear,
     Commutator,
     Definition,
     Differential,
     Exponential,
+    Field,
+    FieldSum,
     Flow,
     Formula,
     Integral,
     LieDerivative,
     Linear,
+    Map,
     Member,
     Number,
     OperatorCommutator,
     Product,
+    Propagator,
+    Resolvent,
+    Slot,
     Substitution,
+    Symbol,
     TimeDerivative,
     Use,
+    Weight,
 )
 
 _ZEROS = {"point": "x_zero", "field": "op_zero", "Lie operator": "lie_zero"}
 # What may not follow a number directly: 2e3 is a number, and 2% looks like one.
-_NEEDS_STAR = re.compile("[eE][0-9]|%")
+_NEEDS_STAR = re.compile("[eE]?[0-9]|%")
 
 
 class Text(Printer):
     EQUALS = "=="
 
+    def __init__(self, obj: object, taken: set[str] | None = None, literal: bool = False) -> None:
+        super().__init__(obj, taken)
+        self.literal = literal
+
+    def _is_built_in(self, word: str) -> bool:
+        """Whether a word that is not reserved is known to have no other meaning."""
+        return not (self.literal and self._taken is None) and word not in self.taken
+
+    def root(self, radicand: Weight, exponent: Fraction) -> str:
+        written = self.show(radicand)
+        if exponent.denominator == 2 and self._is_built_in("sqrt"):
+            return f"sqrt({written})"
+        return (
+            f"{written}^({exponent})" if isinstance(radicand, int) else f"({written})^({exponent})"
+        )
+
     def power(self, base: str, exponent: int) -> str:
         return f"{base}^{exponent}"
 
     def scaled(self, coefficient: Number, factors: list[str], term: str) -> str:
+        if (
+            not self.literal
+            and decimal(coefficient)
+            and (spelt := decimal(coefficient, "e" not in self.taken))
+        ):
+            number = "{}e{}".format(*spelt) if spelt[1] else spelt[0]
+            return "*".join(filter(None, [number, *factors, term]))
         divisor = "" if coefficient.denominator == 1 else f"/{digits(coefficient.denominator)}"
         first = "*".join(factors) or term
         if coefficient.numerator != 1 or not first:
@@ -58,11 +103,14 @@ class Text(Printer):
 
     def node(self, term: Any) -> str:
         match term:
-            case Apply(head, base, directions):
-                points = [base, *self.order.directions(directions)]
-                return f"{self._opening(head, bool(directions) and not base)}{self.listed(points)})"
-            case Flow() | Member():
+            case Apply():
+                return self._application(term)
+            case Flow() | Member() | Propagator() | Resolvent():
                 return f"{self._opening(term, False)}·)"
+            case Frozen(family, time):
+                return f"{self.show(family)}({self.show(time)})"
+            case Slot(position):
+                return f"%slot{position}"
             case Commutator(left, right):
                 return f"[{self.listed([left, right])}]"
             case Use(definition, arguments, directions):
@@ -94,16 +142,75 @@ class Text(Printer):
                 return "*".join(self.powers(term)) or "lie_id"
         raise TypeError(f"a {type(term).__name__} has no text")
 
-    def _opening(self, head: Any, zero_follows: bool) -> str:
+    def _application(self, term: Apply) -> str:
+        head, base, directions = term.parts
+        if not self.literal and operand(term) and self._is_product(term):
+            n, rest = power_of(term)
+            matrix = self._matrix(head, n)
+            return matrix if self.is_unit(rest) else f"{matrix}*{self.factor(rest)}"
+        if isinstance(head, Bilinear | Slot):
+            if pair := bilinear_pair(term):
+                return f"{self.show(head)}({self.listed(pair)})"
+            return f"%at({self.listed([head, base, *directions])})"
+        if (value := term.argument) is not None:
+            base, directions = value, ()
+        points = [base, *self.order.directions(directions)]
+        return f"{self._opening(head, bool(directions) and not base)}{self.listed(points)})"
+
+    def _is_product(self, term: Apply) -> bool:
+        """Whether to write M*v, in which the reader multiplies a lone formula out, or M(v)."""
+        head = term.head
+        is_formula = isinstance(head, Formula) and not head.flags & PENDING
+        is_lone = is_formula or (isinstance(head, FieldSum) and len(head.summands) == 1)
+        return not is_lone or bool(term.directions) or any(map(self.is_unit, term.free))
+
+    def _matrix(self, head: Map, n: int) -> str:
+        match head:
+            case Flow(field, time):
+                written = f"exp({self.exponent(time, field)})"
+            case Phi(k, field, time):
+                written = f"phi({k}, {self.exponent(time, field)})"
+            case Resolvent() if not self._is_built_in("inverse"):
+                return f"({self.show(inverted(head))})^-{n}"
+            case Resolvent():
+                written = f"inverse({self.show(inverted(head))})"
+            case Formula() if n > 1:
+                written = f"({self.show(head)})"
+            case _:
+                written = self.factor(head)
+        return self._power(written, n)
+
+    def _in_time(self, head: Propagator) -> str:
+        field = in_time(head)
+        if not isinstance(field, Formula) and not (self.literal and head.flags & PENDING):
+            return self.show(field)
+        if self.literal or not isinstance(field, Formula):
+            return f"({head.variable.name} -> {self._unbound(head.variable, head.field)})"
+        with self.inside(head) as time:
+            return "({}, {}) -> {}".format(time, *self.bound(field))
+
+    def _unbound(self, variable: Symbol, body: Field) -> str:
+        with self._binding(variable, variable.name):
+            return self.show(body)
+
+    def _opening(self, head: Map, zero_follows: bool) -> str:
         """An application of `head`, up to its base point."""
         match head:
+            case Propagator(_, _, time, start):
+                return f"E({self._in_time(head)}, {self.listed([time, start])}, "
+            case Resolvent():
+                field = inverted(head, self.literal)
+                is_arrow = isinstance(self.written(field), Formula)
+                written = self.show(field) if is_arrow else f"({self.show(field)})"
+                return f"inverse{written}(" if self._is_built_in("inverse") else f"({written}^-1)("
             case Flow():
                 return f"E({self.listed(head.parts)}, "
             case Member(family, order, time):
                 # S(1, 0, v) is a time derivative at time 0, so the origin needs S(0, 1, 0, v).
                 counted = order or (zero_follows and isinstance(time, int) and time >= 0)
                 return f"{self.show(family)}({self.listed([order, time] if counted else [time])}, "
-        return f"{self.factor(head)}("
+        is_product = isinstance(self.written(head), Matrix)
+        return f"({self.show(head)})(" if is_product else f"{self.factor(head)}("
 
     def _replacement(self, targets: tuple[Any, ...], values: tuple[Any, ...]) -> str:
         match values:
@@ -115,14 +222,18 @@ class Text(Printer):
 
 
 @deep
-def text(obj: Any) -> str:
+def text(obj: object, *, literal: bool = False) -> str:
     """An expression, a number, an assumption or a claim as text that parses back.
+
+    What is read back is an equal term. With `literal`, `parse_open` gives the very same term,
+    whatever names it is given: each node is written as it is held, with no word that is not
+    reserved, and bound variables keep their inner names.
 
     >>> from flowsegg.language.reading import parse
     >>> text(parse("0.5 * t**2 * A(u) + u"))
     'u + t^2/2*A(u)'
     """
-    return Text(obj).whole()
+    return Text(obj, literal=literal).whole()
 
 
 @deep

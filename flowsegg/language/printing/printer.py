@@ -1,15 +1,20 @@
 """What all notations share: sums, weights, claims, bound names, and cutting short."""
 
 from collections.abc import Iterable, Iterator
-from decimal import Decimal
+from contextlib import contextmanager
+from fractions import Fraction
+from functools import cached_property
 from itertools import count, groupby
 from typing import Any, ClassVar
 
 from flowsegg.errors import KindError
+from flowsegg.language.printing.numerals import radicals
 from flowsegg.language.printing.order import Order, is_negative, ordered_monomials
+from flowsegg.language.printing.written import UNIT, Matrix, as_derivative, as_written, with_unit
 from flowsegg.terms import (
+    HAS_LINEAR,
+    IMAGINARY_UNIT,
     PENDING,
-    Apply,
     Assumption,
     Asymptotic,
     Binder,
@@ -24,12 +29,11 @@ from flowsegg.terms import (
     PointVariable,
     Polynomial,
     Product,
+    Root,
     Sum,
     Symbol,
-    TimeDerivative,
     TimeVariable,
     Weight,
-    fresh,
     subterms,
 )
 from flowsegg.terms.weights import as_weight, is_weight, monomials
@@ -40,28 +44,10 @@ BOUND_LETTERS = {"time": "τσρθ", "point": "xyz"}
 # Whether a summand is subtracted, and how it is written without its sign.
 Signed = tuple[bool, str]
 
-_SAFE_BITS = 2000
-
-
-def digits(number: int) -> str:
-    # Decimal is exempt from Python's limit on the length of an int's text.
-    return str(number) if number.bit_length() < _SAFE_BITS else f"{Decimal(number):f}"
-
 
 def runs(product: Product) -> list[tuple[Any, int]]:
     """The factors of a product, with equal neighbours as powers."""
     return [(factor, len(list(run))) for factor, run in groupby(product.factors)]
-
-
-def as_written(formula: Formula) -> Any:
-    """`t_derivative(F, t)`, if that is what made this formula; or else the formula."""
-    variable, body = formula.parts
-    if type(body) is not TimeDerivative or variable is not fresh(PointVariable, formula.free):
-        return formula
-    match body.body:
-        case Apply(Field() as field, base, ()) if base is variable and variable not in field.free:
-            return TimeDerivative(field, body.variable, body.order)
-    return formula
 
 
 def roots(obj: Any) -> list[Expr]:
@@ -69,7 +55,7 @@ def roots(obj: Any) -> list[Expr]:
         case Claim():
             return [obj.lhs, obj.rhs, *(obj.order[:1] if obj.order else ())]
         case Assumption():
-            return [obj.lhs, obj.rhs, *obj.variables]
+            return [obj.lhs, obj.rhs, *obj.bound]
         case Asymptotic():
             return [*roots(obj.value), obj.variable]
     return [obj] if isinstance(obj, Expr) else []
@@ -86,6 +72,8 @@ class Printer:
     EQUALS: ClassVar[str] = "="
     DOTS: ClassVar[str] = "…"
     BIG_O: ClassVar[str] = "O"
+    # Whether each node is written as it is held, and not as the field would write it.
+    literal = False
 
     def __init__(self, obj: Any, taken: set[str] | None = None) -> None:
         if is_weight(obj):
@@ -111,6 +99,13 @@ class Printer:
         """A positive number, times symbolic `factors`, times `term`, which may be empty."""
         raise NotImplementedError
 
+    def root(self, radicand: Weight, exponent: Fraction) -> str:
+        raise NotImplementedError
+
+    def unit(self) -> str:
+        """The identity matrix beside a weight, which may be left out."""
+        return ""
+
     def quantified(self, equation: str, variables: list[str]) -> str:
         raise NotImplementedError
 
@@ -133,8 +128,9 @@ class Printer:
                 return self.side(value, self._error(variable, order))
             case Claim(lhs, rhs, _, order):
                 return self.equation(lhs, rhs, self._error(*order) if order else "")
-            case Assumption(lhs, rhs, variables):
-                equation, names = self.equation(lhs, rhs), [self.name(v.name) for v in variables]
+            case Assumption(lhs, rhs, variables, order):
+                equation = self.equation(lhs, rhs, self._error(*order) if order else "")
+                names = [self.name(variable.name) for variable in variables]
                 return self.quantified(equation, names) if names else equation
         return self.side(self.obj)
 
@@ -150,6 +146,8 @@ class Printer:
             room = max(1, min(room - 1, room * limit // len(written)))
 
     def equation(self, lhs: Any, rhs: Any, error: str = "") -> str:
+        if isinstance(lhs, Field) and (lhs.flags | rhs.flags) & HAS_LINEAR and not self.literal:
+            lhs, rhs = [with_unit(s) if lhs.is_linear and rhs.is_linear else s for s in (lhs, rhs)]
         # Each side has its own room, so that a long left side does not hide the right.
         room = self._room
         left = self.side(lhs)
@@ -174,14 +172,42 @@ class Printer:
             written = self._done[term] = self._show(term)
         return written
 
+    def written(self, term: Expr) -> Expr:
+        if self.literal:
+            return as_derivative(term) if isinstance(term, Formula) else term
+        return as_written(term, not term.flags & HAS_LINEAR or "phi" not in self.taken)
+
     def _show(self, term: Any) -> str:
+        if not isinstance(term, Expr):
+            return self.joined(self.signed(term))
+        if self.is_unit(term):
+            return self.unit() or "1"
         if isinstance(term, Symbol):
             return self._symbol(term)
-        if isinstance(term, Sum | Polynomial) or not isinstance(term, Expr):
-            return self.joined(self.signed(term))
         if isinstance(term, NamedField | Definition) and term.name:
             return self.name(term.name)
-        return self.node(as_written(term) if isinstance(term, Formula) else term)
+        term = self.written(term)
+        if isinstance(term, Matrix):
+            with self._binding(term.variable, ""):
+                return self.show(term.body)
+        return (
+            self.joined(self.signed(term))
+            if isinstance(term, Sum | Polynomial)
+            else self.node(term)
+        )
+
+    def is_unit(self, term: object) -> bool:
+        """Whether `term` is the identity, or the point that a matrix is written without."""
+        if type(term) is not PointVariable:
+            return term is UNIT
+        return next((not name for bound, name in reversed(self._scope) if bound is term), False)
+
+    def is_compound(self, term: Expr) -> bool:
+        """Whether `term` is written as a sum, or with a weight."""
+        written = self.written(term)
+        if isinstance(written, Matrix):
+            return self.is_compound(written.body)
+        return isinstance(written, Sum) and bool(written)
 
     def _symbol(self, symbol: Symbol) -> str:
         for bound, name in reversed(self._scope):
@@ -194,7 +220,7 @@ class Printer:
 
     def factor(self, term: Any) -> str:
         """`term`, in parentheses if it is a sum or has a weight."""
-        return f"({self.show(term)})" if isinstance(term, Sum) and term else self.show(term)
+        return f"({self.show(term)})" if self.is_compound(term) else self.show(term)
 
     def powers(self, product: Product) -> list[str]:
         return [self._power(self.factor(factor), n) for factor, n in runs(product)]
@@ -233,36 +259,72 @@ class Printer:
             if self._room is not None:
                 self._room -= 1
             return self.scaled(monomials(weight)[()], self._variables(term), "")
+        if self.is_unit(term):
+            return self.weighted(weight, self.unit())
+        written = self.factor(term) if isinstance(term, Formula) else self.show(term)
+        return self.weighted(weight, written)
+
+    def weighted(self, weight: Weight, written: str) -> str:
+        """A weight that is not negative, times what is `written`, which may be nothing."""
         if not isinstance(weight, Polynomial):
-            return self.show(term) if weight == 1 else self.scaled(weight, [], self.show(term))
+            return written if written and weight == 1 else self.scaled(weight, [], written)
         if len(weight.coefficients) > 1:
-            return self.scaled(1, [f"({self.show(weight)})"], self.show(term))
+            return self.scaled(1, [f"({self.show(weight)})"], written)
         ((monomial, coefficient),) = ordered_monomials(weight)
-        return self.scaled(coefficient, self._variables(monomial), self.show(term))
+        return self.scaled(coefficient, self._variables(monomial), written)
+
+    def exponent(self, time: Weight, field: Field) -> str:
+        """The argument of a function of a matrix: time·field."""
+        if time == 1:
+            return self.show(field)
+        negative = is_negative(time)
+        return self.MINUS * negative + self.weighted(
+            -time if negative else time, self.factor(field)
+        )
 
     def _variables(self, monomial: Monomial) -> list[str]:
-        return [self._power(self._symbol(variable), n) for variable, n in monomial]
+        return [self.root(*radical) for radical in radicals(monomial)] + [
+            self._power(self._symbol(variable), n)
+            for variable, n in monomial
+            if type(variable) is not Root or variable is IMAGINARY_UNIT
+        ]
 
     def bound(self, binder: Binder) -> tuple[str, str]:
         """The variable and the body of an integral or a formula."""
-        variable = binder.variable
-        if not variable.name.startswith("%"):
-            return self.show(variable), self.show(binder.body)
-        name, outer = self._unused_name(binder), self._done
+        with self.inside(binder) as variable:
+            return variable, self.show(binder.body)
+
+    @contextmanager
+    def inside(self, binder: Binder) -> Iterator[str]:
+        """The name of a bound variable, for as long as its scope is being written."""
+        variable, is_pending = binder.variable, binder.body.flags & PENDING
+        if variable.name[0] != "%" or (self.literal and (is_pending or self._taken is None)):
+            yield self.name(variable.name)
+            return
+        name = self._unused_name(binder)
+        with self._binding(variable, name):
+            yield self.name(name)
+
+    @contextmanager
+    def _binding(self, variable: Symbol, name: str) -> Iterator[None]:
+        outer, self._done = self._done, {}
         self._scope.append((variable, name))
-        self._done = {}
-        body = self.show(binder.body)
+        yield
         self._scope.pop()
         self._done = outer
-        return self.name(name), body
+
+    @cached_property
+    def taken(self) -> set[str]:
+        """The names that mean something already, so that no other thing may be called so."""
+        if self._taken is not None:
+            return self._taken
+        named = Symbol | NamedField | Definition | Root
+        return {term.name for term in subterms(roots(self.obj)) if isinstance(term, named)}
 
     def _unused_name(self, binder: Binder) -> str:
-        if self._taken is None:
-            named = Symbol | NamedField | Definition
-            self._taken = {t.name for t in subterms(roots(self.obj)) if isinstance(t, named)}
         nearby = {name for _, name in self._scope}
         if isinstance(binder.variable, TimeVariable) and binder.body.flags & PENDING:
             # An unevaluated body keeps the name that it is read with, and `parse` knows τ.
             nearby.add("τ")
         names = _bound_names(binder.variable.kind)
-        return next(name for name in names if name not in self._taken and name not in nearby)
+        return next(name for name in names if name not in self.taken and name not in nearby)

@@ -1,20 +1,17 @@
 """Terms as LaTeX, for papers and notebooks."""
 
-import re
+from fractions import Fraction
 from typing import Any
 
 from flowsegg.errors import InputError
+from flowsegg.language.printing.layout import latex_rows
 from flowsegg.language.printing.letters import latex_name
 from flowsegg.language.printing.mathematics import Mathematics
-from flowsegg.language.printing.printer import digits
+from flowsegg.language.printing.numerals import digits
 from flowsegg.limits import deep
-from flowsegg.terms import Number
+from flowsegg.terms import Number, Weight
 
 _NOTEBOOK_LIMIT = 8000
-# A sign between summands or sides, and the brackets that tell how deep it lies.
-_STRUCTURE = re.compile(r" [-+=] |, |[(\[{]|[)\]}]")
-_UNSEEN = re.compile(r"\\(?:math[a-z]+|text[a-z]*|tfrac|,)|[{}^_]")
-_GLYPH = re.compile(r"\\[a-zA-Z]+|\S")
 
 
 class Latex(Mathematics):
@@ -29,6 +26,17 @@ class Latex(Mathematics):
     MAPS_TO = r"\mapsto "
     BESIDE = r"\,"
     IDENTITY = r"\mathrm{Id}"
+    PHI = r"\varphi"
+    TIMES = r"\cdot "
+
+    def root(self, radicand: Weight, exponent: Fraction) -> str:
+        index = f"[{exponent.denominator}]" * (exponent.denominator > 2)
+        if exponent.numerator == 1:
+            return rf"\sqrt{index}{{{self.show(radicand)}}}"
+        return super().root(radicand, exponent)
+
+    def matrix_exponential(self, exponent: str) -> str:
+        return rf"\mathrm e^{{{exponent}}}"
 
     def name(self, name: str) -> str:
         return latex_name(name)
@@ -44,9 +52,11 @@ class Latex(Mathematics):
         return f"_{{{script}}}"
 
     def scaled(self, coefficient: Number, factors: list[str], term: str) -> str:
+        if rounded := self.rounded(coefficient, factors, term):
+            return rounded
         weight = " ".join(factors)
         if coefficient.numerator != 1 or not (weight or (term and coefficient == 1)):
-            weight = digits(coefficient.numerator) + weight
+            weight = digits(coefficient.numerator) + self.TIMES * weight[:1].isdigit() + weight
         if coefficient.denominator != 1:
             weight = rf"\tfrac{{{weight}}}{{{digits(coefficient.denominator)}}}"
         return weight + self.BESIDE * bool(factors and term) + term
@@ -78,65 +88,13 @@ def latex(obj: Any, width: int | None = None) -> str:
     if width is not None and (not isinstance(width, int) or width < 1):
         raise InputError(f"the width is a number of characters, not {width!r}")
     written = Latex(obj).whole()
-    lines = [written] if width is None else broken(written, width)
-    if len(lines) == 1:
+    rows = [written] if width is None else latex_rows(written, width)
+    if len(rows) == 1:
         return written
-    first, *rest = lines
-    rows = [f"&{first}", *[f"&{row}" if row[0] == "=" else rf"&\quad {{}}{row}" for row in rest]]
-    return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
+    return "\\begin{aligned}\n" + " \\\\\n".join([f"&{row}" for row in rows]) + "\n\\end{aligned}"
 
 
 @deep
 def notebook(obj: Any) -> str:
     """What Jupyter shows, cut short before MathJax would choke on it."""
     return f"${Latex(obj).shortened(_NOTEBOOK_LIMIT)}$"
-
-
-def broken(formula: str, width: int) -> list[str]:
-    """`formula`, broken at the outermost places that let its lines fit."""
-    lines: list[str] = []
-    length = 0
-    for piece in _pieces(formula, width):
-        if lines and length + _visible(piece) <= width:
-            lines[-1] += piece
-        else:
-            lines.append(piece.lstrip())
-            length = 0
-        length += _visible(piece)
-    return lines
-
-
-def _pieces(formula: str, width: int) -> list[str]:
-    """Runs of `formula` that are not to be broken."""
-    places, depth, braces = [], 0, 0
-    for found in _STRUCTURE.finditer(formula):
-        sign = found[0]
-        depth += (sign in "([") - (sign in ")]")
-        braces += (sign == "{") - (sign == "}")
-        if len(sign) > 1 and not braces:
-            at, rank = (found.end(), 2) if sign == ", " else (found.start(), int(sign != " = "))
-            places.append(((depth, rank), at))
-    pieces = []
-    stack = [(0, len(formula), places)]
-    while stack:
-        start, end, inside = stack.pop()
-        if not inside or _visible(formula[start:end]) <= width:
-            pieces.append(formula[start:end])
-            continue
-        outermost = min(inside)[0]
-        runs: list[tuple[int, int, list[Any]]] = []
-        between: list[Any] = []
-        for level, at in inside:
-            if level == outermost:
-                runs.append((start, at, between))
-                start, between = at, []
-            else:
-                between.append((level, at))
-        stack += [(start, end, between), *reversed(runs)]
-    return pieces
-
-
-def _visible(formula: str) -> int:
-    """About how many characters wide `formula` is when it is typeset."""
-    signs = sum(map(formula.count, (" + ", " - ", " = ")))
-    return signs + len(_GLYPH.findall(_UNSEEN.sub(" ", formula)))

@@ -20,10 +20,11 @@ from flowsegg.terms import (
     Sum,
     Symbol,
     Weight,
+    is_constant,
     product,
 )
 from flowsegg.terms.binders import Plug
-from flowsegg.terms.weights import as_exponent, monomials, plain, polynomial, power
+from flowsegg.terms.weights import as_exponent, monomials, plain, polynomial, power, reciprocal
 
 _TOO_LARGE: int = 10**MAX_DIGITS
 # Work is counted in products of monomials. Every text may spend this much, and more for each
@@ -61,8 +62,10 @@ def _effort(weight: Weight) -> int:
 class Arithmetic:
     """The arithmetic of one text. Past the limits on digits, exponents or work, it refuses."""
 
-    def __init__(self) -> None:
+    def __init__(self, checks_inverses: bool = True) -> None:
         self._left = _WORK
+        # In a certificate it is for the kernel to say what an inverse takes for granted.
+        self.checks_inverses = checks_inverses
 
     def allow(self, tokens: int) -> None:
         self._left += _WORK_PER_TOKEN * tokens
@@ -113,19 +116,23 @@ class Arithmetic:
             _check_exponents(monomial)
         return plain(weight)
 
-    def power(self, base: Any, value: Any) -> Any:
-        if isinstance(base, Operator):
-            return self.product([base] * as_exponent(value))
-        if not isinstance(base, Polynomial):
-            result = power(base, value) if isinstance(base, int | Fraction) else base**value
+    def reciprocal(self, number: Weight) -> Weight:
+        return self.checked(reciprocal(number))
+
+    def power(self, base: Weight, value: object) -> Weight:
+        result: Weight
+        if not isinstance(base, Polynomial) or (is_constant(base) and type(value) is not int):
+            result = power(base, value)
             self.spend(_effort(result))
             return self.checked(result)
-        exponent = as_exponent(value)
+        exponent = as_exponent(value, -MAX_EXPONENT if is_constant(base) else 0)
+        if exponent < 0:
+            return self.power(self.reciprocal(base), -exponent)
         if len(base.coefficients) == 1:
             ((monomial, c),) = base.coefficients.items()
             self.spend(_effort(base))
             raised = tuple((variable, n * exponent) for variable, n in monomial if exponent)
-            return self.checked(polynomial({raised: self.power(c, exponent)}))
+            return self.checked(polynomial({raised: 1}) * self.power(c, exponent))
         result = 1
         for _ in range(exponent):
             result = self.multiply(result, base)

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from flowsegg.language.reading.expressions import REFUSALS, Builder
+from flowsegg.language.reading.errors import REFUSALS
+from flowsegg.language.reading.expressions import Builder
 from flowsegg.language.reading.grammar import Parser, Tree
 from flowsegg.terms import Assumption, Claim, PointVariable, WeightVariable, describe
 
@@ -77,7 +78,7 @@ def assumption(parser: Parser, builder: Builder) -> Assumption:
     elif name_given := label(parser):
         raise builder.error("an assumption has no name; `for u v:` lists its variables", name_given)
     trees = _sides(parser, builder)
-    lhs, rhs = [builder.exact(builder.closed(tree, variables), tree) for tree in trees]
+    lhs, rhs = [builder.closed(tree, variables) for tree in trees]
     try:
         return Assumption(lhs, rhs, tuple(variables))
     except REFUSALS as error:

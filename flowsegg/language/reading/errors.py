@@ -4,7 +4,10 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from flowsegg.errors import InputError
+from flowsegg.errors import InputError, KindError
+
+# What notation and terms raise for bad input.
+REFUSALS = (InputError, KindError, ZeroDivisionError)
 
 _WINDOW = 100
 _LONGEST_WORD = 40

@@ -7,11 +7,12 @@ from typing import Any
 from flowsegg.algebra import notation
 from flowsegg.errors import InputError, KindError
 from flowsegg.language.printing import size
+from flowsegg.language.reading import matrices, operations
 from flowsegg.language.reading.arithmetic import Arithmetic
-from flowsegg.language.reading.errors import SourceError, brief
+from flowsegg.language.reading.errors import REFUSALS, SourceError, brief
 from flowsegg.language.reading.functions import FUNCTIONS, called
 from flowsegg.language.reading.grammar import Tree
-from flowsegg.language.reading.names import Scope
+from flowsegg.language.reading.names import UNRESERVED, Scope
 from flowsegg.language.reading.tokens import WORD, Tokens
 from flowsegg.terms import (
     PENDING,
@@ -20,21 +21,19 @@ from flowsegg.terms import (
     Field,
     Formula,
     Linear,
-    Operator,
     Point,
     PointVariable,
     Polynomial,
+    Resolvent,
     Symbol,
     TimeVariable,
-    Weight,
+    applied,
     describe,
     free_in,
     fresh,
 )
-from flowsegg.terms.weights import is_weight, plain, reciprocal
-
-# What notation and terms raise for bad input.
-REFUSALS = (InputError, KindError, ZeroDivisionError)
+from flowsegg.terms.kinds import expect_points
+from flowsegg.terms.weights import is_weight, plain
 
 _NAMES_PER_UNIT_OF_WORK = 8
 _TOKENS_PER_UNIT_OF_WORK = 64
@@ -94,7 +93,7 @@ class Builder:
 
     def _name(self, tree: Tree) -> Any:
         value = self.scope.value(self.word(tree))
-        if type(value) is Definition and not value.parameters:
+        if isinstance(value, Definition | notation.Unknown) and not value.parameters:
             return value()
         return value if isinstance(value, Symbol | Point | Field) else self._written_out(value)
 
@@ -115,80 +114,6 @@ class Builder:
                 )
         return self.arithmetic.number(word)
 
-    def _sum(self, tree: Tree) -> Any:
-        pairs: list[tuple[Any, Weight]] = []
-        weights: list[Weight] = []
-        errors: list[Asymptotic] = []
-        first = None
-        for summand in tree.children if tree.kind == "sum" else [tree]:
-            term, weight = self._weighted(summand)
-            if type(term) is Asymptotic:
-                errors.append(Asymptotic(0, term.variable, term.order))
-                rest: Any = term.value
-                term, weight = (None, rest * weight) if is_weight(rest) else (rest, weight)
-            if term is None and not weight:
-                continue
-            item = weight if term is None else self._addable(term, summand)
-            first = item if first is None else first
-            if getattr(item, "sum_class", None) is not getattr(first, "sum_class", None):
-                raise self.error(
-                    f"{describe(first)}, but {describe(item)}: they do not add", summand
-                )
-            if term is None:
-                weights.append(weight)
-            else:
-                pairs.append((term, weight))
-        if pairs:
-            total = self.arithmetic.combination(pairs)
-        else:
-            total = weights[0] if len(weights) == 1 else self.arithmetic.add(weights)
-        return sum(errors[1:], errors[0]) + total if errors else total
-
-    def _addable(self, term: Any, tree: Tree) -> Linear:
-        if not isinstance(term, Linear):
-            raise self.error(f"{describe(term)}, and lacks its arguments", tree)
-        return term
-
-    def _weighted(self, tree: Tree) -> tuple[Any, Weight]:
-        """A summand as (term, weight), where the term of a bare weight is None."""
-        if tree.kind == "negative":
-            term, weight = self._weighted(tree.children[0])
-            return term, -weight
-        if tree.kind != "product":
-            value = self.anything(tree)
-            return (None, value) if is_weight(value) else (value, 1)
-        terms: list[Any] = []
-        weight = 1
-        for factor in tree.children:
-            value = self.term(factor)
-            if is_weight(value):
-                try:
-                    weight = self.arithmetic.multiply(weight, value)
-                except REFUSALS as error:
-                    raise self.located(error, factor) from None
-                continue
-            terms.append(self._addable(value, factor))
-            if len(terms) > 1 and not (
-                isinstance(value, Operator) and isinstance(terms[0], Operator)
-            ):
-                cause = f"{describe(terms[0])} and {describe(value)}: they have no product"
-                raise self.error(cause, factor)
-        if len(terms) > 1:
-            return self.arithmetic.product(terms), weight
-        return terms[0] if terms else None, weight
-
-    def _divisor(self, tree: Tree) -> Any:
-        value = self.term(tree.children[0])
-        if isinstance(value, Polynomial) or not is_weight(value):
-            raise KindError(f"division is by a non-zero number only, but {describe(value)}")
-        return reciprocal(value)
-
-    def _power(self, tree: Tree) -> Any:
-        base, exponent = [self.term(child) for child in tree.children]
-        if not is_weight(base) and not isinstance(base, Operator):
-            raise KindError(f"only weights and Lie operators have powers, but {describe(base)}")
-        return self.arithmetic.power(base, exponent)
-
     def _bracket(self, tree: Tree) -> Any:
         return notation.commutator(*[self.term(member) for member in tree.children])
 
@@ -200,13 +125,30 @@ class Builder:
 
     def _arrow(self, tree: Tree) -> Any:
         head, body = tree.children
-        if head.kind == "tuple":
-            parameters = tuple([self.term(item) for item in head.children])
-            if [type(parameter) for parameter in parameters] != [TimeVariable, PointVariable]:
-                raise InputError("a family is written with declared names, as in (t, u) -> A(u)")
-            return Definition("", parameters, self._point(self.term(body), body))
+        if head.kind == "tuple" or (head.kind == "name" and self._is_time(self.word(head))):
+            return self._in_time(head, body)
         variable, value = self._binding(PointVariable, head, body)
         return Formula.assemble(variable, self._point(value, body))
+
+    def _is_time(self, name: str) -> bool:
+        is_hidden = name in self.scope.bound or self.scope.may_hide(name, "point")
+        return not is_hidden and isinstance(self.scope.find(name), TimeVariable)
+
+    def _in_time(self, head: Tree, body: Tree) -> Any:
+        """`(t, u) -> point`, or `t -> field`."""
+        outer = self.scope.bound
+        if head.kind != "tuple":
+            time, field = self.term(head), self.term(body)
+            if not isinstance(time, TimeVariable) or not isinstance(field, Field):
+                raise self.error(f"a point variable is bound here, but {describe(time)}", head)
+            return Definition("", (time,), field)
+        if len(head.children) != 2:
+            raise InputError("a time and a point are bound here, as in (t, u) -> A(u)")
+        time = self._bound_variable(TimeVariable, head.children[0], body)
+        point = self._bound_variable(PointVariable, head.children[1], body)
+        value = self._point(self.term(body), body)
+        self.scope.bound = outer
+        return Definition("", (time, point), value)
 
     def _point(self, value: Any, tree: Tree) -> Point:
         if is_weight(value) and not value:
@@ -250,8 +192,8 @@ class Builder:
         name = self.word(head) if head.kind == "name" else ""
         if name == "D":
             return self._lie_derivative_or_call(head, arguments)
-        if name not in FUNCTIONS:
-            return self._applied(self.term(head), arguments)
+        if name not in FUNCTIONS or (name in UNRESERVED and self.scope.is_taken(name)):
+            return self._applied(self._callee(head), arguments)
         function = FUNCTIONS[name]
         function.check_count(name, len(arguments))
         if name == "integral":
@@ -264,10 +206,25 @@ class Builder:
             values = self._values(arguments, has_slot=name == "E")
         return function.build(self.arithmetic, values)
 
+    def _callee(self, head: Tree) -> Any:
+        """What is called. An inverse is the map itself here, and not a formula around it."""
+        try:
+            if head.kind == "power":
+                return operations.power_or_inverse(self, head)
+            if head.kind == "call" and len(head.children) == 2:
+                name, argument = head.children
+                is_builtin = name.kind == "name" and not self.scope.is_taken("inverse")
+                if is_builtin and self.word(name) == "inverse":
+                    return matrices.resolvent(self.arithmetic, self.term(argument))
+        except REFUSALS as error:
+            raise self.located(error, head) from None
+        return self.term(head)
+
     def _lie_derivative_or_call(self, head: Tree, arguments: list[Tree]) -> Any:
         """D of a field is its Lie derivative, unless a `let` defines D otherwise."""
         own = self.scope.find("D")
         values = self._values(arguments, has_slot=own is not None)
+        own = own or self.scope.unknowns.get("D")
         is_of_field = len(values) == 1 and isinstance(values[0], Field)
         if own is not None and (isinstance(own, Definition) or not is_of_field):
             return self._written_out_call(self.term(head), values)
@@ -275,6 +232,10 @@ class Builder:
         return FUNCTIONS["D"].build(self.arithmetic, values)
 
     def _applied(self, callee: Any, arguments: list[Tree]) -> Any:
+        if isinstance(callee, Resolvent):
+            points = self._values(arguments, has_slot=True)
+            is_bare = len(points) == 1 and points[0] is ...
+            return callee if is_bare else applied(callee, *expect_points(points, "inverse", 0))
         if not callable(callee):
             hint = "; write * for a product" if is_weight(callee) else ""
             raise KindError(f"{describe(callee)}, and takes no arguments{hint}")
@@ -292,11 +253,11 @@ class Builder:
 _BUILDERS: dict[str, Callable[[Builder, Tree], Any]] = {
     "name": Builder._name,
     "number": Builder._number,
-    "sum": Builder._sum,
-    "negative": Builder._sum,
-    "product": Builder._sum,
-    "divisor": Builder._divisor,
-    "power": Builder._power,
+    "sum": operations.total,
+    "negative": operations.total,
+    "product": operations.total,
+    "divisor": operations.divisor,
+    "power": operations.power,
     "bracket": Builder._bracket,
     "tuple": Builder._tuple,
     "slot": Builder._slot,

@@ -1,32 +1,37 @@
 """The built-in functions and other calls, as the reader makes them: unevaluated, on a budget."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from flowsegg.algebra import notation
 from flowsegg.errors import InputError, KindError
 from flowsegg.language.printing import size
+from flowsegg.language.reading import matrices
 from flowsegg.language.reading.arithmetic import Arithmetic
 from flowsegg.terms import (
     PENDING,
     Definition,
     Family,
-    Flow,
     LieDerivative,
     Linear,
     Member,
     Operator,
     OperatorSum,
     Point,
+    PointVariable,
+    Propagator,
     Symbol,
     TimeVariable,
+    Weight,
+    applied,
     describe,
     subterms,
 )
-from flowsegg.terms.kinds import expect, expect_order, expect_time, wrong_kind
+from flowsegg.terms.kinds import expect, expect_order, expect_points, expect_time, wrong_kind
 from flowsegg.terms.maps import Field
 from flowsegg.terms.pending import like, substitution
-from flowsegg.terms.weights import as_polynomial, is_weight, monomials
+from flowsegg.terms.weights import as_polynomial, as_weight, is_constant, is_weight, monomials
 
 _MANY = 10**9
 
@@ -63,11 +68,19 @@ def called(arithmetic: Arithmetic, callee: Any, values: list[Any]) -> Any:
 
 
 def _flow(_: Arithmetic, field: Any, time: Any, *points: Any) -> Any:
-    if points[-1] is not ...:
+    is_bare = points[-1] is ...
+    match field:
+        case Definition("", (TimeVariable() as running,), Field() as body) if len(points) > 1:
+            ends = expect_time(time, "E", 1), expect_time(points[0], "E", 2)
+            head = Propagator.assemble(running, body, *ends)
+            if is_bare and len(points) == 2:
+                return head
+            return applied(head, *expect_points((field, time, *points), "E", 3))
+    if not is_bare:
         return notation.E(field, time, *points)
-    if len(points) > 1:
+    if len(points) > 1 + isinstance(field, Family | Definition):
         raise KindError("a point is missing here", len(points) + 1)
-    return Flow(expect(Field, field, "E", 0), expect_time(time, "E", 1))
+    return notation.E(field, time, *points[:-1], PointVariable("%u0")).head
 
 
 def _substitute(arithmetic: Arithmetic, expr: Any, target: Any, by: Any, *variables: Any) -> Any:
@@ -129,7 +142,7 @@ def _t_derivative(arithmetic: Arithmetic, expr: Any, variable: Any, order: Any =
     return expr
 
 
-def _exp(arithmetic: Arithmetic, time: Any, generator: Any) -> Any:
+def _exp(arithmetic: Arithmetic, time: Any, generator: Any = None) -> Any:
     if isinstance(generator, Operator):
         # The weights outside each D(F) are multiplied into those of F.
         for total in subterms([generator], lambda term: isinstance(term, Operator)):
@@ -138,6 +151,20 @@ def _exp(arithmetic: Arithmetic, time: Any, generator: Any) -> Any:
                 if fields:
                     arithmetic.combination(fields)
     return notation.exp(time, generator)
+
+
+def _inverse(arithmetic: Arithmetic, field: object) -> Field:
+    return matrices.as_field(matrices.resolvent(arithmetic, field))
+
+
+def _square_root(arithmetic: Arithmetic, number: object) -> Weight:
+    if not is_weight(number) or not is_constant(radicand := as_weight(number)):
+        raise KindError(
+            f"only a number has a square root, but {describe(number)}; for another root, declare "
+            "a name and assume what its square is",
+            0,
+        )
+    return arithmetic.power(radicand, Fraction(1, 2))
 
 
 def _plain(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
@@ -155,8 +182,13 @@ FUNCTIONS = {
     "differential": Function(
         "differential(e, u, v)", 3, 3, _plain(notation.differential, evaluate=False)
     ),
-    "exp": Function("exp(t, D(A))", 2, 2, _exp),
+    "exp": Function("exp(t*A) for a linear A, or exp(t, D(A)) for a Lie operator", 1, 2, _exp),
     "integral": Function("integral(e, τ, 0, t)", 4, 4, _plain(notation.integral)),
+    "inverse": Function("inverse(1 - t*A)", 1, 1, _inverse),
+    "phi": Function(
+        "phi(k, t*A), with a whole number and a linear field", 2, 2, _plain(notation.phi)
+    ),
+    "sqrt": Function("sqrt(3)", 1, 1, _square_root),
     "substitute": Function("substitute(e, u, v)", 3, 5, _substitute),
     "t_derivative": Function("t_derivative(e, t) or t_derivative(e, t, n)", 2, 3, _t_derivative),
 }

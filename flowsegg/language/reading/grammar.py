@@ -6,7 +6,7 @@
     power      = postfix ["^" signs power]
     postfix    = primary {"(" list ")"}
     primary    = name | number | "(" list ")" | "[" list "]"
-    list       = expression {"," expression} ["," "·"]
+    list       = {expression ","} (expression | "·")
 
 It is parsed by hand, which starts sooner and runs faster than a generated parser would.
 """
@@ -19,6 +19,10 @@ from flowsegg.limits import MAX_NESTING
 
 _CLOSING = {"(": ")", "[": "]"}
 _OPERAND_STARTS = ("name", "number", "(", "[")
+_SEMICOLON = (
+    "`;` only joins the definitions of one `let`; each statement has a line of its own, and "
+    "arguments are separated by commas"
+)
 
 
 class Tree:
@@ -85,6 +89,8 @@ class Parser:
             return self.error("this comma is outside all brackets; a decimal is written as 0.5")
         if self.kind == "==":
             return self.error(f"an expression cannot go on with {shown}; no equation belongs here")
+        if self.kind == ";":
+            return self.error(_SEMICOLON)
         if self.kind == ":":
             return self.error("a colon follows a statement's name, made of letters, digits and _")
         return self.error(f"{shown} does not belong here")
@@ -174,8 +180,8 @@ class Parser:
         opening = self.at
         closing = _CLOSING[self.kinds[opening]]
         self._descend()
-        items = [self.expression()]
-        while self.accept(","):
+        items: list[Tree] = []
+        while not items or self.accept(","):
             if self.tokens.words[self.at] == "·" and self.kinds[self.at + 1] == ")":
                 self.at += 1
                 items.append(Tree("slot", self.at - 1, self.at))

@@ -1,22 +1,27 @@
 """What the names in a text stand for."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from flowsegg.algebra.notation import RESERVED
+from flowsegg.algebra.notation import RESERVED, Unknown
 from flowsegg.errors import InputError
 from flowsegg.language.printing.printer import BOUND_LETTERS
 from flowsegg.language.reading.errors import brief, closest, code_point
 from flowsegg.terms import (
+    Map,
+    Point,
     PointVariable,
+    Slot,
     TimeVariable,
+    applied,
     lie_id,
     lie_zero,
     op_zero,
     t_zero,
     x_zero,
 )
+from flowsegg.terms.kinds import expect, expect_points
 
 CONSTANTS = {
     "lie_id": lie_id,
@@ -25,6 +30,8 @@ CONSTANTS = {
     "t_zero": t_zero,
     "x_zero": x_zero,
 }
+# Built in, unless the text gives them a meaning of its own.
+UNRESERVED = frozenset(["D", "inverse", "phi", "sqrt"])
 # Stands in `known` for a name that two of the given objects claim.
 AMBIGUOUS = object()
 
@@ -32,19 +39,25 @@ AMBIGUOUS = object()
 class Scope:
     """The names that are known, and those that an integral or an arrow binds for a while."""
 
-    ADVICE = "declare it above with time, space, scalar, field or family, or define it with let"
+    ADVICE = (
+        "declare it above with time, space, scalar, field, linear, bilinear or family, or define "
+        "it with let"
+    )
 
     def __init__(self, known: Mapping[str, Any]) -> None:
         self.known = known
         self.bound: dict[str, Any] = {}
         self.met_percent_name = False
+        # The names that a `let` is defining, and whether a right-hand side has used one.
+        self.unknowns: Mapping[str, Callable[[], Unknown]] = {}
+        self.met_unknown = False
 
     def find(self, name: str) -> Any:
         """What `name` stands for, or None."""
         for names in (self.bound, self.known, CONSTANTS):
             if name in names:
                 return names[name]
-        if name[0] == "%":
+        if name[:2] in ("%t", "%u"):
             self.met_percent_name = True
             return TimeVariable(name) if name[1] == "t" else PointVariable(name)
         return None
@@ -53,23 +66,31 @@ class Scope:
         value = self.find(name)
         if value is AMBIGUOUS:
             raise InputError(f"{brief(name)} names two different things among the objects given")
+        if value is None and name in self.unknowns:
+            self.met_unknown = True
+            return self.unknowns[name]()
         if value is None:
             raise InputError(self._unknown(name))
         return value
+
+    def is_taken(self, name: str) -> bool:
+        return self.find(name) is not None or name in self.unknowns
 
     def may_hide(self, name: str, kind: str) -> bool:
         """Whether a bound variable of this kind may take a name that means something else."""
         return False
 
     def _unknown(self, name: str) -> str:
-        if name in RESERVED or name == "D":
+        if name[0] == "%":
+            return f"{name} is a name for certificates only"
+        if name in RESERVED or name in UNRESERVED:
             return f"{name} is a built-in function, and its arguments in ( ) are missing"
         cause = f"unknown name {brief(name)}"
         names = {*self.known, *self.bound}
         for cut in range(1, len(brief(name))):
-            if name[:cut] in names and (name[cut:] in names or name[cut:] in RESERVED):
+            if name[:cut] in names and name[cut:] in names | RESERVED:
                 return f"{cause}; did you mean {name[:cut]}*{name[cut:]}?"
-        if match := closest(name, names | RESERVED):
+        if match := closest(name, names | RESERVED | UNRESERVED - {"D"}):
             return f"{cause}; did you mean {match}?"
         if len(name) == 1 and not name.isascii():
             cause += f" ({code_point(name)})"
@@ -90,3 +111,14 @@ class OpenScope(Scope):
     """The scope of a term of a certificate."""
 
     ADVICE = "the claim does not declare it"
+
+    def find(self, name: str) -> Any:
+        return _INNER_NAMES.get(name) or super().find(name)
+
+
+def _at(head: object, *points: object) -> Point:
+    return applied(expect(Map, head, "%at", 0, "map"), *expect_points((head, *points), "%at", 1))
+
+
+# What a bilinear map is made of, which only a step of a proof can hold on its own.
+_INNER_NAMES = {"%slot0": Slot(0), "%slot1": Slot(1), "%at": _at}

@@ -2,38 +2,28 @@
 
 import os
 import re
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 from flowsegg.algebra import notation
 from flowsegg.errors import KindError
 from flowsegg.language.printing.files import DECLARATIONS
-from flowsegg.language.reading import equations
+from flowsegg.language.reading import definitions, equations
 from flowsegg.language.reading.arithmetic import Arithmetic
 from flowsegg.language.reading.decoding import cleaned, contents
 from flowsegg.language.reading.document import Document, Simplification
-from flowsegg.language.reading.errors import Source, SourceError, brief, closest
-from flowsegg.language.reading.expressions import REFUSALS, Builder
+from flowsegg.language.reading.errors import REFUSALS, Source, SourceError, brief, closest
+from flowsegg.language.reading.expressions import Builder
 from flowsegg.language.reading.grammar import Parser, Tree
 from flowsegg.language.reading.names import Scope
 from flowsegg.language.reading.tokens import WORD, Tokens
 from flowsegg.limits import deep
-from flowsegg.terms import (
-    Assumption,
-    Claim,
-    Definition,
-    Family,
-    Linear,
-    Point,
-    Symbol,
-    describe,
-    free_in,
-    x_zero,
-)
-from flowsegg.terms.linear import is_zero_number
-from flowsegg.terms.weights import as_polynomial, is_weight
+from flowsegg.terms import Assumption, Claim, Definition, NamedField, Use
 
 _KEYWORDS = (*DECLARATIONS, "let", "assume", "prove", "simplify")
+# Keywords that are ordinary names wherever they do not start a statement.
+_ALSO_NAMES = ("linear", "bilinear")
 # The words of Flows.jl, and others that come to mind.
 _SYNONYMS = {
     "t_vars": "time",
@@ -41,6 +31,14 @@ _SYNONYMS = {
     "point": "space",
     "funs": "field",
     "nonautonomous_funs": "family",
+    "linear_funs": "linear",
+    "matrix": "linear",
+    "matrices": "linear",
+    "operator": "linear",
+    "operators": "linear",
+    "bilinear_funs": "bilinear",
+    "implicit": "let",
+    "solve": "let",
     "define": "let",
     "claim": "prove",
 }
@@ -50,15 +48,17 @@ _ITEMS_PER_UNIT_OF_WORK = 64
 
 
 @deep
-def read(text: str, filename: str = "<text>") -> Document:
+def read(text: str, filename: str = "<text>", *, checked: bool = True) -> Document:
     """The statements of the text of a `.flow` file. A fault raises `SourceError`.
+
+    Unless `checked`, any field may be inverted; a certificate leaves that to the kernel.
 
     >>> read("space u\\nfield A\\nprove twice: A(u) + A(u) == 2A(u)")["twice"]
     2A(u) == 2A(u)
     """
     if not isinstance(text, str):
         raise KindError(f"a file's text is a str, not a {type(text).__name__}")
-    return _Reader(cleaned(text, filename)).document()
+    return _Reader(cleaned(text, filename), Arithmetic(checked)).document()
 
 
 def load(path: str | os.PathLike[str]) -> Document:
@@ -67,11 +67,12 @@ def load(path: str | os.PathLike[str]) -> Document:
 
 
 class _Reader:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, arithmetic: Arithmetic) -> None:
         self._source = source
-        self._arithmetic = Arithmetic()
+        self._arithmetic = arithmetic
         self._names: dict[str, Any] = {}
         self._defined: set[str] = set()
+        self._definitions: tuple[Definition | NamedField, ...] = ()
         self._assumptions: tuple[Assumption, ...] = ()
         self._statements: list[Claim | Simplification] = []
         # Where each name and each statement's name was given, as offsets.
@@ -98,7 +99,7 @@ class _Reader:
         tokens = Tokens(self._source, start, end)
         parser, builder = Parser(tokens), Builder(tokens, Scope(self._names), self._arithmetic)
         first = parser.name()
-        self._check_indented_keywords(tokens)
+        self._check_indented_keywords(tokens, keyword in DECLARATIONS)
         try:
             if keyword in DECLARATIONS:
                 for name in equations.name_list(parser, "end"):
@@ -142,9 +143,11 @@ class _Reader:
         cause = "this line has no keyword such as `prove`; if it continues the one above, indent it"
         return self._source.error(cause, start)
 
-    def _check_indented_keywords(self, tokens: Tokens) -> None:
+    def _check_indented_keywords(self, tokens: Tokens, declares: bool) -> None:
         """An indented `space u` after `time t` would otherwise declare two more times."""
         for at, word in enumerate(tokens.words):
+            if word.lower() in _ALSO_NAMES and (declares or tokens.kinds[at + 1] != "name"):
+                continue
             if (
                 at
                 and word.lower() in _KEYWORDS
@@ -178,41 +181,13 @@ class _Reader:
         return builder.word(label)
 
     def _let(self, parser: Parser, builder: Builder) -> None:
-        name = self._new_name(builder, parser.name())
-        parameters = self._parameters(parser, builder) if parser.accept("(") else []
-        if not parser.accept("=="):
-            raise parser.missing("`=`")
-        tree = parser.expression()
-        parser.finish()
-        body = builder.exact(builder.closed(tree), tree)
-        if parameters and isinstance(parameters[-1], Point) and is_zero_number(body):
-            body = x_zero
-        if parameters or not isinstance(body, Family | Definition):
-            body = self._expression(body, builder, tree)
-            self._arithmetic.spend(len(free_in([body])) // _ITEMS_PER_UNIT_OF_WORK)
-            body = notation.define(name, body, *parameters)
-        self._names[name] = body
-        self._defined.add(name)
-
-    def _parameters(self, parser: Parser, builder: Builder) -> list[Symbol]:
-        parameters: dict[Symbol, None] = {}
-        for tree in equations.name_list(parser, ")"):
-            name, parameter = brief(builder.word(tree)), builder.closed(tree)
-            if not isinstance(parameter, Symbol) or builder.word(tree) in self._defined:
-                raise builder.error(f"a parameter is a declared name, but {name} is not", tree)
-            if parameter in parameters:
-                raise builder.error(f"the parameter {name} is given twice", tree)
-            parameters[parameter] = None
-        parser.accept(")")
-        self._arithmetic.spend(len(parameters) ** 2 // _ITEMS_PER_UNIT_OF_WORK)
-        return list(parameters)
-
-    def _expression(self, term: Any, builder: Builder, tree: Tree) -> Any:
-        if is_weight(term):
-            return as_polynomial(term)
-        if not isinstance(term, Linear):
-            raise builder.error(f"{describe(term)}, and lacks its arguments", tree)
-        return term
+        for name, value in definitions.let(parser, builder, self._new_name, self._defined).items():
+            self._names[name] = value
+            self._defined.add(name)
+            named = value.definition if isinstance(value, Use) else value
+            if isinstance(named, Definition | NamedField) and named.name == name:
+                self._arithmetic.spend(len(self._definitions) // _ITEMS_PER_UNIT_OF_WORK**2)
+                self._definitions += (named,)
 
     def _assume(self, parser: Parser, builder: Builder) -> None:
         self._arithmetic.spend(len(self._assumptions) // _ITEMS_PER_UNIT_OF_WORK)
@@ -220,7 +195,8 @@ class _Reader:
 
     def _prove(self, parser: Parser, builder: Builder) -> None:
         name = self._statement_name(parser, builder)
-        self._statements.append(equations.claim(parser, builder, self._assumptions, name))
+        claim = equations.claim(parser, builder, self._assumptions, name)
+        self._statements.append(replace(claim, definitions=self._definitions))
 
     def _simplify(self, parser: Parser, builder: Builder) -> None:
         name = self._statement_name(parser, builder)
@@ -229,7 +205,7 @@ class _Reader:
         if parser.kind == "name" and closest(parser.tokens.words[parser.at], ["using"]):
             raise parser.error(f"did you mean `using` for {parser.tokens.shown(parser.at)}?")
         parser.finish()
-        expr = self._expression(builder.exact(builder.closed(tree), tree), builder, tree)
+        expr = definitions.expression(builder.exact(builder.closed(tree), tree), builder, tree)
         using = []
         for item in listed:
             builder.term(item)

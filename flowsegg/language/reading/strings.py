@@ -17,6 +17,7 @@ from flowsegg.language.reading.names import AMBIGUOUS, OpenScope, Scope, StringS
 from flowsegg.language.reading.tokens import Tokens
 from flowsegg.limits import MAX_DEPTH, MAX_NESTING, deep
 from flowsegg.terms import (
+    IMAGINARY_UNIT,
     Assumption,
     Asymptotic,
     Claim,
@@ -74,19 +75,21 @@ def parse_assumption(text: str, *objects: Any) -> Assumption:
 @deep
 def parse_open(text: str, names: Mapping[str, Any]) -> Any:
     """A term of a certificate, in `names` and the free variables %t0, %t1, … and %u0, %u1, …"""
-    # Any term that can be built may turn up in a proof, at two brackets a level.
-    parser, builder = _start(text, OpenScope(names), 2 * MAX_DEPTH)
+    # Any term that can be built may turn up in a proof, at up to four brackets a level.
+    parser, builder = _start(text, OpenScope(names), 4 * MAX_DEPTH, checked=False)
     tree = parser.expression()
     parser.finish()
     return _as_term(builder.term(tree))
 
 
-def _start(text: str, scope: Scope, max_nesting: int = MAX_NESTING) -> tuple[Parser, Builder]:
+def _start(
+    text: str, scope: Scope, max_nesting: int = MAX_NESTING, checked: bool = True
+) -> tuple[Parser, Builder]:
     if not isinstance(text, str):
         raise KindError(f"only text can be parsed, but {describe(text)}", 0)
     source = cleaned(text, "<text>")
     tokens = Tokens(source, 0, len(source.text))
-    return Parser(tokens, max_nesting), Builder(tokens, scope, Arithmetic())
+    return Parser(tokens, max_nesting), Builder(tokens, scope, Arithmetic(checked))
 
 
 def _as_term(value: Any) -> Any:
@@ -120,4 +123,6 @@ def _names_in(objects: Iterable[Any]) -> list[tuple[str, Any]]:
     for term in subterms(terms):
         if isinstance(term, Symbol | NamedField | Definition) and term.name[:1] not in "%":
             found.append((term.name, term))
+        elif term is IMAGINARY_UNIT:
+            found.append((IMAGINARY_UNIT.name, term))
     return found

@@ -5,6 +5,7 @@ import unicodedata
 
 from flowsegg.algebra.notation import checked_name
 from flowsegg.errors import InputError
+from flowsegg.language.printing.encoding import ESCAPE, unescaped
 from flowsegg.language.reading.errors import Source, SourceError, brief, code_point
 
 # Each sign of the language, and the ways to type it.
@@ -16,7 +17,7 @@ _SPELLINGS = {
     "-": "- − – — ‐ ‑",
     "*": "* · ⋅ × ∙ ∗",
     "/": "/ // ∕ ÷",
-    **{sign: sign for sign in "()[],:"},
+    **{sign: sign for sign in "()[],:;"},
 }
 _SIGNS = {typed: sign for sign, spellings in _SPELLINGS.items() for typed in spellings.split()}
 _WIDE_SIGNS = "".join(typed for typed in _SIGNS if not typed.isascii())
@@ -27,7 +28,7 @@ _TOKEN = re.compile(
     r"(?:\s++|#.*+)*+(?:"
     rf"({'|'.join(map(re.escape, sorted(_SIGNS, key=len, reverse=True)))})"
     r"|((?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+−]?+[0-9]++)?+)"
-    rf"|(%[tu](?:0|[1-9][0-9]*+)(?!{_LETTER})|{_LETTER}++)"
+    rf"|(%(?:[tu](?:0|[1-9][0-9]*+)|slot[01]|at)(?!{_LETTER})|(?:{_LETTER}++|{ESCAPE})++)"
     r"|(.)|\Z)"
 )
 _SIGN, _NUMBER, _WORD = 1, 2, 3
@@ -38,7 +39,6 @@ _HINTS = {
     "¼½¾⅓⅔⅙": "a fraction is written with /, as in 1/2",
     "'′″’∂": "a derivative is written with its directions, as in A(u, v) or E(A, t, u, v)",
     "{}": "group with ( and )",
-    ";": "each statement has a line of its own, and arguments are separated by commas",
     "!≠<>≤≥≈~": "claims and assumptions are equations, written with ==",
     "%": "a comment starts with #",
     "∫": "an integral is written as integral(e, τ, 0, t)",
@@ -69,6 +69,7 @@ class Tokens:
             elif group == _NUMBER:
                 self._add("number", word, offset)
             elif group == _WORD:
+                word = unescaped(word) if "\\" in word else word
                 self._add("name", word if word.isascii() else self._name(word, offset), offset)
             else:
                 raise self._stray(word, offset)

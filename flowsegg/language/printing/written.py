@@ -1,0 +1,232 @@
+"""Terms as the field writes them: products of matrices, φ-functions, and fields at one time.
+
+Few kinds of term hold all of these. Here they are recognised, for every notation and for `size`.
+The nodes of this file are for display alone.
+"""
+
+from math import factorial
+from weakref import WeakKeyDictionary
+
+from flowsegg.limits import MAX_DERIVATIVE_ORDER
+from flowsegg.terms import (
+    HAS_INTEGRAL,
+    HAS_LINEAR,
+    Apply,
+    Bilinear,
+    Definition,
+    Expr,
+    Family,
+    Field,
+    FieldSum,
+    Flow,
+    Formula,
+    Integral,
+    Map,
+    Member,
+    Point,
+    PointSum,
+    PointVariable,
+    Propagator,
+    Resolvent,
+    Slot,
+    Substitution,
+    TimeDerivative,
+    Use,
+    Weight,
+    applied,
+    fresh,
+)
+from flowsegg.terms.base import Node
+from flowsegg.terms.weights import monomials, powers_of
+
+
+class Phi(Node, Map):
+    """φₖ(time·field)."""
+
+    __slots__ = __match_args__ = ("k", "field", "time")
+    is_basic = True
+    k: int
+    field: Field
+    time: Weight
+
+
+class Matrix(Node, Field):
+    """The field `variable ↦ body`, written as its body without the variable."""
+
+    __slots__ = __match_args__ = ("variable", "body")
+    variable: PointVariable
+    body: Point
+
+
+class Frozen(Node, Field):
+    """A family at one time."""
+
+    __slots__ = __match_args__ = ("family", "time")
+    family: Family
+    time: Weight
+
+
+class Unit(Node, Field):
+    """The identity, where a linear field beside it lets a weight stand for its multiple."""
+
+    __slots__ = ()
+
+
+UNIT = Unit()
+_is_matrix: WeakKeyDictionary[Formula, bool] = WeakKeyDictionary()
+
+
+def as_written(term: Expr, with_phi: bool = True) -> Expr:
+    """`term`, with its outermost node in the form in which it is written."""
+    if isinstance(term, Formula):
+        return _formula(term)
+    if not term.flags & HAS_LINEAR:
+        return term
+    if isinstance(term, FieldSum):
+        return with_unit(term) if term.is_linear else term
+    if with_phi and term.flags & HAS_INTEGRAL and isinstance(term, Integral | PointSum):
+        return PointSum.of([(_phi(summand), weight) for summand, weight in term.terms])
+    return term
+
+
+def with_unit(field: Field) -> Field:
+    if all(summand is not Field.identity for summand, _ in field.terms):
+        return field
+    return FieldSum.of([(UNIT if s is Field.identity else s, w) for s, w in field.terms])
+
+
+def as_derivative(formula: Formula) -> Expr:
+    """`t_derivative(F, t)`, if that is what made this formula; or else the formula."""
+    variable, body = formula.variable, formula.body
+    if type(body) is not TimeDerivative or variable is not fresh(PointVariable, formula.free):
+        return formula
+    match body.body:
+        case Apply(Field() as field) as value if (
+            value.argument is variable and variable not in field.free
+        ):
+            return TimeDerivative(field, body.variable, body.order)
+    return formula
+
+
+def _formula(formula: Formula) -> Expr:
+    match formula.body:
+        case Apply(Member(family, 0, time), formula.variable, ()):
+            return Frozen(family, time)
+    return Matrix(*formula.parts) if is_matrix(formula) else as_derivative(formula)
+
+
+def _phi(term: Point) -> Point:
+    """∫₀¹ sᵏ⁻¹·e^((1 − s)z)·v ds as (k − 1)!·φₖ(z)·v. Any other term stays."""
+    if not isinstance(term, Integral) or term.lower or term.upper != 1 or len(term.body.terms) != 1:
+        return term
+    s, ((value, weight),) = term.variable, term.body.terms
+    if not isinstance(value, Apply) or not isinstance(flow := value.head, Flow):
+        return term
+    point, kernel, time = operand(value), powers_of(weight, s), powers_of(flow.time, s)
+    if point is None or s in point.free or s in flow.field.free or len(kernel) != 1:
+        return term
+    ((n, factor),) = kernel.items()
+    if list(time) != [0, 1] or monomials(time[0] + time[1]) or n >= MAX_DERIVATIVE_ORDER:
+        return term
+    return applied(Phi(n + 1, flow.field, time[0]), point) * (factor * factorial(n))
+
+
+def is_matrix(head: Map) -> bool:
+    """Whether `head` is written as a factor."""
+    if not head.flags & HAS_LINEAR or not head.is_linear or isinstance(head, Propagator):
+        return False
+    if isinstance(head, Resolvent):
+        return is_matrix(head.field)
+    if not isinstance(head, Formula):
+        return True
+    if head not in _is_matrix:
+        _is_matrix[head] = head.variable.name[0] == "%" and _has_factors(head.body, head.variable)
+    return _is_matrix[head]
+
+
+def _has_factors(body: Point, x: PointVariable) -> bool:
+    """Whether all that lies between `body` and `x` can be written without a point."""
+    waiting, seen = [body], {x, body}
+    while waiting:
+        match term := waiting.pop():
+            case PointSum():
+                inner = list(term.summands)
+            case Apply() if (point := operand(term)) is not None:
+                inner = [point]
+            case Integral(_, part) | TimeDerivative(part) if not _is_multiple(part, x):
+                inner = [part]
+            case Substitution(part, targets) if not any(isinstance(n, Point) for n in targets):
+                inner = [part]
+                if _is_multiple(part, x):
+                    return False
+            case _:
+                return False
+        waiting += [part for part in inner if part not in seen]
+        seen.update(inner)
+    return not _is_multiple(body, x)
+
+
+def _is_multiple(point: Point, x: PointVariable) -> bool:
+    return all(summand is x for summand, _ in point.terms)
+
+
+def operand(term: Apply) -> Point | None:
+    """The v of `M*v`, if this is a matrix times a point."""
+    if not term.head.flags & HAS_LINEAR or not is_matrix(term.head):
+        return None
+    if term.directions:
+        return term.directions[0] if len(term.directions) == 1 and not term.base else None
+    return term.base if term.base else None
+
+
+def power_of(term: Apply) -> tuple[int, Point]:
+    """n and v of `M^n*v`, for a term that has an operand."""
+    n = 0
+    rest: Point = term
+    while isinstance(rest, Apply) and rest.head is term.head and (point := operand(rest)):
+        n, rest = n + 1, point
+    return n, rest
+
+
+def bilinear_pair(term: Apply) -> list[Point] | None:
+    """v and w, if this is m(v, w)."""
+    if not isinstance(term.head, Bilinear) or term.base or len(term.directions) != 2:
+        return None
+    found = {
+        slot.head.position: slot.directions[0]
+        for slot in term.directions
+        if isinstance(slot, Apply)
+        and isinstance(slot.head, Slot)
+        and not slot.base
+        and len(slot.directions) == 1
+    }
+    return [found[0], found[1]] if len(found) == 2 else None
+
+
+def _as_formula(field: Field) -> tuple[PointVariable, Point]:
+    if isinstance(field, Formula):
+        return field.variable, field.body
+    x = fresh(PointVariable, field.free)
+    return x, PointSum.of([(applied(part, x), weight) for part, weight in field.terms])
+
+
+def inverted(head: Resolvent, literal: bool = False) -> Field:
+    """The field 1 − F of which `head` is the inverse."""
+    if not isinstance(head.field, Formula) and (literal or is_matrix(head)):
+        return FieldSum.of([(Field.identity, 1), (head.field, -1)])
+    x, value = _as_formula(head.field)
+    # Not assembled, which could turn the formula into a sum of names.
+    return Formula(x, x - value)
+
+
+def in_time(head: Propagator) -> Family | Definition | Formula:
+    """The time-dependent field of `head`: its name, or else its formula at the running time."""
+    x, value = _as_formula(head.field)
+    match value:
+        case Apply(Member(family, 0, head.variable), base, ()) if base is x:
+            return family
+        case Use(definition, (head.variable, point), ()) if (
+            point is x and definition.name and definition.free.isdisjoint([x, head.variable])
+        ):
+            return definition
+    return Formula(x, value)

@@ -1,0 +1,43 @@
+"""Products, powers and inverses of linear fields, on the budget for reading."""
+
+from collections.abc import Sequence
+
+from flowsegg.algebra import notation
+from flowsegg.language.reading.arithmetic import Arithmetic
+from flowsegg.terms import (
+    PENDING,
+    Field,
+    Formula,
+    Point,
+    Resolvent,
+    applied,
+    formula,
+    free_in,
+)
+
+
+def times(arithmetic: Arithmetic, factors: Sequence[Field], point: Point) -> Point:
+    """Linear fields applied to `point` one by one, from the right."""
+    for factor in reversed(factors):
+        lone, weight = factor.terms[0] if len(factor.terms) == 1 else (factor, 1)
+        arithmetic.spend(1)
+        if isinstance(lone, Formula) and not lone.flags & PENDING:
+            arithmetic.rehearse(lone.body, {lone.variable: point})
+        point = lone.times(point)
+        if weight != 1:
+            point = arithmetic.combination([(point, weight)])
+    return point
+
+
+def product(arithmetic: Arithmetic, factors: Sequence[Field]) -> Field:
+    if len(factors) < 2:
+        return factors[0] if factors else Field.identity
+    return formula(lambda x: times(arithmetic, factors, x), free_in(factors))
+
+
+def resolvent(arithmetic: Arithmetic, field: object) -> Resolvent:
+    return notation.resolvent(field, checked=arithmetic.checks_inverses)
+
+
+def as_field(head: Resolvent) -> Field:
+    return formula(lambda x: applied(head, x), head.free)
