@@ -4,7 +4,8 @@ from typing import Any
 
 from flowsegg.explanation.derivation import Chain, Derivation
 from flowsegg.language.printing import abridged, latex_text
-from flowsegg.language.printing.tex import Latex, broken
+from flowsegg.language.printing.layout import latex_rows
+from flowsegg.language.printing.tex import Latex
 
 _TEXT_LIMIT = 600
 _LATEX_LIMIT = 2500
@@ -42,8 +43,7 @@ def as_latex(name: str, claim: Any, derivation: Derivation) -> str:
 
 
 def _rows(term: Any) -> list[str]:
-    first, *rest = broken(Latex(term).shortened(_LATEX_LIMIT), _LATEX_WIDTH)
-    return [first, *[row if row[0] == "=" else rf"\qquad {{}}{row}" for row in rest]]
+    return latex_rows(Latex(term).shortened(_LATEX_LIMIT), _LATEX_WIDTH)
 
 
 def _display(members: list[list[str]]) -> list[str]:

@@ -67,7 +67,7 @@ def test_names(name, tex):
 def test_width_breaks_between_summands():
     claim = parse_claim("A(u + v) + B(u) == A(u, v) + B(u, v) - C(u, v)")
     assert latex(claim, 80) == latex(claim)
-    assert latex(claim, 20).splitlines() == [
+    assert latex(claim, 24).splitlines() == [
         r"\begin{aligned}",
         r"&B(u) + A(u + v) \\",
         r"&= A'(u)\cdot v + B'(u)\cdot v \\",

@@ -204,7 +204,7 @@ FAULTS = [
     ("let R(‸z) = u", "unknown name z"),
     ("let R(t, ‸t) = u", "given twice"),
     ("let R(t) ‸u", "`=` is missing"),
-    ("let R(t, u) = ‸R(t, u)", "unknown name R"),
+    ("let ‸R(t, u) = R(t, u)", "does not drop out"),
     ("let R(t, u) = u\nprove ‸R(t) == u", "cannot take 1 argument"),
     ("let R(t, u) = u\nprove ‸R + u == u", "lacks its arguments"),
     ("assume for u ‸A: u == u", "`for` takes declared points"),
