@@ -2,114 +2,192 @@
 
 import numbers
 import warnings
-from collections.abc import Callable, Iterable
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import TypeAlias, overload
 
-from flowsegg.api.arguments import assumptions_of, limits_of
+from flowsegg.api.arguments import Assumptions, assumptions_of, limits_of
 from flowsegg.api.jobs import simplifying
+from flowsegg.api.jobs.simplifying import Form
 from flowsegg.api.workers.pool import run
-from flowsegg.errors import InputError, KindError, LimitError, LimitWarning, Stopped
+from flowsegg.errors import InputError, KindError, LimitError, LimitWarning, ProvisoWarning, Stopped
+from flowsegg.language.printing import size
 from flowsegg.language.reading import Simplification, parse
 from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits
-from flowsegg.terms import Expr, Linear, describe
+from flowsegg.terms import Claim, Expr, Field, Linear, Operator, Point, Polynomial, describe
 from flowsegg.terms.weights import as_polynomial, as_weight, is_weight
 
 COST_NAMES = ("size", "flow_order")
 DEFAULT_FORMS = 10
 
-Cost = str | Callable[[Any], Any]
+Cost: TypeAlias = str | Callable[[Expr], object]
+Using: TypeAlias = Iterable[Expr] | Expr | None
+_Weight: TypeAlias = Polynomial | Fraction | float
 
 
+@dataclass(frozen=True)
+class Answer:
+    #: At least one. Unless it is proved, it is only the input.
+    forms: list[Form]
+    #: Why the search was cut short, if it was.
+    reason: str
+
+    @property
+    def caution(self) -> str:
+        """What the user must be told of an answer that is not complete."""
+        if not self.forms[0].is_proved:
+            cause = f"{self.reason}; " if self.reason else ""
+            return f"{cause}no form was proved, and the best form so far is only the input"
+        what = "these are the forms" if self.forms[1:] else "this is the best form"
+        return self.reason and f"{self.reason}; {what} so far"
+
+
+# fmt: off
+@overload
+def simplify(expr: Point, using: Using = ..., assume: Assumptions = ..., cost: Cost = ...,
+             timeout: float | None = ..., *, memory: float | None = ...) -> Point: ...
+@overload
+def simplify(expr: Field, using: Using = ..., assume: Assumptions = ..., cost: Cost = ...,
+             timeout: float | None = ..., *, memory: float | None = ...) -> Field: ...
+@overload
+def simplify(expr: Operator, using: Using = ..., assume: Assumptions = ..., cost: Cost = ...,
+             timeout: float | None = ..., *, memory: float | None = ...) -> Operator: ...
+@overload
+def simplify(expr: _Weight, using: Using = ..., assume: Assumptions = ..., cost: Cost = ...,
+             timeout: float | None = ..., *, memory: float | None = ...) -> Polynomial: ...
+@overload
+def simplify(expr: Expr | str | Simplification, using: Using = ..., assume: Assumptions = ...,
+             cost: Cost = ..., timeout: float | None = ..., *, memory: float | None = ...
+             ) -> Expr: ...
+# fmt: on
 def simplify(
-    expr: Any,
-    using: Any = (),
-    assume: Any = (),
+    expr: object,
+    using: Using = (),
+    assume: Assumptions = (),
     cost: Cost = "size",
-    timeout: float = DEFAULT_TIMEOUT,
+    timeout: float | None = DEFAULT_TIMEOUT,
     *,
     memory: float | None = DEFAULT_MEMORY,
-) -> Any:
+) -> Expr:
     """The smallest form of `expr` that is found, proved equal to it.
 
     It may use the definitions in `using`. `cost` is "size" (the number of names), "flow_order"
     (the order of the derivatives of flows, then size), or a function of an expression. At a
-    limit, the best form so far is returned with a `LimitWarning`.
+    limit, the best form so far is returned with a `LimitWarning`. If the proof needs a proviso,
+    which it may only where `expr` itself does, a `ProvisoWarning` states it.
 
     >>> simplify("A(u, B(u)) - B(u, A(u))")
     [A, B](u)
+    >>> simplify("E(B, t, E(A, t, u))", assume="[A, B] == 0")
+    E(A + B, t, u)
     """
-    form, reason = simplified(task_of(expr, using, assume), cost, limits_of(timeout, memory))
-    if reason:
-        warnings.warn(f"{reason}; this is the best form so far", LimitWarning, stacklevel=2)
-    return form
+    return _warned(simplified(task_of(expr, using, assume), cost, limits_of(timeout, memory)))[0]
 
 
+# fmt: off
+@overload
+def equivalent_forms(expr: Point, limit: int = ..., *, using: Using = ...,
+                     assume: Assumptions = ..., timeout: float | None = ...,
+                     memory: float | None = ...) -> list[Point]: ...
+@overload
+def equivalent_forms(expr: Field, limit: int = ..., *, using: Using = ...,
+                     assume: Assumptions = ..., timeout: float | None = ...,
+                     memory: float | None = ...) -> list[Field]: ...
+@overload
+def equivalent_forms(expr: Expr | _Weight | str | Simplification, limit: int = ..., *,
+                     using: Using = ..., assume: Assumptions = ..., timeout: float | None = ...,
+                     memory: float | None = ...) -> Sequence[Expr]: ...
+# fmt: on
 def equivalent_forms(
-    expr: Any,
+    expr: object,
     limit: int = DEFAULT_FORMS,
     *,
-    using: Any = (),
-    assume: Any = (),
-    timeout: float = DEFAULT_TIMEOUT,
+    using: Using = (),
+    assume: Assumptions = (),
+    timeout: float | None = DEFAULT_TIMEOUT,
     memory: float | None = DEFAULT_MEMORY,
-) -> list[Any]:
-    """Up to `limit` distinct forms of `expr`, smallest first, each proved equal to it."""
-    forms, reason = listed(task_of(expr, using, assume), limit, limits_of(timeout, memory))
-    if reason:
-        warnings.warn(f"{reason}; these are the forms so far", LimitWarning, stacklevel=2)
-    return forms
+) -> Sequence[Expr]:
+    """Up to `limit` forms of `expr` that differ in kind, smallest first, each proved equal to it.
+
+    Among them are integrals by variation of constants, and products of Lie operators. The other
+    arguments, and the warnings, are those of `simplify`.
+
+    >>> for form in equivalent_forms("E(B, t, v, A(v)) - A(E(B, t, v))", 3):
+    ...     print(form)
+    apply(D(A)*exp(t, D(B)) - exp(t, D(B))*D(A), v, v)
+    E(B, t, v, A(v)) - A(E(B, t, v))
+    integral(E(B, t - τ, E(B, τ, v), [B, A](E(B, τ, v))), τ, 0, t)
+    """
+    return _warned(listed(task_of(expr, using, assume), limit, limits_of(timeout, memory)))
 
 
-def simplified(task: Simplification, cost: Cost, limits: Limits) -> tuple[Any, str]:
-    """The best form, and the reason if the search was cut short."""
+def _warned(answer: Answer) -> list[Expr]:
+    if answer.caution:
+        warnings.warn(answer.caution, LimitWarning, stacklevel=3)
+    for proviso in dict.fromkeys([each for form in answer.forms for each in form.provided]):
+        which = [str(n) for n, form in enumerate(answer.forms, 1) if proviso in form.provided]
+        what = f"the equality of form {', '.join(which)}" if answer.forms[1:] else "the equality"
+        warnings.warn(f"{what} holds provided {proviso}", ProvisoWarning, stacklevel=3)
+    return [form.value for form in answer.forms]
+
+
+def simplified(task: Simplification, cost: Cost, limits: Limits) -> Answer:
+    told: list[Form] = []
     if not callable(cost) and cost not in COST_NAMES:
-        raise InputError(
-            f"cost is {' or '.join(map(repr, COST_NAMES))} or a function, not {cost!r}"
-        )
-    job = simplifying.simplify
-    forms, reason = _told(job, limits, task, *((None, cost) if callable(cost) else (cost, None)))
-    return forms[-1], reason
+        names = " or ".join(map(repr, COST_NAMES))
+        raise InputError(f"cost is {names} or a function, not {cost!r}")
+
+    def price(form: Expr) -> object:
+        return _price(cost(form)) if callable(cost) else None
+
+    name = None if callable(cost) else cost
+    reason = _reason(
+        lambda: run(simplifying.simplify, limits, task, name, on_tell=told.append, on_ask=price)
+    )
+    return Answer(told[-1:] or [Form(task.expr, is_proved=False)], reason)
 
 
-def listed(task: Simplification, limit: int, limits: Limits) -> tuple[list[Any], str]:
-    if not isinstance(limit, int) or limit < 1:
+def listed(task: Simplification, limit: object, limits: Limits) -> Answer:
+    if isinstance(limit, bool) or not isinstance(limit, numbers.Integral) or int(limit) < 1:
         raise InputError(f"the limit is a number of forms from 1 up, not {limit!r}")
-    return _told(simplifying.forms, limits, task, limit, None)
+    told: list[Form] = []
+    most = int(limit)
+    reason = _reason(lambda: run(simplifying.forms, limits, task, most, on_tell=told.append))
+    proved = sorted([form for form in told if form.is_proved], key=lambda form: size(form.value))
+    return Answer(proved or told or [Form(task.expr, is_proved=False)], reason)
 
 
-def _told(
-    job: Callable[..., None], limits: Limits, task: Simplification, option: Any, cost: Any
-) -> tuple[list[Any], str]:
-    """The forms that the job hands over. The first is the evaluated input, for want of others."""
-    forms: list[Any] = []
+def _reason(job: Callable[[], None]) -> str:
     try:
-        run(job, limits, task, option, on_tell=forms.append, on_ask=lambda form: _price(cost, form))
-        reason = "" if forms[1:] else "no form could be proved equal; this is a bug in flowsegg"
+        job()
     except (Stopped, LimitError) as stop:
-        reason = str(stop)
-    return forms[1:] or forms or [task.expr], reason
+        return str(stop)
+    return ""
 
 
-def _price(cost: Callable[[Any], Any], form: Any) -> Any:
-    price = cost(form)
+def _price(price: object) -> object:
     parts = price if isinstance(price, tuple | list) else [price]
     if not all(isinstance(part, numbers.Real | str) for part in parts):
         raise KindError(f"a cost is a number, a string or a tuple of those, but {describe(price)}")
     return price
 
 
-def task_of(expr: Any, using: Any, assume: Any) -> Simplification:
-    using = tuple(using) if isinstance(using, Iterable) else () if using is None else (using,)
-    for definition in using:
+def task_of(expr: object, using: object, assume: object) -> Simplification:
+    given = tuple(using) if isinstance(using, Iterable) else () if using is None else (using,)
+    for definition in given:
         if not isinstance(definition, Expr):
             raise KindError(f"using takes what `define` returns, but {describe(definition)}")
     if isinstance(expr, str):
-        expr = parse(expr, using)
+        expr = parse(expr, given)
     if is_weight(expr):
         expr = as_polynomial(as_weight(expr))
     elif not isinstance(expr, Linear | Simplification):
         raise KindError(f"only an expression has equal forms, but {describe(expr)}", 0)
     task = expr if isinstance(expr, Simplification) else Simplification("expression", expr)
-    assumptions = task.assumptions + assumptions_of(assume, task.expr, using)
-    return replace(task, using=task.using + using, assumptions=assumptions)
+    assumptions = task.assumptions + assumptions_of(assume, task.expr, given)
+    if isinstance(task.expr, Linear):
+        # A scheme's imaginary unit becomes a scalar with its relation, as in a claim.
+        claim = Claim.of(task.expr, 0, assumptions)
+        task, assumptions = replace(task, expr=claim.lhs), claim.assumptions
+    return replace(task, using=task.using + given, assumptions=assumptions)

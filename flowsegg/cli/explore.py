@@ -3,16 +3,24 @@
 import sys
 import time
 from argparse import Namespace
-from typing import Any
+from collections.abc import Callable
+from fractions import Fraction
 
-from flowsegg.api.exploring import COST_NAMES, DEFAULT_FORMS, listed, simplified
+from flowsegg.api.exploring import COST_NAMES, DEFAULT_FORMS, Answer, listed, simplified
+from flowsegg.api.jobs.simplifying import Form
 from flowsegg.cli import inputs
 from flowsegg.cli.options import Commands, positive
 from flowsegg.cli.terminal import column_width, in_order, print_json
 from flowsegg.language.printing import abridged, size, text
+from flowsegg.language.printing.layout import filled, page_width, wrapped
+from flowsegg.language.reading import Simplification
+from flowsegg.terms import Definition, Expr, NamedField, Polynomial, subterms
 
-# Definitions can make a short expression stand for an enormous one.
-_MOST_NAMES = 500_000
+# In characters. Definitions can make a short expression stand for an enormous one.
+_MOST_IN_JSON = 5_000_000
+_MOST_ON_A_PAGE = 500_000
+_EXCERPT = 1000
+_WIDEST_INDENT = 28
 
 
 def add_commands(commands: Commands) -> None:
@@ -26,40 +34,67 @@ def add_commands(commands: Commands) -> None:
 
 
 def simplify(options: Namespace) -> bool:
-    def work(task: Any) -> tuple[list[Any], str]:
-        form, reason = simplified(task, options.cost, options.limits)
-        return [form], reason
-
-    return _explore(options, work)
+    return _explore(options, lambda task: simplified(task, options.cost, options.limits))
 
 
 def forms(options: Namespace) -> bool:
     return _explore(options, lambda task: listed(task, options.limit, options.limits))
 
 
-def _explore(options: Namespace, work: Any) -> bool:
-    tasks = [task for _, task in inputs.statements(options)]
+def _explore(options: Namespace, work: Callable[[Simplification], Answer]) -> bool:
+    tasks: list[Simplification] = [task for _, task in inputs.statements(options)]
     names = [task.name for task in tasks]
-    width = column_width(names)
     is_complete, started = True, time.monotonic()
-    answers: Any = in_order(work, tasks, names)
-    for name, (found, reason) in zip(names, answers, strict=True):
+    for name, answer in zip(names, in_order(work, tasks, names), strict=True):
         seconds, started = round(time.monotonic() - started, 4), time.monotonic()
-        for form in found:
-            if (count := size(form)) > _MOST_NAMES:
-                written, reason = (
-                    abridged(form, 1000),
-                    reason or f"{count} names are too many to print",
-                )
-            else:
-                written = text(form)
+        label = f"{name:<{column_width(names)}}  " if options.files or len(tasks) > 1 else ""
+        cautions = [answer.caution]
+        for form in answer.forms:
+            written, cut = _written(form.value, _MOST_IN_JSON if options.json else _MOST_ON_A_PAGE)
+            cautions.append(cut)
             if options.json:
-                row = {"name": name, "result": written, "seconds": seconds, "size": count}
-                print_json(row | ({"reason": f"{reason}; best so far"} if reason else {}))
+                reason = "; ".join(filter(None, [answer.caution, cut]))
+                print_json(_row(name, form, written, seconds, reason))
             else:
-                label = f"{name:<{width}}  " if options.files or len(tasks) > 1 else ""
-                print(label + written, flush=True)
-        if reason:
-            print(f"flowsegg: {name}: {reason}; this is the best so far", file=sys.stderr)
+                print(_lines(label, form, written), flush=True)
+        for caution in filter(None, cautions):
+            print(filled(f"flowsegg: {name}: {caution}", page_width(), "", "  "), file=sys.stderr)
             is_complete = False
     return is_complete
+
+
+def _written(form: Expr, most: int) -> tuple[str, str]:
+    """The text of a form, or else its start and why that is all."""
+    if (count := _characters(form)) <= most:
+        return text(form), ""
+    return abridged(form, _EXCERPT), f"about {count:,} characters are too many to print"
+
+
+def _row(name: str, form: Form, written: str, seconds: float, reason: str) -> dict[str, object]:
+    row = {"name": name, "result": written, "seconds": seconds, "size": size(form.value)}
+    row |= {"provided": form.provided} if form.provided else {}
+    row |= {} if form.is_proved else {"proved": False}
+    return row | ({"reason": reason} if reason else {})
+
+
+def _lines(label: str, form: Form, written: str) -> str:
+    width, indent = page_width(), " " * min(len(label), _WIDEST_INDENT)
+    # Where a list has no labels, the indent alone shows where the next form starts.
+    lines = [wrapped(written, width, label, indent + "  ")]
+    notes = [f"provided {proviso}" for proviso in form.provided]
+    notes += [] if form.is_proved else ["(not proved)"]
+    return "\n".join(lines + [filled(note, width, indent + "    ") for note in notes])
+
+
+def _characters(form: Expr) -> int:
+    """About how long the text of `form` is. Its names and numbers are counted, and not written."""
+    counts: dict[Expr, int] = {}
+    for part in subterms([form], lambda part: not isinstance(part, Definition | NamedField)):
+        numbers = list(part.coefficients.values()) if isinstance(part, Polynomial) else []
+        for value in [] if numbers else part.parts:
+            values = value if isinstance(value, tuple) else [value]
+            numbers += [each for each in values if isinstance(each, int | Fraction)]
+        digits = sum([n.numerator.bit_length() + n.denominator.bit_length() for n in numbers])
+        inside = [counts.get(c) or len(getattr(c, "name", "")) + 2 for c in part.children]
+        counts[part] = len(getattr(part, "name", "")) + 2 + digits * 3 // 10 + sum(inside)
+    return counts.get(form, 0)

@@ -1,10 +1,9 @@
 """What assumptions on fields mean for the flows of an expression."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from flowsegg.forms.normal_forms import NormalForms
-from flowsegg.forms.patterns import is_flow
+from flowsegg.forms.patterns import as_flow
 from flowsegg.search.tactics.conjectures import conjectures
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
@@ -13,6 +12,7 @@ from flowsegg.terms import (
     Commutator,
     Expr,
     Flow,
+    Linear,
     Point,
     PointVariable,
     applied,
@@ -21,7 +21,7 @@ from flowsegg.terms import (
 )
 
 
-def consequences(expr: Any, forms: NormalForms) -> Iterator[tuple[Point, NormalForms]]:
+def consequences(expr: Linear, forms: NormalForms) -> Iterator[tuple[Point, NormalForms]]:
     """`expr` after such lemmas as that an equilibrium stays put, or that flows commute.
 
     Each form comes with the normal forms in which to go on. The lemmas' conditions are
@@ -43,7 +43,7 @@ def consequences(expr: Any, forms: NormalForms) -> Iterator[tuple[Point, NormalF
         return NormalForms(Theory([*theory.assumptions, *dict.fromkeys(chosen)], theory.saturation))
 
     # Lemmas that reorder flows have too many instances to be of use for a whole pool of terms.
-    local = [lemma for lemma in lemmas if not is_flow(lemma.lhs)]
+    local = [lemma for lemma in lemmas if not as_flow(lemma.lhs)]
     reduced = with_lemmas(lemmas).of(form)
     further = with_lemmas(local) if local else forms
     for each in dict.fromkeys([reduced, _joined(reduced, forms)]):
@@ -53,15 +53,15 @@ def consequences(expr: Any, forms: NormalForms) -> Iterator[tuple[Point, NormalF
 def _joined(form: Point, forms: NormalForms) -> Point:
     """E(F, t, E(G, s, x)) = E(tF + sG, 1, x), where F and G commute."""
 
-    def rule(term: Expr) -> Any:
-        if not is_flow(term):
+    def rule(term: Expr) -> Expr | None:
+        if not (outer := as_flow(term)):
             return None
-        whole = term.map(visit)
-        if is_flow(whole.base):
-            (f, t), (g, s) = whole.head.parts, whole.base.head.parts
+        flow, start = Flow(visit(outer[0].field), outer[0].time), visit(outer[1])
+        if inner := as_flow(start):
+            f, g = flow.field, inner[0].field
             if not forms.of(Commutator(f, g)(fresh(PointVariable, f.free | g.free))):
-                return applied(Flow(f * t + g * s, 1), whole.base.base)
-        return whole
+                return applied(Flow(f * flow.time + g * inner[0].time, 1), inner[1])
+        return applied(flow, start)
 
     visit = rewriter(rule)
-    return visit(form)  # type: ignore[no-any-return]
+    return visit(form)

@@ -1,8 +1,8 @@
 """What makes one form better than another."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias, TypeVar
 
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.language.printing import size
@@ -16,11 +16,15 @@ from flowsegg.terms import (
     NamedField,
     Polynomial,
     Sum,
+    Weight,
     subterms,
 )
 from flowsegg.terms.weights import monomials
 
-Cost = Callable[[Any], Any]
+#: What a user's function gives for a form: numbers or strings, which are only compared.
+Price: TypeAlias = Any
+Cost: TypeAlias = Callable[[Expr], Price]
+E = TypeVar("E", bound=Expr)
 
 # How many terms one of the next lower tier is worth, where a cost is a tuple.
 _TIER = 64
@@ -28,7 +32,7 @@ _MOST_TIERS = 8
 
 
 @deep
-def flow_order(expr: Any) -> tuple[int, int]:
+def flow_order(expr: Expr) -> tuple[int, int]:
     """The highest order of a derivative of a flow in `expr`, and then its size.
 
     A definition does not hide the derivatives in its body.
@@ -52,39 +56,40 @@ class Measure:
 
     def __init__(self, cost: Cost = size) -> None:
         self._cost = cost
-        self._costs: dict[Any, Any] = {}
-        self._sizes: dict[Any, int] = {}
-        self._clutter: dict[Any, int] = {}
+        self._costs: dict[Expr, Price] = {}
+        self._sizes: dict[Expr, int] = {}
+        self._clutter: dict[Expr, int] = {}
 
-    def size(self, term: Any) -> int:
+    def size(self, term: Expr) -> int:
         return self._sizes.get(term) or size(term, self._sizes)
 
-    def cost(self, term: Any) -> Any:
+    def cost(self, term: Expr) -> Price:
         if self._cost is size:
             return self.size(term)
         if term not in self._costs:
             self._costs[term] = self._cost(term)
         return self._costs[term]
 
-    def key(self, term: Any) -> tuple[Any, int, int]:
+    def key(self, term: Expr) -> tuple[Price, int, int]:
         return self.cost(term), self.size(term), self.clutter(term)
 
-    def least(self, forms: Iterable[Any]) -> Any:
+    def least(self, forms: Iterable[E]) -> E:
         """The best of `forms`; the first, if several are as good."""
         distinct = list(dict.fromkeys(forms))
         return distinct[0] if len(distinct) == 1 else min(distinct, key=self.key)
 
-    def clutter(self, term: Any) -> int:
+    def clutter(self, term: Expr | Weight) -> int:
         """A count of the signs and digits that the size leaves out."""
         if not isinstance(term, Expr) or isinstance(term, Polynomial):
             numbers = monomials(term).values()
             return sum([(c < 0) + _length(c.numerator) + _length(c.denominator) for c in numbers])
         if isinstance(term, Definition | NamedField):
-            return 0
+            # [B, A] says more than [H, A].
+            return isinstance(term, NamedField)
         if term not in self._clutter:
-            parts = term.children
+            parts: Sequence[Expr | Weight] = term.children
             if isinstance(term, Sum):
-                parts = [*term.summands, *term.weights]  # type: ignore[list-item]
+                parts = [*term.summands, *term.weights]
             elif isinstance(term, Flow):
                 parts = list(term.parts)
             # A number reads better in a flow's time than in its field.
@@ -92,7 +97,7 @@ class Measure:
             self._clutter[term] = sum([self.clutter(part) for part in parts]) + extra
         return self._clutter[term]
 
-    def prices(self, terms: list[Any]) -> list[float]:
+    def prices(self, terms: Sequence[Expr]) -> list[float]:
         """Positive numbers whose sum over some of `terms` stands in for the cost of their sum."""
         costs, sizes = [self.cost(term) for term in terms], [self.size(term) for term in terms]
         if all(isinstance(cost, Real) for cost in costs):

@@ -3,25 +3,27 @@
 from collections.abc import Hashable
 from fractions import Fraction
 from math import prod
-from typing import Any
+from typing import cast
 
 from flowsegg.algebra.multiples import common_factor, primitive
 from flowsegg.forms.costs import Measure
 from flowsegg.forms.products import Products
 from flowsegg.forms.slots import (
+    Kind,
     bracket,
     factors,
     filled,
     slots,
+    summed,
     surroundings,
     with_slot,
 )
 from flowsegg.kernel.calculus.scalars import divided
 from flowsegg.search.budget import Budget
-from flowsegg.terms import Commutator, Field, Integral, Polynomial, Weight, add_to, free_in
-from flowsegg.terms.weights import monomials
+from flowsegg.terms import Commutator, Field, Integral, Linear, Polynomial, Weight, add_to, free_in
+from flowsegg.terms.weights import monomials, plain, polynomial
 
-Terms = dict[Any, Weight]
+Terms = dict[Linear, Weight]
 
 # Up to this many terms, a sum is merged in more than one order.
 _SHORT_SUM = 24
@@ -32,24 +34,24 @@ class Factoring:
         self._budget = budget
         self._measure = Measure()
         self._products = Products()
-        self._factored: dict[Any, Any] = {}
-        self._plain: dict[Any, Any] = {}
-        self._signed: dict[Any, Any] = {}
+        self._factored: dict[Linear, Linear] = {}
+        self._plain: dict[Linear, Linear] = {}
+        self._signed: dict[Linear, Linear] = {}
 
-    def factored(self, term: Any) -> Any:
+    def factored(self, term: Kind) -> Kind:
         """A point or a field with as few names as linearity gives it."""
         return self.signed(self._spread_weights(self._factor(self.plain(term))))
 
-    def plain(self, term: Any) -> Any:
+    def plain(self, term: Kind) -> Kind:
         """`term` with common weights outside its slots, and its brackets in one orientation."""
         if term not in self._plain:
             pairs = [
                 (self._refilled(t, [self.plain(s) for s in slots(t)]), w) for t, w in term.terms
             ]
-            self._plain[term] = term.sum_class.of(pairs)
-        return self._plain[term]
+            self._plain[term] = summed(term, pairs)
+        return cast(Kind, self._plain[term])
 
-    def signed(self, term: Any) -> Any:
+    def signed(self, term: Kind) -> Kind:
         """`term` with its signs and denominators in its slots, where they read better there."""
         if term not in self._signed:
             pairs = []
@@ -73,14 +75,16 @@ class Factoring:
                         if len(slot.terms) > 1
                     ]
                 pairs.append(min(options, key=lambda p: sum(map(self._measure.clutter, p))))
-            self._signed[term] = term.sum_class.of(pairs)
-        return self._signed[term]
+            self._signed[term] = summed(term, pairs)
+        return cast(Kind, self._signed[term])
 
-    def _refilled(self, term: Any, values: list[Any]) -> Any:
+    def _refilled(self, term: Linear, values: list[Linear]) -> Linear:
         if not values:
             return term
         bound = term.variable if isinstance(term, Integral) else None
-        weights, values = map(list, zip(*[primitive(v, bound) for v in values], strict=True))
+        pairs = [primitive(value, bound) for value in values]
+        weights, values = [weight for weight, _ in pairs], [value for _, value in pairs]
+        made: Linear
         if isinstance(term, Commutator) and all(values):
             sign, made = bracket(*values)
         else:
@@ -88,7 +92,7 @@ class Factoring:
         weight = sign * prod(weights)
         return made if weight == 1 else made * weight
 
-    def _factor(self, term: Any) -> Any:
+    def _factor(self, term: Kind) -> Kind:
         if term not in self._factored:
             self._budget.check()
             total: Terms = dict(term.terms)
@@ -105,15 +109,15 @@ class Factoring:
                 for part, weight in _joined_ranges(dict(whole.terms)).items():
                     values = [self._factor(slot) for slot in slots(part)]
                     pairs.append((self._refilled(part, values), weight))
-                options.append(term.sum_class.of(pairs))
+                options.append(summed(term, pairs))
             self._factored[term] = self._measure.least(options)
-        return self._factored[term]
+        return cast(Kind, self._factored[term])
 
     def _merged(self, total: Terms, fields_first: int) -> Terms:
         """Merge terms that differ in one slot, those that save most first."""
         size = self._measure.size
         while len(total) > 1:
-            groups: dict[Hashable, dict[Any, int]] = {}
+            groups: dict[Hashable, dict[Linear, int]] = {}
             for term, weight in total.items():
                 if not (isinstance(term, Integral) and term.variable in free_in([weight])):
                     for at in range(len(slots(term))):
@@ -134,17 +138,17 @@ class Factoring:
             total = {term: weight for term, weight in total.items() if weight}
         return total
 
-    def _merge(self, group: dict[Any, int], total: Terms) -> Any:
+    def _merge(self, group: dict[Linear, int], total: Terms) -> Linear:
         first, place = next(iter(group.items()))
         pairs = []
         for term, at in group.items():
             sign = -1 if isinstance(term, Commutator) and at != place else 1
             pairs.append((slots(term)[at], sign * total.pop(term)))
         values = slots(first)
-        values[place] = values[place].sum_class.of(pairs)
+        values[place] = summed(values[place], pairs)
         return self._refilled(first, values)
 
-    def _spread_weights(self, term: Any) -> Any:
+    def _spread_weights(self, term: Kind) -> Kind:
         """Put a factor of a weight in a slot, where that saves names: a*A(u, (s + t)*v)."""
         if not any(len(monomials(weight)) > 1 for _, weight in term.terms):
             return term
@@ -158,17 +162,17 @@ class Factoring:
                         inner = slots(part)[0] * divided(weight, outer)[0]
                         options.append(with_slot(part, 0, inner) * outer)
             pairs.append((min(options, key=self._measure.size), 1))
-        return term.sum_class.of(pairs)
+        return summed(term, pairs)
 
 
-def _monomials(weight: Any) -> list[Weight]:
-    return [monomial if monomial.free else 1 for monomial, _ in weight.terms]
+def _monomials(weight: Weight) -> list[Weight]:
+    return [plain(polynomial({monomial: 1})) for monomial in monomials(weight)]
 
 
 def _joined_ranges(total: Terms) -> Terms:
     """∫ₐᶜ f − ∫ₐᵇ f = ∫ᵇᶜ f."""
     joined = dict(total)
-    waiting: dict[Any, Any] = {}
+    waiting: dict[Hashable, Integral] = {}
     for term, weight in total.items():
         if isinstance(term, Integral):
             start = term.variable, term.body, term.lower
@@ -178,5 +182,6 @@ def _joined_ranges(total: Terms) -> Terms:
             del joined[term], joined[other]
             if isinstance(weight, Polynomial) or weight > 0:
                 other, term, weight = term, other, -weight
-            add_to(joined, Integral.assemble(*start[:2], term.upper, other.upper), -weight)
+            between: Linear = Integral.assemble(*start[:2], term.upper, other.upper)
+            add_to(joined, between, -weight)
     return joined

@@ -1,7 +1,7 @@
 """The best form of a point or a field, with the best forms of its base points inside."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import cast
 
 from flowsegg.algebra.multiples import primitive
 from flowsegg.forms.costs import Measure
@@ -11,11 +11,13 @@ from flowsegg.forms.normal_forms import Expansions
 from flowsegg.forms.pool import Pool
 from flowsegg.forms.proposals import Proposals
 from flowsegg.forms.slots import (
+    Kind,
     factors,
     filled,
     linear_arguments,
     slots,
     summands,
+    summed,
 )
 from flowsegg.kernel.calculus.scalars import divided, leading_term
 from flowsegg.search.egraph.extraction import Stuck
@@ -48,11 +50,11 @@ class Finder:
         self.factoring = Factoring(forms.budget)
         self._proposals = Proposals(forms, using)
         self._limit = forms.work + forms.effort.work
-        self._best: dict[Any, Any] = {}
-        self._dressed: dict[Any, Any] = {}
+        self._best: dict[Linear, Linear] = {}
+        self._dressed: dict[Linear, Linear] = {}
         self._flows: dict[Flow, Flow] = {}
 
-    def best(self, term: Any) -> Any:
+    def best(self, term: Kind) -> Kind:
         """The cheapest form that is found for a point or a field."""
         if term not in self._best:
             # A proposal may hold the very point that it is meant to replace.
@@ -63,23 +65,26 @@ class Finder:
                 found = list(self.attempts(term))
             best = self._best[term] = self.measure.least([*found, term])
             self._best.setdefault(best, best)
-        return self._best[term]
+        return cast(Kind, self._best[term])
 
-    def attempts(self, term: Any) -> Iterator[Any]:
+    def attempts(self, term: Kind) -> Iterator[Kind]:
         """Forms of a point or a field, as they are found."""
         if isinstance(term, Symbol | NamedField) and not self.forms.assumptions:
             return
         if isinstance(term, Field):
             at = fresh(PointVariable, term.free)
-            for form in self.attempts(_value(term, at)):
-                yield as_field(at, form)
-            return
+            yield from (cast(Kind, as_field(at, form)) for form in self.attempts(_value(term, at)))
+        elif isinstance(term, Point):
+            yield from cast(Iterator[Kind], self._attempts(term))
+
+    def _attempts(self, term: Point) -> Iterator[Point]:
         try:
             target = self.forms.whole(term)
         except Stuck:
             target = None
-        if target is not term and self._best.get(target, target) is not target:
-            yield self._best[target]
+        known = target if target is None or target is term else self._best.get(target, target)
+        if isinstance(known, Point) and known is not target:
+            yield known
         elif target is not None:
             yield from self._from_normal_form(term, target)
             if target.flags & HAS_INTEGRAL:
@@ -117,7 +122,7 @@ class Finder:
 
     def _written(self, combination: Point) -> Point:
         dressed = self.dressed(combination)
-        return self.measure.least([self.factoring.factored(dressed), dressed])  # type: ignore[no-any-return]
+        return self.measure.least([self.factoring.factored(dressed), dressed])
 
     def _by_true_cost(self, pool: Pool) -> Point:
         """Go downhill once more, now counting what factoring and weights do to the cost."""
@@ -136,28 +141,28 @@ class Finder:
                 return best
             tableau.pivot(chosen.entering, chosen.leaving)
 
-    def _refined(self, term: Any) -> Any:
+    def _refined(self, term: Kind) -> Kind:
         """`term` after a search of its own for each sum in a slot."""
 
-        def visit(whole: Any) -> Any:
-            pairs = []
-            for part, weight in whole.terms:
-                values = [self.best(s) if len(s.terms) > 1 else visit(s) for s in slots(part)]
-                pairs.append((filled(part, values), weight))
-            return whole.sum_class.of(pairs)
-
-        refined = visit(term)
+        refined = self._with_best_slots(term)
         return self.measure.least([term, self.factoring.factored(refined), refined])
 
-    def dressed(self, term: Any) -> Any:
+    def _with_best_slots(self, whole: Kind) -> Kind:
+        pairs = []
+        for part, weight in whole.terms:
+            inner = [self.best(s) if s.terms[1:] else self._with_best_slots(s) for s in slots(part)]
+            pairs.append((filled(part, inner), weight))
+        return summed(whole, pairs)
+
+    def dressed(self, term: Kind) -> Kind:
         """`term` with the best form of each part in which it is not linear."""
         if term not in self._dressed:
             self._dressed[term] = self._dress(term)
-        return self._dressed[term]
+        return cast(Kind, self._dressed[term])
 
-    def _dress(self, term: Any) -> Any:
+    def _dress(self, term: Linear) -> Linear:
         if isinstance(term, Sum):
-            return term.sum_class.of([(self.dressed(part), w) for part, w in term.terms])
+            return summed(term, [(self.dressed(part), w) for part, w in term.terms])
         if isinstance(term, Formula):
             return self.best(term)
         if isinstance(term, Apply):
@@ -175,7 +180,8 @@ class Finder:
     def _flow(self, flow: Flow) -> Flow:
         if flow not in self._flows:
             options = rescaled(Flow(self.best(flow.field), flow.time))
-            self._flows[flow] = self.measure.least([applied(f, _ANY) for f in options]).head
+            values = {applied(option, _ANY): option for option in options}
+            self._flows[flow] = values[self.measure.least(values)]
         return self._flows[flow]
 
 

@@ -1,13 +1,12 @@
 """Ever cheaper forms of one expression."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
-from typing import Any
 
 from flowsegg.forms.consequences import consequences
 from flowsegg.forms.costs import Cost, Measure
 from flowsegg.forms.finder import Finder
-from flowsegg.forms.inputs import definitions, worked_out
+from flowsegg.forms.inputs import Named, definitions, worked_out
 from flowsegg.forms.normal_forms import NormalForms
 from flowsegg.forms.operators import operator_forms
 from flowsegg.kernel.calculus.evaluation import evaluated
@@ -17,7 +16,8 @@ from flowsegg.limits import deep
 from flowsegg.search.budget import Budget
 from flowsegg.search.egraph.saturation import Saturation
 from flowsegg.search.theory import Theory
-from flowsegg.terms import Assumption, Expr, Linear, Operator
+from flowsegg.terms import Assumption, Linear, Operator
+from flowsegg.terms.claims import Side
 from flowsegg.terms.weights import as_polynomial, as_weight
 
 # A form is passed on before the end only if this much work has been done since the last one.
@@ -25,8 +25,12 @@ _WORTH_SAVING = 8000
 
 
 def improving_forms(
-    expr: Any, using: Sequence[Any], assumptions: Sequence[Assumption], cost: Cost, budget: Budget
-) -> Iterator[Expr]:
+    expr: Side,
+    using: Iterable[object],
+    assumptions: Sequence[Assumption],
+    cost: Cost,
+    budget: Budget,
+) -> Iterator[Side]:
     """The evaluated `expr`, and then forms that each cost less than the one before."""
     steps = _improving(expr, definitions(using), assumptions, cost, budget)
     while (form := deep(next)(steps, None)) is not None:
@@ -34,8 +38,8 @@ def improving_forms(
 
 
 def _improving(
-    expr: Any, using: Sequence[Any], assumptions: Sequence[Assumption], cost: Cost, budget: Budget
-) -> Iterator[Expr]:
+    expr: Side, using: list[Named], assumptions: Sequence[Assumption], cost: Cost, budget: Budget
+) -> Iterator[Side]:
     measure = Measure(cost)
     if not isinstance(expr, Linear):
         yield (weight := as_polynomial(as_weight(expr)))
@@ -66,5 +70,5 @@ def _improving(
             yield (last := best)
 
 
-def attempts(expr: Linear, finder: Finder) -> Iterator[Any]:
+def attempts(expr: Linear, finder: Finder) -> Iterator[Linear]:
     return operator_forms(expr, finder) if isinstance(expr, Operator) else finder.attempts(expr)

@@ -1,9 +1,10 @@
 """The input as the search takes it: the definitions that it may use, and all else worked out."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from typing import TypeAlias, TypeVar
+from typing import TypeAlias, cast
 
 from flowsegg.errors import KindError
+from flowsegg.forms.slots import Kind
 from flowsegg.terms import (
     PENDING,
     Apply,
@@ -12,7 +13,6 @@ from flowsegg.terms import (
     Field,
     FieldSum,
     Formula,
-    Linear,
     NamedField,
     Pending,
     Point,
@@ -28,8 +28,6 @@ from flowsegg.terms import (
 #: A definition that a form can hold by its name.
 Named: TypeAlias = Definition | NamedField
 Evaluator: TypeAlias = Callable[[Sequence[Point]], list[Point]]
-
-L = TypeVar("L", bound=Linear)
 
 
 def definitions(using: Iterable[object]) -> list[Named]:
@@ -71,7 +69,7 @@ def is_worked_out(term: Expr) -> bool:
     return all(isinstance(p, Use) or not isinstance(p, Pending) for p in as_spelt(term))
 
 
-def worked_out(expr: L, using: Collection[Named], evaluated: Evaluator) -> L:
+def worked_out(expr: Kind, using: Collection[Named], evaluated: Evaluator) -> Kind:
     """`expr` evaluated, but for the names in `using` that stand outside every derivative."""
 
     def rule(term: Expr) -> Expr | None:
@@ -92,15 +90,15 @@ def worked_out(expr: L, using: Collection[Named], evaluated: Evaluator) -> L:
         return None
 
     visit = rewriter(rule)
-    return visit(expr)
+    return cast(Kind, visit(expr))
 
 
 def as_field(at: PointVariable, value: Point) -> Field:
     """The field at ↦ value, without a formula where there need be none."""
     pairs = []
     for term, weight in value.terms:
-        is_value = isinstance(term, Apply) and term.base is at and not term.directions
-        if not is_value or not isinstance(term.head, Field) or at in term.head.free:
+        head = term.head if isinstance(term, Apply) and term.argument is at else None
+        if not isinstance(head, Field) or at in head.free:
             return Formula.assemble(at, value)
-        pairs.append((term.head, weight))
+        pairs.append((head, weight))
     return FieldSum.of(pairs)

@@ -1,26 +1,33 @@
 """Distinct equal forms of one expression."""
 
-from collections.abc import Iterator, Sequence
-from itertools import islice
-from typing import Any
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from itertools import islice, tee, zip_longest
 
 from flowsegg.algebra.lie.folding import with_folded_flows
 from flowsegg.algebra.multiples import primitive
 from flowsegg.forms.consequences import consequences
 from flowsegg.forms.costs import Measure
-from flowsegg.forms.finder import Finder, rescaled
+from flowsegg.forms.finder import Finder
 from flowsegg.forms.improvement import attempts, improving_forms
-from flowsegg.forms.inputs import as_field, definitions, worked_out
+from flowsegg.forms.inputs import Named, as_field, definitions, names_in, worked_out
+from flowsegg.forms.integrals import Integrals
+from flowsegg.forms.kinds import kind_of, letters_of
+from flowsegg.forms.lie_products import as_composition, as_operator
 from flowsegg.forms.normal_forms import NormalForms
-from flowsegg.forms.slots import slots, with_slot
+from flowsegg.forms.proofs import Equality, Provided, follows_by_expanding, share_of
+from flowsegg.forms.slots import Kind, replaced, slots, with_slot
 from flowsegg.language.printing import size
 from flowsegg.limits import deep
 from flowsegg.search.budget import Budget
 from flowsegg.search.egraph.saturation import Saturation
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
+    HAS_INTEGRAL,
+    NONLINEAR,
     Apply,
     Assumption,
+    Claim,
     Expr,
     Field,
     Flow,
@@ -36,49 +43,127 @@ from flowsegg.terms import (
     rewriter,
     subterms,
 )
+from flowsegg.terms.claims import Side
 
 # For each form that is asked for, this many are looked at.
 _SURPLUS = 3
 _PER_BASE_POINT = 6
 _MOST_VARIED = 6
+# A list holds one form of each kind for every so many that are asked for.
+_PER_KIND = 10
+_MOST_OF_A_KIND = 100
+# The proof of one form may make this many rows.
+_MOST_ROWS = 1_500_000
 
 
-@deep
 def equal_forms(
-    expr: Any, using: Sequence[Any], assumptions: Sequence[Assumption], budget: Budget, limit: int
-) -> list[Expr]:
-    """At most `limit` forms of `expr`, smallest first. None is a reordering of another."""
-    using = definitions(using)
+    expr: Side,
+    using: Sequence[object],
+    assumptions: Sequence[Assumption],
+    budget: Budget,
+    limit: int,
+) -> Iterator[tuple[Side, Provided]]:
+    """At most `limit` forms of `expr` that differ in kind, each as soon as it is proved.
+
+    The two smallest come first. Then integrals, Lie operators and closed forms take turns.
+    """
+    steps = islice(_proved(expr, definitions(using), assumptions, budget, limit), limit)
+    while (found := deep(next)(steps, None)) is not None:
+        yield found
+
+
+def _proved(
+    expr: Side, using: list[Named], assumptions: Sequence[Assumption], budget: Budget, limit: int
+) -> Iterator[tuple[Side, Provided]]:
+    equality = Equality(expr, assumptions)
+    kinds: Counter[Hashable] = Counter()
+    seen: set[Hashable] = set()
+
+    def new(family: Iterable[Side], most: int) -> Iterator[tuple[Side, Provided]]:
+        for form in family:
+            kind, letters = kind_of(form), letters_of(form)
+            if kinds[kind] < most and seen.isdisjoint([form, letters]):
+                seen.add(form)
+                if (provided := equality.provided(form, share_of(budget, _MOST_ROWS))) is not None:
+                    kinds[kind] += 1
+                    seen.add(letters)
+                    yield form, provided
+
     if not isinstance(expr, Linear):
-        return list(improving_forms(expr, using, assumptions, size, budget))[::-1][:limit]
+        yield from new(list(improving_forms(expr, using, assumptions, size, budget))[::-1], limit)
+        return
     saturation = Saturation(budget)
     start = worked_out(expr, using, saturation.evaluated)
     forms = NormalForms(Theory(assumptions, saturation))
     finder = Finder(forms, using, Measure())
+    families = [
+        _at_a_point(start, lambda point: _with_integrals(point, finder)),
+        _at_a_point(start, lambda point: _with_operators(point, finder)),
+        closed := _closed(start, forms, finder, using, limit),
+    ]
+    yield from islice(new(closed, 1), 2)
+    # Each family is gone through once for each further form of a kind.
+    copies = [tee(family, min(-(-limit // _PER_KIND), _MOST_OF_A_KIND)) for family in families]
+    for most, turn in enumerate(zip(*copies, strict=True), 1):
+        for each in zip_longest(*[new(family, most) for family in turn]):
+            yield from filter(None, each)
+
+
+def _closed(
+    start: Linear, forms: NormalForms, finder: Finder, using: Sequence[Named], limit: int
+) -> list[Linear]:
+    """Forms with no new integral or Lie operator, smallest first."""
     found = [start, *attempts(start, finder)]
     for source, known in consequences(start, forms):
         found += [source, *attempts(source, Finder(known, using, Measure()))]
+    found += _at_a_point(start, lambda point: _forms(point, finder, limit))
+    return _distinct(found, finder)
+
+
+def _at_a_point(start: Linear, forms: Callable[[Point], Iterable[Point]]) -> Iterator[Linear]:
+    """These forms of a point, or of a field by way of its value."""
     if isinstance(start, Field):
         at = fresh(PointVariable, start.free)
-        found += [as_field(at, form) for form in _forms(applied(start, at), finder, limit)]
+        yield from (as_field(at, form) for form in forms(applied(start, at)))
     elif isinstance(start, Point):
-        found += _forms(start, finder, limit)
-    return _distinct(found, finder)[:limit]
+        yield from forms(start)
 
 
-def _distinct(found: list[Any], finder: Finder) -> list[Any]:
+def _with_integrals(point: Point, finder: Finder) -> Iterator[Point]:
+    return (form for form in Integrals(finder).of(point) if form.flags & HAS_INTEGRAL)
+
+
+def _with_operators(point: Point, finder: Finder) -> Iterator[Point]:
+    """At most one form. Names stay shut in the operators, but a point must show its flows."""
+    if not point.flags & NONLINEAR:
+        # Linear fields are operators already, and Lie operators would reverse their order.
+        return
+    fields = [name for name in names_in([finder.best(point)]) if isinstance(name, Field)]
+    spellings = [worked_out(finder.best(point), fields, finder.forms.evaluated)]
+    if finder.forms.whole(point) is not None:
+        spellings += finder.forms.expanded([point])
+    for guess in (as_operator, as_composition):
+        for spelling in spellings:
+            form = guess(spelling)
+            if form is not None and follows_by_expanding(Claim.of(spelling, form)):
+                yield form
+                return
+
+
+def _distinct(found: Iterable[Kind], finder: Finder) -> list[Kind]:
     """Where a sign or a weight stands makes no difference. The first of each kind is kept."""
 
-    def rule(term: Expr) -> Any:
+    def rule(term: Expr) -> Expr | None:
         if isinstance(term, LieDerivative) and term.field:
             weight, field = primitive(skeleton(term.field))
             return LieDerivative(field) * weight
         if isinstance(term, Linear) and not isinstance(term, Operator):
-            return finder.factoring.plain(term.map(skeleton))
+            inside: Linear = term.map(skeleton)
+            return finder.factoring.plain(inside)
         return None
 
     skeleton = rewriter(rule)
-    kinds: dict[Any, Any] = {}
+    kinds: dict[Expr, Kind] = {}
     for form in sorted(found, key=finder.measure.size):
         kinds.setdefault(skeleton(form), form)
     return sorted(kinds.values(), key=finder.measure.key)
@@ -110,14 +195,15 @@ def _combinations(point: Point, finder: Finder, most: int) -> list[Point]:
 
 def _varied(whole: Point, finder: Finder) -> Iterator[Point]:
     """`whole` with one part in another form, wherever that part stands."""
-    parts = subterms([whole], lambda term: isinstance(term, Point))[::-1]
+    inside = subterms([whole], lambda term: isinstance(term, Point))
+    parts = [part for part in reversed(inside) if isinstance(part, Point)]
     bases = {part.base for part in parts if isinstance(part, Apply)}
     for part in parts:
         others = list(_rewritten(part))
         if part in bases and part.depth:
             others += _combinations(part, finder, _PER_BASE_POINT)
         for other in others:
-            yield rewriter({part: other}.get)(whole)
+            yield replaced(whole, part, other)
 
 
 def _rewritten(part: Point) -> Iterator[Point]:
@@ -135,8 +221,6 @@ def _rewritten(part: Point) -> Iterator[Point]:
             )
     if isinstance(part, Apply) and isinstance(part.head, Flow):
         (field, time), base, directions = part.head.parts, part.base, part.directions
-        flows = [flow for flow in rescaled(part.head)[2:] if isinstance(flow.time, Polynomial)]
-        yield from [applied(flow, base, directions) for flow in flows]
         if isinstance(time, Polynomial) and len(time.terms) > 1 and len(directions) < 2:
             for monomial, c in time.terms:
                 first, then = Flow(field, monomial * c), Flow(field, time - monomial * c)

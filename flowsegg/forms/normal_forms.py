@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import cast
 
 from flowsegg.algebra.lie import readable
 from flowsegg.algebra.positions import points_in
 from flowsegg.forms.effort import THOROUGH, Effort
+from flowsegg.forms.slots import Kind
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import Expansion
 from flowsegg.search.budget import Budget
@@ -19,6 +21,7 @@ from flowsegg.terms import (
     Definition,
     Expr,
     Field,
+    Linear,
     Point,
     Symbol,
     rewriter,
@@ -44,7 +47,7 @@ class Expansions:
         self._expansion = Expansion()
         self._known: dict[Point, Point] = {}
         self._evaluated: dict[Point, Point] = {}
-        self._folded: dict[Point | Field, Point | Field] = {}
+        self._folded: dict[Linear, Linear] = {}
 
     def evaluated(self, terms: Sequence[Point]) -> list[Point]:
         return [evaluated(_with_flat_definitions(term)) for term in terms]
@@ -107,13 +110,14 @@ class Expansions:
             ready = [p for p in inside if isinstance(p, Point) and 0 < counts.get(p, 0) <= longest]
             if not ready or sum([counts[part] for part in ready]) > _UNCOLLECTED * longest:
                 return None
-            term = rewriter(dict(zip(ready, self.expanded(ready), strict=True)).get)(term)
+            forms: dict[Expr, Point] = dict(zip(ready, self.expanded(ready), strict=True))
+            term = rewriter(forms.get)(term)
         return term if len(term.terms) <= longest else None
 
-    def folded(self, term: Point | Field) -> Point | Field:
+    def folded(self, term: Kind) -> Kind:
         if term not in self._folded:
             self._folded[term] = readable(term)
-        return self._folded[term]
+        return cast(Kind, self._folded[term])
 
 
 class NormalForms(Expansions):
@@ -151,7 +155,8 @@ def _with_flat_definitions(term: Point) -> Point:
 @lru_cache(maxsize=64)
 def _flat(definition: Definition) -> Definition:
     """The claims of a file share their definitions, so each body is worked out once."""
-    body = evaluated(_with_flat_definitions(definition.body))
+    body = definition.body
+    body = evaluated(_with_flat_definitions(body)) if isinstance(body, Point) else body
     return Definition(definition.name, definition.parameters, body)
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any
 
 from flowsegg.algebra.toolbox import (
     add_factorized,
@@ -17,6 +16,7 @@ from flowsegg.terms import (
     Commutator,
     Field,
     LieDerivative,
+    Linear,
     Operator,
     OperatorSum,
     Product,
@@ -26,7 +26,7 @@ from flowsegg.terms import (
 )
 
 
-def operator_forms(operator: Operator, finder: Finder) -> Iterator[Any]:
+def operator_forms(operator: Operator, finder: Finder) -> Iterator[Linear]:
     with_best_fields = rewriter(lambda part: finder.best(part) if isinstance(part, Field) else None)
     yield (form := with_best_fields(operator))
     for steps in (
@@ -59,4 +59,4 @@ def _with_commutators(operator: Operator) -> Operator:
                     waiting.append(product([*before, both, *after]))
                     add_to(total, waiting[-1], total[term])
                     total[term] = total[swapped] = 0
-    return OperatorSum.collected(total)  # type: ignore[no-any-return]
+    return OperatorSum.collected(total)

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, product
-from typing import Any
+from typing import TypeAlias
 
 from flowsegg.search.solver.matching import Match, Matcher
 from flowsegg.terms import (
     Apply,
+    Expr,
     Field,
     FieldSymbol,
     Flow,
@@ -15,6 +16,7 @@ from flowsegg.terms import (
     Member,
     Point,
     Symbol,
+    Value,
     Weight,
     WeightVariable,
     applied,
@@ -26,29 +28,32 @@ _MOST_COMPLETIONS = 8
 # Sums in base points can be matched in very many ways.
 _MOST_STEPS = 1500
 
+#: The terms to try, for values of a template's variables and for directions.
+Builder: TypeAlias = Callable[[list[Value], list[Point]], list[Point]]
+
 
 @dataclass
 class Template:
-    """A sum in `variables`. `build` gives the terms to try for values and directions."""
+    """A sum in `variables`, of which `atoms` are looked for."""
 
     variables: Sequence[Symbol]
     # What a variable stands for if nothing tells.
-    defaults: Sequence[Any]
+    defaults: Sequence[Value]
     atoms: Sequence[Point]
-    build: Callable[[list[Any], list[Any]], list[Point]]
+    build: Builder
     #: How many pairs of terms have been compared so far.
     steps: int = 0
-    _seen: dict[Symbol, dict[Any, None]] = field(default_factory=dict)
+    _seen: dict[Symbol, dict[Value, None]] = field(default_factory=dict)
 
     def instances(self, term: Point, weights: Sequence[Weight]) -> list[Point]:
         """The terms to try for each instance or derivative in which `term` stands."""
         matcher, found = _Matcher(self.variables), []
         for atom in self.atoms:
-            if not self._may_match(atom, term):
-                continue
-            for match in matcher.matches(atom, term):
-                if all(name is self.variables[-1] and d for name, d in match.derivatives):
-                    directions = [direction for _, direction in match.derivatives]
+            for match in matcher.matches(atom, term) if self._may_match(atom, term) else ():
+                directions = [
+                    d for name, d in match.derivatives if d and name is self.variables[-1]
+                ]
+                if len(directions) == len(match.derivatives):
                     for values in self._completed(match, weights):
                         found += self.build(list(values), directions)
         self.steps += matcher.steps
@@ -60,20 +65,20 @@ class Template:
             return False
         return type(atom) is type(term) and (atom.free - term.free).issubset(self.variables)
 
-    def _continued(self, term: Any) -> list[Point]:
+    def _continued(self, term: Point) -> list[Point]:
         """A composition of flows whose last one has merged with a further flow of its field."""
-        last: Any = self.atoms[0] if len(self.atoms) == 1 else None
-        if not (is_flow(last) and is_flow(term)) or last.head.field is not term.head.field:
+        last, merged = as_flow(self.atoms[0]) if len(self.atoms) == 1 else None, as_flow(term)
+        if not last or not merged or last[0].field is not merged[0].field:
             return []
         found = []
-        for match in _Matcher(self.variables).matches(last.base, term.base):
+        for match in _Matcher(self.variables).matches(last[1], merged[1]):
             if len(match.values) == len(self.variables) and not match.derivatives:
-                rest = Flow(term.head.field, term.head.time - plug(last.head.time, match.values))
+                rest = Flow(last[0].field, merged[0].time - plug(last[0].time, match.values))
                 values = [match.values[name] for name in self.variables]
                 found += [applied(rest, start) for start in self.build(values, []) if rest.time]
         return found
 
-    def _completed(self, match: Match, weights: Sequence[Weight]) -> Iterator[tuple[Any, ...]]:
+    def _completed(self, match: Match, weights: Sequence[Weight]) -> Iterator[tuple[Value, ...]]:
         """An atom may lack some variables. They take the values that other atoms gave them."""
         choices = []
         for name, default in zip(self.variables, self.defaults, strict=True):
@@ -87,8 +92,11 @@ class Template:
         return islice(product(*choices), _MOST_COMPLETIONS)
 
 
-def is_flow(term: Any) -> bool:
-    return isinstance(term, Apply) and isinstance(term.head, Flow) and not term.directions
+def as_flow(term: object) -> tuple[Flow, Point] | None:
+    """The flow and its initial value, if `term` is the value of one."""
+    if isinstance(term, Apply) and isinstance(term.head, Flow) and term.argument is not None:
+        return term.head, term.argument
+    return None
 
 
 class _Matcher(Matcher):
@@ -96,7 +104,7 @@ class _Matcher(Matcher):
 
     steps = 0
 
-    def _point(self, pattern: Any, target: Any, match: Match, derived: bool) -> Iterator[Match]:
+    def _point(self, pattern: Point, target: Point, match: Match, derived: bool) -> Iterator[Match]:
         self.steps += 1
         if self.steps > _MOST_STEPS:
             return
@@ -107,40 +115,43 @@ class _Matcher(Matcher):
                     values = [*bound.values.values(), *[d for _, d in bound.derivatives]]
                     if target.variable not in free_in(values):
                         yield bound
-        elif (start := self._earlier(pattern, target, match)) is not None:
-            yield match.with_value(pattern.base, start)
+        elif (earlier := self._earlier(pattern, target, match)) is not None:
+            yield earlier
         else:
             yield from super()._point(pattern, target, match, derived)
 
-    def _earlier(self, pattern: Any, target: Any, match: Match) -> Point | None:
-        """The x for which E(F, t, x) is E(F, s, y), where t is known."""
-        if not (is_flow(pattern) and is_flow(target)):
+    def _earlier(self, pattern: Point, target: Point, match: Match) -> Match | None:
+        """The match with the x for which E(F, t, x) is E(F, s, y), where t is known."""
+        if not (wanted := as_flow(pattern)) or not (given := as_flow(target)):
             return None
-        flow = pattern.head
-        if not self._is_hole(pattern.base, match) or self._is_open(flow, match):
+        (flow, x), (other, y) = wanted, given
+        if not isinstance(x, Symbol) or not self._is_hole(x, match) or self._is_open(flow, match):
             return None
-        flow = plug(flow, match.values)
-        if flow.field is not target.head.field or flow.time == target.head.time:
+        if plug(flow.field, match.values) is not other.field:
             return None
-        return applied(Flow(flow.field, target.head.time - flow.time), target.base)
+        rest = other.time - plug(flow.time, match.values)
+        return match.with_value(x, applied(Flow(other.field, rest), y)) if rest else None
 
-    def _head(self, pattern: Any, target: Any, match: Match, derived: bool) -> Iterator[Match]:
+    def _head(self, pattern: Expr, target: Expr, match: Match, derived: bool) -> Iterator[Match]:
         if isinstance(pattern, Flow) and isinstance(target, Flow):
-            name, value = pattern.field, target.field
+            for bound in self._name(pattern.field, target.field, match):
+                yield from self._time(pattern.time, target.time, bound)
         elif isinstance(pattern, Member) and isinstance(target, Member):
-            name, value = pattern.family, target.family  # type: ignore[assignment]
+            for bound in self._name(pattern.family, target.family, match):
+                if pattern.order == target.order:
+                    yield from self._time(pattern.time, target.time, bound)
         elif isinstance(pattern, FieldSymbol) and isinstance(target, Field):
-            name, value = pattern, target
+            yield from self._name(pattern, target, match)
         else:
-            return
-        if self._is_hole(name, match):  # type: ignore[arg-type]
-            match = match.with_value(name, value)  # type: ignore[arg-type]
-        elif self._is_open(name, match) or plug(name, match.values) is not value:
-            return
-        if isinstance(pattern, FieldSymbol):
+            yield from super()._head(pattern, target, match, False)
+
+    def _name(self, name: Expr, value: Expr, match: Match) -> Iterator[Match]:
+        if isinstance(name, Symbol) and name in self._variables and name not in match.values:
+            # What stands for a linear field must be linear.
+            if getattr(value, "is_linear", False) or not getattr(name, "is_linear", False):
+                yield match.with_value(name, value)
+        elif not self._is_open(name, match) and plug(name, match.values) is value:
             yield match
-        elif isinstance(pattern, Flow) or pattern.order == target.order:
-            yield from self._time(pattern.time, target.time, match)
 
     def _time(self, pattern: Weight, target: Weight, match: Match) -> Iterator[Match]:
         unknown = sorted((free_in([pattern]) & self._variables).difference(match.values), key=str)

@@ -121,4 +121,4 @@ class Pool:
             echelon.insert(Row(dict(self._values[number].terms), {self._terms[number]: -1}))
         rest = Row(dict(self._target.terms))
         echelon.reduce(rest)
-        return PointSum.of([*rest.entries.items(), *rest.sources.items()])  # type: ignore[no-any-return]
+        return PointSum.of([*rest.entries.items(), *rest.sources.items()])

@@ -5,16 +5,19 @@ and a product of sums is a factorisation of it into linear factors.
 """
 
 from collections import Counter
+from collections.abc import Hashable
 from itertools import combinations
 from math import prod
-from typing import Any
+from typing import TypeAlias
 
 from flowsegg.forms.slots import factors, filled, slots
 from flowsegg.kernel.calculus.scalars import divided
-from flowsegg.terms import Apply, PointSum, ScalarVariable, Use, Weight, add_to
+from flowsegg.terms import Apply, Linear, Point, PointSum, ScalarVariable, Use, Weight, add_to
 from flowsegg.terms.weights import monomials, multiply_monomials, polynomial, powers_of
 
-Family = tuple[tuple[Any, Weight], ...]
+Derivative: TypeAlias = Apply | Use
+Family: TypeAlias = tuple[tuple[Derivative, Weight], ...]
+Terms: TypeAlias = tuple[tuple[Linear, Weight], ...]
 
 _MOST_TERMS = 400
 _MOST_DIRECTIONS = 16
@@ -24,10 +27,10 @@ _MOST_TRIED = 200
 
 class Products:
     def __init__(self) -> None:
-        self._done: dict[Family, Family] = {}
+        self._done: dict[Family, Terms] = {}
 
-    def found_in(self, total: dict[Any, Weight]) -> dict[Any, Weight]:
-        families: dict[Any, list[tuple[Any, Weight]]] = {}
+    def found_in(self, total: dict[Linear, Weight]) -> dict[Linear, Weight]:
+        families: dict[Hashable, list[tuple[Derivative, Weight]]] = {}
         for term, weight in total.items():
             if isinstance(term, Apply | Use) and len(term.directions) > 1:
                 key = *term.parts[:2], len(term.directions)
@@ -39,14 +42,14 @@ class Products:
                     self._done[family] = _with_product(family)
                 for term, _ in family:
                     del result[term]
-                for term, weight in self._done[family]:
-                    add_to(result, term, weight)
+                for made, weight in self._done[family]:
+                    add_to(result, made, weight)
         return result
 
 
-def _connected(family: list[tuple[Any, Weight]]) -> list[Family]:
+def _connected(family: list[tuple[Derivative, Weight]]) -> list[Family]:
     """`family` in parts that share no direction."""
-    parts: list[tuple[set[Any], list[tuple[Any, Weight]]]] = []
+    parts: list[tuple[set[Point], list[tuple[Derivative, Weight]]]] = []
     for pair in family:
         directions, members = set(pair[0].directions), [pair]
         for part in [part for part in parts if not directions.isdisjoint(part[0])]:
@@ -56,7 +59,7 @@ def _connected(family: list[tuple[Any, Weight]]) -> list[Family]:
     return [tuple(members) for _, members in parts]
 
 
-def _with_product(family: Family) -> Family:
+def _with_product(family: Family) -> Terms:
     tried = 0
     for count in range(max(len(family) - 2, 0)):
         for strays in combinations(family, count):
@@ -67,7 +70,7 @@ def _with_product(family: Family) -> Family:
     return family
 
 
-def _product(family: Family) -> tuple[Any, Weight] | None:
+def _product(family: Family) -> tuple[Linear, Weight] | None:
     directions = dict.fromkeys([direction for term, _ in family for direction in term.directions])
     if len(directions) > _MOST_DIRECTIONS:
         return None

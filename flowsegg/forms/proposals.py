@@ -3,12 +3,11 @@
 No guess needs to be right: what a term equals is for the e-graph to say.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import islice
-from typing import Any
 
 from flowsegg.forms.normal_forms import Expansions
-from flowsegg.forms.patterns import Template
+from flowsegg.forms.patterns import Builder, Template
 from flowsegg.forms.slots import bracket, slots, summands, use_of, with_slot
 from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.language.printing import size
@@ -29,11 +28,14 @@ from flowsegg.terms import (
     Symbol,
     TimeVariable,
     Use,
+    Value,
     Weight,
     applied,
     instance_of,
     subterms,
 )
+from flowsegg.terms.kinds import expect
+from flowsegg.terms.weights import as_weight
 
 _MOST_ATOMS = 200
 _STEPS_PER_TERM = 10
@@ -45,7 +47,7 @@ _X, _T = PointVariable("%point"), TimeVariable("%time")
 
 
 class Proposals:
-    def __init__(self, forms: Expansions, using: Sequence[Any]) -> None:
+    def __init__(self, forms: Expansions, using: Sequence[Definition | NamedField]) -> None:
         self._forms = forms
         self._templates = [self._definition(definition) for definition in using]
         facts = [a.pointwise() for a in forms.assumptions if not a.is_scalar]
@@ -77,7 +79,7 @@ class Proposals:
         templates, found = list(self._templates), []
         if isinstance(term, Apply):
             if isinstance(term.head, Field):
-                found += _brackets(term)
+                found += _brackets(term, term.head)
                 found += [applied(f, term.base, term.directions) for f in _jacobi(term.head)]
                 flow = getattr(term.base, "head", None)
             else:
@@ -100,9 +102,7 @@ class Proposals:
         sums = [value for value in new.arguments if isinstance(value, PointSum)]
         return not (sums and self._forms.effort.atoms) or set(subterms([term])).issuperset(sums)
 
-    def _template(
-        self, names: Sequence[Symbol], body: Point, build: Callable[[Any, Any], list[Point]]
-    ) -> Template:
+    def _template(self, names: Sequence[Symbol], body: Point, build: Builder) -> Template:
         # New names, of which no assumption speaks.
         variables = tuple([type(name)(f"%parameter{n}") for n, name in enumerate(names)])
         body = Substitution(body, tuple(names), variables) if names else body
@@ -114,14 +114,17 @@ class Proposals:
         return Template(variables, names, atoms[-few:] if few else atoms[:_MOST_ATOMS], build)
 
     def _definition(self, named: Definition | NamedField) -> Template:
+        def build(values: list[Value], directions: list[Point]) -> list[Point]:
+            if isinstance(named, Definition):
+                return [use_of(named, values, directions)]
+            return [applied(named, x, directions) for x in values if isinstance(x, Point)]
+
         if isinstance(named, NamedField):
-            return self._template([_X], named(_X), lambda at, along: [named(at[0], *along)])
-        return self._template(
-            named.parameters, named.body, lambda at, along: [use_of(named, at, along)]
-        )
+            return self._template([_X], named(_X), build)
+        return self._template(named.parameters, expect(Point, named.body, named.name, 0), build)
 
     def _assumption(self, fact: Assumption) -> Template:
-        def build(values: list[Any], directions: list[Point]) -> list[Point]:
+        def build(values: list[Value], directions: list[Point]) -> list[Point]:
             steps = [(fact.variables[-1], direction) for direction in directions]
             at = dict(zip(fact.variables, values, strict=True))
             return summands(expanded(instance_of(fact.lhs - fact.rhs, at, steps)), _MOST_SUMMANDS)
@@ -129,8 +132,8 @@ class Proposals:
         return self._template(fact.variables, fact.lhs - fact.rhs, build)
 
     def _fundamental_identity(self, field: Field) -> Template:
-        def build(values: list[Any], directions: list[Point]) -> list[Point]:
-            flow, x = Flow(field, values[0]), values[1]
+        def build(values: list[Value], directions: list[Point]) -> list[Point]:
+            flow, x = Flow(field, as_weight(values[0])), expect(Point, values[1], field, 1)
             end, carried = applied(flow, x), [applied(flow, x, [d]) for d in directions]
             parts = [part for part, _ in field.terms]
             if parts == [field] and not field.is_basic:
@@ -150,13 +153,13 @@ class Proposals:
         return self._identities[field]
 
 
-def _brackets(term: Apply) -> list[Point]:
+def _brackets(term: Apply, field: Field) -> list[Point]:
     """F(x, G(x, v), w) is a term of [F, G](x, v, w)."""
     found = []
     for at, inner in enumerate(term.directions):
         if isinstance(inner, Apply) and isinstance(inner.head, Field) and inner.base is term.base:
             others = term.directions[:at] + term.directions[at + 1 :] + inner.directions
-            found.append(applied(bracket(term.head, inner.head)[1], term.base, others))
+            found.append(applied(bracket(field, inner.head)[1], term.base, others))
     return found
 
 

@@ -1,83 +1,108 @@
 """The places in which a term is linear: directions, applied fields, brackets and integrands."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import product
 from math import lcm
-from typing import Any
+from typing import TypeVar, cast
 from weakref import WeakKeyDictionary
 
-from flowsegg.algebra.ring import Ring
+from flowsegg.algebra import ring
 from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.kernel.calculus.scalars import leading_term
 from flowsegg.terms import (
     Apply,
     Commutator,
     Definition,
+    Expr,
     Field,
     Integral,
     Linear,
     Point,
+    Polynomial,
     Symbol,
     Use,
+    Value,
     Weight,
     applied,
     by_rank,
+    is_constant,
     op_zero,
+    rewriter,
     x_zero,
 )
-from flowsegg.terms.weights import monomials, plain, reciprocal
+from flowsegg.terms.weights import as_polynomial, monomials, reciprocal
+
+#: For a function whose result has the kind of its argument.
+Kind = TypeVar("Kind", bound=Linear)
 
 _linear_parameters: WeakKeyDictionary[Definition, list[int]] = WeakKeyDictionary()
 
 
-def slots(term: Any) -> list[Any]:
+def summed(like: Kind, pairs: Iterable[tuple[Linear, Weight]]) -> Kind:
+    """The sum of (term, weight) pairs, which are of the kind of `like`."""
+    total: Kind = like.sum_class.of(pairs)
+    return total
+
+
+def slots(term: Expr) -> list[Linear]:
     """What stands in the linear places of `term`. Directions come first."""
     if isinstance(term, Apply):
         return [*term.directions, term.head] if isinstance(term.head, Field) else [*term.directions]
     if isinstance(term, Use):
-        return [*term.directions, *[term.arguments[at] for at in linear_arguments(term)]]
+        values = [term.arguments[at] for at in linear_arguments(term)]
+        return [*term.directions, *[value for value in values if isinstance(value, Linear)]]
     if isinstance(term, Commutator):
         return [term.left, term.right]
     return [term.body] if isinstance(term, Integral) else []
 
 
-def filled(term: Any, values: Sequence[Any]) -> Any:
+def filled(term: Kind, values: Sequence[Linear]) -> Kind:
     """`term` with `values` in its slots."""
     if not values:
         return term
-    if not all(values):
-        return term.sum_class.zero
-    if isinstance(term, Commutator):
-        return op_zero if values[0] is values[1] else Commutator(*values)
+    return cast(Kind, _filled(term, values) if all(values) else term.sum_class.zero)
+
+
+def _filled(term: Linear, values: Sequence[Linear]) -> Linear:
+    points = [value for value in values if isinstance(value, Point)]
     if isinstance(term, Integral):
-        return Integral.assemble(term.variable, values[0], term.lower, term.upper)
-    count = len(term.directions)
+        return Integral.assemble(term.variable, points[0], term.lower, term.upper)
     if isinstance(term, Apply):
-        return applied(values[-1] if len(values) > count else term.head, term.base, values[:count])
-    arguments = list(term.arguments)
-    for at, value in zip(linear_arguments(term), values[count:], strict=True):
-        arguments[at] = value
-    return use_of(term.definition, arguments, values[:count])
+        return applied(
+            values[-1] if isinstance(values[-1], Field) else term.head, term.base, points
+        )
+    if isinstance(term, Use):
+        arguments, count = list(term.arguments), len(term.directions)
+        for at, value in zip(linear_arguments(term), values[count:], strict=True):
+            arguments[at] = value
+        return use_of(term.definition, arguments, points[:count])
+    return op_zero if values[0] is values[1] else Commutator(*values)
 
 
-def with_slot(term: Any, at: int, value: Any) -> Any:
+def with_slot(term: Kind, at: int, value: Linear) -> Kind:
     values = slots(term)
     values[at] = value
     return filled(term, values)
 
 
-def use_of(definition: Definition, arguments: Sequence[Any], directions: Sequence[Point]) -> Point:
+def replaced(whole: Point, part: Expr, other: Point) -> Point:
+    return rewriter(lambda term: other if term is part else None)(whole)
+
+
+def use_of(
+    definition: Definition, arguments: Sequence[Value], directions: Sequence[Point]
+) -> Point:
     if not all(directions):
         return x_zero
     return Use(definition, tuple(arguments), tuple(sorted(directions, key=by_rank)))
 
 
-def surroundings(term: Any, at: int) -> Hashable:
+def surroundings(term: Linear, at: int) -> Hashable:
     """What the terms share that differ in this slot alone."""
-    if isinstance(term, Commutator):
-        return term.left if at else term.right
     if isinstance(term, Integral):
         return term.variable, term.lower, term.upper
+    if not isinstance(term, Apply | Use):
+        return slots(term)[1 - at]
     count = len(term.directions)
     if at < count:
         return *term.parts[:2], term.directions[:at] + term.directions[at + 1 :]
@@ -90,7 +115,7 @@ def surroundings(term: Any, at: int) -> Hashable:
 def linear_arguments(use: Use) -> list[int]:
     definition = use.definition
     if definition not in _linear_parameters:
-        body = expanded(definition.body)
+        body = expanded(definition.body) if isinstance(definition.body, Point) else x_zero
         _linear_parameters[definition] = [
             at
             for at, name in enumerate(definition.parameters)
@@ -100,7 +125,7 @@ def linear_arguments(use: Use) -> list[int]:
     return [at for at in _linear_parameters[definition] if at != last]
 
 
-def _is_linear(term: Any, name: Symbol) -> bool:
+def _is_linear(term: Linear, name: Symbol) -> bool:
     for atom, _ in term.terms:
         if atom is not name:
             holders = [part for part in atom.children if name in part.free]
@@ -111,7 +136,7 @@ def _is_linear(term: Any, name: Symbol) -> bool:
     return True
 
 
-def bracket(left: Field, right: Field) -> tuple[int, Field]:
+def bracket(left: Linear, right: Linear) -> tuple[int, Field]:
     """[left, right] as a sign and a commutator in one fixed orientation."""
     if left is right:
         return 1, op_zero
@@ -120,15 +145,15 @@ def bracket(left: Field, right: Field) -> tuple[int, Field]:
     return -1, Commutator(right, left)
 
 
-def _letters(field: Any) -> tuple[int, str, int]:
+def _letters(field: Linear) -> tuple[int, str, int]:
     # Shallow before deep, so that brackets nest to the right.
     name = getattr(field, "name", "")
     return 0 if name else field.depth, name, field.rank
 
 
-def summands(term: Any, most: int) -> list[Any]:
+def summands(term: Kind, most: int) -> list[Kind]:
     """Up to `most` of the terms that multiplying out the slots gives, without their weights."""
-    found: list[Any] = []
+    found: list[Linear] = []
     for part, _ in term.terms:
         choices = [] if isinstance(part, Integral) else slots(part)
         if choices and part.depth < 4 * most:
@@ -139,23 +164,22 @@ def summands(term: Any, most: int) -> list[Any]:
                 found.append(bracket(*values)[1] if is_bracket else filled(part, values))
         else:
             found.append(part)
-    return [part for part in found[:most] if part]
+    return cast(list[Kind], [part for part in found[:most] if part])
 
 
-def factors(weight: Weight) -> list[Weight]:
-    """The irreducible factors of `weight` that are not numbers, each as often as it divides."""
+def factors(weight: Weight) -> list[Polynomial]:
+    """The irreducible factors of `weight` that hold a variable, the shortest first."""
     terms = monomials(weight)
+    found: list[Weight] = [weight]
     if len(terms) <= 1:
-        return [variable for monomial in terms for variable, n in monomial for _ in range(n)]
-    found = [weight]
-    # Most are like t − τ, and need not wait for FLINT to load.
-    if any(sum([n for _, n in monomial]) > 1 for monomial in terms):
-        ring = Ring([weight])
-        found = [ring.weight(f) for f, n in ring.element(weight).factor()[1] for _ in range(n)]
-    found = [_with_whole_numbers(factor) for factor in found]
-    return sorted(found, key=lambda factor: len(monomials(factor)))
+        found = [variable for monomial in terms for variable, n in monomial for _ in range(n)]
+    # Most others are like t − τ, and need not wait for FLINT to load.
+    elif any(sum([n for _, n in monomial]) > 1 for monomial in terms):
+        found = ring.factors(weight)
+    whole = [_with_whole_numbers(factor) for factor in found if not is_constant(factor)]
+    return sorted(whole, key=lambda factor: len(factor.coefficients))
 
 
-def _with_whole_numbers(weight: Weight) -> Weight:
-    monic = weight * reciprocal(leading_term(weight)[1])
-    return plain(monic * lcm(*[c.denominator for c in monomials(monic).values()]))
+def _with_whole_numbers(weight: Weight) -> Polynomial:
+    monic = as_polynomial(weight * reciprocal(leading_term(weight)[1]))
+    return as_polynomial(monic * lcm(*[c.denominator for c in monic.coefficients.values()]))

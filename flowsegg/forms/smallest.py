@@ -7,12 +7,14 @@ folded already gets a glance, without the laws. Only a claim in atoms gets the e
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import cast
 
 from flowsegg.errors import LimitError, Stopped
 from flowsegg.forms.effort import BRIEF, GLANCE, Effort
 from flowsegg.forms.inputs import Named, as_field, as_spelt, is_worked_out, names_in, worked_out
 from flowsegg.forms.normal_forms import Expansions, NormalForms
 from flowsegg.forms.proofs import follows_by_expanding, is_proved, share_of
+from flowsegg.forms.slots import Kind
 from flowsegg.language.printing import size
 from flowsegg.limits import deep
 from flowsegg.search.budget import Budget
@@ -32,6 +34,7 @@ from flowsegg.terms import (
     Operator,
     Point,
     PointVariable,
+    Polynomial,
     Product,
     Sum,
     TimeDerivative,
@@ -79,7 +82,9 @@ def smallest_form(claim: Claim, form: Point | None, budget: Budget) -> Linear | 
                 best = start
                 is_folded = size(start) <= _SMALL or any(map(_is_folded, sides))
                 found = _searched(start, names, GLANCE if is_folded else BRIEF, budget)
-                return found if _is_better(found, start, budget) else start
+                # The author's own spelling yields only to a smaller one.
+                most = size(start) - (start in written)
+                return found if size(found) <= most and _is_same(found, start, budget) else start
     return best
 
 
@@ -93,7 +98,7 @@ def named_residual(claim: Claim, residual: Point, budget: Budget) -> Point:
         names = [name for name in names if not _takes_a_time(name)]
     with suppress(Stopped, LimitError):
         found = _searched(residual, names, BRIEF, budget)
-        if _is_better(found, residual, budget):
+        if size(found) <= size(residual) and _is_same(found, residual, budget):
             return found
     return residual
 
@@ -143,9 +148,9 @@ def _is_equal(claim: Claim, side: Linear, form: Linear, budget: Budget) -> bool:
     return any(map(follows_by_expanding, claims)) or is_proved(claims[0], budget)
 
 
-def _is_better(found: Linear, start: Linear, budget: Budget) -> bool:
+def _is_same(found: Linear, start: Linear, budget: Budget) -> bool:
     claim = Claim.of(start, found)
-    return size(found) < size(start) and (follows_by_expanding(claim) or is_proved(claim, budget))
+    return found is start or (follows_by_expanding(claim) or is_proved(claim, budget))
 
 
 def _is_folded(side: Linear) -> bool:
@@ -154,7 +159,7 @@ def _is_folded(side: Linear) -> bool:
     return bool(kinds & {Use, Commutator}) and not kinds & {TimeDerivative, Differential, Action}
 
 
-def _searched(term: Linear, names: Sequence[Named], effort: Effort, budget: Budget) -> Linear:
+def _searched(term: Kind, names: Sequence[Named], effort: Effort, budget: Budget) -> Kind:
     """The finder's best for `term`. It is loaded only where it has something to work with."""
     parts = as_spelt(term)
     bulks = _bulks([term, *names])
@@ -181,25 +186,25 @@ def _is_lone_name(term: Linear) -> bool:
     return size(term) <= 2
 
 
-def _unforced(form: Linear, names: Sequence[Named], forms: Expansions) -> Linear:
+def _unforced(form: Kind, names: Sequence[Named], forms: Expansions) -> Kind:
     """`form` without such uses as V(2t, u) for E(B, t, u), which save a name and hide the flow."""
 
     def rule(part: Expr) -> Expr | None:
         if isinstance(part, Use) and _numbers(part):
-            opened = worked_out(part.map(visit).unfolded(), names, forms.evaluated)
+            opened = worked_out(cast(Use, part.map(visit)).unfolded(), names, forms.evaluated)
             is_close = size(opened) <= size(part) + 1
             if isinstance(opened, Apply) and is_close and not _numbers(opened):
                 return opened
         return part if isinstance(part, Named) else None
 
     visit = rewriter(rule)
-    return visit(form)
+    return cast(Kind, visit(form))
 
 
 def _numbers(term: Apply | Use) -> bool:
     """Whether a time at the top of `term` has a factor other than ±1."""
     parts = term.arguments if isinstance(term, Use) else term.head.parts
-    weights = [part for part in parts if getattr(part, "kind", "") in ("time", "weight")]
+    weights = [part for part in parts if isinstance(part, Polynomial)]
     return any(abs(c) != 1 for weight in weights for c in monomials(weight).values())
 
 
