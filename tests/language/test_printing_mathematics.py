@@ -71,7 +71,7 @@ def test_width_breaks_between_summands():
         r"\begin{aligned}",
         r"&B(u) + A(u + v) \\",
         r"&= A'(u)\cdot v + B'(u)\cdot v \\",
-        r"&\quad {}- C'(u)\cdot v",
+        r"&\quad\quad {}- C'(u)\cdot v",
         r"\end{aligned}",
     ]
     with pytest.raises(InputError, match="width"):
