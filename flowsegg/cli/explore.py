@@ -4,17 +4,16 @@ import sys
 import time
 from argparse import Namespace
 from collections.abc import Callable
-from fractions import Fraction
 
 from flowsegg.api.exploring import COST_NAMES, DEFAULT_FORMS, Answer, listed, simplified
 from flowsegg.api.jobs.simplifying import Form
 from flowsegg.cli import inputs
 from flowsegg.cli.options import Commands, positive
 from flowsegg.cli.terminal import column_width, in_order, print_json
-from flowsegg.language.printing import abridged, size, text
+from flowsegg.language.printing import abridged, length, size, text
 from flowsegg.language.printing.layout import filled, page_width, wrapped
 from flowsegg.language.reading import Simplification
-from flowsegg.terms import Definition, Expr, NamedField, Polynomial, subterms
+from flowsegg.terms import Expr
 
 # In characters. Definitions can make a short expression stand for an enormous one.
 _MOST_IN_JSON = 5_000_000
@@ -65,7 +64,7 @@ def _explore(options: Namespace, work: Callable[[Simplification], Answer]) -> bo
 
 def _written(form: Expr, most: int) -> tuple[str, str]:
     """The text of a form, or else its start and why that is all."""
-    if (count := _characters(form)) <= most:
+    if (count := length(form)) <= most:
         return text(form), ""
     return abridged(form, _EXCERPT), f"about {count:,} characters are too many to print"
 
@@ -84,17 +83,3 @@ def _lines(label: str, form: Form, written: str) -> str:
     notes = [f"provided {proviso}" for proviso in form.provided]
     notes += [] if form.is_proved else ["(not proved)"]
     return "\n".join(lines + [filled(note, width, indent + "    ") for note in notes])
-
-
-def _characters(form: Expr) -> int:
-    """About how long the text of `form` is. Its names and numbers are counted, and not written."""
-    counts: dict[Expr, int] = {}
-    for part in subterms([form], lambda part: not isinstance(part, Definition | NamedField)):
-        numbers = list(part.coefficients.values()) if isinstance(part, Polynomial) else []
-        for value in [] if numbers else part.parts:
-            values = value if isinstance(value, tuple) else [value]
-            numbers += [each for each in values if isinstance(each, int | Fraction)]
-        digits = sum([n.numerator.bit_length() + n.denominator.bit_length() for n in numbers])
-        inside = [counts.get(c) or len(getattr(c, "name", "")) + 2 for c in part.children]
-        counts[part] = len(getattr(part, "name", "")) + 2 + digits * 3 // 10 + sum(inside)
-    return counts.get(form, 0)

@@ -96,10 +96,12 @@ def _proved(
     start = worked_out(expr, using, saturation.evaluated)
     forms = NormalForms(Theory(assumptions, saturation))
     finder = Finder(forms, using, Measure())
+    closed = _closed(start, forms, finder, using, limit)
     families = [
-        _at_a_point(start, lambda point: _with_integrals(point, finder)),
+        # From the smallest form, or an assumption might make 0 of a source.
+        _at_a_point(closed[0], lambda point: _with_integrals(point, finder)),
         _at_a_point(start, lambda point: _with_operators(point, finder)),
-        closed := _closed(start, forms, finder, using, limit),
+        closed,
     ]
     yield from islice(new(closed, 1), 2)
     # Each family is gone through once for each further form of a kind.
