@@ -1,11 +1,11 @@
-"""Derivatives, flows and integrals of concrete maps, each from its definition."""
+"""Derivatives, flows, inverses and integrals of concrete maps, each from its definition."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
 from math import comb, factorial, prod
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from flowsegg.counterexample.ring import Element, Ring, Vector
 from flowsegg.counterexample.work import CALL, Inexact
@@ -21,7 +21,8 @@ class Site:
 
     def __init__(self, ring: Ring, point: Vector) -> None:
         self.ring, self.point = ring, point
-        self.known: dict[Any, Any] = {}
+        self.known: dict[object, Vector] = {}
+        self.scopes: dict[object, object] = {}
         self._monomials: dict[tuple[int, ...], Element] = {(0,) * len(point): ring.one}
         self._jets: dict[int, Jet] = {}
 
@@ -114,23 +115,25 @@ def rate(curve: Callable[[Ring, Element], Vector], ring: Ring, time: Element, or
     return [ring.quotient(c, top) * ways for c in curve(inner, time + inner.last)]
 
 
-def flow(field: Function, time: Element, site: Site) -> Vector:
+def flow(field: Function, time: Element, site: Site, has_clock: bool = False) -> Vector:
     """y(1), where y' = time·field(y) and y(0) = x, by the Taylor series of y(σ).
 
     The series must provably end: either the next power of `time` is 0 in the ring, or the
     polynomial found so far solves the equation with no truncation in σ.
     """
     ring, whole = site.ring, site.ring.extended()
-    sigma, orbit, end, factor = whole.last, site.point, site.point, time
+    sigma, orbit, end, factor = whole.last, site.point, site.point, ring.reduced(time)
     patience = _MAX_TRIAL_FLOW_DEGREE if ring.prime else _MAX_FLOW_DEGREE
-    for n in range(ring.nilpotency + patience + 1):
-        if not factor:
+    # A clock runs at full speed however small the field is, and each power of it is one of σ.
+    for n in range(ring.nilpotency * (_MAX_FLOW_DEGREE if has_clock else 1) + patience + 1):
+        # Even at the time 0 the field is asked for, since it may hold a flow that does not exist.
+        if n and not factor:
             return end
         # Coefficient n + 1 of y is a multiple of time^(n+1), and needs y modulo σ^(n+1) only.
         velocity = field(Site(ring.extended(n), orbit) if n else site)
         step, top = time * ring.number(Fraction(1, n + 1)), sigma**n
         term = [ring.times(step, ring.quotient(c, top)) for c in velocity]
-        if n == patience and not all(ring.is_nilpotent(c) for c in term):
+        if n >= patience and not all(ring.is_nilpotent(c) for c in term):
             break
         if any(term):
             orbit = [y + c * top * sigma for y, c in zip(orbit, term, strict=True)]
@@ -141,6 +144,43 @@ def flow(field: Function, time: Element, site: Site) -> Vector:
         ):
             return end
         factor = ring.times(factor, time)
+    raise Inexact
+
+
+def propagated(field: Function, time: Element, start: Element, site: Site) -> Vector:
+    """y(time), where y' = field(y, t) and y(start) = x. The time is the last coordinate."""
+    clocked = Site(site.ring, [*site.point, start])
+    return flow(lambda at: [*field(at), at.ring.one], time - start, clocked, has_clock=True)[:-1]
+
+
+def resolved(field: Function, site: Site) -> Vector:
+    """The y with y = x + field(y), by iteration.
+
+    Where the truncated variables are 0, the iteration must forget where it began. Then there is
+    one solution, it is regular, and so it goes on to small values of those variables.
+    """
+    ring, dimension = site.ring, len(site.point)
+
+    def step(within: Ring, y: Vector) -> Vector:
+        values = zip(site.point, field(Site(within, y)), strict=True)
+        return [within.reduced(x + c) for x, c in values]
+
+    def forgets(within: Ring, start: Vector) -> bool:
+        other = [within.zero] * dimension
+        for _ in range(dimension):
+            start, other = step(within, start), step(within, other)
+            if start == other:
+                return True
+        return False
+
+    # A point of numbers is the quick test, and one of variables the proof.
+    still, numbers = ring.at_zero(), [ring.number(101 + 37 * n * n) for n in range(dimension)]
+    if forgets(still, numbers) and (ring.prime or forgets(*still.with_point(dimension))):
+        y = site.point
+        for _ in range((ring.nilpotency + 1) * dimension + 1):
+            before, y = y, step(ring, y)
+            if y == before:
+                return y
     raise Inexact
 
 

@@ -1,98 +1,174 @@
 """Finding values that satisfy the assumptions.
 
 The names get their values one after another, in a random order. The last name of an assumption must
-make it true: by a lucky guess, or by a linear system for some or all of its coefficients. Nothing
-checks beforehand that the system is linear, because every solution is checked afterwards.
+make it true: by a lucky guess, by a linear system for some or all of its coefficients, or by
+iteration. Nothing checks beforehand that a way applies, because every value is checked afterwards.
 """
 
+from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
-from itertools import combinations_with_replacement, islice
-from math import lcm
+from functools import cached_property, partial
 from random import Random
-from typing import Any
 
-from flowsegg.counterexample.linear import null_space
-from flowsegg.counterexample.model import Entry, Evaluator, Model, Residual, Table
-from flowsegg.counterexample.relations import solve_relations
+from flowsegg.counterexample.adjoint import adjoint, assumed_brackets, basis
+from flowsegg.counterexample.evaluation import Evaluator
+from flowsegg.counterexample.model import Entry, Model, Table
+from flowsegg.counterexample.relations import System, complex_scalars
+from flowsegg.counterexample.repairs import corrected, solved
 from flowsegg.counterexample.sampling import (
     generic,
     generic_monomials,
     is_triangular,
-    small_number,
+    lowest_monomials,
     special,
 )
 from flowsegg.counterexample.work import CALL, Inexact
-from flowsegg.terms import Assumption, Exponential, Flow, TimeVariable, free_in, subterms
+from flowsegg.terms import (
+    Assumption,
+    Bilinear,
+    Exponential,
+    Family,
+    Flow,
+    Propagator,
+    Resolvent,
+    Symbol,
+    TimeVariable,
+    Weight,
+    WeightVariable,
+    free_in,
+    subterms,
+)
 
 _MAX_UNKNOWNS = 48
 _TRIES = 5
 
 
 class Solver:
+    """Draws models of the assumptions of the problem of `evaluator`."""
+
     def __init__(self, evaluator: Evaluator, random: Random) -> None:
         self.evaluator, self.random = evaluator, random
         assumptions = evaluator.problem.assumptions
         self.relations = [a for a in assumptions if a.is_scalar]
         self.equations = [a for a in assumptions if not a.is_scalar]
-        terms = subterms([side for a in self.equations for side in (a.lhs, a.rhs)])
+        self._brackets = assumed_brackets(self.equations)
+        # The dimension in which the assumed brackets have their adjoint representation.
+        self.natural_dimension = len(basis(self._brackets))
+        exact = [a for a in self.equations if not a.order]
+        terms = subterms([side for a in exact for side in (a.lhs, a.rhs)])
         # A flow in an assumption must be a polynomial, as that of a triangular field is.
-        self._flowing = free_in([t.field for t in terms if isinstance(t, Flow | Exponential)])
+        kinds = Flow | Exponential | Propagator | Resolvent
+        self._flowing = free_in([t.field for t in terms if isinstance(t, kinds)])
+        # So must a family that an equation ties to itself or to a field.
+        self._has_family = any(isinstance(term, Family) for term in terms)
+        self._only_roots: Model | None = None
+
+    @cached_property
+    def _system(self) -> System:
+        meter, roots = self.evaluator.meter, self.evaluator.problem.roots
+        names = complex_scalars(self.relations, meter.check)
+        return System(self.relations, roots, names, self.random, meter)
+
+    def _scalars(self) -> Model | None:
+        """Values for the roots, and for the names in relations between scalars."""
+        if self.relations:
+            return self._system.solution()
+        if self._only_roots is None:
+            self._only_roots = self._system.solution() if self.evaluator.problem.roots else Model(1)
+        return self._only_roots
 
     def model(self, dimension: int, degree: int) -> Model | None:
         """Values for the names that the assumptions constrain, or None if this try failed."""
         random, problem = self.random, self.evaluator.problem
-        model: Model | None = Model(dimension)
-        if self.relations:
-            free = random.random() < 0.6
-            model = solve_relations(self.relations, free, random, self.evaluator.meter)
+        model = self._scalars()
         if model is None:
             return None
-        names = [name for name in problem.constrained if name not in model.values]
         # An assumption at one time is met either at one number, or at all times.
         always = random.random() < 0.4
         formal = [
             name
-            for name in names
-            if name is problem.order_variable or (always and isinstance(name, TimeVariable))
+            for name in problem.constrained
+            if name not in model.values
+            and (name is problem.order_variable or (always and isinstance(name, TimeVariable)))
         ]
         values = model.values | {name: generic(model, name, 0, random) for name in formal}
         model = replace(model, dimension=dimension, values=values, formal=tuple(formal))
-        names = [name for name in random.sample(names, len(names)) if name not in formal]
+        if dimension == self.natural_dimension and random.random() < 0.5:
+            model = self._with_adjoints(model)
+        return self._completed(model, degree)
+
+    def around(self, smaller: Model) -> Model | None:
+        """`smaller`, a model of some of the assumptions, with values for the other names."""
+        model = self._scalars()
+        if model is None:
+            return None
+        numbers, values = model.numbers, model.values | smaller.values
+        if smaller.numbers.minimal not in ((), numbers.minimal):
+            if len(values) > len(smaller.values) or len(numbers.roots) > len(smaller.numbers.roots):
+                return None
+            numbers = smaller.numbers
+        model = replace(
+            smaller, values=values, numbers=numbers, complex_scalars=model.complex_scalars
+        )
+        return self._completed(model, 2)
+
+    def _with_adjoints(self, model: Model) -> Model:
+        weights = [w for value in self._brackets.values() for w in value.values()]
+        for name in sorted(free_in(weights) - model.values.keys(), key=lambda name: name.name):
+            model = model.having(name, generic(model, name, 0, self.random, bound=5))
+        number = partial(self._number, replace(model, formal=()))
+        tables = {name: adjoint(self._brackets, name, number) for name in basis(self._brackets)}
+        return replace(model, values=model.values | tables)
+
+    def _number(self, model: Model, weight: Weight) -> Table:
+        terms = self.evaluator.residual(model, [Assumption(weight, 0)]).items()
+        return {Entry((), 0, p[0] if model.numbers.minimal else 0): c for (_, _, p), c in terms}
+
+    def _completed(self, model: Model, degree: int) -> Model | None:
+        random, problem = self.random, self.evaluator.problem
+        names = [name for name in problem.constrained if name not in model.values]
+        random.shuffle(names)
         if random.random() < 0.75:
             # Equations are seldom linear in a point, so the maps mostly come last.
-            names.sort(key=model.arity)
+            early = Bilinear if random.random() < 0.7 else ()
+            names.sort(key=lambda name: 0 if isinstance(name, early) else model.arity(name))
         tame = self._flowing if random.random() < 0.8 else frozenset()
+        if self._has_family and random.random() < 0.7:
+            tame = frozenset(names)
         for name in names:
             settled = {*model.values, name}
             due = [a for a in self.equations if name in a.fixed and a.fixed <= settled]
-            table = self._value(model, name, due, degree, name in tame)
+            table = self._value(model, name, due, degree, name in tame and model.arity(name) > 0)
             if table is None:
                 return None
             model = model.having(name, table)
         return model
 
     def _value(
-        self, model: Model, name: Any, due: list[Assumption], degree: int, triangular: bool
+        self, model: Model, name: Symbol, due: list[Assumption], degree: int, triangular: bool
     ) -> Table | None:
-        random, whole = self.random, True
+        evaluator, random, whole = self.evaluator, self.random, True
         zero: Table | None = None
         for _ in range(_TRIES):
-            self.evaluator.meter.spend(10 * CALL)
-            table: Table | None = special(model, name, degree, triangular, random)
-            roll = random.random()
-            if not due and roll < 0.35:
-                table = generic(model, name, self._degree(degree), random, bound=5)
+            evaluator.meter.spend(10 * CALL)
+            guess, roll = special(model, name, degree, triangular, random), random.random()
+            is_read_off = roll > (0.3 if isinstance(name, Family) else 0.8)
+            if (not due or is_read_off) and random.random() < 0.35:
+                guess = generic(model, name, self._degree(degree), random, bound=5)
                 if triangular:
-                    table = {e: c for e, c in table.items() if is_triangular(e, model.dimension)}
-            elif due and roll < 0.75:
-                entries = self._entries(model, name, self._degree(degree), triangular)
-                if whole and roll < 0.55:
-                    table, whole = {}, False
-                else:
-                    entries = random.sample(entries, min(len(entries), random.randint(1, 4)))
-                table = self._solved(model.having(name, table or {}), name, due, entries)
-            if table is not None and self.evaluator.satisfies(model.having(name, table), due):
+                    guess = {e: c for e, c in guess.items() if is_triangular(e, model.dimension)}
+            table: Table | None = guess
+            with suppress(Inexact):
+                if due and is_read_off and not isinstance(name, WeightVariable | Bilinear):
+                    table = corrected(evaluator, model.having(name, guess), name, due)
+                elif due and roll < 0.65:
+                    entries = self._entries(model, name, self._degree(degree), triangular)
+                    if whole and roll < 0.5 and not isinstance(name, Family):
+                        guess, whole = {}, False
+                    else:
+                        entries = random.sample(entries, min(len(entries), random.randint(1, 4)))
+                    table = solved(evaluator, model.having(name, guess), name, due, entries, random)
+            if table is not None and evaluator.satisfies(model.having(name, table), due):
                 # A zero field satisfies much and shows little, so it is mostly a last resort.
                 if table or not model.arity(name) or random.random() < 0.2:
                     return table
@@ -103,51 +179,17 @@ class Solver:
         """Low degrees are cheap, and mostly enough."""
         return self.random.choice([1, 2, 2, self.random.randint(1, highest), highest])
 
-    def _entries(self, model: Model, name: Any, degree: int, triangular: bool) -> list[Entry]:
+    def _entries(self, model: Model, name: Symbol, degree: int, triangular: bool) -> list[Entry]:
         """The coefficients to solve for, lowest degree first: all, or as many as are affordable."""
         arity, components = model.arity(name), model.components(name)
-        roots = max(len(model.minimal) - 1, 1)
-        products = (
-            tuple([factors.count(at) for at in range(arity)])
-            for n in range(degree + 1)
-            for factors in combinations_with_replacement(range(arity), n)
-        )
-        monomials = list(islice(products, max(_MAX_UNKNOWNS // components, arity + 1)))
-        monomials += generic_monomials(arity, degree, self.random)
+        monomials = lowest_monomials(arity, degree, max(_MAX_UNKNOWNS // components, arity + 1))
+        monomials += generic_monomials(model, name, degree, self.random)
+        is_rational = isinstance(name, WeightVariable) and self.random.random() < 0.5
         entries = [
             Entry(powers, component, root)
             for powers in dict.fromkeys(monomials)
+            if model.allows(name, powers)
             for component in range(components)
-            for root in range(roots)
+            for root in range(1 if is_rational else model.numbers.degree)
         ]
         return [e for e in entries if not triangular or is_triangular(e, model.dimension)]
-
-    def _solved(
-        self, model: Model, name: Any, due: list[Assumption], entries: list[Entry]
-    ) -> Table | None:
-        """The value of `name`, moved in `entries` so that `due` holds if it is linear in them."""
-        start, residual = model.values[name], self.evaluator.residual
-        try:
-            offset = residual(model, due)
-        except Inexact:
-            return None
-        columns: dict[Entry, Residual] = {}
-        for entry in entries:
-            try:
-                moved = residual(model.having(name, start | {entry: start.get(entry, 0) + 1}), due)
-            except Inexact:
-                continue
-            columns[entry] = {
-                k: moved.get(k, 0) - offset.get(k, Fraction()) for k in moved | offset
-            }
-        relations = null_space([*columns.values(), offset], self.evaluator.meter)
-        steps = relations.pop(len(columns), None)
-        if steps is None:
-            return None
-        # A few solutions of the homogeneous system keep the value sparse; all make it generic.
-        random, free = self.random, list(relations.values())
-        for relation in random.sample(free, min(len(free), random.choice([1, 2, 3, len(free)]))):
-            factor = small_number(random) * lcm(*[c.denominator for c in relation.values()])
-            steps |= {at: steps.get(at, 0) + factor * c for at, c in relation.items()}
-        table = start | {e: start.get(e, 0) + steps.get(at, 0) for at, e in enumerate(columns)}
-        return {entry: c for entry, c in table.items() if c}

@@ -6,7 +6,7 @@ Nested derivatives share one jet, where a variable for each would double the rin
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, Protocol, Self, TypeVar
+from typing import Protocol, Self, TypeVar
 
 from flowsegg.counterexample.analysis import Jet, Site, flow
 from flowsegg.counterexample.ring import Element, Ring, Vector
@@ -18,6 +18,7 @@ from flowsegg.terms import (
     Field,
     FieldSum,
     LieDerivative,
+    Map,
     NamedField,
     Operator,
     OperatorCommutator,
@@ -38,7 +39,7 @@ class Values(Protocol):
     orders: dict[Expr, int | None]
 
     def weight(self, weight: Weight) -> Element: ...
-    def value(self, head: Any, site: Site) -> Vector: ...
+    def value(self, head: Map, site: Site) -> Vector: ...
     def site(self, term: Point) -> Site: ...
     def at(self, variable: Expr, site: Site) -> Self: ...
 
@@ -80,7 +81,7 @@ def _taylor(scope: Values, field: Field, jet: Jet) -> Vector:
             known[key] = _taylor(scope, field.value, jet)
         else:
             known[key] = scope.value(field, jet.site)
-    return known[key]  # type: ignore[no-any-return]
+    return known[key]
 
 
 def acted(

@@ -1,15 +1,17 @@
 """Linear relations between sparse columns of rational numbers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 from flowsegg.counterexample.ring import fraction
 from flowsegg.counterexample.work import CALL, Meter
 
+K = TypeVar("K", bound=Hashable)
+
 
 def null_space(
-    columns: Sequence[Mapping[Any, Fraction]], meter: Meter
+    columns: Sequence[Mapping[K, Fraction]], meter: Meter
 ) -> dict[int, dict[int, Fraction]]:
     """For each column that depends on earlier ones, weights that sum them to 0. Its own is 1."""
     from flint import fmpq, fmpq_mat

@@ -6,48 +6,65 @@ values, and a derivative evaluates it at a nearby argument.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from math import comb
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias, cast
 
-from flowsegg.counterexample.analysis import Function, Site, derivative, flow, integral, rate
+from flowsegg.counterexample.analysis import (
+    Function,
+    Site,
+    derivative,
+    flow,
+    integral,
+    propagated,
+    rate,
+    resolved,
+)
 from flowsegg.counterexample.lie import acted, bracket
 from flowsegg.counterexample.ring import Element, Ring, Vector
 from flowsegg.counterexample.work import CALL
 from flowsegg.terms import (
     Action,
     Apply,
+    Bilinear,
     Commutator,
     Definition,
     Differential,
     Expr,
     Family,
-    Field,
     FieldSum,
     FieldSymbol,
     Flow,
     Formula,
     Integral,
+    Map,
     Member,
     NamedField,
     Point,
     PointSum,
     PointVariable,
     Polynomial,
+    Propagator,
+    Resolvent,
+    Root,
+    Slot,
     Substitution,
     TimeDerivative,
     Use,
+    Value,
     Weight,
     WeightVariable,
 )
 
 _NODE = 3 * CALL
+# What each name stands for; see `Scope`.
+Bindings: TypeAlias = dict[Expr, object]
 
 
 class Closure(NamedTuple):
-    """What was put in for a field or a family, with the scope in which its names are read."""
+    """What was put in for a map or a family, with the scope in which its names are read."""
 
-    term: Any
+    term: Value
     scope: Scope
 
 
@@ -55,22 +72,23 @@ class Scope:
     """Values for the names in `bound`. All other names have their values in `parent`.
 
     A point is a vector and a weight an element. A field is a `Closure` or a function of a site;
-    so is a family, whose time is one more coordinate. A map may be asked for its value in a ring
-    with more variables than `ring`, never with fewer.
+    so is a family, whose time is one more coordinate, and a bilinear map, whose site holds both
+    points. A map may be asked for its value in a ring with more variables than `ring`, never with
+    fewer.
     """
 
     def __init__(
-        self, ring: Ring, dimension: int, bound: dict[Any, Any], parent: Scope | None = None
+        self, ring: Ring, dimension: int, bound: Bindings, parent: Scope | None = None
     ) -> None:
         ring.meter.spend(_NODE)
         self.ring, self.dimension, self.bound, self.parent = ring, dimension, bound, parent
         self._points: dict[Point, Vector] = {}
         self._weights: dict[Weight, Element] = {}
         self._sites: dict[Point, Site] = {}
-        self._inner: dict[Any, Scope] = {}
+        self._inner: dict[Hashable, Scope] = {}
         self.orders: dict[Expr, int | None] = parent.orders if parent else {}
 
-    def where(self, bound: dict[Any, Any], ring: Ring) -> Scope:
+    def where(self, bound: Bindings, ring: Ring) -> Scope:
         return Scope(ring, self.dimension, bound, self)
 
     def _owner(self, term: Expr) -> Scope:
@@ -90,7 +108,7 @@ class Scope:
         ring = self.ring
         if not isinstance(weight, Polynomial):
             return ring.number(weight)
-        if isinstance(weight, WeightVariable):
+        if isinstance(weight, WeightVariable | Root):
             return self._owner(weight).bound[weight]
         terms = []
         for monomial, c in weight.coefficients.items():
@@ -115,14 +133,25 @@ class Scope:
 
     def _point(self, term: Point) -> Vector:
         match term:
+            case Apply(Slot(position), _, (direction,)):
+                vector, blank = self.point(direction), [self.ring.zero] * self.dimension
+                return blank + vector if position else vector + blank
+            case Apply(Bilinear() as head, _, (first, second)):
+                p, q, n = self.point(first), self.point(second), self.dimension
+                pairs = [Site(self.ring, a[:n] + b[n:]) for a, b in ((p, q), (q, p))]
+                return self.ring.combination(
+                    [(self.ring.one, self.value(head, at)) for at in pairs], n
+                )
+            case Apply(head) if term.argument is not None:
+                return self.value(head, self.site(term.argument))
             case Apply(head, base, directions):
                 vectors = [self.point(direction) for direction in directions]
                 return derivative(lambda at: self.value(head, at), self.site(base), vectors)
             case PointSum():
                 terms = [(self.weight(w), self.point(summand)) for summand, w in term.terms]
-                return self.ring.combination(terms, self.dimension)
+                return self.ring.combination(terms, len(terms[0][1]) if terms else self.dimension)
             case PointVariable():
-                return self.bound[term]  # type: ignore[no-any-return]
+                return cast(Vector, self.bound[term])
             case Substitution(body, targets, values):
                 return self._substituted(body, targets, values).point(body)
             case Use(definition, arguments, directions):
@@ -144,28 +173,29 @@ class Scope:
                 return acted(self, operator, lambda scope: scope.point(body), variable)
         raise TypeError(f"a {type(term).__name__} has no meaning as a point")
 
-    def _substituted(self, body: Point, targets: Sequence[Expr], values: Sequence[Any]) -> Scope:
+    def _substituted(self, body: Point, targets: Sequence[Expr], values: Sequence[Value]) -> Scope:
         pairs = zip(targets, values, strict=True)
         key = tuple([(name, by) for name, by in pairs if by is not name and name in body.free])
         if key and key not in self._inner:
-            bound = {name: self._argument(name, by) for name, by in key}
+            bound: Bindings = {name: self._argument(name, by) for name, by in key}
             self._inner[key] = self.where(bound, self.ring)
         return self._inner[key] if key else self
 
-    def _argument(self, name: Expr, by: Any) -> Any:
-        if isinstance(name, Field | Family):
+    def _argument(self, name: Expr, by: Value) -> object:
+        if isinstance(name, Map | Family):
             return Closure(by, self)
-        return self.point(by) if isinstance(name, Point) else self.weight(by)
+        return self.point(by) if isinstance(by, Point) else self.weight(cast(Weight, by))
 
     def _use(
-        self, definition: Definition, arguments: Sequence[Any], directions: Sequence[Point]
+        self, definition: Definition, arguments: Sequence[Value], directions: Sequence[Point]
     ) -> Vector:
-        body, names = definition.body, definition.parameters
+        body, names = cast(Point, definition.body), definition.parameters
         if not directions:
             return self._substituted(body, names, arguments).point(body)
         scope = self._substituted(body, names[:-1], arguments[:-1])
         vectors = [self.point(direction) for direction in directions]
-        return derivative(scope._function(body, names[-1]), self.site(arguments[-1]), vectors)
+        site = self.site(cast(Point, arguments[-1]))
+        return derivative(scope._function(body, names[-1]), site, vectors)
 
     def _function(self, body: Point, variable: Expr) -> Function:
         return lambda at: self.at(variable, at).point(body)
@@ -173,9 +203,9 @@ class Scope:
     def at(self, variable: Expr, site: Site) -> Scope:
         """The scope in which `variable` stands at `site`."""
         key = (variable, self)
-        if key not in site.known:
-            site.known[key] = self.where({variable: site.point}, site.ring)
-        return site.known[key]  # type: ignore[no-any-return]
+        if key not in site.scopes:
+            site.scopes[key] = self.where({variable: site.point}, site.ring)
+        return cast(Scope, site.scopes[key])
 
     def _differential(self, term: Differential) -> Vector:
         variable, body, directions = term.variable, term.body, [term.direction]
@@ -208,8 +238,8 @@ class Scope:
 
         return rate(curve, self.ring, self.weight(variable), order)
 
-    def value(self, head: Any, site: Site) -> Vector:
-        """A field, a flow or a member of a family, at `site`."""
+    def value(self, head: Map, site: Site) -> Vector:
+        """A field, a flow, an inverse or a member of a family, at `site`."""
         owner = self._owner(head)
         value = site.known.get((owner, head))
         if value is None:
@@ -217,15 +247,24 @@ class Scope:
             value = site.known[owner, head] = owner._value(head, site)
         return value
 
-    def _value(self, head: Any, site: Site) -> Vector:
+    def _value(self, head: Map, site: Site) -> Vector:
         match head:
-            case FieldSymbol():
-                field = self.bound[head]
-                return (
-                    field.scope.value(field.term, site) if type(field) is Closure else field(site)
-                )
+            case FieldSymbol() | Bilinear():
+                meaning = self.bound[head]
+                if isinstance(meaning, Closure):
+                    return meaning.scope.value(cast(Map, meaning.term), site)
+                return cast(Function, meaning)(site)
             case Flow(field, time):
                 return flow(lambda at: self.value(field, at), self.weight(time), site)
+            case Propagator(variable, field, time, start):
+
+                def running(at: Site) -> Vector:
+                    now = self.where({variable: at.point[-1]}, at.ring)
+                    return now.value(field, Site(at.ring, at.point[:-1]))
+
+                return propagated(running, self.weight(time), self.weight(start), site)
+            case Resolvent(field):
+                return resolved(lambda at: self.value(field, at), site)
             case FieldSum():
                 terms = [(self.weight(w), self.value(part, site)) for part, w in head.terms]
                 return site.ring.combination(terms, self.dimension)
@@ -246,10 +285,11 @@ class Scope:
 
     def _member(self, family: Family, ring: Ring, time: Element, point: Vector) -> Vector:
         meaning = self._owner(family).bound[family]
-        if type(meaning) is not Closure:
-            return meaning(Site(ring, [*point, time]))  # type: ignore[no-any-return]
+        if not isinstance(meaning, Closure):
+            return cast(Function, meaning)(Site(ring, [*point, time]))
         term, scope = meaning
         if isinstance(term, Family):
             return scope._member(term, ring, time, point)
-        bound = dict(zip(term.parameters, [time, point], strict=True))
-        return scope.where(bound, ring).point(term.body)
+        assert isinstance(term, Definition)
+        bound: Bindings = dict(zip(term.parameters, [time, point], strict=True))
+        return scope.where(bound, ring).point(cast(Point, term.body))

@@ -6,9 +6,9 @@ order in any other variable: every value is exact in the ring in which it is ask
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, TypeAlias
 
 from flowsegg.counterexample.work import CALL, Inexact, Meter, OutOfWork
@@ -41,6 +41,7 @@ class Ring:
         self.context, self.variables = _context(width, prime)
         self.prime, self.meter = prime, meter
         self.zero, self.one = self.context.constant(0), self.context.constant(1)
+        self.root = self.zero  # θ, in a number field
         self.used = 0
         self.moduli: tuple[Element, ...] = ()
         self.truncated: tuple[Element, ...] = ()
@@ -64,13 +65,34 @@ class Ring:
                 ring.nilpotency += degree
         return ring
 
-    def with_root(self, coefficients: Iterable[Number]) -> Ring:
-        """This ring with `last` a root of the monic polynomial that has these coefficients."""
+    def with_root(self, minimal: tuple[Number, ...]) -> Ring:
+        """This ring with `root` a root of the monic polynomial that has these coefficients."""
         ring = self.extended()
         del self._extensions[None]
-        terms = [self.number(c) * ring.last**n for n, c in enumerate(coefficients)]
-        ring.moduli += (sum(terms, self.zero),)
+        if self.prime and (residues := roots_modulo(minimal, self.prime)):
+            ring.root = self.number(residues[0])
+        else:
+            ring.root = ring.last
+            ring.moduli += (ring.in_root(minimal),)
         return ring
+
+    def in_root(self, coefficients: Sequence[Number]) -> Element:
+        self.meter.spend(self._call * len(coefficients))
+        return sum([self.number(c) * self.root**n for n, c in enumerate(coefficients)], self.zero)
+
+    def at_zero(self) -> Ring:
+        """This ring with 0 for each truncated variable."""
+        ring = object.__new__(Ring)
+        moduli = (*self.truncated, *self.moduli)
+        vars(ring).update(vars(self), moduli=moduli, nilpotency=0, _extensions={})
+        return ring
+
+    def with_point(self, dimension: int) -> tuple[Ring, Vector]:
+        """This ring with a point whose coordinates are new variables."""
+        ring = self
+        for _ in range(dimension):
+            ring = ring.extended()
+        return ring, list(self.variables[self.used : ring.used])
 
     @property
     def last(self) -> Element:
@@ -136,6 +158,17 @@ class Ring:
         return {
             tuple([int(n) for n in powers[: self.used]]): fraction(c) for powers, c in value.terms()
         }
+
+
+@lru_cache(maxsize=256)
+def roots_modulo(minimal: tuple[Number, ...], prime: int) -> list[int]:
+    """Where θ has a value modulo a prime, its number field costs no more than the rationals."""
+    from flint import nmod_poly
+
+    if not all(c.denominator % prime for c in minimal):
+        return []
+    residues = [c.numerator * pow(c.denominator, -1, prime) % prime for c in minimal]
+    return sorted([int(root) for root, _ in nmod_poly(residues, prime).roots()])
 
 
 def fraction(number: Any) -> Fraction:

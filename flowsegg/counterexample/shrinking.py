@@ -3,11 +3,10 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import Any
 
 from flowsegg.counterexample.model import Entry, Model, Table
 from flowsegg.counterexample.sampling import raised
-from flowsegg.terms import Number
+from flowsegg.terms import Bilinear, LinearSymbol, Number, Symbol
 
 _PLAIN_NUMBERS = (1, -1, 2, -2, 3, 4, 5, 7, 10, 20, 100)
 
@@ -23,11 +22,17 @@ def _summed(pairs: Iterable[tuple[Entry, Number]]) -> Table:
     return {entry: c for entry, c in table.items() if c}
 
 
+def _is_shaped(name: Symbol) -> bool:
+    return isinstance(name, Bilinear | LinearSymbol)
+
+
 class Shrinker:
     """`model` is always the smallest one so far, so `run` may be broken off at any time."""
 
-    def __init__(self, model: Model, refutes: Callable[[Model], bool]) -> None:
-        self.model, self._refutes = model, refutes
+    def __init__(
+        self, model: Model, refutes: Callable[[Model], bool], kept: Iterable[Symbol]
+    ) -> None:
+        self.model, self._refutes, self._kept = model, refutes, set(kept)
 
     def run(self) -> None:
         # Every step makes the model smaller, and those that gain most come first.
@@ -38,7 +43,8 @@ class Shrinker:
             while self._take_first(self._projections()):
                 pass
             self._take_first(self._truncations())
-            names = sorted(self.model.values, key=lambda name: -self.model.arity(name))
+            names = [name for name in self.model.values if name not in self._kept]
+            names.sort(key=lambda name: -self.model.arity(name))
             self._take_first([self._with_units([name for name in names if self.model.arity(name)])])
             for name in names:
                 self._drop_entries(name)
@@ -55,7 +61,7 @@ class Shrinker:
                 return True
         return False
 
-    def _take_table(self, name: Any, tables: Iterable[Table]) -> bool:
+    def _take_table(self, name: Symbol, tables: Iterable[Table]) -> bool:
         return self._take_first(self.model.having(name, table) for table in tables)
 
     def _projections(self) -> Iterator[Model]:
@@ -64,7 +70,7 @@ class Shrinker:
         for at in reversed(range(model.dimension if model.dimension > 1 else 0)):
             for keep in (False, True):
                 values = {
-                    name: _without(table, at, keep) if model.components(name) > 1 else table
+                    name: _without(model, name, at, keep) if model.components(name) > 1 else table
                     for name, table in model.values.items()
                 }
                 yield replace(model, dimension=model.dimension - 1, values=values)
@@ -74,14 +80,16 @@ class Shrinker:
         tables, degree = self.model.values, 0
         while any(sum(entry.powers) > degree for table in tables.values() for entry in table):
             values = {
-                name: {entry: c for entry, c in table.items() if sum(entry.powers) <= degree}
+                name: {
+                    e: c for e, c in table.items() if sum(e.powers) <= degree or _is_shaped(name)
+                }
                 for name, table in tables.items()
             }
             yield replace(self.model, values=values)
             degree += 1 + degree // 4
 
-    def _with_units(self, names: list[Any]) -> Model:
-        units: dict[Any, Table] = {
+    def _with_units(self, names: list[Symbol]) -> Model:
+        units: dict[Symbol, Table] = {
             name: dict.fromkeys(self.model.values[name], 1) for name in names
         }
         return replace(self.model, values=self.model.values | units)
@@ -91,13 +99,16 @@ class Shrinker:
         counts = Counter([entry for table in self.model.values.values() for entry in table])
         for gone in sorted([entry for entry, count in counts.items() if count > 1], reverse=True):
             values = {
-                name: {entry: c for entry, c in table.items() if entry != gone}
+                name: {e: c for e, c in table.items() if e != gone or name in self._kept}
                 for name, table in self.model.values.items()
             }
             self._take_first([replace(self.model, values=values)])
 
-    def _drop_entries(self, name: Any) -> None:
+    def _drop_entries(self, name: Symbol) -> None:
         """Drop runs of entries, the longest runs and the highest degrees first."""
+        for gone_row in reversed(range(self.model.components(name))):
+            table = self.model.values[name]
+            self._take_table(name, [{e: c for e, c in table.items() if e.component != gone_row}])
         length = len(self.model.values[name])
         while length:
             entries = sorted(self.model.values[name], key=lambda e: (-sum(e.powers), e))
@@ -106,7 +117,7 @@ class Shrinker:
                 self._take_table(name, [{e: c for e, c in table.items() if e not in gone}])
             length //= 2
 
-    def _simplify(self, name: Any, entry: Entry) -> None:
+    def _simplify(self, name: Symbol, entry: Entry) -> None:
         """Give `entry` a plainer coefficient, or else a lower degree."""
         table = self.model.values[name]
         if entry not in table:
@@ -119,14 +130,21 @@ class Shrinker:
             entry._replace(powers=raised(entry.powers, at, -by))
             for at, n in enumerate(entry.powers)
             for by in sorted({n, (n + 1) // 2, 1}, reverse=True)
-            if n
+            if n and not _is_shaped(name)
         ]
         self._take_table(name, (_summed([*rest, (other, table[entry])]) for other in lower))
 
 
-def _without(table: Table, at: int, keep: bool) -> Table:
+def _without(model: Model, name: Symbol, at: int, keep: bool) -> Table:
+    gone = (at, at + model.dimension) if isinstance(name, Bilinear) else (at,)
+    keep = keep and not _is_shaped(name)
     return _summed(
-        (Entry(powers[:at] + powers[at + 1 :], component - (component > at), root), c)
-        for (powers, component, root), c in table.items()
-        if component != at and (keep or not powers or not powers[at])
+        (
+            Entry(
+                tuple([n for i, n in enumerate(powers) if i not in gone]), row - (row > at), root
+            ),
+            c,
+        )
+        for (powers, row, root), c in model.values[name].items()
+        if row != at and (keep or not powers or not any(powers[i] for i in gone))
     )

@@ -2,6 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Literal, TypeAlias
+
+Effort: TypeAlias = Literal["quick", "full"]
 
 # The unit is one product of two terms inside FLINT. A call from Python costs about this many.
 CALL = 100
@@ -17,9 +20,11 @@ class Inexact(Exception):
 
 
 class Meter:
+    """The work spent so far. It calls `check` now and then, which may raise to stop the search."""
+
     def __init__(self, check: Callable[[], object]) -> None:
         self.spent = 0
-        self._check = check
+        self.check = check
         self._next_check = 0
         self._limit: int | None = None
 
@@ -32,7 +37,7 @@ class Meter:
         self.spent = spent
         if spent >= self._next_check:
             self._next_check = spent + _CHECK_EVERY
-            self._check()
+            self.check()
 
     @contextmanager
     def allowing(self, work: int) -> Iterator[None]:
