@@ -7,6 +7,7 @@ from typing import cast
 
 from flowsegg.algebra.multiples import common_factor, primitive
 from flowsegg.forms.costs import Measure
+from flowsegg.forms.matrices import with_right_factors
 from flowsegg.forms.products import Products
 from flowsegg.forms.slots import (
     Kind,
@@ -20,7 +21,18 @@ from flowsegg.forms.slots import (
 )
 from flowsegg.kernel.calculus.scalars import divided
 from flowsegg.search.budget import Budget
-from flowsegg.terms import Commutator, Field, Integral, Linear, Polynomial, Weight, add_to, free_in
+from flowsegg.terms import (
+    HAS_LINEAR,
+    Commutator,
+    Field,
+    Integral,
+    Linear,
+    Point,
+    Polynomial,
+    Weight,
+    add_to,
+    free_in,
+)
 from flowsegg.terms.weights import monomials, plain, polynomial
 
 Terms = dict[Linear, Weight]
@@ -40,7 +52,12 @@ class Factoring:
 
     def factored(self, term: Kind) -> Kind:
         """A point or a field with as few names as linearity gives it."""
-        return self.signed(self._spread_weights(self._factor(self.plain(term))))
+        form = self.signed(self._spread_weights(self._factor(self.plain(term))))
+        if not term.flags & HAS_LINEAR or not isinstance(form, Point):
+            return form
+        # A common factor may be better taken out on the right, before or after those on the left.
+        others = [with_right_factors(each) for each in (form, term) if isinstance(each, Point)]
+        return cast(Kind, self._measure.least([form, *map(self.signed, map(self.plain, others))]))
 
     def plain(self, term: Kind) -> Kind:
         """`term` with common weights outside its slots, and its brackets in one orientation."""

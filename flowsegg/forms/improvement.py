@@ -6,7 +6,7 @@ from itertools import chain
 from flowsegg.forms.consequences import consequences
 from flowsegg.forms.costs import Cost, Measure
 from flowsegg.forms.finder import Finder
-from flowsegg.forms.inputs import Named, definitions, worked_out
+from flowsegg.forms.inputs import Named, definitions, with_implicit, worked_out
 from flowsegg.forms.normal_forms import NormalForms
 from flowsegg.forms.operators import operator_forms
 from flowsegg.kernel.calculus.evaluation import evaluated
@@ -32,7 +32,7 @@ def improving_forms(
     budget: Budget,
 ) -> Iterator[Side]:
     """The evaluated `expr`, and then forms that each cost less than the one before."""
-    steps = _improving(expr, definitions(using), assumptions, cost, budget)
+    steps = _improving(expr, with_implicit(definitions(using), expr), assumptions, cost, budget)
     while (form := deep(next)(steps, None)) is not None:
         yield form
 

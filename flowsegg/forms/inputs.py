@@ -6,6 +6,7 @@ from typing import TypeAlias, cast
 from flowsegg.errors import KindError
 from flowsegg.forms.slots import Kind
 from flowsegg.terms import (
+    HAS_IMPLICIT,
     PENDING,
     Apply,
     Definition,
@@ -17,6 +18,7 @@ from flowsegg.terms import (
     Pending,
     Point,
     PointVariable,
+    Resolvent,
     Substitution,
     Use,
     describe,
@@ -57,6 +59,17 @@ def names_in(terms: Iterable[Expr]) -> list[Named]:
         if isinstance(part, NamedField)
         or (isinstance(part, Definition) and part.name and isinstance(part.body, Point))
     ]
+
+
+def with_implicit(using: Iterable[Named], expr: Expr) -> list[Named]:
+    """`using`, and the implicit definitions in `expr`, which cannot well be written out."""
+    solved = [
+        name
+        for name in (names_in([expr]) if expr.flags & HAS_IMPLICIT else ())
+        if isinstance(name, Definition)
+        and any(isinstance(part, Resolvent) and not part.is_linear for part in as_spelt(name.body))
+    ]
+    return list(dict.fromkeys([*using, *solved]))
 
 
 def as_spelt(term: Expr) -> list[Expr]:

@@ -10,7 +10,7 @@ from flowsegg.forms.consequences import consequences
 from flowsegg.forms.costs import Measure
 from flowsegg.forms.finder import Finder
 from flowsegg.forms.improvement import attempts, improving_forms
-from flowsegg.forms.inputs import Named, as_field, definitions, names_in, worked_out
+from flowsegg.forms.inputs import Named, as_field, definitions, names_in, with_implicit, worked_out
 from flowsegg.forms.integrals import Integrals
 from flowsegg.forms.kinds import kind_of, letters_of
 from flowsegg.forms.lie_products import as_composition, as_operator
@@ -67,7 +67,8 @@ def equal_forms(
 
     The two smallest come first. Then integrals, Lie operators and closed forms take turns.
     """
-    steps = islice(_proved(expr, definitions(using), assumptions, budget, limit), limit)
+    names = with_implicit(definitions(using), expr)
+    steps = islice(_proved(expr, names, assumptions, budget, limit), limit)
     while (found := deep(next)(steps, None)) is not None:
         yield found
 

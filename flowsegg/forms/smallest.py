@@ -18,6 +18,7 @@ from flowsegg.forms.slots import Kind
 from flowsegg.language.printing import size
 from flowsegg.limits import deep
 from flowsegg.search.budget import Budget
+from flowsegg.search.egraph.extraction import Stuck
 from flowsegg.search.egraph.saturation import Saturation
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
@@ -74,7 +75,7 @@ def smallest_form(claim: Claim, form: Point | None, budget: Budget) -> Linear | 
     written = [side for side in sides if is_worked_out(side)]
     best = min(written, key=size, default=None)
     budget = share_of(budget, _MOST_ROWS)
-    with suppress(Stopped, LimitError):
+    with suppress(Stopped, Stuck, LimitError):
         names = _names_of(claim)
         starts = sorted(_starts(claim, form, names, budget), key=lambda pair: size(pair[0]))
         for start, side in starts:
@@ -96,7 +97,7 @@ def named_residual(claim: Claim, residual: Point, budget: Budget) -> Point:
     if claim.order:
         # A leading term holds no step of a method, but looking for one is slow.
         names = [name for name in names if not _takes_a_time(name)]
-    with suppress(Stopped, LimitError):
+    with suppress(Stopped, Stuck, LimitError):
         found = _searched(residual, names, BRIEF, budget)
         if size(found) <= size(residual) and _is_same(found, residual, budget):
             return found
