@@ -26,6 +26,8 @@ MAX_MONOMIAL_PRODUCTS = 1_000_000
 
 _FRAMES = 25 * MAX_DEPTH
 _NEVER = 2**31 - 1
+# From 3.12 Python freezes a few hundred objects itself. More are the user's, and stay frozen.
+_FROZEN_BY_PYTHON = 1000
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -70,28 +72,62 @@ class _Thread(threading.local):
         self.frames_left = _own_frames_left()
 
 
-class _Headroom:
-    """Room for recursion, and no full garbage collection, while a thread walks a term.
+class _Collections:
+    """Spaces out Python's full garbage collections, which would double the time of a large walk.
 
-    Terms hold no cycles, and scanning them again and again would double the time of a large walk.
-    Young garbage is collected as ever, and old garbage between the walks.
+    Young garbage is collected as ever. Work is counted as Python does, in rounds: collections of
+    the middle generation.
     """
 
     def __init__(self) -> None:
+        self._full_every = self._start = self._owed = self._largest = 0
+
+    def defer(self) -> None:
+        young, middle, self._full_every = gc.get_threshold()
+        gc.set_threshold(young, middle, _NEVER)
+        self._start = gc.get_count()[2]
+
+    def resume(self) -> None:
+        young, middle, full_every = gc.get_threshold()
+        # Otherwise another thread has made a setting of its own.
+        if full_every == _NEVER:
+            rounds = gc.get_count()[2] - self._start
+            if rounds > self._full_every and gc.get_freeze_count() < _FROZEN_BY_PYTHON:
+                # Python would scan the new terms at once. Take over its count, by clearing it.
+                gc.collect(1)
+                self._owed += gc.get_count()[2]
+                self._largest = max(self._largest, rounds)
+                gc.freeze()
+                gc.unfreeze()
+            gc.set_threshold(young, middle, self._full_every)
+
+    def catch_up(self) -> None:
+        """Collect everything after a few large walks. A run of ever larger ones counts as one."""
+        young, middle, _ = gc.get_threshold()
+        rounds = self._owed + gc.get_count()[2]
+        is_late = rounds > max(self._full_every, 3 * self._largest) and gc.isenabled()
+        if is_late and rounds * middle * young > sys.getallocatedblocks() // 8:
+            self._start = self._owed = self._largest = 0
+            gc.collect()
+
+
+class _Headroom:
+    """Room for recursion, and few garbage collections, while a thread walks a term."""
+
+    def __init__(self) -> None:
+        self.collections = _Collections()
         self._lock = threading.RLock()
-        self._users = 0
-        self._full_every = self._lifted_limit = 0
+        self._users = self._lifted_limit = 0
 
     def __enter__(self) -> None:
         with self._lock:
             if not self._users:
-                young, middle, self._full_every = gc.get_threshold()
-                gc.set_threshold(young, middle, _NEVER)
+                self.collections.defer()
             self._users += 1
             if _thread.frames_left is not None:
                 _thread.frames_left.value += _FRAMES
-            elif not self._lifted_limit:
-                self._lifted_limit = min(sys.getrecursionlimit() + _FRAMES, _NEVER)
+            elif not self._lifted_limit and sys.getrecursionlimit() < _NEVER - _FRAMES:
+                self._lifted_limit = sys.getrecursionlimit() + _FRAMES
                 sys.setrecursionlimit(self._lifted_limit)
             _thread.is_deep = True
 
@@ -105,21 +141,10 @@ class _Headroom:
                 self._restore()
 
     def _restore(self) -> None:
-        """Undo what is still as it was left. Another thread may have made its own settings."""
-        young, middle, full_every = gc.get_threshold()
-        if full_every == _NEVER:
-            gc.set_threshold(young, middle, self._full_every)
         if sys.getrecursionlimit() == self._lifted_limit:
             sys.setrecursionlimit(self._lifted_limit - _FRAMES)
         self._lifted_limit = 0
-
-    def collect_if_due(self) -> None:
-        """Make up for a full collection by Python's own rule: once the heap has grown enough."""
-        young, middle, _ = gc.get_threshold()
-        rounds = gc.get_count()[2]
-        is_late = rounds > self._full_every > 0 and young > 0 and gc.isenabled()
-        if is_late and rounds * middle * young > sys.getallocatedblocks() // 8:
-            gc.collect()
+        self.collections.resume()
 
     def forget_other_threads(self) -> None:
         self._lock = threading.RLock()
@@ -145,7 +170,7 @@ def deep(function: Callable[P, R]) -> Callable[P, R]:
         if _thread.is_deep:
             return function(*args, **kwargs)
         with _headroom:
-            _headroom.collect_if_due()
+            _headroom.collections.catch_up()
             return function(*args, **kwargs)
 
     return with_headroom

@@ -2,7 +2,6 @@
 
 import numbers
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import TypeAlias
@@ -48,7 +47,7 @@ def claim_of(lhs: object, rhs: object, assume: object) -> Claim:
     else:
         hint = "; for a whole file, use prove_all" * isinstance(lhs, Document)
         raise KindError(f"write prove(lhs, rhs), since {describe(lhs)}{hint}")
-    claim = replace(claim, assumptions=claim.assumptions + assumptions_of(assume, claim))
+    claim = claim.assuming(assumptions_of(assume, claim))
     check_names(claim)
     return claim
 

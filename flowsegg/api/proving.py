@@ -128,6 +128,6 @@ def _lemmas_of(lemmas: object) -> list[Result]:
 def _resting_on(lemmas: list[Result], claim: Claim) -> Claim:
     used = dict.fromkeys(each for lemma in lemmas for each in lemma.assumptions)
     if gained := tuple(each for each in used if each not in claim.assumptions):
-        claim = replace(claim, assumptions=claim.assumptions + gained)
+        claim = claim.assuming(gained)
         check_names(claim)
     return claim
