@@ -69,10 +69,11 @@ def _task(
     return None
 
 
-def fill(sequel: Sequel, executor: Executor) -> None:
-    """Find the results of `sequel`. A claim that needs those above it is a task twice."""
+def gathered(sequel: Sequel, executor: Executor) -> list[Result]:
+    """The results of `sequel`. A claim that needs those above it is a task twice."""
     batch, is_broken = _Batch(), False
     futures: list[Future[Result | None] | None] = []
+    results: list[Result] = []
 
     def submitted(claim: Claim, lemmas: Sequence[Result] | None) -> Future[Result | None] | None:
         with suppress(BrokenExecutor):
@@ -103,9 +104,11 @@ def fill(sequel: Sequel, executor: Executor) -> None:
                 futures[at] = None if is_broken else submitted(claim, lemmas)
                 if (result := outcome(claim, futures[at])) is None:
                     result = decided(claim, sequel.limits, lemmas.copy)
-            sequel.results[at] = result
+            results.append(result)
+            sequel.record(at, result)
     except BaseException:
         for future in filter(None, futures):
             future.cancel()
         batch.call_off()
         raise
+    return results

@@ -100,11 +100,12 @@ def prove_all(
         tasks.append(_resting_on(known, claim_of(lhs, rhs, assume)))
     groups = [tasks] if isinstance(claims, Document) else [[claim] for claim in tasks]
     sequel = Sequel(groups, limits, known)
-    if executor is not None:
-        from flowsegg.api.executors import fill
+    if executor is None:
+        return [sequel.citing(at) for at in range(len(tasks))]
+    from flowsegg.api.executors import gathered
 
-        fill(sequel, executor)
-    return [sequel.citing(at) for at in range(len(tasks))]
+    results = gathered(sequel, executor)
+    return [replace(each, _earlier=tuple(sequel.earlier(at))) for at, each in enumerate(results)]
 
 
 def _lemmas_of(lemmas: object) -> list[Result]:
@@ -119,8 +120,7 @@ def _lemmas_of(lemmas: object) -> list[Result]:
                 f"only a proved claim can be a lemma, but "
                 f"{abridged(lemma.claim, SHOWN_CHARACTERS)} is {lemma.verdict}"
             )
-        # A proof stands alone, so what it could cite need not travel with it.
-        found.append(replace(lemma, _earlier=()))
+        found.append(lemma)
     return found
 
 

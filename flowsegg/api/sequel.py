@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from weakref import WeakValueDictionary
 
 from flowsegg.api.results import Result, Verdict
 from flowsegg.api.workers.pool import run
@@ -24,31 +25,46 @@ class Sequel:
         self, groups: Iterable[Sequence[Claim]], limits: Limits, lemmas: Sequence[Result] = ()
     ) -> None:
         self.claims: list[Claim] = []
-        self.limits, self.lemmas = limits, lemmas
+        self.limits, self.lemmas = limits, [_as_lemma(lemma) for lemma in lemmas]
         self._starts: list[int] = []
         for group in groups:
             self._starts += [len(self.claims)] * len(group)
             self.claims += group
-        self._locks = [threading.Lock() for _ in self.claims]
-        #: Those that are known so far, by their number.
-        self.results: dict[int, Result] = {}
+        self._locks = [threading.RLock() for _ in self.claims]
+        self._proved: dict[int, Result | None] = {}
+        # A long file must not keep the forms of all its results.
+        self._in_use: WeakValueDictionary[int, Result] = WeakValueDictionary()
 
     def above(self, at: int) -> range:
         return range(self._starts[at], at)
 
     def result(self, at: int) -> Result:
         with self._locks[at]:
-            if at not in self.results:
-                self.results[at] = decided(self.claims[at], self.limits, lambda: self.earlier(at))
-            return self.results[at]
+            if (result := self._in_use.get(at)) is None:
+                result = decided(self.claims[at], self.limits, lambda: self.earlier(at))
+                self.record(at, result)
+            return result
+
+    def record(self, at: int, result: Result) -> None:
+        self._in_use[at] = result
+        self._proved.setdefault(at, _as_lemma(result) if result else None)
 
     def earlier(self, at: int) -> list[Result]:
         """The proved results that claim number `at` may use."""
-        return [*self.lemmas, *filter(None, map(self.result, self.above(at)))]
+        for number in self.above(at):
+            with self._locks[number]:
+                if number not in self._proved:
+                    self.result(number)
+        return [*self.lemmas, *filter(None, map(self._proved.get, self.above(at)))]
 
     def citing(self, at: int) -> Result:
         """The result with those that its explanation may cite, for which this has to wait."""
         return replace(self.result(at), _earlier=tuple(self.earlier(at)))
+
+
+def _as_lemma(result: Result) -> Result:
+    """The claim with its proof, which stands alone."""
+    return replace(result, form=None, smallest=None, _earlier=())
 
 
 def decided(

@@ -41,18 +41,19 @@ def _run(words: list[str]) -> int:
     if words[:1] == ["prove"]:
         start_early(_load_search)
     # Only now, so that they load while the worker does.
-    from flowsegg.cli import check, explore, options, prove, scheme
+    from flowsegg.cli import check, explore, options, prove, scheme, terminal
     from flowsegg.language.reading import SourceError
 
     commands = options.Commands()
     for module in (prove, explore, check, scheme):
         module.add_commands(commands)
-    try:
-        chosen = commands.parsed(words)
-        return int(not chosen.action(chosen))
-    except BrokenPipeError:
-        raise
-    except (InputError, KindError, OSError) as error:
-        prefix = "" if isinstance(error, SourceError) else "flowsegg: error: "
-        print(f"{prefix}{error}", file=sys.stderr)
-        return _BAD_INPUT
+    with terminal.respelling():
+        try:
+            chosen = commands.parsed(words)
+            return int(not chosen.action(chosen))
+        except BrokenPipeError:
+            raise
+        except (InputError, KindError, OSError) as error:
+            prefix = "" if isinstance(error, SourceError) else "flowsegg: error: "
+            print(f"{prefix}{error}", file=sys.stderr)
+            return _BAD_INPUT

@@ -6,17 +6,38 @@ import sys
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, wait
-from contextlib import suppress
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from threading import Thread
-from typing import TypeVar
+from typing import TextIO, TypeVar, cast
 
 from flowsegg.api.progress import progress
+from flowsegg.language.printing import encodable
 
 Item = TypeVar("Item")
 T = TypeVar("T")
 
 _COLOURS = {"proved": 32, "checked": 32, "refuted": 31, "rejected": 31, "unknown": 33}
 _WIDEST_NAME = 40
+
+
+class _Respelling:
+    """A stream that spells what its encoding lacks in a way that parses back."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def write(self, text: str) -> int:
+        return self._stream.write(encodable(text, self._stream.encoding or "utf-8"))
+
+    def __getattr__(self, name: str) -> object:
+        return getattr(self._stream, name)
+
+
+@contextmanager
+def respelling() -> Iterator[None]:
+    output, errors = (cast(TextIO, _Respelling(stream)) for stream in (sys.stdout, sys.stderr))
+    with redirect_stdout(output), redirect_stderr(errors):
+        yield
 
 
 def coloured(word: str) -> str:

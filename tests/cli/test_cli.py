@@ -11,23 +11,8 @@ import pytest
 from support import CASES, COMMAND, ENDLESS, flowsegg
 
 from flowsegg import load, parse
-from flowsegg.cli import main
 
 TRUE, FALSE = "E(A,t,u,A(u)) == A(E(A,t,u))", "A(u + v) == A(u) + A(v)"
-
-
-@pytest.fixture
-def run(capsys):
-    """The command in this process, which keeps its workers from one call to the next."""
-
-    def call(*arguments):
-        try:
-            status = main([str(argument) for argument in arguments])
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return call
 
 
 def rows(output):
@@ -37,18 +22,9 @@ def rows(output):
 def test_verdicts_and_exit_status(run):
     status, output, errors = run("prove", "-e", TRUE)
     assert (status, errors) == (0, "")
-    assert output.split() == [
-        "claim",
-        "proved",
-        "common",
-        "form:",
-        "A(E(A,",
-        "t,",
-        "u))",
-        "laws:",
-        "fundamental",
-        "identity",
-    ]
+    assert " ".join(output.split()) == (
+        "claim proved smallest form: A(E(A, t, u)) laws: fundamental identity"
+    )
     status, output, _ = run("prove", "--json", "-e", "-A(u) == A(u)")
     (row,) = rows(output)
     assert (status, row["verdict"], row["residual"]) == (1, "refuted", "-2A(u)")
@@ -60,6 +36,22 @@ def test_standard_input_and_an_ascii_terminal():
     done = flowsegg("prove", "-", input=text, env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert (done.returncode, done.stderr) == (0, "")
     assert done.stdout.startswith(r"gr\xf6\xdfe  proved")
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
+def test_output_in_a_narrow_encoding_parses_back(encoding):
+    texts = ["E(A, τ, u)", "integral(E(A, s, B(E(A, t - s, u))), s, 0, t)"]
+    environment = os.environ | {"PYTHONIOENCODING": encoding}
+    done = flowsegg("simplify", "-e", texts[0], "-e", texts[1], env=environment)
+    assert (done.returncode, done.stderr) == (0, "")
+    lines = [line.split(maxsplit=1)[1] for line in done.stdout.splitlines()]
+    assert lines[0] == r"E(A, \tau, u)"
+    assert list(map(parse, lines)) == list(map(parse, texts))
+
+
+def test_the_memory_limit_can_be_set(run):
+    status, output, _ = run("prove", "--json", "--memory", 1, "-e", ENDLESS)
+    assert (status, rows(output)[0]["reason"]) == (1, "the memory limit was reached (memory 1 MB)")
 
 
 def test_output_is_the_same_on_every_run_and_with_any_number_of_jobs(tmp_path):

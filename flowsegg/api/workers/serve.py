@@ -71,8 +71,17 @@ def serve(lifeline: int) -> None:
         _answer(channel)
         faulthandler.cancel_dump_traceback_later()
         if time.monotonic() - collected > _COLLECT_EVERY_SECONDS:
-            gc.collect()
+            _free_memory()
             collected = time.monotonic()
+
+
+def _free_memory() -> None:
+    gc.collect()
+    # Only glibc has this, and needs it: it keeps the holes that egglog's tables leave.
+    with suppress(ImportError, OSError, AttributeError, TypeError):
+        import ctypes
+
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def _end_with_parent(lifeline: int) -> None:
