@@ -18,11 +18,11 @@ lint: $(VENV)/.has-lint
 
 fuzz: $(VENV)/.has-test
 	$(BIN)/python tests/fuzz.py $(CLAIMS)
-	FLOWSEGG_FUZZ=$(CLAIMS) $(BIN)/pytest -q tests/test_syntax_limits.py
+	FLOWSEGG_FUZZ=$(CLAIMS) $(BIN)/pytest -q tests/language/test_syntax_limits.py
 
 bench: $(VENV)/.has-test
 	$(BIN)/python -m compileall -q flowsegg
-	$(BIN)/python tests/benchmarks/run.py
+	$(BIN)/python tests/benchmarks/run.py $(ONLY)
 
 $(VENV)/.has-core: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

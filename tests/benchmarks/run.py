@@ -1,110 +1,144 @@
-"""`make bench`: time and peak memory of each workload, beside a yardstick from the same run."""
+"""`make bench`: time and peak memory of each workload, beside a yardstick from the same run.
 
-import json
+    python run.py [NAME…]
+
+Only the workloads whose names hold one of the NAMEs are run.
+"""
+
 import random
 import statistics
-import subprocess
 import sys
 import tempfile
-import threading
-import time
-from contextlib import suppress
-from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
-import psutil
+from measuring import best, timed
 
 from flowsegg import expand, load
 
 HERE = Path(__file__).parent
 CASES = HERE.parent / "cases"
+EXAMPLES = HERE.parents[1] / "examples"
 FLOWSEGG = ("-m", "flowsegg")
-REPEATS = 3
+TREES = (HERE / "trees.py", 16)
+WORKLOADS = {}
 
 
-@dataclass
-class Run:
-    seconds: float
-    lines: list
-    # The memory of the process and its workers together, with the lines printed by then.
-    samples: list
-
-    @property
-    def megabytes(self):
-        return max(size for _, size in self.samples)
-
-    @property
-    def rows(self):
-        return [json.loads(line) for line in self.lines]
-
-
-def timed(*arguments):
-    lines, samples, finished = [], [(0, 0)], threading.Event()
-    started = time.perf_counter()
-    with psutil.Popen(
-        [sys.executable, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-    ) as process:
-
-        def watch():
-            while not finished.wait(0.1):
-                with suppress(psutil.Error):
-                    family = [process, *process.children()]
-                    samples.append((len(lines), sum(p.memory_info().rss for p in family) / 2**20))
-
-        threading.Thread(target=watch).start()
-        for line in process.stdout:
-            lines.append(line)
-        process.wait()
-        finished.set()
-    return Run(time.perf_counter() - started, lines, samples)
-
-
-def best(*commands, repeats=REPEATS):
-    """The quickest run of each command. They take turns, so that all meet the same load."""
-    rounds = [[timed(*command) for command in commands] for _ in range(repeats)]
-    return [min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True)]
+def workload(function):
+    WORKLOADS[function.__name__] = function
+    return function
 
 
 def proving(path):
     return (*FLOWSEGG, "prove", "--json", path)
 
 
-def show(workload, run, yardstick, name, note=""):
+def python(program):
+    return ("-c", f"from flowsegg import *; A, B, F = funs('A B F'); {program}")
+
+
+@cache
+def trees():
+    return best(TREES)[0]
+
+
+def show(label, run, yardstick=None, name="Y", note=""):
     for row in run.rows if run.lines[0].startswith(b"{") else []:
         wanted = "refuted" if row["name"].startswith("no_") else "proved"
         assert row.get("verdict", wanted) == wanted, row
-    ratio = f"{run.seconds / yardstick.seconds:.2f} × {name}"
+    ratio = f"{run.seconds / (yardstick or trees()).seconds:.2f} × {name}"
     print(
-        f"{workload:<44}{run.seconds:>7.2f} s{run.megabytes:>6.0f} MB   {ratio:<22}{note}",
-        flush=True,
+        f"{label:<44}{run.seconds:>7.2f} s{run.megabytes:>6.0f} MB   {ratio:<22}{note}", flush=True
     )
 
 
-def whole_files():
+def against_trees(label, command, target, output=None):
+    """A workload with a target takes turns with the yardstick."""
+    yardstick, run = best(TREES, command)
+    assert output is None or run.lines[-1].split() == output.encode().split(), run.lines
+    show(label, run, yardstick, note=f"target {target}")
+
+
+@workload
+def yardstick(_):
+    show("bare trees to order 16 (Y)", trees())
+
+
+@workload
+def lie_trotter(_):
     importing, proof = best(("-c", "import egglog"), proving(CASES / "lie_trotter.flow"), repeats=7)
-    show("lie_trotter.flow", proof, importing, "import egglog", "target 2.5")
-    commands = (
-        (HERE / "trees.py", 16),
-        (HERE / "differentials.py", 16),
-        proving(CASES / "heavy.flow"),
+    show("lie_trotter.flow", proof, importing, "import egglog", "target 2")
+
+
+@workload
+def differentials(_):
+    command = (HERE / "differentials.py", 16)
+    # The rooted trees with 16 nodes, whose weights add up to 15!.
+    against_trees(
+        "elementary differentials to order 16", command, "3, 1 GB", "235381 1307674368000"
     )
-    trees, loop, heavy = best(*commands)
-    assert loop.lines == trees.lines
-    show("bare trees to order 16", trees, trees, "trees")
-    show("elementary differentials to order 16", loop, trees, "trees", "target 3, 1 GB")
-    show("heavy.flow", heavy, trees, "trees", "target 5, 1 GB")
+
+
+@workload
+def heavy(_):
+    against_trees("heavy.flow", proving(CASES / "heavy.flow"), "5, 1 GB")
+
+
+@workload
+def files(_):
     for name in ("integrals", "strang", "orders", "assume_commuting"):
-        show(f"{name}.flow", timed(*proving(CASES / f"{name}.flow")), trees, "trees")
-    show(
-        "simplify.flow",
-        timed(*FLOWSEGG, "simplify", "--json", CASES / "simplify.flow"),
-        trees,
-        "trees",
+        show(f"{name}.flow", timed(*proving(CASES / f"{name}.flow")))
+    show("simplify.flow", timed(*FLOWSEGG, "simplify", "--json", CASES / "simplify.flow"))
+    for name in ("lie_trotter", "strang"):
+        show(f"examples/{name}.flow", timed(*proving(EXAMPLES / f"{name}.flow")))
+
+
+@workload
+def high_order(_):
+    against_trees("high_order.flow", proving(CASES / "high_order.flow"), "4, 1 GB")
+
+
+@workload
+def bch_refuted(_):
+    against_trees("BCH to degree 5 is not O(t^7)", proving(HERE / "bch_to_degree_5.flow"), "2")
+
+
+@workload
+def bch_16(_):
+    command = python("print(len(bch([A, B], 16).terms))")
+    against_trees("bch([A, B], 16)", command, "3, 500 MB", "6154")
+
+
+@workload
+def bch_20(_):
+    run = timed(*python("print(len(bch([A, B], 20).terms))"))
+    show("bch([A, B], 20)", run, note=f"{int(run.lines[0])} terms")
+
+
+@workload
+def order_ten(_):
+    against_trees("order() of a scheme of order 10", (HERE / "order_ten.py",), "1", "10")
+
+
+@workload
+def modified_equation(_):
+    step = "t, u = t_vars('t'), x_vars('u'); step = u + t*F(u + t/2*F(u))"
+    command = python(f"{step}; print(len(modified_equation(step, t, u, 9)(u).terms) > 0)")
+    against_trees("modified equation of midpoint, order 9", command, "0.5", "True")
+
+
+@workload
+def representation(_):
+    weights = ["7/24", "2/3", "3/4", "-2/3", "-1/24", "1"]
+    steps = ", ".join(f"({'AB'[n % 2]}, parse('{w}'))" for n, w in enumerate(weights))
+    derived = f"Splitting([{steps}]).error_representation(t_vars('t'), x_vars('u'))"
+    against_trees(
+        "error representation of Ruth's scheme", python(f"print(bool({derived}))"), "10", "True"
     )
-    return trees
 
 
-def strang_defects(scratch, trees):
+@workload
+def strang_defects(scratch):
     header = (CASES / "heavy.flow").read_text("utf-8").partition("\nprove")[0]
     # The idle substitution hides that both sides are the same derivative.
     for label, rhs in (("", "{}"), (", in full", "substitute({}, s, s)")):
@@ -116,10 +150,11 @@ def strang_defects(scratch, trees):
             terms = len(expand(load(scratch)["p"].lhs).terms)
             (run,) = best(proving(scratch))
             note = f"{terms} terms, {1000 * run.seconds / terms:.2f} ms each"
-            show(f"Strang's defect, {order} derivatives{label}", run, trees, "trees", note)
+            show(f"Strang's defect, {order} derivatives{label}", run, note=note)
 
 
-def many_claims(scratch, trees):
+@workload
+def small_claims(scratch):
     claim = (
         "prove p{0}: E(A, {0}t, u, A(u), v) + E(A, {0}t, u, A(u, v))"
         " == differential(A(E(A, {0}t, u)), u, v)\n"
@@ -128,16 +163,25 @@ def many_claims(scratch, trees):
     run = timed(*proving(scratch))
     seconds = [row["seconds"] for row in run.rows]
     slowdown = statistics.median(seconds[-200:]) / statistics.median(seconds[:200])
-    growth = run.megabytes / max(size for done, size in run.samples if done <= 200)
-    show(
-        "1,000 small claims",
-        run,
-        trees,
-        "trees",
-        f"last/first 200: time {slowdown:.2f}, memory {growth:.2f}",
+    growth = run.megabytes / run.peak(0, 200)
+    note = f"last/first 200: time {slowdown:.2f}, memory {growth:.2f}"
+    show("1,000 small claims", run, note=note)
+
+
+@workload
+def sixty_claims(scratch):
+    claim = (
+        "prove p{0}: t_derivative(E(B, {0}t, E(A, t, u)), t, 8)"
+        " == substitute(t_derivative(E(B, {0}s, E(A, s, u)), s, 8), s, t)\n"
     )
+    scratch.write_text("time t s\nspace u\nfield A B\n" + "".join(map(claim.format, range(2, 62))))
+    run = timed(*proving(scratch))
+    assert len(run.workers) == 1, "the claims did not stay in one worker"
+    note = f"memory, last/fifth claim: {run.peak(59, 60) / run.peak(4, 5):.2f}, target 1.3"
+    show("60 claims in one worker", run, note=note)
 
 
+@workload
 def long_sums(scratch):
     runs = []
     for count in (2000, 20000):
@@ -149,10 +193,20 @@ def long_sums(scratch):
     show("a shuffled sum of 20,000 terms", runs[1], runs[0], "2,000 terms", "target 15, 2 GB")
 
 
-if __name__ == "__main__":
-    trees = whole_files()
+def main(words):
+    if any(all(word not in name for name in WORKLOADS) for word in words):
+        return f"The workloads are: {', '.join(WORKLOADS)}"
+    failed = []
     with tempfile.TemporaryDirectory() as folder:
-        scratch = Path(folder, "claims.flow")
-        strang_defects(scratch, trees)
-        many_claims(scratch, trees)
-        long_sums(scratch)
+        for name, measure in WORKLOADS.items():
+            if not words or any(word in name for word in words):
+                try:
+                    measure(Path(folder, "claims.flow"))
+                except AssertionError as error:
+                    print(f"{name} FAILED: {error!s:.600}", flush=True)
+                    failed.append(name)
+    return f"Failed: {', '.join(failed)}" if failed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
