@@ -1,6 +1,7 @@
-"""Splitting schemes: their defects, orders and leading errors."""
+"""Splitting schemes and Runge-Kutta methods: their defects, orders and errors."""
 
+from flowsegg.methods.runge_kutta import RungeKutta
 from flowsegg.methods.splitting import Splitting
 from flowsegg.methods.summary import parse_steps, report
 
-__all__ = ["Splitting", "parse_steps", "report"]
+__all__ = ["RungeKutta", "Splitting", "parse_steps", "report"]

@@ -1,115 +1,197 @@
-"""How the series of a scheme differs from that of the exact flow, word by word."""
+"""How the series of a splitting scheme differs from that of the exact flow, word by word."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
 from math import factorial
-from typing import Any
 
+from flowsegg.algebra.elimination import Echelon, Row
 from flowsegg.algebra.lie import normalize
-from flowsegg.algebra.lie.basis import field_of, in_basis
-from flowsegg.algebra.lie.exponentials import (
-    Series,
-    check_degree,
-    multiplied_out,
-    product_of_exponentials,
-)
-from flowsegg.algebra.lie.words import LyndonBasis, Word, Words, add_scaled, is_lyndon, lyndon_words
-from flowsegg.algebra.ring import Ring
-from flowsegg.errors import InputError
-from flowsegg.methods.steps import Step, reduced
-from flowsegg.terms import Commutator, Field, FieldSum, Symbol, TimeVariable, Weight, free_in
-from flowsegg.terms.weights import plain, powers_of
+from flowsegg.algebra.lie.basis import field_of
+from flowsegg.algebra.lie.words import LyndonBasis, Word, add_scaled, is_lyndon, lyndon_words
+from flowsegg.errors import InputError, LimitError
+from flowsegg.methods.conditions import Conditions, OrderConditions
+from flowsegg.methods.products import Exponent, Product, Term
+from flowsegg.methods.relations import Relations, Words, commutator, rank
+from flowsegg.methods.rounding import Arithmetic, Quantity
+from flowsegg.methods.weights import with_scalar, with_unit
+from flowsegg.terms import Field, FieldSum, Weight
+from flowsegg.terms.weights import is_constant, reciprocal
+
+MAX_WORDS = 100_000
+MAX_DEGREE = 50
 
 
-class Residuals:
-    """The numbers n!·(c_w − e_w), for Lyndon words w.
+@dataclass
+class Residuals(Conditions[Word]):
+    """The numbers n!·(c_w − e_w), for the Lyndon words w that are normal under `relations`.
 
-    c_w and e_w are the coefficients of tⁿ·w in the product of the steps' exponentials, with the
-    last step leftmost, and in the exponential of the sum of `parts`.
+    c_w and e_w are the coefficients of tⁿ·w in the normal forms of `scheme` and of `exact`. Words
+    that have more than `most` of the letters `small` are left out.
     """
 
-    def __init__(self, steps: Sequence[Step], parts: Sequence[Field], size: TimeVariable) -> None:
-        self._size = size
-        self._steps = steps
+    alphabet: Sequence[Field]
+    scheme: Product
+    exact: Product
+    arithmetic: Arithmetic
+    relations: Relations
+    # The fields weight·field of the steps, if the scheme is no more than those, and H.
+    flows: Sequence[Words] | None
+    whole: Words
+    small: Collection[int] = ()
+    most: int = 0
+
+    def __post_init__(self) -> None:
+        exponents = [*self.scheme.exponents, *self.exact.exponents]
+        self._terms = {term for each in exponents for term in each if self._is_kept(term[0])}
+        self._letters = sorted({letter for word, _ in self._terms for letter in word})
         self._basis = LyndonBasis()
-        self.alphabet, coordinates = _letters([*[step.field for step in steps], *parts], size)
-        if size in free_in(self.alphabet):
-            raise InputError(f"the step size {size} may stand in weights, but not in a formula")
-        weights = [*[step.weight for step in steps], *[1] * len(parts)]
-        self._ring = Ring([*weights, *[c for field in coordinates for c in field.values()]])
-        graded = [self._graded(*pair) for pair in zip(coordinates, weights, strict=True)]
-        self._scheme = graded[: len(steps)]
-        self._exact: Series = {1: {}}
-        for part in graded[len(steps) :]:
-            add_scaled(self._exact[1], part.get(1, {}), 1)
-        self._known: list[Words] = [{}]
+        self._words: dict[int, set[Word]] = {0: {()}}
+        self._sources: dict[int, dict[Word, Words]] = {}
+        self._residuals: dict[Term, Quantity] = {}
 
-    def _graded(self, coordinates: Words, weight: Weight) -> Series:
-        """The exponent t·weight·field, by powers of the step size t."""
-        levels: dict[int, Words] = {}
-        for word, c in coordinates.items():
-            for n, factor in powers_of(c * weight, self._size).items():
-                levels.setdefault(n + 1, {})[word] = factor
-        return {n: multiplied_out(level, self._ring, self._basis) for n, level in levels.items()}
+    def _is_kept(self, word: Word) -> bool:
+        return not self.small or sum([letter in self.small for letter in word]) <= self.most
 
-    def of_degree(self, degree: int) -> Words:
-        """The residuals at t^degree that are not 0."""
-        if degree >= len(self._known):
-            check_degree(len(self.alphabet), degree)
-            scheme = product_of_exponentials(self._scheme, degree, self._ring)
-            exact = product_of_exponentials([self._exact], degree, self._ring)
-            known = self._known
-            self._known = known + [
-                self._difference(scheme.get(n, {}), exact.get(n, {}), n)
-                for n in range(len(known), degree + 1)
-            ]
-        return self._known[degree]
+    def _words_at(self, degree: int) -> set[Word]:
+        """All the words that the exponents can make at t^degree."""
+        if degree not in self._words:
+            if degree > MAX_DEGREE:
+                raise LimitError(f"degree {degree} is above the limit of {MAX_DEGREE}")
+            if not self.small and len(self._letters) ** degree > MAX_WORDS:
+                raise self._too_many(degree)
+            found: set[Word] = set()
+            for word, n in self._terms:
+                rests = self._words_at(degree - n) if n <= degree else ()
+                found.update(filter(self._is_kept, [word + rest for rest in rests]))
+                if len(found) > MAX_WORDS:
+                    raise self._too_many(degree)
+            self._words[degree] = found
+        return self._words[degree]
 
-    def _difference(self, scheme: Words, exact: Words, degree: int) -> Words:
-        add_scaled(scheme, exact, -1)
-        words = sorted(filter(is_lyndon, scheme))
-        found = {w: reduced(self._ring.weight(scheme[w] * factorial(degree))) for w in words}
-        return {word: c for word, c in found.items() if c}
+    def _too_many(self, degree: int) -> LimitError:
+        return LimitError(
+            f"degree {degree} in {len(self._letters)} fields has more words than the limit of "
+            f"{MAX_WORDS}"
+        )
 
-    def words(self, degree: int) -> list[Word]:
-        """The Lyndon words of this length, and the others that have a residual at t^degree."""
-        return sorted({*self.of_degree(degree), *lyndon_words(len(self.alphabet), degree)})
+    def bracket(self, word: Word) -> Words:
+        """The bracket of a Lyndon word, multiplied out."""
+        return dict(self._basis.words(word))
 
-    def field(self, degree: int) -> Field:
-        """The coefficient of t^degree in the local error, if the lower ones vanish."""
-        lie = field_of(self._basis.coordinates(self.of_degree(degree)), self.alphabet)
-        terms = normalize(lie / factorial(degree)).terms
-        return FieldSum.of([(bracket, reduced(plain(c))) for bracket, c in terms])  # type: ignore[no-any-return]
+    def _lyndon_part(self, polynomial: Words) -> Words:
+        return {w: c for w, c in self.relations.normal(polynomial).items() if is_lyndon(w)}
 
-    def last_degree(self) -> int | None:
-        """If the steps merge into one flow: the degree past which no error can start."""
-        merged: list[Field] = []
-        for step in self._steps:
-            field = step.field * step.weight
-            while merged and not normalize(Commutator(merged[-1], field)):
-                field += merged.pop()
-            merged += [field] if normalize(field) else []
-        return max([1, *[n for step in self._scheme for n in step]]) if len(merged) < 2 else None
+    def _sources_at(self, degree: int) -> dict[Word, Words]:
+        """For each normal Lyndon word, its weight in the normal forms of all the words."""
+        if degree not in self._sources:
+            found: dict[Word, Words] = {}
+            for word in sorted(self._words_at(degree), key=rank, reverse=True):
+                for lyndon, c in self._lyndon_part({word: 1}).items():
+                    found.setdefault(lyndon, {})[word] = c
+            self._sources[degree] = found
+        return self._sources[degree]
 
+    def keys(self, degree: int) -> list[Word]:
+        return sorted(self._sources_at(degree))
 
-def _letters(fields: list[Field], size: TimeVariable) -> tuple[list[Field], list[Words]]:
-    """An alphabet without relations, and the Lyndon coordinates of `fields` in it.
+    def residual(self, key: Word, degree: int) -> Quantity:
+        if (key, degree) not in self._residuals:
+            exact, total = self.arithmetic.exact, self.arithmetic.zero
+            for word, c in self._sources_at(degree).get(key, {}).items():
+                term = word, degree
+                difference = self.scheme.coefficient(term) - self.exact.coefficient(term)
+                total += difference * exact(c * factorial(degree))
+            self._residuals[key, degree] = total
+        return self._residuals[key, degree]
 
-    The fields themselves are the letters if no two of them have a name in common.
-    """
-    alphabet, coordinates = in_basis(fields)
-    keys = [frozenset(field.items()) for field in coordinates]
-    distinct = {key: field for key, field in reversed(list(zip(keys, fields, strict=True))) if key}
-    used = {key: {letter for word, _ in key for letter in word} for key in distinct}
-    are_disjoint = sum(map(len, used.values())) == len(set().union(*used.values()))
-    if not are_disjoint or size in free_in(fields):
-        return alphabet, coordinates
+    def is_exact_from(self, degree: int) -> bool:
+        if all(n < degree for _, n in self._terms) and self._is_one_flow:
+            return True
+        # An error that starts here or later is made of brackets of at least this many letters.
+        length = min([-(-degree * len(word) // n) for word, n in self._terms], default=2)
+        if self.small or not self.relations:
+            return length > 1 and len(self._letters) < 2
+        return not any(self.relations.normal(self.bracket(w)) for w in self.lyndon(length))
 
-    def place(key: Any) -> tuple[str, int]:
-        first = alphabet[min(used[key])]
-        name = first.name if isinstance(first, Symbol) else ""
-        return getattr(distinct[key], "name", name), min(used[key])
+    @cached_property
+    def _is_one_flow(self) -> bool:
+        """Whether the steps merge into one, since neighbours commute."""
 
-    order = sorted(distinct, key=place)
-    return [distinct[key] for key in order], [{(order.index(k),): 1} if k else {} for k in keys]
+        def normal(words: Words) -> Words:
+            return self.relations.normal({w: c for w, c in words.items() if self._is_kept(w)})
+
+        merged: list[Words] = []
+        for words in self.flows or ():
+            words = dict(words)
+            while merged and not normal(commutator(merged[-1], words)):
+                add_scaled(words, merged.pop(), 1)
+            merged += [words] if normal(words) else []
+        return self.flows is not None and len(merged) < 2
+
+    def lyndon(self, length: int) -> Iterable[Word]:
+        """The Lyndon words in the letters of the scheme."""
+        for word in lyndon_words(len(self._letters), length):
+            yield tuple([self._letters[letter] for letter in word])
+
+    def split(
+        self, degree: int, words: Iterable[Word], image: Callable[[Words], Words]
+    ) -> tuple[dict[Word, Quantity], list[Quantity]]:
+        """The error at t^degree as Σ x_w·image(bracket of w) and a rest.
+
+        The rest is scaled like the residuals.
+        """
+        echelon, exact, zero = Echelon(rank), self.arithmetic.exact, self.arithmetic.zero
+        for word in sorted(words, key=rank, reverse=True):
+            echelon.insert(Row(self._lyndon_part(image(self.bracket(word))), {word: 1}))
+        rest = {word: self.residual(word, degree) for word in self.keys(degree)}
+        found: dict[Word, Quantity] = {}
+        for lead in sorted(echelon.rows, key=rank, reverse=True):
+            row = echelon.rows[lead][0]
+            if not is_constant(pivot := row.entries[lead]):
+                raise InputError(f"this needs a division by {pivot}: give the scalars values")
+            if lead in rest:
+                x = rest.pop(lead) * exact(reciprocal(pivot))
+                for word, c in row.entries.items():
+                    if word != lead:
+                        rest[word] = rest.get(word, zero) - x * exact(c)
+                for word, c in row.sources.items():
+                    found[word] = found.get(word, zero) + x * exact(c)
+        scale = exact(Fraction(1, factorial(degree)))
+        return {word: x * scale for word, x in found.items()}, list(rest.values())
+
+    def error_terms(self, degree: int) -> dict[Word, Quantity]:
+        # A bracket brings in further Lyndon words, which other brackets must take out again.
+        words: set[Word] = set()
+        new = set(self.keys(degree))
+        while new:
+            words |= new
+            new = {w for word in new for w in self._lyndon_part(self.bracket(word))} - words
+        return self.split(degree, words, lambda bracket: bracket)[0]
+
+    def field(self, weights: Mapping[Word, Weight]) -> Field:
+        brackets = normalize(field_of(dict(weights), self.alphabet))
+        return FieldSum.of([(bracket, with_scalar(with_unit(c))) for bracket, c in brackets.terms])
+
+    def listed(self, order: int) -> OrderConditions:
+        self._words_at(order)
+        pairs = [(word, n) for n in range(1, order + 1) for word in self._listed_words(n)]
+        conditions = OrderConditions([self.polynomial(*pair) for pair in pairs])
+        conditions.words = [tuple([self.alphabet[at] for at in word]) for word, _ in pairs]
+        return conditions
+
+    def _listed_words(self, degree: int) -> list[Word]:
+        """The normal Lyndon words of this length, and the others that have a residual here."""
+        usual = set(filter(self.relations.is_normal, self.lyndon(degree)))
+        others = [word for word in self.keys(degree) if word not in usual]
+        weight = self.arithmetic.weight
+        return sorted([*usual, *[w for w in others if weight(self.residual(w, degree))]])
+
+    def conjugated(self, exponent: Exponent) -> Residuals:
+        """The residuals of e^X·S·e^−X."""
+        inverse = {term: self.arithmetic.zero - c for term, c in exponent.items()}
+        scheme = Product([inverse, *self.scheme.exponents, exponent], self.arithmetic)
+        return replace(self, scheme=scheme, flows=None)

@@ -13,6 +13,7 @@ from flowsegg.algebra.notation import (
     commutator,
     define,
     funs,
+    linear_funs,
     scalars,
     substitute,
     t_derivative,
@@ -20,13 +21,16 @@ from flowsegg.algebra.notation import (
     x_vars,
 )
 from flowsegg.algebra.toolbox import expand, series
+from flowsegg.cli import main
 from flowsegg.errors import InputError, LimitError
-from flowsegg.language.reading import parse
+from flowsegg.language.reading import parse, read
 from flowsegg.methods import Splitting, parse_steps, report
+from flowsegg.terms.weights import IMAGINARY_UNIT
 
 A, B, C = funs("A B C")
 t, s = t_vars("t s")
 u = x_vars("u")
+linear = linear_funs("L")
 a, b, imaginary = scalars("a b I")
 AB = commutator(A, B)
 AAB, ABB = commutator(A, AB), commutator(AB, B)
@@ -61,6 +65,7 @@ def test_classical_schemes():
         ([(a * B, HALF), (2 * A + C, 1), (a * B, HALF)], 2),
         ([(AB, HALF), (A, 1), (-commutator(B, A), HALF)], 2),
         ([(A + B, 1), (A - B, 1)], 1),
+        ([(AB, 1), (B + C, 1)], 1),
         ([(A, 1), (B, 1), (AB, s / 2)], 2),
         ([(A, HALF + s), (B, 1), (A, HALF - s)], 2),
         ([(define("V", A(B(u)), u), 1), (define("T", C), 1)], 1),
@@ -84,11 +89,12 @@ def test_triple_jumps():
     assert Splitting(steps).order(tol=0) < 4
 
 
-def test_tolerance_is_for_rounded_weights_alone():
+def test_a_tolerance_replaces_the_rounding():
     def scheme(weight):
         return Splitting([(A, weight), (B, 1), (A, HALF)])
 
-    assert scheme(HALF + Fraction(1, 10**12)).order(tol=1) == 0
+    assert scheme(HALF + Fraction(1, 10**12)).order() == 0
+    assert scheme(HALF + Fraction(1, 10**12)).order(tol=1e-9) == 2
     assert scheme("500000000001/1000000000000").order() == 0
     for weight in (0.500000000001, "0.500000000001", 0.5 + 1e-12j, "0.5+1e-12j", "1/2+1e-12i"):
         assert scheme(weight).order() == 2
@@ -107,7 +113,7 @@ def test_complex_weights():
     for weight in (0.5 + 0.5j, "0.5+0.5j", (1 + imaginary) / 2):
         scheme = Splitting([(A, weight), (B, weight), (A, "(1-I)/2"), (B, 0.5 - 0.5j)])
         assert scheme.order() == 2
-        assert scheme(t, u).head.time == (1 - imaginary) * t / 2
+        assert scheme(t, u).head.time == (1 - IMAGINARY_UNIT) * t / 2
     scheme = Splitting([(A, 0.5 + 1j), (B, 1), (A, 0.5 - 1j)])
     assert (scheme.leading_error(), scheme.error_measure()) == (-imaginary * AB, 2.0)
 
@@ -118,6 +124,7 @@ def test_exact_schemes():
         [(A, 1 / 3)] * 3,
         [(A, a), (A, 1 - a)],
         [(A, 1), (2 * A, 1)],
+        [(linear, 1), (1 + linear**2, 1)],
         [(A, 1), (B, 1), (B, -1), (A, -1), (A + B, 2)],
     ):
         scheme = Splitting(steps)
@@ -171,8 +178,22 @@ def test_bad_schemes():
         Splitting([(A, a), (B, 1)]).error_measure()
 
 
+def test_the_command_gives_the_bound_and_the_analysis(capsys):
+    def run(*words):
+        return main(["scheme", *words]), "".join(capsys.readouterr())
+
+    assert "error bound:   t^2*(1/2*|[A, B]|)\n" in run("A:1", "B:1")[1]
+    status, written = run("A:1", "B:1", "--analysis")
+    assert (status, bool(read(written, "analysis").claims)) == (0, True)
+    row = json.loads(run("A:1", "B:1", "--analysis", "--json")[1])
+    assert (row["analysis"], row["error_bound"]) == (written, {"[A, B]": 0.5})
+    assert run("A:0.15625", "B:1", "A:0.84375", "--analysis")[0] == 0
+    status, shown = run("A:0.333333", "B:1", "A:0.666666", "--analysis")
+    assert (status, "error_bound" in shown) == (2, True)
+
+
 def command(line):
-    return json.loads(json.dumps(report(parse_steps(line.split()), 1e-9), allow_nan=False))
+    return json.loads(json.dumps(report(parse_steps(line.split())), allow_nan=False))
 
 
 def test_report():
