@@ -5,6 +5,7 @@ such as so(3), then the linear fields x ↦ [X, x] on that algebra satisfy them.
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
 
 from flowsegg.counterexample.model import Entry, Table
 from flowsegg.counterexample.problem import in_order
@@ -14,8 +15,10 @@ from flowsegg.terms import (
     Assumption,
     Commutator,
     Expr,
+    Field,
     FieldSum,
     FieldSymbol,
+    Formula,
     NamedField,
     PointSum,
     Symbol,
@@ -31,25 +34,30 @@ def assumed_brackets(assumptions: Sequence[Assumption]) -> Brackets:
     """What the assumptions with a single bracket of two names say about it."""
     brackets: Brackets = {}
     for assumption in assumptions:
-        parts = list(_parts(assumption.lhs - assumption.rhs, 1))
-        match [(part, weight) for part, weight in parts if not isinstance(part, FieldSymbol)]:
-            case [(Commutator(FieldSymbol() as x, FieldSymbol() as y), own)] if is_constant(own):
-                rest = FieldSum.of([(z, w) for z, w in parts if isinstance(z, FieldSymbol)]) / own
+        parts = FieldSum.of(_fields(assumption.lhs - assumption.rhs, 1))
+        match [(part, w) for part, w in parts.terms if not isinstance(part, FieldSymbol)]:
+            case [(Commutator(FieldSymbol() as x, FieldSymbol() as y) as bracket, own)] if (
+                is_constant(own)
+            ):
+                rest = parts / own - bracket
                 brackets[y, x] = {z: w for z, w in rest.terms if isinstance(z, Symbol)}
                 brackets[x, y] = {z: -w for z, w in brackets[y, x].items()}
     return brackets if any(brackets.values()) else {}
 
 
-def _parts(term: Expr, weight: Weight) -> Iterator[tuple[Expr, Weight]]:
+def _fields(term: Expr, weight: Weight) -> Iterator[tuple[Field, Weight]]:
+    """`term` as a sum of names and brackets. It is a guess: X'Y counts as half of [X, Y]."""
     match term:
         case PointSum() | FieldSum():
             for part, own in term.terms:
-                yield from _parts(part, weight * own)
-        case Apply(head) if isinstance(term.argument, Symbol):
-            yield from _parts(head, weight)
-        case NamedField(_, value):
-            yield from _parts(value, weight)
-        case _:
+                yield from _fields(part, weight * own)
+        case Apply(FieldSymbol() as x, _, (Apply(FieldSymbol() as y),)):
+            yield from _fields(Commutator(x, y), weight * Fraction(1, 2))
+        case Apply(inner) | NamedField(_, inner) | Formula(_, inner):
+            yield from _fields(inner, weight)
+        case Commutator(x, y) if x.rank > y.rank:
+            yield Commutator(y, x), -weight
+        case Field():
             yield term, weight
 
 

@@ -41,6 +41,7 @@ from flowsegg.terms import (
 
 _MAX_UNKNOWNS = 48
 _TRIES = 5
+_GUESSES = 8
 
 
 class Solver:
@@ -173,6 +174,11 @@ class Solver:
                 if table or not model.arity(name) or random.random() < 0.2:
                     return table
                 zero = table
+        # No repair helps where the equations are not linear, as for A² = −1, and guesses are cheap.
+        for _ in range(_GUESSES if model.arity(name) else 0):
+            guess = special(model, name, degree, triangular, random)
+            if guess and evaluator.satisfies(model.having(name, guess), due):
+                return guess
         return zero
 
     def _degree(self, highest: int) -> int:

@@ -78,7 +78,8 @@ class Search:
 
     def run(self, allowance: int) -> Found | None:
         """Trials in the order of the work that each is likely to take."""
-        meter, allowance = self.meter, self.meter.spent + allowance
+        meter = self.meter
+        allowance = end = first = meter.spent + allowance
         best: Found | None = None
         queue = [(0, _Trial(1, 2, thin=True))]
         while queue and meter.spent < allowance:
@@ -96,7 +97,9 @@ class Search:
                     return small
                 # Assumptions get in the way of shrinking, so another model may be much smaller.
                 best = min(best or small, small, key=lambda each: len(str(each.counterexample)))
-                allowance = min(allowance, meter.spent + _SECOND_THOUGHTS)
+                first = min(first, meter.spent)
+                lines = min(1 + len(str(best.counterexample)) // 150, 5)
+                allowance = min(end, first + lines * _SECOND_THOUGHTS)
             if finished or self.problem.assumptions:
                 for successor in self._after(trial, due, work):
                     heapq.heappush(queue, successor)

@@ -3,8 +3,10 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from fractions import Fraction
+from math import gcd
 
-from flowsegg.counterexample.model import Entry, Model, Table
+from flowsegg.counterexample.model import Entry, Model, Table, added
 from flowsegg.counterexample.sampling import raised
 from flowsegg.terms import Bilinear, LinearSymbol, Number, Symbol
 
@@ -20,6 +22,11 @@ def _summed(pairs: Iterable[tuple[Entry, Number]]) -> Table:
     for entry, c in pairs:
         table[entry] = table.get(entry, 0) + c
     return {entry: c for entry, c in table.items() if c}
+
+
+def _primitive(table: Table) -> Table:
+    """`table` without the common factor of its numerators."""
+    return added({}, table, Fraction(1, gcd(*[c.numerator for c in table.values()]) or 1))
 
 
 def _is_shaped(name: Symbol) -> bool:
@@ -50,6 +57,8 @@ class Shrinker:
                 self._drop_entries(name)
             self._take_first([self._with_units(names)])
             self._drop_shared_entries()
+            for name in names:
+                self._take_table(name, [_primitive(self.model.values[name])])
             for name in names:
                 for entry in list(self.model.values[name]):
                     self._simplify(name, entry)
@@ -106,7 +115,7 @@ class Shrinker:
 
     def _drop_entries(self, name: Symbol) -> None:
         """Drop runs of entries, the longest runs and the highest degrees first."""
-        for gone_row in reversed(range(self.model.components(name))):
+        for gone_row in reversed(range(self.model.dimension if isinstance(name, Bilinear) else 0)):
             table = self.model.values[name]
             self._take_table(name, [{e: c for e, c in table.items() if e.component != gone_row}])
         length = len(self.model.values[name])
