@@ -113,7 +113,7 @@ class Method(ABC):
         return self._at(time, point) - applied(Flow(with_units(self.field), time), point)
 
     @deep
-    def order(self, tol: float | None = None, *, assume: object = None) -> Any:
+    def order(self, tol: float | None = None, *, assume: object = None) -> int | float:
         """The greatest p with S(t, u) = E(H, t, u) + O(t^(p+1)), or `math.inf` if S is exact.
 
         Symbolic weights are taken as arbitrary. For a splitting scheme, `assume` takes relations

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any
 
 from flowsegg.errors import InputError
 from flowsegg.limits import deep
@@ -48,13 +47,13 @@ class RungeKutta(Method):
             raise InputError("the fields of a Runge-Kutta method must be distinct, and not 0")
 
     @property
-    def a(self) -> list[Any]:
+    def a(self) -> Sequence[object]:
         """The matrix as it was given, or the matrices of an additive method."""
         found = [[[c.written for c in row] for row in tableau.a] for tableau in self._tableaus]
         return found if self._is_additive else found[0]
 
     @property
-    def b(self) -> list[Any]:
+    def b(self) -> Sequence[object]:
         """The weights as they were given, or their lists for an additive method."""
         found = [[c.written for c in tableau.b] for tableau in self._tableaus]
         return found if self._is_additive else found[0]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
 
 from flowsegg.errors import InputError
 from flowsegg.kernel.calculus.evaluation import evaluated
@@ -49,7 +48,7 @@ class Splitting(Method):
         self._residuals: dict[tuple[Assumption, ...], Residuals] = {}
 
     @property
-    def steps(self) -> list[tuple[Field, Any]]:
+    def steps(self) -> list[tuple[Field, object]]:
         """The (field, weight) pairs as they were given."""
         return [(field, weight.written) for field, weight in self._steps]
 
@@ -130,7 +129,7 @@ class Splitting(Method):
     @deep
     def generalized_order(
         self, small: Field | Iterable[Field], tol: float | None = None
-    ) -> tuple[Any, ...]:
+    ) -> tuple[int | float, ...]:
         """(s₁, s₂, …): for A + ε·small the local error is O(ε·t^(s₁+1) + ε²·t^(s₂+1) + …).
 
         The entries never rise. There are at least two, and the last is the order. `small` may be a
@@ -160,7 +159,7 @@ class Splitting(Method):
         return structure.generalized_order(residuals, letters, tolerance(tol))
 
     @deep
-    def effective_order(self, tol: float | None = None, *, assume: object = None) -> Any:
+    def effective_order(self, tol: float | None = None, *, assume: object = None) -> int | float:
         """The highest order of P∘S∘P⁻¹, for any processor P that is made of the scheme's fields.
 
         P is the flow of a series in t of commutators, and is needed only where output is.

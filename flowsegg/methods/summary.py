@@ -95,7 +95,7 @@ def report(
         notes += [
             f"the weights of {f} sum to {as_polynomial(c)}, not to 1" for f, c in sums.items()
         ]
-        notes += _near_miss(residuals, order + 1, tolerance(tol))
+        notes += _near_miss(residuals, int(order) + 1, tolerance(tol))
     try:
         measure = scheme.error_measure(tol, assume=assume)
     except InputError as reason:
@@ -114,7 +114,7 @@ def report(
         with warnings.catch_warnings(action="ignore"):
             _add_higher_orders(found, scheme, tol, assume)
         if not assume and order <= _HIGHEST_BOUND:
-            _add_bound(found, scheme, tol, order)
+            _add_bound(found, scheme, tol, int(order))
     return found
 
 

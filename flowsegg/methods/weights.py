@@ -57,7 +57,7 @@ class Slope(NamedTuple):
 class Given(NamedTuple):
     """A weight as it was `written`, and its `value` with all the digits."""
 
-    written: Any
+    written: object
     value: Weight
     slopes: Sequence[Slope] = ()
 

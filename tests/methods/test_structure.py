@@ -11,12 +11,12 @@ from sympy.integrals.quadrature import gauss_legendre
 
 from flowsegg import O, commutator, expand, funs, prove, scalars, series, t_vars, x_vars
 from flowsegg.cli import main
-from flowsegg.errors import InputError
+from flowsegg.errors import InputError, LimitWarning
 from flowsegg.methods import Splitting
 
 A, B, C = funs("A B C")
 t, u, a = t_vars("t"), x_vars("u"), scalars("a")
-AB = commutator(A, B)
+AB, AC = commutator(A, B), commutator(A, C)
 AAB, ABB = commutator(A, AB), commutator(AB, B)
 NYSTROM = [(commutator(B, B, B, A), 0)]
 LIE = Splitting([(A, 1), (B, 1)])
@@ -65,13 +65,13 @@ def test_only_independent_conditions_are_listed():
         (STRANG, [(AAB, 0), (ABB, 0)], math.inf, 0),
         (STRANG, [(AAB, 0)], 2, ABB / 12),
         (LIE, [(AB, C)], 1, -C / 2),
-        (STRANG, [(AB, C), (commutator(A, C), 0), (commutator(B, C), 0)], math.inf, 0),
+        (STRANG, [(AB, C), (AC, 0), (commutator(B, C), 0)], math.inf, 0),
         (STRANG, [(AB, a * B)], 2, -(a**2) * B / 24),
         (STRANG, [(AAB, -2 * A), (ABB, -2 * B)], 2, A / 12 - B / 6),
         (LIE, [(B, 2 * A)], math.inf, 0),
-        (Splitting([(a * A, 1), (B + C, 1)]), [(AB, 0)], 1, -a * commutator(A, C) / 2),
-        # The two relations give [A, C] = 0 only together.
-        (Splitting([(A, 1), (C, 1)]), [(AB, 0), (commutator(B, C), A)], 1, -commutator(A, C) / 2),
+        (Splitting([(a * A, 1), (B + C, 1)]), [(AB, 0)], 1, -a * AC / 2),
+        # By Jacobi's identity B is 0, and so is A.
+        (Splitting([(A, 1), (C, 1)]), [(AB, A), (AC, B), (commutator(B, C), 0)], math.inf, 0),
     ],
 )
 def test_relations(scheme, relations, order, error):
@@ -169,3 +169,8 @@ def test_the_command_shows_what_applies(capsys):
     assert "exact" in run("--assume", "[kick, drift] == 0", "kick:1", "drift:1")[1]
     status, shown = run("--assume", "[A, B] ==", "A:1", "B:1")
     assert (status, "--assume" in shown) == (2, True)
+
+
+def test_relations_without_end_say_so():
+    with pytest.warns(LimitWarning, match="may be higher"):
+        assert LIE.order(assume=[(ABB, C), (commutator(B, C), 0)]) == 1
