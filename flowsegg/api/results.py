@@ -6,19 +6,24 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
+from flowsegg.api.arguments import limits_of
 from flowsegg.api.jobs.drawing import picture
+from flowsegg.api.jobs.explaining import proof_of
 from flowsegg.api.workers.pool import run
 from flowsegg.errors import InputError
-from flowsegg.explanation.derivation import definitions, derivation
+from flowsegg.explanation.appendix import Appendix
+from flowsegg.explanation.evidence import Evidence
 from flowsegg.explanation.pictures import as_networkx
+from flowsegg.explanation.proof import Part
 from flowsegg.explanation.pruning import pruned
-from flowsegg.explanation.rendering import as_latex, as_text
+from flowsegg.explanation.rendering import as_text, with_conditions
 from flowsegg.explanation.report import Detail, Written, report_notebook, report_text
+from flowsegg.explanation.typesetting import as_markdown
 from flowsegg.kernel.steps import Steps
 from flowsegg.language.certificates import certificate_of, check_certificate
 from flowsegg.language.printing import abridged
 from flowsegg.language.printing.layout import page_width
-from flowsegg.limits import DEFAULT_TIMEOUT, deep
+from flowsegg.limits import DEFAULT_TIMEOUT, Limits, deep
 from flowsegg.terms import Assumption, Asymptotic, Claim, Linear, Point
 
 if TYPE_CHECKING:
@@ -34,6 +39,18 @@ class Verdict(StrEnum):
     PROVED = "proved"
     REFUTED = "refuted"
     UNKNOWN = "unknown"
+
+
+class _Explanation(str):
+    """Text that a notebook shows as mathematics."""
+
+    markdown: str
+
+    def _repr_markdown_(self) -> str:
+        return self.markdown
+
+    def __repr__(self) -> str:
+        return str(self)
 
 
 @dataclass(frozen=True, repr=False)
@@ -119,20 +136,37 @@ class Result:
     def _repr_latex_(self) -> str:
         return report_notebook(self.verdict, self.claim, self._details())
 
-    @deep
-    def explain(self, *, latex: bool = False) -> str:
-        """The proof as a chain of equalities, each with its law; for other verdicts, the report.
+    def _evidence(self) -> Evidence:
+        return Evidence(self.claim, self.assumptions, self.provided, self._steps)
 
-        With `latex`, it is a paragraph for an appendix, which needs amsmath alone.
+    def _proof(self, limits: Limits) -> list[Part]:
+        return proof_of(self._evidence(), [other._evidence() for other in self._earlier], limits)
+
+    @deep
+    def explain(self, *, latex: bool = False, timeout: float = DEFAULT_TIMEOUT) -> str:
+        """The proof in a few steps, each with its reason; for other verdicts, the report.
+
+        A notebook typesets it. With `latex`, it is a paragraph for an appendix, which needs
+        amsmath alone. The prover proves each step that is shown, within `timeout` seconds in all.
+
+        >>> from flowsegg import prove
+        >>> print(prove("E(A, t, E(A, -t, u)) == u").explain())
+            E(A, t, E(A, -t, u))
+          =   { group law }
+            u
         """
-        if self:
-            told = derivation(self.claim, pruned(self.claim, self._steps))
-        else:
-            told = [(f"The verdict is: {self.verdict}.",)]
-            told += [(f"{label}: ", value) for label, value in self._details()]
+        if not self:
+            if latex:
+                return Appendix().unproved(self.claim, self.verdict, self._details())
+            report = report_text(self._details(), page_width(), 0)
+            return "\n".join([f"The verdict is: {self.verdict}.", *report])
+        parts = self._proof(limits_of(timeout))
         if latex:
-            return as_latex(self.name, self.claim, definitions(self.claim) + told)
-        return as_text(told)
+            return Appendix().proved(self._evidence(), parts)
+        parts = with_conditions(self._evidence(), parts)
+        explanation = _Explanation(as_text(parts, page_width()))
+        explanation.markdown = as_markdown(parts)
+        return explanation
 
     @deep
     def certificate(self) -> dict[str, Any]:

@@ -1,26 +1,30 @@
 """`flowsegg prove`."""
 
 import sys
-import textwrap
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from pathlib import PurePath
 
 from flowsegg.api.jobs import drawing, replaying
 from flowsegg.api.results import Result, Verdict
-from flowsegg.api.sequel import decided
+from flowsegg.api.sequel import Sequel
 from flowsegg.api.workers.pool import run
 from flowsegg.cli import files, inputs
 from flowsegg.cli.options import Commands, path_to_write, positive
 from flowsegg.cli.terminal import coloured, column_width, in_order, print_json
 from flowsegg.errors import InputError, Stopped
-from flowsegg.explanation.pictures import as_dot
+from flowsegg.explanation.appendix import Appendix
+from flowsegg.explanation.grounds import in_one_step
+from flowsegg.explanation.pictures import Picture, as_dot
+from flowsegg.explanation.proof import Part
+from flowsegg.explanation.rendering import as_text, with_conditions
 from flowsegg.explanation.report import report_text
-from flowsegg.language.printing.layout import page_width, wrapped
-from flowsegg.terms import Claim
+from flowsegg.language.printing.layout import PIPED_WIDTH, filled, page_width, wrapped
+from flowsegg.limits import deep
 
 
 def add_commands(commands: Commands) -> None:
@@ -46,76 +50,102 @@ class _Answer:
     """A result, and what the options ask for besides."""
 
     result: Result
-    extras: dict[str, Any] = field(default_factory=dict)
+    proof: list[Part] | None = None
+    certificate: str | None = None
+    picture: Picture | None = None
     failures: list[str] = field(default_factory=list)
 
 
-def _answer(options: Namespace, claim: Claim) -> _Answer:
-    result = decided(claim, options.limits)
+def _answer(options: Namespace, sequel: Sequel, at: int) -> _Answer:
+    result = sequel.result(at)
     answer = _Answer(result)
 
-    def add(extra: str, job: Callable[..., object], *arguments: Any) -> None:
+    @contextmanager
+    def making(extra: str) -> Iterator[None]:
         try:
-            answer.extras[extra] = run(job, options.limits, *arguments)
+            yield
         except (Stopped, InputError) as error:
-            answer.failures.append(f"flowsegg: {claim.name} has no {extra}: {error}")
+            answer.failures.append(f"flowsegg: {result.name} has no {extra}: {error}")
 
     if options.certificates and result:
-        add("certificate", replaying.certificate, result)
-    if options.latex or (options.explain and result):
-        add("explanation", replaying.explain, result, options.latex)
+        with making("certificate"):
+            answer.certificate = run(replaying.certificate, options.limits, result)
+    if (options.latex or options.explain) and result:
+        with making("explanation"):
+            answer.proof = sequel.citing(at)._proof(options.limits)
     if options.graph:
-        add("picture", drawing.picture, claim, bool(result))
+        with making("picture"):
+            answer.picture = run(drawing.picture, options.limits, result.claim, bool(result))
     return answer
 
 
 def prove(options: Namespace) -> bool:
     if options.latex and options.json:
         raise InputError("--latex and --json both want standard output; choose one")
-    paths, claims = zip(*inputs.statements(options), strict=True)
-    names = [claim.name for claim in claims]
+    paths, sequel = inputs.claims(options)
+    names = [claim.name for claim in sequel.claims]
     if options.graph:
-        files.check_picture_path(options.graph)
-    if options.certificates:
-        files.prepare_folder(options.certificates, names)
-    width = column_width(names)
+        files.check_picture_path(options.graph, options.files)
+    folder = options.certificates and files.Certificates(options.certificates, names, options.files)
+    width, appendix = column_width(names), Appendix()
     counts: Counter[str] = Counter()
     pictures, is_complete = [], True
-    for at, answer in enumerate(in_order(partial(_answer, options), claims, names, options.jobs)):
-        result, extras = answer.result, answer.extras
+    answers = in_order(partial(_answer, options, sequel), range(len(names)), names, options.jobs)
+    for at, answer in enumerate(answers):
+        result, starts_file = answer.result, not sequel.above(at)
         counts[result.verdict] += 1
-        if "certificate" in extras:
-            path = options.certificates / f"{result.name}.json"
-            files.write_atomically(path, extras["certificate"].encode())
-        if "picture" in extras:
-            pictures.append((result.name, extras["picture"]))
+        if folder:
+            folder.update(result.name, answer.certificate)
+        if answer.picture is not None:
+            pictures.append((result.name, answer.picture))
         if options.json:
-            told = {"explanation": extras["explanation"]} if "explanation" in extras else {}
-            print_json(result.as_json() | {"file": paths[at]} | told)
+            print_json(result.as_json() | {"file": paths[at]} | _explanation_as_json(answer))
         elif options.latex:
-            print(extras.get("explanation", ""), flush=True)
+            if starts_file:
+                appendix.start_file(PurePath(paths[at] or "").stem.strip("<>-"))
+            print(_as_latex(answer, appendix), flush=True)
         else:
-            if len(options.files) > 1 and paths[at] not in paths[at - 1 : at]:
-                print(f"{paths[at]}:")
-            _print_result(result, extras.get("explanation"), width)
+            if len(options.files) > 1 and starts_file:
+                print(wrapped(f"{paths[at]}:", page_width()))
+            print(_as_text(answer, width), flush=True)
         for failure in answer.failures:
-            print(failure, file=sys.stderr)
+            print(filled(failure, page_width(), rest="  "), file=sys.stderr)
             is_complete = False
-    if len(claims) > 1 and not options.json and not options.latex:
-        print(
-            "\n"
-            + ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict])
-        )
+    if len(names) > 1 and not options.json and not options.latex:
+        tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict])
+        print("\n" + filled(tally, page_width()))
     if pictures:
         is_complete &= files.write_picture(options.graph, as_dot(pictures), options.timeout)
-    return is_complete and counts[Verdict.PROVED] == len(claims)
+    return is_complete and counts[Verdict.PROVED] == len(names)
 
 
-def _print_result(result: Result, explanation: str | None, width: int) -> None:
-    columns = page_width()
+@deep
+def _explanation_as_json(answer: _Answer) -> dict[str, str]:
+    if answer.proof is None:
+        return {}
+    parts = with_conditions(answer.result._evidence(), answer.proof)
+    return {"explanation": as_text(parts, PIPED_WIDTH)}
+
+
+@deep
+def _as_latex(answer: _Answer, appendix: Appendix) -> str:
+    result = answer.result
+    if not result:
+        return appendix.unproved(result.claim, result.verdict, result._details())
+    evidence = result._evidence()
+    return appendix.proved(evidence, answer.proof or [in_one_step(evidence)])
+
+
+@deep
+def _as_text(answer: _Answer, width: int) -> str:
+    result, columns = answer.result, page_width()
     heading = wrapped(f"{result.name:<{min(width, columns // 2)}}  {result.verdict}", columns)
     lines = [heading.removesuffix(result.verdict) + coloured(result.verdict)]
-    lines += report_text(result._details(), columns, 4)
-    if explanation:
-        lines += ["", textwrap.indent(explanation, "    "), ""]
-    print("\n".join(lines), flush=True)
+    if answer.proof is None:
+        return "\n".join(lines + report_text(result._details(), columns, 4))
+    # The proof names its laws and assumptions itself.
+    details = replace(result, laws=(), assumptions=())._details()
+    parts = with_conditions(replace(result._evidence(), provided=()), answer.proof)
+    return "\n".join(
+        [*lines, *report_text(details, columns, 4), "", as_text(parts, columns, 4), ""]
+    )

@@ -1,63 +1,110 @@
-"""A derivation as terminal text and as LaTeX."""
+"""A proof as text for a terminal."""
 
-from typing import Any
+from collections.abc import Callable, Sequence
 
-from flowsegg.explanation.derivation import Chain, Derivation
-from flowsegg.language.printing import abridged, latex_text
-from flowsegg.language.printing.layout import latex_rows
-from flowsegg.language.printing.tex import Latex
+from flowsegg.explanation.evidence import Evidence
+from flowsegg.explanation.proof import By, Chain, Cite, Named, Part, Reason, Sentence
+from flowsegg.language.printing import text
+from flowsegg.language.printing.layout import columns, filled, wrapped
+from flowsegg.terms import Assumption, Claim, Expr
 
-_TEXT_LIMIT = 600
-_LATEX_LIMIT = 2500
-_LATEX_WIDTH = 62
+# A formula longer than this gets lines of its own.
+_INLINE = 44
+# The reasons that take no article in a sentence.
+_BARE = (
+    "linearity",
+    "integration",
+    "Leibniz",
+    "uniqueness",
+    "multiplying",
+    "continuity",
+    "Taylor",
+    "elementary",
+    "substitution",
+    "these",
+)
 
 
-def as_text(derivation: Derivation) -> str:
-    lines = []
-    for part in derivation:
+def listed(items: Sequence[str]) -> str:
+    """a, b and c."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def phrase(
+    reasons: Sequence[Reason],
+    name: Callable[[Named], str],
+    cite: Callable[[Cite], str],
+    *,
+    in_prose: bool = False,
+) -> str:
+    """The reasons of a step in words: what is cited, the definitions, and the laws."""
+    cites = [reason for reason in reasons if isinstance(reason, Cite)]
+    cites.sort(key=lambda c: (c.kind, 0 if c.kind == "claim" else int(c.name)))
+    words = [cite(reason) for reason in cites]
+    if opened := [name(reason) for reason in reasons if not isinstance(reason, str | Cite)]:
+        words.append(f"{'the ' * in_prose}definition{'s' * (len(opened) > 1)} of {listed(opened)}")
+    laws = [reason for reason in reasons or ("linearity",) if isinstance(reason, str)]
+    words += ["the " * (in_prose and not law.startswith(_BARE)) + law for law in laws]
+    return listed(words) if in_prose else ", ".join(words)
+
+
+def cited(cite: Cite) -> str:
+    return cite.name if cite.kind == "claim" else f"{cite.kind} {cite.name}"
+
+
+def as_text(parts: Sequence[Part], width: int, indent: int = 0) -> str:
+    """The proof in lines of at most `width` columns. Nothing is cut."""
+    margin, lines = " " * indent, []
+    for part in parts:
         if isinstance(part, Chain):
-            lines.append(f"    {abridged(part.first, _TEXT_LIMIT)}")
-            for term, reason in part.links:
-                lines += [f"  =   {{ {reason} }}", f"    {abridged(term, _TEXT_LIMIT)}"]
+            lines.append(wrapped(text(part.first), width, margin + "    "))
+            for link, member in zip(part.links, part.members, strict=True):
+                reasons = phrase(link.reasons, lambda named: named.name, cited)
+                lines.append(filled(reasons + " }", width, margin + "  =   { "))
+                lines.append(wrapped(text(member), width, margin + "    "))
         else:
-            lines.append(
-                "".join(w if isinstance(w, str) else abridged(w, _TEXT_LIMIT) for w in part)
-            )
+            lines += _sentence(part, width, margin)
     return "\n".join(lines)
 
 
-def as_latex(name: str, claim: Any, derivation: Derivation) -> str:
-    """A paragraph that needs amsmath alone."""
-    lines = [rf"\paragraph{{{latex_text(name)}.}}", "The claim is", *_display([_rows(claim)])]
-    for part in derivation:
-        if isinstance(part, Chain):
-            members = [_rows(part.first)]
-            for term, reason in part.links:
-                first, *rest = _rows(term)
-                members.append([rf"\quad\text{{\small [{latex_text(reason)}]}}"])
-                members.append([f"= {first}", *rest])
-            lines += _display(members)
+def _sentence(words: Sentence, width: int, margin: str) -> list[str]:
+    lines: list[str] = []
+    prose = ""
+    for at, word in enumerate(words):
+        if isinstance(word, By):
+            prose += phrase(word.reasons, lambda named: named.name, cited, in_prose=True)
+        elif isinstance(word, Cite):
+            prose += cited(word) if at else cited(word).capitalize()
+        elif isinstance(word, str):
+            if (
+                not prose
+                and word[:1] in ".,;"
+                and lines
+                and columns(lines[-1].split("\n")[-1]) < width
+            ):
+                lines[-1], word = lines[-1] + word[:1], word[1:]
+            prose += word
         else:
-            lines += _sentence(part)
-    return "\n".join(lines) + "\n"
+            formula = _formula(word, is_naming=words[0] in ("where ", "Here "))
+            if columns(formula) <= _INLINE or (
+                at < 3 and len(prose) < 16 and columns(margin + prose + formula) < width
+            ):
+                prose += formula
+            else:
+                lines += [filled(prose.strip(), width, margin)] if prose.strip() else []
+                lines.append(wrapped(formula, width - 1, margin + "    "))
+                prose = ""
+    return lines + ([filled(prose.strip(), width, margin)] if prose.strip() else [])
 
 
-def _rows(term: Any) -> list[str]:
-    return latex_rows(Latex(term).shortened(_LATEX_LIMIT), _LATEX_WIDTH)
+def _formula(word: Expr | Assumption | Claim, is_naming: bool) -> str:
+    if isinstance(word, Assumption) and (is_naming or (word.is_scalar and not word.rhs)):
+        return text(word).replace(" == ", " = ", 1)
+    return text(word)
 
 
-def _display(members: list[list[str]]) -> list[str]:
-    rows = " \\\\\n".join(f"&{row}" for member in members for row in member)
-    return [r"\begingroup\allowdisplaybreaks\begin{align*}", rows, r"\end{align*}\endgroup"]
-
-
-def _sentence(words: tuple[Any, ...]) -> list[str]:
-    lines = [r"\par\noindent "]
-    for word in words:
-        if isinstance(word, str):
-            lines[-1] += latex_text(word.replace("\n", "; "))
-        elif len(rows := _rows(word)) == 1:
-            lines[-1] += f"${rows[0]}$"
-        else:
-            lines += _display([rows])
-    return lines
+def with_conditions(evidence: Evidence, parts: Sequence[Part]) -> list[Part]:
+    """`parts` after the assumptions that they cite by number, and before the provisos."""
+    assumed = [(evidence.cite_of(a), ": ", a, ".") for a in evidence.assumptions]
+    provided = [(f"This holds provided that {listed(evidence.provided)}.",)]
+    return [*assumed, *parts, *provided[: bool(evidence.provided)]]

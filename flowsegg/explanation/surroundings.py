@@ -1,7 +1,7 @@
 """The e-classes around a goal: its parts, with the forms that the rules find equal to them."""
 
 import re
-from typing import Any
+from collections.abc import Iterable
 
 from flowsegg.algebra.lie.folding import with_folded_flows
 from flowsegg.explanation.pictures import EClass, ENode, Picture
@@ -9,7 +9,7 @@ from flowsegg.language.printing import pretty, size
 from flowsegg.search.budget import Budget
 from flowsegg.search.egraph.saturation import Saturation
 from flowsegg.search.theory import Theory
-from flowsegg.terms import PENDING, Apply, Claim, Point, PointSum, PointVariable, subterms
+from flowsegg.terms import PENDING, Apply, Claim, Expr, Point, PointSum, PointVariable, subterms
 
 _MOST_CLASSES = 24
 _MOST_CHILDREN = 6
@@ -36,12 +36,12 @@ def surroundings(claim: Claim, proved: bool, budget: Budget) -> Picture:
     return classes.picture(sides)
 
 
-def _below(roots: Any) -> list[Point]:
+def _below(roots: Iterable[Point]) -> list[Point]:
     found = subterms(roots, lambda term: isinstance(term, Apply | PointSum))
     return [part for term in found[::-1] for part in _children(term)]
 
 
-def _children(term: Point) -> list[Point]:
+def _children(term: Expr) -> list[Point]:
     """The parts that get classes of their own. Variables stay in the label."""
     if not isinstance(term, Apply | PointSum):
         return []
@@ -74,7 +74,7 @@ class _Classes:
             picture.append(EClass(_label(min(members, key=size)), tuple(nodes), role))
         return picture
 
-    def _node(self, term: Any, order: list[Point]) -> ENode:
+    def _node(self, term: Point, order: list[Point]) -> ENode:
         """The e-node of `term`. The classes of its children join `order` while there is room."""
         children = _children(term)
         new = list(dict.fromkeys(c for child in children if (c := self._of(child)[0]) not in order))

@@ -8,7 +8,3 @@ from flowsegg.api.workers.serve import Caller
 
 def certificate(_: Caller, result: Result) -> str:
     return json.dumps(result.certificate(), indent=1, ensure_ascii=False) + "\n"
-
-
-def explain(_: Caller, result: Result, latex: bool) -> str:
-    return result.explain(latex=latex)

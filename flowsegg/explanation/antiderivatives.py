@@ -1,0 +1,124 @@
+"""The integrand is a derivative, and the fundamental theorem does the rest."""
+
+from collections.abc import Iterator
+from itertools import permutations
+
+from flowsegg.algebra.multiples import multiple_in
+from flowsegg.explanation.desk import Author, Desk
+from flowsegg.explanation.grounds import FUNDAMENTAL_THEOREM
+from flowsegg.explanation.proof import Chain, Goal, Link, Part
+from flowsegg.explanation.rules import put
+from flowsegg.kernel.calculus.editing import placed
+from flowsegg.kernel.steps import LawInstance, Rewrite, Steps
+from flowsegg.language.printing import size
+from flowsegg.terms import (
+    Definition,
+    Integral,
+    Point,
+    Substitution,
+    TimeDerivative,
+    TimeVariable,
+    Weight,
+    free_in,
+    plug,
+    subterms,
+    x_zero,
+)
+from flowsegg.terms.weights import is_constant
+
+_LARGEST = 120
+_MOST_INTEGRALS = 3
+_MOST_CANDIDATES = 12
+
+
+def by_antiderivative(author: Author, goal: Goal, steps: Steps) -> list[Part] | None:
+    """The proof that works out one integral of the goal, with an antiderivative from `steps`."""
+    desk = author.desk
+    parts = subterms([goal.lhs, goal.rhs], lambda part: not isinstance(part, Definition))
+    for integral in [part for part in parts if isinstance(part, Integral)][:_MOST_INTEGRALS]:
+        time, body, lower, upper = integral.parts
+        # A symbolic weight goes inside, where the antiderivative may need it.
+        weight = dict((goal.lhs + goal.rhs).terms).get(integral, 1)
+        weight = 1 if is_constant(weight) or time in free_in([weight]) else weight
+        if (found := _antiderivative(desk, integral, weight, steps)) is None:
+            continue
+        derivative = desk.chain(Goal(TimeDerivative(found, time, 1), body * weight), time)
+        if derivative is None:
+            continue
+        ends = Substitution(found, (time,), (upper,)) - Substitution(found, (time,), (lower,))
+        value = desk.folding.of(desk.level.worked_out(ends))
+        if not integral.free <= (goal.lhs + goal.rhs).free:
+            # It is the next integrand, so it should be simple.
+            forms = desk.oracle.normal_forms([value]) or []
+            value = min([value, *map(desk.shown, forms)], key=size)
+        rest = Goal(
+            _with(goal.lhs, integral, weight, value), _with(goal.rhs, integral, weight, value)
+        )
+        opening: list[Part] = [("The integrand is a derivative:",), derivative, ("So",)]
+        if chain := _through(desk, goal, rest):
+            return [*opening, chain]
+        worked = desk.checked(integral * weight, [Link(value, (FUNDAMENTAL_THEOREM,))])
+        if worked and (others := author.attempt(rest)):
+            return [*opening, worked, ("Put that in the claim.",), *others]
+    return None
+
+
+def _with(side: Point, integral: Integral, weight: Weight, value: Point) -> Point:
+    """`side` with `value` in the place of `weight * integral`."""
+    if weight == 1:
+        return put(side, integral, value)
+    return side - integral * weight + value if (integral, weight) in side.terms else side
+
+
+def _through(desk: Desk, goal: Goal, rest: Goal) -> Chain | None:
+    """The chain for `goal`, if `rest`, which has the integral worked out, is routine."""
+    if (outline := desk.outline(rest)) is None:
+        return None
+    before = [Link(rest.lhs, (FUNDAMENTAL_THEOREM,))] * (rest.lhs is not goal.lhs)
+    after = [Link(goal.rhs, (FUNDAMENTAL_THEOREM,))] * (rest.rhs is not goal.rhs)
+    return desk.checked(goal.lhs, [*before, *desk.links(outline), *after])
+
+
+def _antiderivative(desk: Desk, integral: Integral, weight: Weight, steps: Steps) -> Point | None:
+    time = integral.variable
+    candidates = list(dict.fromkeys(_candidates(steps, integral)))
+    candidates = [g for g in candidates if g and size(g) <= _LARGEST][:_MOST_CANDIDATES]
+    derivatives = [TimeDerivative(g, time, 1) for g in candidates]
+    forms = desk.oracle.normal_forms([integral.body * weight, *derivatives]) if candidates else None
+    if not forms:
+        return None
+    for candidate, form in zip(candidates, forms[1:], strict=True):
+        factor = multiple_in(dict(forms[0].terms), form)
+        if factor and form * factor is forms[0] and time not in free_in([factor]):
+            return desk.shown(candidate * factor)
+    return None
+
+
+def _candidates(steps: Steps, integral: Integral) -> Iterator[Point]:
+    """What the steps take the fundamental theorem for: each function, and their running sum."""
+    totals: dict[tuple[int, int], Point] = {}
+    for step in steps:
+        for edit in step.edits if isinstance(step, Rewrite) else ():
+            for zero in edit.zeros:
+                if isinstance(law := zero.instance, LawInstance) and law.law == FUNDAMENTAL_THEOREM:
+                    variable, function, _ = law.arguments
+                    # The kernel may have drawn the integral into a direction of its integrand.
+                    outer = [at for at, part in enumerate(zero.path[:-1]) if type(part) is Integral]
+                    inside = placed(function, zero.path[max(outer, default=-1) + 1 :])
+                    yield from _renamed(function, variable, integral)
+                    for at, whole in enumerate(_renamed(inside or function, variable, integral)):
+                        key = len(outer), at
+                        totals[key] = totals.get(key, x_zero) + whole * zero.weight
+                        yield whole
+        yield from totals.values()
+
+
+def _renamed(function: Point, variable: TimeVariable, integral: Integral) -> list[Point]:
+    """`function` in the variables of `integral`. The kernel has its own for outer integrals."""
+    made_up = sorted([s for s in function.free - {variable} if s.name[0] == "%"], key=str)
+    own = sorted([s for s in integral.free if isinstance(s, TimeVariable)], key=str)
+    return [
+        plug(function, {variable: integral.variable, **dict(zip(made_up, names, strict=True))})
+        for names in permutations(own, len(made_up))
+        if integral.variable not in function.free - {variable, *made_up}
+    ]

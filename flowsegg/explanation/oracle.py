@@ -1,0 +1,197 @@
+"""Proving each equality that a proof shows, by the search, and checking it in the kernel."""
+
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TypeVar, cast
+
+from flowsegg.errors import InputError, Stopped
+from flowsegg.explanation.grounds import reasons_of
+from flowsegg.explanation.proof import Cite, Fact, Goal, Named, Reason
+from flowsegg.kernel.laws import Rejected
+from flowsegg.kernel.replay import replay
+from flowsegg.kernel.steps import Expand, Steps
+from flowsegg.kernel.steps import Fact as KernelFact
+from flowsegg.search.budget import Budget
+from flowsegg.search.egraph.extraction import Stuck
+from flowsegg.search.egraph.saturation import Saturation
+from flowsegg.search.prover import Search
+from flowsegg.search.theory import Theory
+from flowsegg.terms import (
+    PENDING,
+    Action,
+    Assumption,
+    Binder,
+    Claim,
+    Differential,
+    Expr,
+    Family,
+    FieldSymbol,
+    Member,
+    NamedField,
+    Point,
+    Substitution,
+    TimeDerivative,
+    Use,
+    applied,
+    free_in,
+    x_zero,
+)
+from flowsegg.terms.weights import as_weight, is_weight
+
+# Work is counted in rows of the e-graph, so that the proof that is shown is the same on every run.
+_ROWS_OF_A_STEP = 150_000
+_ROWS_OF_A_GUESS = 15_000
+_ROWS_IN_ALL = 600_000
+
+E = TypeVar("E", bound=Expr)
+
+
+class _Spent(Stopped):
+    """One question has had its share of the work."""
+
+
+@dataclass(frozen=True)
+class Checked:
+    """A proof that the kernel has replayed, with the laws and the facts that it cites."""
+
+    steps: Steps
+    reasons: tuple[Reason, ...]
+
+
+class Oracle:
+    """Answers the questions of one proof. `provided` are the provisos that it may rest on."""
+
+    def __init__(self, budget: Budget, provided: Collection[str]) -> None:
+        self._budget, self._provided = budget, provided
+
+    def proof(
+        self,
+        goal: Goal,
+        facts: Sequence[Fact] = (),
+        opened: Collection[Named] | None = None,
+        *,
+        deep: bool = False,
+        guess: bool = False,
+    ) -> Checked | None:
+        """A proof of `goal` from `facts`, if one is found.
+
+        With `opened`, all other definitions are replaced by unknown maps: the goal then holds
+        whatever they stand for. `deep` allows integration and uniqueness; a `guess` gets less work.
+        """
+        shut = _Abstraction(opened, goal)
+        lhs, rhs = shut.of(goal.lhs), shut.of(goal.rhs)
+        cites: dict[KernelFact, Cite] = {
+            shut.statement(fact.statement): fact.cite for fact in facts
+        }
+        claim = Claim(lhs, rhs, tuple(a for a in cites if isinstance(a, Assumption)), goal.order)
+        steps: Steps = (Expand(),)
+        with self._spending(_ROWS_OF_A_GUESS if guess else _ROWS_OF_A_STEP):
+            if goal.order or not self._replays(claim, steps):
+                if self._budget.rows_spent > _ROWS_IN_ALL:
+                    return None
+                search = Search(claim, self._budget)
+                steps = search.direct() or (search.deeper() if deep else None) or ()
+                if not steps or not self._replays(claim, steps):
+                    return None
+            return Checked(steps, reasons_of(steps, cites))
+        return None
+
+    def normal_forms(self, terms: Sequence[Point]) -> list[Point] | None:
+        """`terms` as sums of atoms that no law changes."""
+        with self._spending(_ROWS_OF_A_STEP):
+            if self._budget.rows_spent <= _ROWS_IN_ALL:
+                return Theory((), Saturation(self._budget)).normal_forms(terms)
+        return None
+
+    def _replays(self, claim: Claim, steps: Steps) -> bool:
+        try:
+            replay(claim, steps)
+        except Rejected:
+            return False
+        return True
+
+    @contextmanager
+    def _spending(self, rows: int) -> Iterator[None]:
+        """Give up on one question at any limit but that of the time."""
+
+        def stop() -> None:
+            raise _Spent
+
+        self._budget.interrupt(rows, stop)
+        try:
+            yield
+        except (Stopped, Stuck, InputError):
+            self._budget.check_time()
+        finally:
+            self._budget.interruptions.clear()
+
+
+class _Abstraction:
+    """Puts a family in the place of each shut definition, and a field for each shut field.
+
+    A family has one time and one point. The definition's other arguments become part of the
+    family's name, which is sound where nothing differentiates, integrates or substitutes them.
+    """
+
+    def __init__(self, opened: Collection[Named] | None, goal: Goal) -> None:
+        self._opened = opened
+        self._varied = frozenset(goal.order[:1] if goal.order else ())
+        self._names: dict[tuple[object, ...], str] = {}
+        self._frozen: set[Expr] = set()
+        self._done: dict[tuple[Expr, frozenset[Expr]], Expr] = {}
+
+    def of(self, term: Point) -> Point:
+        return term if self._opened is None else self._visit(term, self._varied)
+
+    def statement(self, fact: Assumption) -> Assumption:
+        if self._opened is None or fact.is_scalar:
+            return fact
+        self._frozen.clear()
+        self._done.clear()
+        lhs, rhs = self.of(fact.lhs), self.of(fact.rhs)
+        return Assumption(lhs, rhs, tuple(v for v in fact.variables if v not in self._frozen))
+
+    def _visit(self, term: E, varied: frozenset[Expr]) -> E:
+        if (term, varied) not in self._done:
+            self._done[term, varied] = self._abstracted(term, varied)
+        return cast(E, self._done[term, varied])
+
+    def _abstracted(self, term: Expr, varied: frozenset[Expr]) -> Expr:
+        if not term.flags & PENDING:
+            return term
+        match term:
+            case NamedField():
+                name = self._name(term, (), varied)
+                return self._visit(term.value, varied) if name is None else FieldSymbol(name)
+            case Use():
+                return self._use(term, varied)
+            case Binder() | TimeDerivative() | Differential() | Action():
+                varied |= {term.variable}
+            case Substitution():
+                varied |= set(term.targets)
+        mapped: Expr = term.map(lambda part: self._visit(part, varied))
+        return mapped
+
+    def _use(self, use: Use, varied: frozenset[Expr]) -> Expr:
+        others = list(use.arguments)
+        point = x_zero
+        if others and isinstance(last := others[-1], Point):
+            point, others = last, others[:-1]
+        times = [at for at, argument in enumerate(others) if is_weight(argument)]
+        at = max(times, key=lambda n: bool(free_in([others[n]]) & varied), default=None)
+        time = 0 if at is None else as_weight(others.pop(at))
+        name = self._name(use.definition, (at, *others), varied)
+        if name is None:
+            return self._visit(use.unfolded(), varied)
+        base, *directions = [self._visit(part, varied) for part in (point, *use.directions)]
+        return applied(Member(Family(name), 0, time), base, directions)
+
+    def _name(
+        self, named: Named, frozen: tuple[object, ...], varied: frozenset[Expr]
+    ) -> str | None:
+        symbols = free_in([named, *frozen])
+        if self._opened is None or named in self._opened or symbols & varied:
+            return None
+        self._frozen |= symbols
+        return self._names.setdefault((named, *frozen), f"shut#{len(self._names)}")

@@ -1,0 +1,304 @@
+"""The shortest way from both sides of a goal to where the laws close the gap.
+
+A move opens a definition, uses an earlier claim, or integrates by parts. Definitions are opened
+from the outside in, and only until the goal closes.
+"""
+
+import heapq
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+
+from flowsegg.explanation.grounds import FUNDAMENTAL_THEOREM, is_routine
+from flowsegg.explanation.level import Level, Shut, can_stay_shut
+from flowsegg.explanation.oracle import Checked, Oracle
+from flowsegg.explanation.proof import Fact, Goal, Link, Named, Reason
+from flowsegg.explanation.rules import Rule, opening
+from flowsegg.kernel.calculus.expansion import expanded
+from flowsegg.language.printing import size
+from flowsegg.terms import (
+    HAS_IMPLICIT,
+    HAS_INTEGRAL,
+    PENDING,
+    Action,
+    Apply,
+    Commutator,
+    Differential,
+    Expr,
+    FieldSymbol,
+    Flow,
+    Integral,
+    Point,
+    PointSum,
+    Propagator,
+    Substitution,
+    TimeDerivative,
+    Use,
+    Weight,
+    plug,
+    rewriter,
+    subterms,
+    x_zero,
+)
+from flowsegg.terms.weights import rate, weight_at
+
+# Work is counted in the names of the members that are made.
+_MOST_WORK = 12_000
+_MOST_GUESSES = 10
+_LARGEST_SIDE = 6000
+_LEAST_WORK = 20
+# What a move costs. An earlier claim is the better reason.
+_OPENING, _CITING, _STAGE = 5, 3, 2
+
+
+@dataclass(frozen=True)
+class Outline:
+    """The worked-out members from each side inwards, and the proof that closes the gap."""
+
+    left: tuple[Link, ...]
+    right: tuple[Link, ...]
+    gap: Checked | None = None
+
+    @property
+    def ends(self) -> tuple[Point, Point]:
+        return self.left[-1].term, self.right[-1].term
+
+
+class Outliner:
+    """`rules` rewrite; `facts` help to close the gap."""
+
+    def __init__(
+        self,
+        level: Level,
+        oracle: Oracle,
+        rules: Sequence[Rule],
+        facts: Sequence[Fact],
+        stages: Collection[Named],
+    ) -> None:
+        self._stages = stages
+        self._level, self._oracle, self._rules, self._facts = level, oracle, rules, facts
+        self._guesses = self._work = 0
+        self._sizes: dict[Expr, int] = {}
+
+    def outline(self, goal: Goal) -> Outline | None:
+        """The cheapest outline that is found."""
+        start = Outline(self._start(goal.lhs), self._start(goal.rhs))
+        starts = [start]
+        # The product rule would hide the derivative that integration by parts needs.
+        if (sides := [by_parts(side) for side in (goal.lhs, goal.rhs)]) != [None, None]:
+            left, right = [
+                (Link(side), *self._members(self._level.worked_out(link.term), link.reasons))
+                if link
+                else self._start(side)
+                for side, link in zip((goal.lhs, goal.rhs), sides, strict=True)
+            ]
+            starts.insert(0, Outline(left, right))
+        waiting: list[tuple[int, int, int, Outline, Point, frozenset[Reason]]] = []
+        numbers = count()
+
+        def offer(cost: int, state: Outline, cited: frozenset[Reason]) -> None:
+            if state.ends not in seen and (gap := self._gap(state)) is not None:
+                heapq.heappush(
+                    waiting, (cost + _distance(gap), next(numbers), cost, state, gap, cited)
+                )
+
+        seen: set[tuple[Point, Point]] = set()
+        for state in starts:
+            offer(0, state, frozenset())
+        while waiting and self._work < _MOST_WORK:
+            _, _, cost, state, gap, cited = heapq.heappop(waiting)
+            if state.ends not in seen:
+                seen.add(state.ends)
+                if closed := self._closed(state, gap):
+                    return closed
+                for price, reason, after in self._moves(state, gap, cited):
+                    offer(cost + price, after, cited | {reason})
+        return self._by_definitions(start)
+
+    def _by_definitions(self, state: Outline) -> Outline | None:
+        """Open one definition after the other, and ask the oracle at the end in any case."""
+        while (gap := self._gap(state)) is not None:
+            shut = [n for n in self._level.shut_in([gap]) if n not in self._level.implicit]
+            if (closed := self._closed(state, gap, insist=not shut)) or not shut:
+                return closed
+            state = self._moved(state, gap, opening(shut[0], self._level))
+        return None
+
+    def _gap(self, state: Outline) -> Point | None:
+        sizes = [size(end, self._sizes) for end in state.ends]
+        gap = expanded(state.ends[0] - state.ends[1]) if max(sizes) <= _LARGEST_SIDE else None
+        self._work += _LEAST_WORK + sum(sizes) + size(gap, self._sizes)
+        return gap
+
+    def _closed(self, state: Outline, gap: Point, insist: bool = False) -> Outline | None:
+        if not gap:
+            return replace(state, gap=Checked((), ()))
+        if not insist:
+            if self._guesses >= _MOST_GUESSES or not (self._facts or _may_vanish(gap)):
+                return None
+            self._guesses += 1
+        goal = Goal(state.ends[0], state.ends[1]).changed(self._level.written)
+        is_deep = bool(gap.flags & HAS_INTEGRAL) and _may_vanish(gap)
+        if is_deep:
+            # A routine step leaves integrals as integrals, so the rest must vanish by itself.
+            rest = PointSum.of([pair for pair in gap.terms if not pair[0].flags & HAS_INTEGRAL])
+            if not self._oracle.proof(Goal(self._level.written(rest), x_zero), self._facts, ()):
+                return None
+        opened = self._level.shut_in([gap]) if insist else []
+        found = self._oracle.proof(
+            goal, self._facts, None if opened else (), deep=is_deep, guess=not insist
+        )
+        if found is None or not is_routine(found.reasons):
+            return None
+        return replace(state, gap=replace(found, reasons=(*opened, *found.reasons)))
+
+    def _moves(
+        self, state: Outline, gap: Point, cited: frozenset[Reason]
+    ) -> Iterator[tuple[int, Reason, Outline]]:
+        for rule in self._rules:
+            # An integral is no help in a goal that has none.
+            if rule.reason in cited or rule.result.flags & ~gap.flags & HAS_INTEGRAL:
+                continue
+            if rule.applied_to(gap, self._level)[0] is not gap:
+                yield _CITING, rule.reason, self._moved(state, gap, rule)
+        if gap.flags & HAS_INTEGRAL:
+            links = [by_parts(self._level.written(end)) for end in state.ends]
+            if any(links):
+                left, right = [
+                    self._members(self._level.worked_out(link.term), link.reasons) if link else ()
+                    for link in links
+                ]
+                yield _CITING, "", Outline(state.left + left, state.right + right)
+        # The outermost definition, and the outermost of those that only name a stage or a field.
+        shut = [named for named in self._level.shut_in([gap]) if named not in cited]
+        for is_stage, price in ((False, _OPENING), (True, _STAGE)):
+            for named in [n for n in shut if (n in self._stages) is is_stage][:1]:
+                # An implicit definition could be opened for ever.
+                once = named if named in self._level.implicit else ""
+                yield price, once, self._moved(state, gap, opening(named, self._level))
+
+    def _moved(self, state: Outline, gap: Point, rule: Rule) -> Outline:
+        """The rule applied to both sides, but not to what cancels between them already."""
+        left = {_place(part) for part in subterms([gap]) if isinstance(part, Shut)}
+        spared = {p for p in subterms(state.ends) if isinstance(p, Shut) and _place(p) not in left}
+        sides = []
+        for links in (state.left, state.right):
+            term, is_derived = rule.applied_to(links[-1].term, self._level, spared)
+            reasons = (rule.reason, "chain rule") if is_derived else (rule.reason,)
+            sides.append(links if term is links[-1].term else links + self._members(term, reasons))
+        return Outline(sides[0], sides[1])
+
+    def _start(self, side: Point) -> tuple[Link, ...]:
+        """The side as it is written, and then worked out."""
+        return Link(side), *self._members(self._level.worked_out(side), work_in(side))
+
+    def _members(self, term: Point, reasons: tuple[Reason, ...]) -> tuple[Link, ...]:
+        """`term`, and then what is left of it, if multiplying out makes it smaller."""
+        if size(term, self._sizes) <= _LARGEST_SIDE // 10:
+            tidy = self._level.readable(expanded(term))
+            if size(tidy, self._sizes) < size(term, self._sizes):
+                return Link(term, reasons), Link(tidy, routine_between(term, tidy))
+        return (Link(term, reasons),)
+
+
+def _place(head: Shut) -> Expr:
+    """What tells the uses of a definition apart, whatever bound variables are called."""
+    return Shut(head.label, (), ()) if any(s.name[0] == "%" for s in head.free) else head
+
+
+def _distance(gap: Point) -> int:
+    """A guess at the cost of the moves that remain. Integrals are the hardest to get rid of."""
+    integrals = sum(bool(atom.flags & HAS_INTEGRAL) for atom, _ in gap.terms)
+    return 2 * len(gap.terms).bit_length() + 4 * integrals.bit_length()
+
+
+def routine_between(*terms: Point) -> tuple[Reason, ...]:
+    """What it takes, besides linearity, to multiply two terms out into the same."""
+    first, second = [set(subterms([term])) for term in terms]
+    differing = first ^ second
+    reasons = []
+    if any(isinstance(part, Flow) and not part.time for part in differing):
+        reasons.append("initial value")
+    if any(isinstance(part, Commutator) for part in differing):
+        names: dict[Expr, Expr] = {}
+        opaque = rewriter(
+            lambda part: (
+                names.setdefault(part, FieldSymbol(f"#{len(names)}"))
+                if isinstance(part, Commutator)
+                else None
+            )
+        )
+        if not expanded(opaque(terms[0] - terms[1])).free.isdisjoint(names.values()):
+            reasons.append("commutator")
+    return tuple(reasons)
+
+
+def work_in(term: Expr) -> tuple[Reason, ...]:
+    """The reasons for working `term` out."""
+    reasons: list[Reason] = []
+    for part in subterms([term], lambda t: t.flags & PENDING and not isinstance(t, Named))[::-1]:
+        match part:
+            case TimeDerivative(body) if body.flags & HAS_INTEGRAL and not isinstance(body, Use):
+                reasons += ["Leibniz's rule", "chain rule"]
+            case TimeDerivative(Use(_, arguments, directions), time):
+                moving = [a for a in (*arguments, *directions) if time in getattr(a, "free", ())]
+                reasons += ["chain rule"] * (moving != [time])
+            case TimeDerivative() | Differential():
+                reasons.append("chain rule")
+            case Substitution():
+                reasons.append("substitution")
+            case Action():
+                reasons.append("Lie calculus")
+            case Use(definition) if not can_stay_shut(definition):
+                reasons += [definition, *work_in(definition.body)]
+    return tuple(dict.fromkeys(reasons))
+
+
+def by_parts(term: Point) -> Link | None:
+    """`term` with each ∫ p(τ)·∂G/∂τ dτ integrated by parts, if it has one."""
+    reasons: list[Reason] = []
+
+    def rule(part: Expr) -> Expr | None:
+        if not isinstance(part, Integral):
+            return part if isinstance(part, Named) else None
+        time, body, lower, upper = part.parts
+        ends, rest = [], []
+        for inner, weight in body.terms:
+            while weight and isinstance(inner, TimeDerivative) and inner.variable is time:
+                order = inner.order - 1
+                inner = TimeDerivative(inner.body, time, order) if order else inner.body
+                for end, sign in ((upper, 1), (lower, -1)):
+                    value = Substitution(inner, (time,), (end,))
+                    ends.append((value, sign * weight_at(weight, {time: end})))
+                weight = -rate(weight, time)
+                reasons.append("integration by parts" if weight else FUNDAMENTAL_THEOREM)
+            rest.append((inner, weight))
+        if not ends:
+            return None
+        integrand = PointSum.of(rest)
+        factor: Weight = 1
+        if len(integrand.terms) == 1 and not rate(integrand.terms[0][1], time):
+            integrand, factor = integrand.terms[0]
+        return PointSum.of([*ends, (Integral.assemble(time, integrand, lower, upper), factor)])
+
+    result = rewriter(rule)(term)
+    return Link(result, tuple(reasons[:1])) if reasons else None
+
+
+def _may_vanish(gap: Point) -> bool:
+    """A quick test that a gap passes if the laws close it: it is 0 where all flows stand still."""
+
+    if gap.flags & HAS_IMPLICIT or any(isinstance(part, Propagator) for part in subterms([gap])):
+        return True
+
+    def rule(part: Expr) -> Expr | None:
+        if isinstance(part, Integral):
+            return visit(plug(part.body, {part.variable: 0})) * (part.upper - part.lower)
+        if not isinstance(part, Apply) or not isinstance(part.head, Flow):
+            return None
+        if len(part.directions) > 1:
+            return x_zero
+        return visit(part.directions[0] if part.directions else part.base)
+
+    visit = rewriter(rule)
+    return not expanded(visit(gap))

@@ -1,0 +1,79 @@
+"""The kernel's own steps, retold: the last resort, which every proved claim has."""
+
+from flowsegg.explanation.chains import thinned
+from flowsegg.explanation.desk import Desk
+from flowsegg.explanation.grounds import EXPANDING, FUNDAMENTAL_THEOREM, TAYLOR, reasons_of
+from flowsegg.explanation.outline import work_in
+from flowsegg.explanation.proof import By, Chain, Goal, Link, Part, Sentence, Word, joined
+from flowsegg.kernel.calculus.expansion import expanded
+from flowsegg.kernel.replay import Replay
+from flowsegg.kernel.steps import LawInstance, Rewrite, Scalars, Steps, Uniqueness, leaves
+from flowsegg.language.printing import size
+from flowsegg.terms import Assumption, Point, TimeDerivative, plug, x_zero
+
+_LARGEST = 400
+_LONGEST_ANTIDERIVATIVES = 150
+
+
+def retold(desk: Desk, goal: Goal, steps: Steps) -> list[Part]:
+    """lhs − rhs, what the steps make of it where that is short, and 0."""
+    difference = goal.lhs - goal.rhs
+    start = (*work_in(difference), TAYLOR if goal.order else EXPANDING)
+    link = Link(goal.rhs, joined([start, reasons_of(steps, desk.cites)]))
+    whole = Chain(goal.lhs, (link,), goal.order)
+    closing = steps[-1] if isinstance(steps[-1], Uniqueness) else None
+    moves = steps[1 : -1 if closing else None]
+    if goal.order or not all(isinstance(step, Rewrite | Scalars) for step in moves):
+        return [whole]
+    replay = Replay([fact for fact in desk.cites if isinstance(fact, Assumption)])
+    term = replay.expanded(difference)
+    links = [Link(_shown(desk, term), start)]
+    for step in moves:
+        term = replay.step(term, step, set())
+        links.append(Link(_shown(desk, term), reasons_of((step,), desk.cites)))
+    # The kernel has just made each of these members from the one before.
+    chain = thinned(difference, links, lambda *_: True)
+    assert chain
+    if closing and size(term) <= _LARGEST:
+        return [chain, _uniqueness(desk, term, closing), *_antiderivatives(desk, steps)]
+    is_whole = closing or len(chain.links) == 1
+    return [whole if is_whole else chain, *_antiderivatives(desk, steps)]
+
+
+def _shown(desk: Desk, atoms: Point) -> Point:
+    if size(atoms) > _LARGEST:
+        return atoms
+    shown = desk.shown(atoms)
+    return shown if expanded(shown) is atoms else atoms
+
+
+def _uniqueness(desk: Desk, goal: Point, step: Uniqueness) -> Sentence:
+    time = step.time
+    unknown = desk.unknown(time, step.solution)
+    rate = plug(desk.folding.of(step.rate), {step.unknown: unknown})
+    equation = Assumption(TimeDerivative(unknown, time, 1), rate)
+    start, growth = [
+        By(reasons_of(s, desk.cites) or (EXPANDING,)) for s in (step.start, step.growth)
+    ]
+    at_zero = Assumption(time, 0)
+    if step.solution is goal and not expanded(plug(step.rate, {step.unknown: x_zero})):
+        return (
+            *("That and 0 both solve ", equation, ", by ", growth),
+            *(", and agree at ", at_zero, ", by ", start, "."),
+        )
+    first, second = [_shown(desk, side) for side in (step.solution, step.solution - goal)]
+    return (
+        *("That is 0, since ", first, " and ", second, " both solve ", equation),
+        *(" up to the same defect, by ", growth, ", and agree at ", at_zero, ", by ", start, "."),
+    )
+
+
+def _antiderivatives(desk: Desk, steps: Steps) -> list[Part]:
+    laws = [leaf for leaf in leaves(steps) if isinstance(leaf, LawInstance)]
+    found = dict.fromkeys(law.arguments[:2] for law in laws if law.law == FUNDAMENTAL_THEOREM)
+    if not found or sum(size(function) for _, function in found) > _LONGEST_ANTIDERIVATIVES:
+        return []
+    words: list[Word] = []
+    for time, function in found:
+        words += [" and to " if words else "", _shown(desk, function), " in ", time]
+    return [("The fundamental theorem is applied to ", *words[1:], ".")]

@@ -1,0 +1,220 @@
+"""Definitions and earlier claims as rules that rewrite, and definitions that fold again."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from typing import cast
+
+from flowsegg.explanation.level import Level, Shut, can_stay_shut, variables_of
+from flowsegg.explanation.proof import Fact, Named, Reason
+from flowsegg.language.printing import size
+from flowsegg.terms import (
+    Apply,
+    Binder,
+    Definition,
+    Derivative,
+    Expr,
+    Formula,
+    NamedField,
+    Point,
+    PointVariable,
+    Polynomial,
+    Sum,
+    Symbol,
+    Value,
+    applied,
+    free_in,
+    instance_of,
+    plug,
+    rewriter,
+    subterms,
+)
+from flowsegg.terms.weights import as_weight, is_constant, plain, rate, reciprocal
+
+Values = dict[Symbol, Value]
+
+
+def match(pattern: object, term: object, variables: Collection[Expr]) -> Values | None:
+    """The values of `variables` that make `pattern` into `term`, if they are plain to see."""
+    values: Values = {}
+    later: list[tuple[Expr, object]] = []
+
+    def fits(part: object, target: object) -> bool:
+        if isinstance(part, tuple) and isinstance(target, tuple):
+            return len(part) == len(target) and all(map(fits, part, target))
+        if not isinstance(part, Expr) or part.free.isdisjoint(variables):
+            return part == target
+        if isinstance(part, Symbol):
+            return values.setdefault(part, cast(Value, target)) == target
+        if isinstance(part, Polynomial | Sum | Binder):
+            later.append((part, target))
+            return True
+        return type(target) is type(part) and fits(part.parts, target.parts)
+
+    if not fits(pattern, term):
+        return None
+    for part, target in later:
+        # A multiple of one variable, as in E(A, t/2, u).
+        if isinstance(part, Polynomial) and len(part.free) == 1:
+            (name,) = part.free
+            if is_constant(factor := rate(part, name)):
+                values.setdefault(name, plain(as_weight(target) * reciprocal(factor)))
+        if any(s not in values for s in part.free if s in variables):
+            return None
+    return values if all(plug(part, values) == target for part, target in later) else None
+
+
+@dataclass(frozen=True)
+class Rule:
+    """`pattern` becomes `result`, for all values of `variables`. Both are worked out."""
+
+    pattern: Expr
+    result: Expr
+    variables: frozenset[Expr]
+    reason: Reason
+
+    def applied_to(
+        self, term: Point, level: Level, spared: Collection[Expr] = ()
+    ) -> tuple[Point, bool]:
+        """`term` rewritten, but not at the `spared` maps, and whether that took the chain rule."""
+        if not isinstance(self.pattern, Apply):
+            return plug(term, {self.pattern: self.result}), False
+        differentiated: list[bool] = []
+
+        def rule(part: Expr) -> Expr | None:
+            if not isinstance(part, Apply) or part.head in spared:
+                return None
+            if (found := self._instance(part.map(visit))) is None:
+                return None
+            differentiated.append(any(direction is None for _, direction in found[1]))
+            return level.worked_out(instance_of(cast(Point, self.result), *found))
+
+        visit = rewriter(rule)
+        return visit(term), any(differentiated)
+
+    @property
+    def gives_a_derivative(self) -> bool:
+        """Whether it rewrites the time derivative of a definition."""
+        head = self.pattern.head if isinstance(self.pattern, Apply) else None
+        return isinstance(head, Shut) and any(head.orders)
+
+    def _instance(self, term: Expr) -> tuple[Values, list[Derivative]] | None:
+        """The values and the derivatives of the pattern that give `term`."""
+        pattern = self.pattern
+        steps: list[Derivative] = []
+        if not isinstance(term, Apply) or not isinstance(pattern, Apply):
+            return None
+        if isinstance(pattern.head, Shut) and isinstance(term.head, Shut):
+            label, times, orders = term.head.parts
+            if label is not pattern.head.label:
+                return None
+            for time, low, high in zip(*pattern.head.parts[1:], orders, strict=True):
+                if high < low or (high > low and not self._is_free(time)):
+                    return None
+                steps += [(time, None)] * (high - low)
+            directions = term.directions
+            if (
+                isinstance(pattern.base, PointVariable)
+                and self._is_free(pattern.base)
+                and not pattern.directions
+            ):
+                steps += [(pattern.base, direction) for direction in directions]
+                directions = ()
+            term = applied(Shut(label, times, pattern.head.orders), term.base, directions)
+        values = match(pattern, term, self.variables)
+        return None if values is None else (values, steps)
+
+    def _is_free(self, name: object) -> bool:
+        """Whether `name` is a variable that the pattern holds in one place only."""
+        pattern = self.pattern
+        assert isinstance(pattern, Apply) and isinstance(pattern.head, Shut)
+        places = [*pattern.head.times, pattern.base, *pattern.directions]
+        return name in self.variables and sum(name in free_in([p]) for p in places) == 1
+
+
+def opening(named: Named, level: Level) -> Rule:
+    """The rule that opens a definition."""
+    if isinstance(named, NamedField):
+        return Rule(level.label(named), level.body(named), frozenset(), named)
+    times, points = variables_of(named)
+    return Rule(level.generic(named), level.body(named), frozenset([*times, *points]), named)
+
+
+def rules_of(fact: Fact, level: Level) -> Iterator[Rule]:
+    """A fact from left to right, and backwards where that opens a definition."""
+    statement = fact.statement
+    lhs, rhs = level.worked_out(statement.lhs), level.worked_out(statement.rhs)
+    variables = frozenset(statement.variables)
+    for pattern, result in ((lhs, rhs), (rhs, lhs)):
+        if (
+            isinstance(pattern, Apply)
+            and (pattern is lhs or isinstance(pattern.head, Shut))
+            and result.free & variables <= pattern.free
+            and pattern is not result
+        ):
+            yield Rule(pattern, result, variables, fact.cite)
+
+
+class Folding:
+    """Gives base points and fields the names that the user has for them."""
+
+    def __init__(self, names: Sequence[Named], level: Level) -> None:
+        self._level = level
+        self._fields: dict[Expr, Expr] = {}
+        self._stages: list[Rule] = []
+        #: The definitions that it may bring in.
+        self.names: set[Named] = set()
+        for named in [n for n in names if can_stay_shut(n) and n not in level.implicit]:
+            rule = opening(named, level)
+            if isinstance(named, NamedField):
+                if isinstance(rule.result, Sum | Formula):
+                    self._fields.setdefault(rule.result, rule.pattern)
+                    self.names.add(named)
+            elif isinstance(rule.result, Apply) and not rule.result.directions:
+                body = rule.result.map(lambda part: self._folded(part, {}))
+                self._stages.append(Rule(body, rule.pattern, rule.variables, named))
+                self.names.add(named)
+        self._done: dict[Expr, Expr] = {}
+
+    def of(self, term: Point) -> Point:
+        """A worked-out point as the user would write it."""
+
+        def rule(part: Expr) -> Expr | None:
+            if isinstance(part, Apply):
+                base = cast(Point, self._folded(part.base, self._done))
+                return applied(visit(part.head), base, map(visit, part.directions))
+            return self._fields.get(part)
+
+        visit = rewriter(rule)
+        return self._level.written(visit(term))
+
+    def _folded(self, term: Expr, done: dict[Expr, Expr]) -> Expr:
+        if term in self._fields or isinstance(term, Symbol | Polynomial):
+            return self._fields.get(term, term)
+        if term not in done:
+            form = term.map(lambda part: self._folded(part, done))
+            # Each stage may use those before it.
+            for stage in self._stages if isinstance(form, Apply) else ():
+                values = match(stage.pattern, form, stage.variables)
+                if values is not None and len(values) == len(stage.variables):
+                    forms = form, plug(stage.result, values)
+                    form = min(forms, key=lambda each: _cost(self._level.written(each)))
+            done[term] = form
+        return done[term]
+
+
+def _cost(term: Expr) -> int:
+    """The size, where a name at a scaled time, such as V(2t, u) for E(B, t, u), gains nothing."""
+    arguments = getattr(term, "arguments", ())
+    factors = [c for a in arguments if isinstance(a, Polynomial) for c in a.coefficients.values()]
+    return size(term) + 2 * any(isinstance(c, int) and abs(c) > 1 for c in factors)
+
+
+def names_in(terms: Sequence[Expr]) -> list[Named]:
+    """The definitions that `terms` rest on, each after those that it uses."""
+    return [t for t in subterms(terms) if isinstance(t, Definition | NamedField) and t.name]
+
+
+def put(term: Point, old: Point, new: Point) -> Point:
+    """`term` with `new` for `old`, but not inside its definitions."""
+    stop = Definition | NamedField
+    return rewriter(lambda t: new if t is old else t if isinstance(t, stop) else None)(term)

@@ -1,0 +1,188 @@
+"""Proofs as an author would write them: short, whole, true, and in the user's names."""
+
+import shutil
+import subprocess
+from functools import cache
+
+import pytest
+from support import CASES, ROOT, decide
+
+from flowsegg import load, prove, prove_all
+from flowsegg.api.jobs import explaining
+from flowsegg.cli import main
+from flowsegg.errors import Stopped
+from flowsegg.explanation.appendix import Appendix
+from flowsegg.explanation.author import written_proof
+from flowsegg.explanation.desk import Desk
+from flowsegg.explanation.oracle import Oracle
+from flowsegg.explanation.proof import Chain, Goal, Link
+from flowsegg.explanation.rendering import as_text, with_conditions
+from flowsegg.language.printing.layout import columns
+from flowsegg.language.reading import read
+from flowsegg.limits import deep
+from flowsegg.search.budget import Budget
+from flowsegg.terms import Claim
+
+LIE_TROTTER = ROOT / "examples" / "lie_trotter.flow"
+NAMES = "time t s τ\nspace u v\nfield A B\n"
+needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+
+
+@cache
+@deep
+def proofs(source):
+    """The evidence and the proof of each proved claim of a file or a text, by its name."""
+    found = {}
+    for claim in (read(NAMES + source) if isinstance(source, str) else load(source)).claims:
+        if not claim.name.startswith("no_"):
+            evidence = decide(claim)._evidence()
+            earlier = [other for other, _ in found.values()]
+            found[claim.name] = evidence, written_proof(evidence, earlier, Budget())
+    return found
+
+
+def told(source, name, width=1000):
+    return as_text(with_conditions(*proofs(source)[name]), width)
+
+
+def prose(source, name):
+    return " ".join(told(source, name).split())
+
+
+@pytest.mark.parametrize("example", ["lie_trotter", "strang"])
+def test_the_examples_are_short_and_whole(example):
+    path = ROOT / "examples" / f"{example}.flow"
+    texts = [told(path, name, 100) for name in proofs(path)]
+    assert sum(map(len, texts)) <= 450 * len(texts)
+    assert "…" not in "".join(texts)
+    assert max(columns(line) for text in texts for line in text.split("\n")) <= 100
+
+
+@pytest.mark.parametrize("path", [LIE_TROTTER, CASES / "assume_linear.flow"], ids=lambda p: p.stem)
+def test_each_displayed_equality_is_proved_again_from_nothing(path):
+    count = 0
+    for evidence, parts in proofs(path).values():
+        for chain in [part for part in parts if isinstance(part, Chain)]:
+            terms = [chain.first, *[link.term for link in chain.links]]
+            for before, member in zip(terms, chain.members, strict=False):
+                assert decide(Claim.of(before, member, evidence.assumptions)), (before, member)
+                count += 1
+    assert count >= 4
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("local_error", "The integrand is a derivative: t_derivative(E(H, t - τ, S(τ, u)), τ)"),
+        ("defect", "{ definition of S1 } t_derivative(S(t, u), t) - H(S(t, u))"),
+        ("defect_as_integral", "and agree at t = 0. The left side solves it by defect_equation;"),
+        ("peano", "{ local_error } P(t, u) - integral(F(τ, t, u), τ, 0, t)"),
+        ("by_parts", "{ integration by parts }"),
+        ("second_defect", "{ defect, defect_equation,"),
+        ("second_defect_equation", "where w = E(B, t, v)."),
+        ("estimator_order", "t^2/2*[B, A](u) + O(t^3) = { leading_error } L(t, u) + O(t^3)"),
+    ],
+)
+def test_the_reasons_are_those_of_the_paper(name, words):
+    assert words in prose(LIE_TROTTER, name)
+
+
+def test_a_definition_that_need_not_be_opened_stays_shut():
+    assert "E(A," not in told(LIE_TROTTER, "integrand_derivative")
+
+
+def test_a_lemma_of_the_search_is_stated_and_proved():
+    source = "assume A(u) == 0\nprove inside: B(E(A, t, u), v) == B(u, v)"
+    words = prose(source, "inside")
+    assert words.startswith("Assumption 1: A(u) == 0. Lemma 1: for τ: E(A, τ, u) == u. Both sides")
+    assert words.endswith("B(E(A, t, u), v) = { lemma 1 } B(u, v)")
+
+
+def test_no_claim_is_cited_that_needs_more_assumptions():
+    source = "let Z(t, u) = E(A, t, u)\nassume A(u) == 0\nprove still: Z(t, u) == u\n"
+    assert "still" not in told(source + "prove free: Z(t, u) == E(A, t, u)", "free")
+
+
+def test_a_proof_without_a_pattern_retells_the_kernel():
+    source = "family S\nprove p: integral(integral(S(s, u), s, 0, τ), τ, 0, t)"
+    words = prose(source + " == integral((t - τ)*S(τ, u), τ, 0, t)", "p")
+    assert "fundamental theorem" in words
+
+
+def test_a_false_member_is_not_shown():
+    names = read(NAMES + "let a = E(A, t, E(A, s, u))\nlet b = E(A, t, u)\nlet c = E(A, s + t, u)")
+    a, b, c = [names[name] for name in "abc"]
+    desk = Desk([a, b, c], Oracle(Budget(), ()))
+    chain = desk.checked(a, [Link(b, ("guess",)), Link(c, ("group law",))])
+    assert [link.term for link in chain.links] == [c]
+    assert desk.checked(a, [Link(b, ("guess",))]) is None
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        "t_derivative(F(s, t, u), t) == 0",
+        "t_derivative(G(u), t) == 0",
+        "substitute(G(u), t, s) == G(u)",
+        "integral(F(s, τ, u), τ, 0, 1) == F(s, τ, u)",
+        "F(s, t, u) == F(s, 0, u) + O(t^2)",
+        "t_derivative(M(u), t) == 0",
+    ],
+)
+def test_a_shut_definition_keeps_what_it_depends_on(claim):
+    lets = "let F(s, t, u) = E(A, s, E(B, t, u))\nlet G(u) = E(A, t, u)\nlet M = t*A\n"
+    (false,) = read(f"{NAMES}{lets}prove p: {claim}").claims
+    assert Oracle(Budget(), ()).proof(Goal(*false.sides(), false.order), (), ()) is None
+
+
+def test_python_cites_the_claims_above_and_notebooks_typeset_it():
+    source = "let Z(t, u) = E(A, t, E(A, -t, u))\nprove go_back: Z(t, u) == u\n"
+    _, result = prove_all(read(f"{NAMES}{source}prove p: B(Z(s, v)) == B(v)"))
+    explanation = result.explain()
+    assert explanation.split() == ["B(Z(s,", "v))", "=", "{", "go_back", "}", "B(v)"]
+    assert r"B(Z(s, v)) &= B(v). &&\text{go}\_\text{back}" in explanation._repr_markdown_()
+    assert r"This follows by go\_back." in result.explain(latex=True)
+
+
+def test_at_a_limit_the_proof_is_one_step_and_says_why(monkeypatch):
+    def stop(*_):
+        raise Stopped("the time is up")
+
+    result = prove("E(A, t, E(A, s, u)) == E(A, s + t, u)")
+    monkeypatch.setattr(explaining, "run", stop)
+    assert "group law" in result.explain()
+    assert result.explain().endswith("since the time is up.")
+
+
+def compiled(body, folder, preamble=""):
+    start = rf"\documentclass[a4paper]{{article}}\usepackage{{amsmath}}{preamble}\begin{{document}}"
+    (folder / "a.tex").write_text(start + body + r"\end{document}", "utf-8")
+    for _ in range(2):
+        command = ["pdflatex", "-halt-on-error", "-interaction=batchmode", "a.tex"]
+        subprocess.run(command, cwd=folder, capture_output=True, check=True)
+    return (folder / "a.log").read_text("latin-1")
+
+
+@needs_latex
+def test_the_appendix_fits_five_pages_and_states_each_definition_once(tmp_path):
+    appendix = Appendix("lie")
+    body = "\n".join(appendix.proved(*pair) for pair in proofs(LIE_TROTTER).values())
+    assert body.count(r"= A + B") == 1
+    assert body.count(r"\label") == len(proofs(LIE_TROTTER))
+    assert r"solves it by \eqref{lie:defect_equation}" in body
+    margins = r"\textwidth=16cm \textheight=24.7cm"
+    log = compiled(body, tmp_path, margins)
+    assert int(log.partition("a.pdf (")[2].split()[0]) <= 5
+    assert "Overfull" not in log
+    assert "undefined" not in log
+
+
+@needs_latex
+def test_provisos_assumptions_and_false_claims_are_typeset(tmp_path, capsys):
+    path = tmp_path / "größe.flow"
+    claims = "prove p_1: E(A, 2, u, A(u)) == A(E(A, 2, u))\nassume A(u) == 0\n"
+    path.write_text(f"{NAMES}{claims}prove q: E(A, t, u) == u\nprove no: A(v) == 0", "utf-8")
+    main(["prove", "--latex", str(path), str(path)])
+    body = capsys.readouterr().out
+    assert body.count(r"\tag{A1}") == body.count(r"\textbf{refuted}") == 2
+    assert "multiply" not in compiled(body, tmp_path)
