@@ -133,6 +133,7 @@ def test_linear_fields_bilinear_maps_and_roots():
     [
         (E(A, t, u), PENDULUM, InputError, "without flows"),
         (scalars("I") * u, PENDULUM, InputError, "no value for the scalar I"),
+        (define("Y", lambda Y: u + t * A(Y(t, u)), t, u)(t, u), PENDULUM, InputError, "implicit"),
         (AB(v), {A: sin}, InputError, "no value for the field B or the point v"),
         (A(u), {A: q**2, u: q}, TypeError, "field A is a Python function"),
         (A(u), {A: lambda w: None, u: q}, TypeError, "A must give a SymPy expression"),

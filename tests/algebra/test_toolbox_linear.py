@@ -27,6 +27,7 @@ from flowsegg import (
     normalize,
     phi,
     reduce_order,
+    resolve_vector_field_expressions,
     scalars,
     series,
     t_vars,
@@ -51,9 +52,12 @@ def test_expand():
     assert expand(AB) == A * B - B * A
     assert expand(AB * (A + C), expand_commutators=False) == AB * A + AB * C
     assert expand(exp(t * A) * (B + 2)) == exp(t * A) * B + 2 * exp(t * A)
+    P = phi(4, t * A)
+    assert expand((1 + B) * P * P) == P * P + B * P * P
+    assert resolve_vector_field_expressions(AB(u)) == A * (B * u) - B * (A * u)
     assert expand(A(u, v + u)) == A * v + A * u
     assert expand(m(u + ROOT * v, ROOT * u)) == ROOT * m(u, u) + 2 * m(v, u)
-    for field in (exp(t * (A + B)), inverse(1 - t * A), phi(2, t * A), commutator(A, N)):
+    for field in (exp(t * (A + B)), inverse(1 - t * A), phi(3, t * A), commutator(A, N)):
         assert expand(field) == field
 
 

@@ -1,5 +1,7 @@
 """Showing an expanded expression in commutators."""
 
+from math import factorial
+
 from flowsegg.algebra.lie.trees import Recognition, is_operator
 from flowsegg.limits import deep
 from flowsegg.terms import (
@@ -9,7 +11,9 @@ from flowsegg.terms import (
     Expr,
     Field,
     FieldSum,
+    Flow,
     Formula,
+    Integral,
     Linear,
     Map,
     Point,
@@ -23,6 +27,7 @@ from flowsegg.terms import (
     rewriter,
 )
 from flowsegg.terms.points import Site
+from flowsegg.terms.weights import powers_of
 
 
 @deep
@@ -53,7 +58,22 @@ def as_field(body: Point, variable: PointVariable) -> Field:
 
 def products(body: Point, variable: PointVariable) -> Field:
     """The field `variable` ↦ `body` term by term, as in A*B + 2*B*A."""
-    return FieldSum.of([(Formula.assemble(variable, term), weight) for term, weight in body.terms])
+    pairs = [(_with_phis(term), weight) for term, weight in body.terms]
+    return FieldSum.of([(Formula.assemble(variable, term), w * n) for (term, n), w in pairs])
+
+
+def _with_phis(term: Point) -> tuple[Point, int]:
+    """A product as n times one in which each φₖ has the 1/(k − 1)! back that expanding took."""
+    match term:
+        case Apply(head, base, (argument,)) if term.site.is_linear:
+            inner, n = _with_phis(argument)
+            return applied(head, base, [inner]), n
+        case Integral(s, body, 0, 1) if len(body.terms) == 1:
+            ((atom, moment),) = body.terms
+            (inner, n), k = _with_phis(atom), factorial(max(powers_of(moment, s)))
+            if isinstance(atom, Apply) and isinstance(atom.head, Flow) and atom.site.is_linear:
+                return Integral.assemble(s, inner * moment, 0, 1) / k, n * k
+    return term, 1
 
 
 def with_folded_flows(expr: Term) -> Term:

@@ -11,6 +11,7 @@ from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import Expansion
 from flowsegg.limits import MAX_MONOMIAL_PRODUCTS, deep
 from flowsegg.terms import (
+    HAS_LINEAR,
     Apply,
     Commutator,
     Expr,
@@ -38,6 +39,7 @@ from flowsegg.terms import (
     product,
     rewriter,
     subterms,
+    x_zero,
 )
 from flowsegg.terms.kinds import expect, expect_time, wrong_kind
 from flowsegg.terms.rewriting import Walker
@@ -159,7 +161,20 @@ def resolve_vector_field_expressions(expr: Point) -> Point:
     True
     """
     point = expect(Point, expr, "resolve_vector_field_expressions", 0)
-    return resolved(evaluated(point))
+    return at_origin(resolved(evaluated(point)))
+
+
+def at_origin(point: Point) -> Point:
+    """`point` with L'(x)·v as L·v and no higher derivative, for each linear map L."""
+
+    def rule(part: Expr) -> Expr | None:
+        if isinstance(part, Apply) and part.site.is_linear:
+            first, *others = part.directions
+            return x_zero if others else applied(visit(part.head), visit(first))
+        return None if part.flags & HAS_LINEAR else part
+
+    visit: Walker = rewriter(rule)
+    return visit(point)
 
 
 @overload

@@ -6,13 +6,12 @@ from flowsegg.algebra.lie import normalize
 from flowsegg.algebra.lie.trees import bases_of, factors_down
 from flowsegg.algebra.multiples import multiple_in, primitive
 from flowsegg.algebra.replacement import resolved
-from flowsegg.algebra.toolbox.expanding import expand
+from flowsegg.algebra.toolbox.expanding import at_origin, expand
 from flowsegg.kernel.calculus.derivatives import along_field, composed
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.limits import deep
 from flowsegg.terms import (
     HAS_FLOW,
-    HAS_LINEAR,
     Apply,
     Commutator,
     Expr,
@@ -28,7 +27,6 @@ from flowsegg.terms import (
     fresh,
     plug,
     rewriter,
-    x_zero,
 )
 from flowsegg.terms.kinds import expect
 
@@ -45,7 +43,7 @@ def FE2DEF(expr: Point) -> Point:
     >>> FE2DEF(A(E(A, t, u)))
     E(A, t, u, A(u))
     """
-    return _ToStart().of(_at_origin(evaluated(expect(Point, expr, "FE2DEF", 0))))
+    return _ToStart().of(at_origin(evaluated(expect(Point, expr, "FE2DEF", 0))))
 
 
 @deep
@@ -60,7 +58,7 @@ def DEF2FE(expr: Point) -> Point:
     >>> DEF2FE(E(A, t, u, A(u)))
     A(E(A, t, u))
     """
-    return _ToEnd().of(_at_origin(evaluated(expect(Point, expr, "DEF2FE", 0))))
+    return _ToEnd().of(at_origin(evaluated(expect(Point, expr, "DEF2FE", 0))))
 
 
 # A flow, its base point, no direction or one, and the field that heads the term which was met.
@@ -112,12 +110,12 @@ class _Rewriting:
             x, *along = _stand_ins(flow, head)[: order + 1]
             left, right = self.sides(primitive(flow.field, numbers="kept")[1], flow, x, along)
             forms = [(left, right), (resolved(left), resolved(right))]
-            forms = [(PointSum.collected(_spread(_at_origin(lhs))), rhs) for lhs, rhs in forms]
+            forms = [(PointSum.collected(_spread(at_origin(lhs))), rhs) for lhs, rhs in forms]
             forms.append((expand(left), expand(right)))
             if isinstance(head, Field) and not normalize(Commutator(head, flow.field)):
                 # The field of the flow, but written differently.
                 forms.append(self.sides(head, flow, x, along))
-            forms = [(_at_origin(lhs), _at_origin(rhs)) for lhs, rhs in forms]
+            forms = [(at_origin(lhs), at_origin(rhs)) for lhs, rhs in forms]
             self._rules[flow, order, head] = list(dict(forms[::-1]).items())[::-1]
         return self._rules[flow, order, head]
 
@@ -138,19 +136,6 @@ def _spread(point: Point) -> dict[Point, Weight]:
         else:
             add_to(total, term, weight)
     return total
-
-
-def _at_origin(point: Point) -> Point:
-    """`point` with L'(x)·v as L·v and no higher derivative, for each linear map L."""
-
-    def rule(part: Expr) -> Expr | None:
-        if isinstance(part, Apply) and part.site.is_linear:
-            first, *others = part.directions
-            return x_zero if others else applied(visit(part.head), visit(first))
-        return None if part.flags & HAS_LINEAR else part
-
-    visit = rewriter(rule)
-    return visit(point)
 
 
 class _ToStart(_Rewriting):
