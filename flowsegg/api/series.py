@@ -1,8 +1,11 @@
 """`series`, which needs the search when it has assumptions."""
 
-import warnings
-from typing import overload
+from __future__ import annotations
 
+import warnings
+from typing import TYPE_CHECKING, overload
+
+from flowsegg.algebra.elimination import Echelon, Row
 from flowsegg.algebra.toolbox import taylor as eager
 from flowsegg.algebra.toolbox.taylor import S
 from flowsegg.api.arguments import assumptions_of, limits_of
@@ -12,9 +15,27 @@ from flowsegg.api.workers.serve import Caller
 from flowsegg.errors import InputError, ProvisoWarning, Stopped
 from flowsegg.kernel.calculus.scalars import Relations
 from flowsegg.kernel.calculus.series import taylor
+from flowsegg.language.printing import size
 from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, deep
-from flowsegg.terms import Asymptotic, Claim, Field, Point, Polynomial, Time, TimeVariable
+from flowsegg.terms import (
+    Asymptotic,
+    Claim,
+    Field,
+    FieldSum,
+    Point,
+    PointVariable,
+    Polynomial,
+    Time,
+    TimeVariable,
+    applied,
+    by_rank,
+    free_in,
+    fresh,
+)
 from flowsegg.terms.weights import as_polynomial
+
+if TYPE_CHECKING:
+    from flowsegg.search.theory import Theory
 
 
 @overload
@@ -100,9 +121,27 @@ def _reduced_series(
     polynomial = eager.in_expanded_form(
         claim.lhs, lambda point: theory.normal_forms([taylor(point, time, n)])[0]
     )
+    if isinstance(polynomial, Field):
+        parts = [part for part, _ in eager.series(claim.lhs, time, n).terms]
+        polynomial = min(polynomial, _in_terms_of(parts, polynomial, theory), key=size)
     caller.tell("proving the result")
     statement = Claim.of(claim.lhs, Asymptotic(polynomial, time, n), claim.assumptions)
     result = Decision(statement, budget).result()
     if not result:
         raise Stopped(f"the series could not be proved: {result.reason or 'a bug in flowsegg'}")
     return polynomial, result.provided
+
+
+def _in_terms_of(parts: list[Field], field: Field, theory: Theory) -> Field:
+    """`field` as a sum of the smallest `parts` that are independent in `theory`, if it is one.
+
+    A relation between commutators eliminates one of their terms, after which none can be folded.
+    """
+    parts = sorted(parts, key=size)
+    at = fresh(PointVariable, free_in([field, *parts]))
+    whole, *values = theory.normal_forms([applied(part, at) for part in (field, *parts)])
+    echelon = Echelon(by_rank)
+    for part, value in zip(parts, values, strict=True):
+        echelon.insert(Row(dict(value.terms), {part: 1}))
+    echelon.reduce(row := Row(dict(whole.terms)))
+    return field if row.entries else -FieldSum.of(row.sources.items())
