@@ -115,8 +115,8 @@ def equivalent_forms(
 
     >>> for form in equivalent_forms("E(B, t, v, A(v)) - A(E(B, t, v))", 3):
     ...     print(form)
-    apply(D(A)*exp(t, D(B)) - exp(t, D(B))*D(A), v, v)
     E(B, t, v, A(v)) - A(E(B, t, v))
+    apply(D(A)*exp(t, D(B)) - exp(t, D(B))*D(A), v, v)
     integral(E(B, t - τ, E(B, τ, v), [B, A](E(B, τ, v))), τ, 0, t)
     """
     return _warned(listed(task_of(expr, using, assume), limit, limits_of(timeout, memory)))
