@@ -4,13 +4,12 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 from flowsegg.errors import InputError
 from flowsegg.language.printing.implicit import Equation, explicit, systems
+from flowsegg.language.printing.naming import roots
 from flowsegg.language.printing.order import name_key
 from flowsegg.language.printing.plain import Text, text
-from flowsegg.language.printing.printer import roots
 from flowsegg.limits import deep
 from flowsegg.terms import (
     Assumption,
@@ -91,7 +90,7 @@ class _Writer:
         self.lines: list[str] = []
         self._names, self._taken = names, set(names)
 
-    def _written(self, term: Any, literal: bool = False) -> str:
+    def _written(self, term: object, literal: bool = False) -> str:
         printer = Text(term, self._taken, literal)
         return printer.with_kind(term) if isinstance(term, Linear) else printer.whole()
 
@@ -139,7 +138,7 @@ def _is_name(word: str) -> bool:
 
 def check_names(claim: Claim) -> None:
     """Refuse a claim whose text would be ambiguous."""
-    meanings: dict[str, Any] = {}
+    meanings: dict[str, Expr] = {}
     for term in claim.named_terms():
         other = meanings.setdefault(term.name, term)
         if other is not term:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from itertools import pairwise
 
 # Most Greek letters have the same name in TeX as in Unicode.
@@ -67,7 +68,7 @@ _INDEXED = re.compile(r"(.*?[^0-9_])([0-9]*)((?:_[^_]+)*)")
 
 
 def latex_name(name: str) -> str:
-    """A name in math mode: v1 is v₁, x_1_2 is x₁,₂, and a word is upright."""
+    """A name in math mode: v1 is v₁, x_1_2 is x₁,₂, alpha is α, and other words are upright."""
     name = name.translate(str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789"))
     found = _INDEXED.fullmatch(name)
     if not found:
@@ -77,10 +78,31 @@ def latex_name(name: str) -> str:
     return _word(found[1]) + (f"_{{{subscript}}}" if indices else "")
 
 
+def latex_names(names: Iterable[str]) -> dict[str, str]:
+    r"""A symbol of its own for each name. Of those that `latex_name` spells alike, one keeps that.
+
+    >>> print(*latex_names(["u_1", "u1", "tau", "τ"]).values())
+    \tau u_{1} \mathtt{tau} \mathtt{u\_1}
+    """
+    spellings: dict[str, str] = {}
+    used: set[str] = set()
+    for name in sorted(names, key=lambda name: (name.isascii(), len(name), name)):
+        written = latex_name(name)
+        if written in used and name.isascii():
+            written = r"\mathtt{" + name.replace("_", r"\_") + "}"
+        while written in used:
+            written = rf"\underline{{{written}}}"
+        used.add(written)
+        spellings[name] = written
+    return spellings
+
+
 def _word(word: str) -> str:
+    if f"\\{word}" in _GREEK.values():
+        return f"\\{word}"
     letters = [_math_letter(letter) for letter in _clusters(word)]
     written = "".join(f"{{{c}}}" if c[-1].isalpha() and c[0] == "\\" else c for c in letters)
-    return written if len(letters) == 1 else rf"\mathrm{{{written}}}"
+    return letters[0] if len(letters) == 1 else rf"\mathrm{{{written}}}"
 
 
 def _clusters(text: str) -> list[str]:

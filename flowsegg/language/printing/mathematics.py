@@ -1,8 +1,10 @@
 """The paper's notation, in Unicode. The LaTeX printer changes its signs."""
 
+import re
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, ClassVar
+from functools import cached_property
+from typing import ClassVar
 
 from flowsegg.language.printing.numerals import decimal, digits
 from flowsegg.language.printing.printer import Printer
@@ -14,6 +16,8 @@ from flowsegg.language.printing.written import (
     bilinear_pair,
     in_time,
     inverted,
+    is_jacobian,
+    is_matrix,
     operand,
     power_of,
 )
@@ -25,6 +29,7 @@ from flowsegg.terms import (
     Definition,
     Differential,
     Exponential,
+    Expr,
     FieldSum,
     Flow,
     Formula,
@@ -63,6 +68,11 @@ class Mathematics(Printer):
     IDENTITY: ClassVar[str] = "Id"
     PHI: ClassVar[str] = "φ"
     TIMES: ClassVar[str] = "·"
+
+    def written(self, term: Expr) -> Expr:
+        written = super().written(term)
+        is_derivative = isinstance(written, Formula) and is_jacobian(written)
+        return Matrix(*written.parts) if is_derivative else written
 
     def unit(self) -> str:
         return self.IDENTITY if "I" in self.taken else "I"
@@ -109,8 +119,28 @@ class Mathematics(Printer):
         return f"exp({exponent})"
 
     def beside(self, left: str, right: str) -> str:
-        """A product of matrices."""
-        return left + self.BESIDE + right
+        """A product with a matrix in it, which has a space only where one is needed."""
+        is_clear = not re.search("[/√∛∜][0-9]+$", left) and not self._has_words
+        return left + self.BESIDE * (not is_clear) + right
+
+    @cached_property
+    def _has_words(self) -> bool:
+        return any(len(name) > 1 and name.isidentifier() for name in self.taken)
+
+    def weighted(self, weight: Weight, term: Expr, written: str) -> str:
+        whole = super().weighted(weight, term, written)
+        is_product = (
+            operand(term) if isinstance(term, Apply) else isinstance(term, Map) and is_matrix(term)
+        )
+        front = whole.removesuffix(self.BESIDE + written)
+        return (
+            self.beside(front, written)
+            if (is_product or self.is_unit(term)) and front != whole
+            else whole
+        )
+
+    def substitution(self, body: str, changes: list[tuple[str, str]]) -> str:
+        return f"({body})[{', '.join([f'{name} := {value}' for name, value in changes])}]"
 
     def matrix_exponential(self, exponent: str) -> str:
         return f"e^{{{exponent}}}"
@@ -118,7 +148,7 @@ class Mathematics(Printer):
     def integral(self, limits: str, integrand: str, variable: str) -> str:
         return f"∫{limits} {integrand} d{variable}"
 
-    def node(self, term: Any) -> str:
+    def node(self, term: Expr) -> str:
         match term:
             case Apply():
                 return self._application(term)
@@ -139,17 +169,22 @@ class Mathematics(Printer):
             case Integral(_, body, lower, upper):
                 limits = self.subscript(self.show(lower)) + self.superscript(self.show(upper))
                 variable, integrand = self.bound(term)
-                integrand = f"({integrand})" if len(body.terms) > 1 else integrand
+                integrand = self.grouped(integrand) if len(body.terms) > 1 else integrand
                 return self.integral(limits, integrand, variable)
             case Differential(body, variable, direction):
                 derivative = self._partial(self.show(variable), 1)
                 return f"{derivative}({self.show(body)}){self._along([direction])}"
             case TimeDerivative(body, time, order):
-                return f"{self._partial(self.show(time), order)}({self.show(body)})"
+                is_call = isinstance(body, Use) and body.arguments and not body.directions
+                is_call = is_call or (
+                    isinstance(body, Apply) and not body.directions and body.head.is_basic
+                )
+                written = self.show(body) if is_call else self.grouped(self.show(body))
+                return self._partial(self.show(time), order) + " " * bool(is_call) + written
             case Substitution(body, targets, values):
                 pairs = zip(targets, values, strict=True)
-                changes = ", ".join([f"{self.show(name)} := {self.show(v)}" for name, v in pairs])
-                return f"({self.show(body)})[{changes}]"
+                changes = [(self.show(name), self.show(value)) for name, value in pairs]
+                return self.substitution(self.show(body), changes)
             case Action(operator, body, variable):
                 function = self._arrow(self.show(variable), self.show(body))
                 return f"({self.factor(operator)}{self.BESIDE}{function})({self.show(variable)})"
@@ -182,21 +217,21 @@ class Mathematics(Printer):
             case Phi(k, field, time):
                 written = f"{self.PHI}{self.subscript(str(k))}({self.exponent(time, field)})"
             case Resolvent():
-                return self.power(f"({self.show(inverted(head))})", -n)
-            case Formula() if n > 1 or isinstance(head.body, Integral):
-                written = f"({self.show(head)})"
+                return self.power(self._inverted(head), -n)
+            case Formula(_, body) if isinstance(self.written(body), Integral):
+                written = self.grouped(self.show(head))
             case _:
-                written = self.factor(head)
+                written = self.single(head) if n > 1 else self.factor(head)
         return self._power(written, n)
 
-    def _exponent(self, time: Any, generator: str) -> str:
+    def _exponent(self, time: Weight, generator: str) -> str:
         is_sum = isinstance(time, Polynomial) and len(time.coefficients) > 1
         return (f"({self.show(time)})" if is_sum else self.show(time)) + self.BESIDE + generator
 
     def _arrow(self, variables: str, body: str) -> str:
         return f"({variables}{self.MAPS_TO}{body})"
 
-    def _derivative(self, head: Any, order: int, base: str) -> str:
+    def _derivative(self, head: Map, order: int, base: str) -> str:
         """The derivative of this order of the map `head`, at `base`."""
         match head:
             case Flow(field, time):
@@ -210,9 +245,7 @@ class Mathematics(Printer):
                 name = self.power(self._inverted(head), -1)
                 return f"({name}){self._primes(order)}({base})" if order else f"{name}({base})"
             case _:
-                is_product = isinstance(self.written(head), Matrix)
-                name = f"({self.show(head)})" if is_product else self.factor(head)
-                return f"{name}{self._primes(order)}({base})"
+                return f"{self.single(head)}{self._primes(order)}({base})"
         return f"{name}({self.show(time)}, {base})"
 
     def _in_time(self, head: Propagator) -> str:
@@ -223,7 +256,13 @@ class Mathematics(Printer):
             return f"{time}{self.MAPS_TO}{self.show(head.field)}"
 
     def _inverted(self, head: Resolvent) -> str:
-        return f"({self.show(FieldSum.of([(UNIT, 1), (head.field, -1)]))})"
+        """The map that `head` is the inverse of, in parentheses."""
+        field = head.field
+        if not isinstance(field, Formula):
+            return self.grouped(self.show(FieldSum.of([(UNIT, 1), (field, -1)])))
+        if not is_jacobian(field):
+            return self.show(inverted(head))
+        return self.grouped(self.show(Matrix(field.variable, field.variable - field.body)))
 
     def _use(self, use: Use) -> str:
         name, order, slot = self.show(use.definition), len(use.directions), len(use.arguments)
@@ -238,9 +277,9 @@ class Mathematics(Printer):
     def _primes(self, order: int) -> str:
         return self.PRIMES[order] if order <= _MOST_PRIMES else self.superscript(f"({order})")
 
-    def _along(self, directions: Sequence[Any]) -> str:
+    def _along(self, directions: Sequence[Expr]) -> str:
         if len(directions) == 1:
-            return self.ALONG + self.factor(directions[0])
+            return "" if self.is_unit(directions[0]) else self.ALONG + self.factor(directions[0])
         return f"({self.listed(directions)})" if directions else ""
 
 
@@ -249,7 +288,7 @@ def _grouped(script: str) -> str:
 
 
 @deep
-def pretty(obj: Any, limit: int | None = None) -> str:
+def pretty(obj: object, limit: int | None = None) -> str:
     """One line of Unicode mathematics, for labels; with `limit`, cut to about that length.
 
     >>> from flowsegg.language.reading import parse

@@ -1,10 +1,11 @@
 """The size of an expression: the number of names in its text."""
 
 from fractions import Fraction
-from typing import Any
 
+from flowsegg.language.printing.naming import roots
 from flowsegg.language.printing.numerals import radicals
-from flowsegg.language.printing.printer import roots, runs
+from flowsegg.language.printing.order import ordered_monomials
+from flowsegg.language.printing.printer import runs
 from flowsegg.language.printing.written import (
     Frozen,
     Matrix,
@@ -25,7 +26,6 @@ from flowsegg.terms import (
     Formula,
     LieDerivative,
     Member,
-    Monomial,
     NamedField,
     OperatorCommutator,
     Polynomial,
@@ -49,7 +49,7 @@ _PUNCTUATION = 2
 
 
 @deep
-def size(expr: Any, known: dict[Any, int] | None = None) -> int:
+def size(expr: object, known: dict[Expr, int] | None = None) -> int:
     """The number of names in `text(expr)`. `E` and `integral` count; numbers do not.
 
     A caller who measures many terms with parts in common can pass the same `known` each time.
@@ -61,7 +61,7 @@ def size(expr: Any, known: dict[Any, int] | None = None) -> int:
     return _size(expr, {} if known is None else known) if isinstance(expr, Expr) else 0
 
 
-def _size(term: Expr, known: dict[Any, int]) -> int:
+def _size(term: Expr, known: dict[Expr, int]) -> int:
     found = known.get(term)
     if found is not None:
         return found
@@ -73,7 +73,7 @@ def _size(term: Expr, known: dict[Any, int]) -> int:
     elif isinstance(term, Symbol | NamedField | Definition) and term.name:
         found = 1
     elif isinstance(term, Polynomial):
-        found = sum([_names_in(monomial, known) for monomial in term.coefficients])
+        found = _names_in(term, known)
     elif isinstance(term, Product):
         found, parts = int(not term.factors), [factor for factor, _ in runs(term)]
     elif isinstance(term, Resolvent):
@@ -94,12 +94,15 @@ def _size(term: Expr, known: dict[Any, int]) -> int:
     return found
 
 
-def _names_in(monomial: Monomial, known: dict[Any, int]) -> int:
-    names = [v for v, _ in monomial if type(v) is not Root or v is IMAGINARY_UNIT]
-    if len(names) == len(monomial):
-        return len(names)
-    inside = [(e.denominator == 2) + size(radicand, known) for radicand, e in radicals(monomial)]
-    return len(names) + sum(inside)
+def _names_in(weight: Polynomial, known: dict[Expr, int]) -> int:
+    if not any(monomial and type(monomial[0][0]) is Root for monomial in weight.coefficients):
+        return sum(map(len, weight.coefficients))
+    found = 0
+    for monomial, constant in ordered_monomials(weight):
+        found += sum([type(v) is not Root or v is IMAGINARY_UNIT for v, _ in monomial])
+        found += sum([(e.denominator == 2) + size(base, known) for base, e in radicals(monomial)])
+        found += size(constant, known)
+    return found
 
 
 def _uses(term: Expr, x: Symbol, known: dict[Expr, int]) -> int:

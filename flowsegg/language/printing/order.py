@@ -3,7 +3,7 @@
 import heapq
 import re
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from flowsegg.language.printing.written import Unit
 from flowsegg.terms import (
@@ -15,7 +15,6 @@ from flowsegg.terms import (
     Member,
     Monomial,
     NamedField,
-    Number,
     Polynomial,
     Root,
     Sum,
@@ -23,7 +22,7 @@ from flowsegg.terms import (
     TimeVariable,
     Weight,
 )
-from flowsegg.terms.weights import monomials
+from flowsegg.terms.weights import constants_of, monomials
 
 T = TypeVar("T")
 # The number of names in a term, and the start of its spelling. The spelling is flat and short,
@@ -47,24 +46,34 @@ def is_negative(weight: Weight) -> bool:
     return weight < 0
 
 
-def ordered_monomials(weight: Weight) -> list[tuple[Monomial, Number]]:
-    """Low degrees first; within a monomial, scalars before times."""
+def ordered_monomials(weight: Weight) -> list[tuple[Monomial, Weight]]:
+    """Low degrees first; within a monomial, scalars before times.
+
+    A coefficient is a number, or a sum of roots in front of variables, as in (1 + √2)·t.
+    """
+    found: dict[Monomial, Weight] = dict(monomials(weight))
+    if any(monomial and type(monomial[0][0]) is Root for monomial in found):
+        found = {}
+        for variables, constant in constants_of(weight).items():
+            parts = monomials(constant)
+            is_sum = variables and len(parts) > 1
+            found |= {variables: constant} if is_sum else {m + variables: parts[m] for m in parts}
     terms = [
         (tuple(sorted(m, key=lambda power: (power[0].kind, name_key(power[0].name)))), c)
-        for m, c in monomials(weight).items()
+        for m, c in found.items()
     ]
     if len(terms) > 1:
         terms.sort(key=lambda term: _monomial_key(term[0]))
     return _positive_first(terms)
 
 
-def _monomial_key(monomial: Monomial) -> tuple[Any, ...]:
+def _monomial_key(monomial: Monomial) -> tuple[object, ...]:
     degree = sum([n for v, n in monomial if type(v) is not Root])
     powers = [(name_key(v.name), v.order, -n) for v, n in monomial if type(v) is not Root]
     return degree, powers, [name_key(v.name) for v, _ in monomial if type(v) is Root]
 
 
-def _positive_first(terms: list[tuple[T, Any]]) -> list[tuple[T, Any]]:
+def _positive_first(terms: list[tuple[T, Weight]]) -> list[tuple[T, Weight]]:
     for at, (_, weight) in enumerate(terms):
         if not is_negative(weight):
             terms.insert(0, terms.pop(at))
@@ -84,7 +93,7 @@ class Order:
     def __init__(self, most: int | None = None) -> None:
         self._most = most
         self._keys: dict[Expr, Key] = {}
-        self._sums: dict[Sum, list[tuple[Any, Weight]]] = {}
+        self._sums: dict[Sum, list[tuple[Expr, Weight]]] = {}
 
     def directions(self, directions: Sequence[Expr]) -> Sequence[Expr]:
         if len(directions) < 2:
@@ -93,7 +102,7 @@ class Order:
             self._key(direction)
         return sorted(directions, key=self._keys.__getitem__)
 
-    def summands(self, total: Sum) -> list[tuple[Any, Weight]]:
+    def summands(self, total: Sum) -> list[tuple[Expr, Weight]]:
         """The (term, weight) pairs, as in a Taylor series: low powers of time first."""
         if total in self._sums:
             return self._sums[total]
@@ -105,17 +114,20 @@ class Order:
         for term, _ in pairs:
             self._key(term)
         pairs.sort(key=lambda pair: (_order_in_time(pair[1]), *self._keys[pair[0]]))
-        return self._sums.setdefault(total, _positive_first(pairs))
+        # A series that starts with a power of time keeps its order, even if it starts with a minus.
+        lowest = _order_in_time(pairs[0][1])
+        cut = sum([_order_in_time(w) == lowest for _, w in pairs]) if lowest else len(pairs)
+        return self._sums.setdefault(total, _positive_first(pairs[:cut]) + pairs[cut:])
 
-    def _key(self, term: Any) -> Key:
+    def _key(self, term: Expr) -> Key:
         key = self._keys.get(term)
         if key is None:
             key = self._keys[term] = self._find_key(term)
         return key
 
-    def _find_key(self, term: Any) -> Key:
+    def _find_key(self, term: Expr) -> Key:
         label = ""
-        parts: Sequence[Any]
+        parts: Sequence[Expr]
         if type(term) is Apply:
             parts = [term.head, term.base, *self.directions(term.directions)]
         elif isinstance(term, Symbol | NamedField | Definition | Root):

@@ -2,13 +2,11 @@
 
 import re
 from fractions import Fraction
-from typing import Any
 
 from flowsegg.language.printing.numerals import decimal, digits
 from flowsegg.language.printing.printer import Printer
 from flowsegg.language.printing.written import (
     Frozen,
-    Matrix,
     Phi,
     bilinear_pair,
     in_time,
@@ -26,7 +24,7 @@ from flowsegg.terms import (
     Definition,
     Differential,
     Exponential,
-    Field,
+    Expr,
     FieldSum,
     Flow,
     Formula,
@@ -45,6 +43,7 @@ from flowsegg.terms import (
     Symbol,
     TimeDerivative,
     Use,
+    Value,
     Weight,
 )
 
@@ -60,13 +59,9 @@ class Text(Printer):
         super().__init__(obj, taken)
         self.literal = literal
 
-    def _is_built_in(self, word: str) -> bool:
-        """Whether a word that is not reserved is known to have no other meaning."""
-        return not (self.literal and self._taken is None) and word not in self.taken
-
     def root(self, radicand: Weight, exponent: Fraction) -> str:
         written = self.show(radicand)
-        if exponent.denominator == 2 and self._is_built_in("sqrt"):
+        if exponent.denominator == 2 and self.is_free("sqrt"):
             return f"sqrt({written})"
         return (
             f"{written}^({exponent})" if isinstance(radicand, int) else f"({written})^({exponent})"
@@ -92,16 +87,16 @@ class Text(Printer):
     def quantified(self, equation: str, variables: list[str]) -> str:
         return f"for {' '.join(variables)}: {equation}"
 
-    def equation(self, lhs: Any, rhs: Any, error: str = "") -> str:
+    def equation(self, lhs: Value, rhs: Value, error: str = "") -> str:
         written = super().equation(lhs, rhs, error)
         # A plain 0 on both sides would lose their kind.
         return written if lhs or rhs else self.with_kind(lhs) + written[1:]
 
-    def with_kind(self, term: Any) -> str:
+    def with_kind(self, term: Value) -> str:
         """`term` in a place where a plain 0 would not be read as the zero of its kind."""
         return _ZEROS[term.kind] if isinstance(term, Linear) and not term else self.show(term)
 
-    def node(self, term: Any) -> str:
+    def node(self, term: Expr) -> str:
         match term:
             case Apply():
                 return self._application(term)
@@ -170,14 +165,12 @@ class Text(Printer):
                 written = f"exp({self.exponent(time, field)})"
             case Phi(k, field, time):
                 written = f"phi({k}, {self.exponent(time, field)})"
-            case Resolvent() if not self._is_built_in("inverse"):
+            case Resolvent() if not self.is_free("inverse"):
                 return f"({self.show(inverted(head))})^-{n}"
             case Resolvent():
                 written = f"inverse({self.show(inverted(head))})"
-            case Formula() if n > 1:
-                written = f"({self.show(head)})"
             case _:
-                written = self.factor(head)
+                written = self.single(head) if n > 1 else self.factor(head)
         return self._power(written, n)
 
     def _in_time(self, head: Propagator) -> str:
@@ -185,13 +178,11 @@ class Text(Printer):
         if not isinstance(field, Formula) and not (self.literal and head.flags & PENDING):
             return self.show(field)
         if self.literal or not isinstance(field, Formula):
-            return f"({head.variable.name} -> {self._unbound(head.variable, head.field)})"
+            # Only a name that is known to be a time can be bound alone.
+            with self.called(head.variable, head.variable.name):
+                return f"({head.variable.name} -> {self.show(head.field)})"
         with self.inside(head) as time:
             return "({}, {}) -> {}".format(time, *self.bound(field))
-
-    def _unbound(self, variable: Symbol, body: Field) -> str:
-        with self._binding(variable, variable.name):
-            return self.show(body)
 
     def _opening(self, head: Map, zero_follows: bool) -> str:
         """An application of `head`, up to its base point."""
@@ -202,17 +193,16 @@ class Text(Printer):
                 field = inverted(head, self.literal)
                 is_arrow = isinstance(self.written(field), Formula)
                 written = self.show(field) if is_arrow else f"({self.show(field)})"
-                return f"inverse{written}(" if self._is_built_in("inverse") else f"({written}^-1)("
+                return f"inverse{written}(" if self.is_free("inverse") else f"({written}^-1)("
             case Flow():
                 return f"E({self.listed(head.parts)}, "
             case Member(family, order, time):
                 # S(1, 0, v) is a time derivative at time 0, so the origin needs S(0, 1, 0, v).
                 counted = order or (zero_follows and isinstance(time, int) and time >= 0)
                 return f"{self.show(family)}({self.listed([order, time] if counted else [time])}, "
-        is_product = isinstance(self.written(head), Matrix)
-        return f"({self.show(head)})(" if is_product else f"{self.factor(head)}("
+        return f"{self.single(head)}("
 
-    def _replacement(self, targets: tuple[Any, ...], values: tuple[Any, ...]) -> str:
+    def _replacement(self, targets: tuple[Symbol, ...], values: tuple[Value, ...]) -> str:
         match values:
             case [Definition("", parameters, body)]:
                 return self.listed([*targets, body, *parameters])
@@ -237,7 +227,7 @@ def text(obj: object, *, literal: bool = False) -> str:
 
 
 @deep
-def abridged(obj: Any, limit: int) -> str:
+def abridged(obj: object, limit: int) -> str:
     """`text(obj)` if that has at most `limit` characters, or else its start.
 
     >>> from flowsegg.language.reading import parse

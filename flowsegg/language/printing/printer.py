@@ -1,20 +1,24 @@
-"""What all notations share: sums, weights, claims, bound names, and cutting short."""
+"""What all notations share: sums, weights, claims, and cutting short."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import cached_property
-from itertools import count, groupby
-from typing import Any, ClassVar
+from itertools import groupby
+from typing import ClassVar
 
 from flowsegg.errors import KindError
+from flowsegg.language.printing.naming import Naming
 from flowsegg.language.printing.numerals import radicals
 from flowsegg.language.printing.order import Order, is_negative, ordered_monomials
-from flowsegg.language.printing.written import UNIT, Matrix, as_derivative, as_written, with_unit
+from flowsegg.language.printing.written import (
+    Matrix,
+    as_derivative,
+    as_written,
+    is_product,
+    with_unit,
+)
 from flowsegg.terms import (
     HAS_LINEAR,
     IMAGINARY_UNIT,
-    PENDING,
     Assumption,
     Asymptotic,
     Binder,
@@ -26,71 +30,47 @@ from flowsegg.terms import (
     Monomial,
     NamedField,
     Number,
-    PointVariable,
+    Operator,
     Polynomial,
     Product,
     Root,
     Sum,
     Symbol,
-    TimeVariable,
+    Value,
     Weight,
-    subterms,
 )
-from flowsegg.terms.weights import as_weight, is_weight, monomials
-
-# The letters for bound variables. After them come τ1, σ1, … and x1, y1, …
-BOUND_LETTERS = {"time": "τσρθ", "point": "xyz"}
+from flowsegg.terms.weights import as_weight, is_weight
 
 # Whether a summand is subtracted, and how it is written without its sign.
 Signed = tuple[bool, str]
 
 
-def runs(product: Product) -> list[tuple[Any, int]]:
+def runs(product: Product) -> list[tuple[Operator, int]]:
     """The factors of a product, with equal neighbours as powers."""
     return [(factor, len(list(run))) for factor, run in groupby(product.factors)]
 
 
-def roots(obj: Any) -> list[Expr]:
-    match obj:
-        case Claim():
-            return [obj.lhs, obj.rhs, *(obj.order[:1] if obj.order else ())]
-        case Assumption():
-            return [obj.lhs, obj.rhs, *obj.bound]
-        case Asymptotic():
-            return [*roots(obj.value), obj.variable]
-    return [obj] if isinstance(obj, Expr) else []
-
-
-def _bound_names(kind: str) -> Iterator[str]:
-    return (f"{letter}{n or ''}" for n in count() for letter in BOUND_LETTERS[kind])
-
-
-class Printer:
-    """Writes one object. Its bound variables avoid the names `taken`, by default its own."""
+class Printer(Naming):
+    """Writes one expression, number, assumption or claim."""
 
     MINUS: ClassVar[str] = "-"
     EQUALS: ClassVar[str] = "="
     DOTS: ClassVar[str] = "…"
     BIG_O: ClassVar[str] = "O"
-    # Whether each node is written as it is held, and not as the field would write it.
-    literal = False
 
-    def __init__(self, obj: Any, taken: set[str] | None = None) -> None:
+    def __init__(self, obj: object, taken: set[str] | None = None) -> None:
+        self.obj: Value | Claim | Assumption | Asymptotic
         if is_weight(obj):
-            obj = as_weight(obj)
-        elif not isinstance(obj, Expr | Claim | Assumption | Asymptotic):
+            self.obj = as_weight(obj)
+        elif isinstance(obj, Expr | Claim | Assumption | Asymptotic):
+            self.obj = obj
+        else:
             raise KindError(f"only expressions and claims are printed, not a {type(obj).__name__}")
-        self.obj = obj
+        super().__init__(self.obj, taken)
         self.order = Order()
         self._cuts = 0
         # How many more subterms may be shown, where that is limited.
         self._room: int | None = None
-        self._taken = taken
-        self._scope: list[tuple[Symbol, str]] = []
-        self._done: dict[Expr, str] = {}
-
-    def name(self, name: str) -> str:
-        return name
 
     def power(self, base: str, exponent: int) -> str:
         raise NotImplementedError
@@ -102,37 +82,40 @@ class Printer:
     def root(self, radicand: Weight, exponent: Fraction) -> str:
         raise NotImplementedError
 
-    def unit(self) -> str:
-        """The identity matrix beside a weight, which may be left out."""
-        return ""
-
     def quantified(self, equation: str, variables: list[str]) -> str:
         raise NotImplementedError
 
-    def node(self, term: Any) -> str:
+    def node(self, term: Expr) -> str:
         """A term that is not a name, a weight or a sum."""
         raise NotImplementedError
+
+    def unit(self) -> str:
+        """The identity matrix beside a weight, where it may be left out."""
+        return ""
+
+    def grouped(self, written: str) -> str:
+        return f"({written})"
 
     def left_out(self, number: int) -> str:
         return f"{self.DOTS} ({number:,} more term{'s' * (number > 1)})"
 
-    def side(self, term: Any, error: str = "") -> str:
+    def side(self, term: Value, error: str = "") -> str:
         """A whole expression or one side of an equation, and then its O(…), if any."""
         if error and not term:
             return error
         return f"{self.show(term)} + {error}" if error else self.show(term)
 
     def whole(self) -> str:
-        match self.obj:
+        match obj := self.obj:
             case Asymptotic(value, variable, order):
                 return self.side(value, self._error(variable, order))
-            case Claim(lhs, rhs, _, order):
-                return self.equation(lhs, rhs, self._error(*order) if order else "")
-            case Assumption(lhs, rhs, variables, order):
-                equation = self.equation(lhs, rhs, self._error(*order) if order else "")
-                names = [self.name(variable.name) for variable in variables]
-                return self.quantified(equation, names) if names else equation
-        return self.side(self.obj)
+            case Claim() | Assumption():
+                error = self._error(*obj.order) if obj.order else ""
+                equation = self.equation(obj.lhs, obj.rhs, error)
+                if isinstance(obj, Claim) or not obj.variables:
+                    return equation
+                return self.quantified(equation, [self.name(v.name) for v in obj.variables])
+        return self.side(obj)
 
     def shortened(self, limit: int) -> str:
         """As much as fits in `limit` characters, or else the least that can be written."""
@@ -145,9 +128,10 @@ class Printer:
                 return written
             room = max(1, min(room - 1, room * limit // len(written)))
 
-    def equation(self, lhs: Any, rhs: Any, error: str = "") -> str:
-        if isinstance(lhs, Field) and (lhs.flags | rhs.flags) & HAS_LINEAR and not self.literal:
-            lhs, rhs = [with_unit(s) if lhs.is_linear and rhs.is_linear else s for s in (lhs, rhs)]
+    def equation(self, lhs: Value, rhs: Value, error: str = "") -> str:
+        if isinstance(lhs, Field) and isinstance(rhs, Field) and not self.literal:
+            are_matrices = lhs.is_linear and rhs.is_linear and (lhs.flags | rhs.flags) & HAS_LINEAR
+            lhs, rhs = (with_unit(lhs), with_unit(rhs)) if are_matrices else (lhs, rhs)
         # Each side has its own room, so that a long left side does not hide the right.
         room = self._room
         left = self.side(lhs)
@@ -160,7 +144,7 @@ class Printer:
     def _power(self, base: str, exponent: int) -> str:
         return base if exponent == 1 else self.power(base, exponent)
 
-    def show(self, term: Any) -> str:
+    def show(self, term: Value) -> str:
         if self._room is not None:
             if self._room <= 0 and not isinstance(term, Symbol | int):
                 self._cuts += 1
@@ -173,34 +157,27 @@ class Printer:
         return written
 
     def written(self, term: Expr) -> Expr:
+        """`term`, with its outermost node in the form in which it is written."""
         if self.literal:
             return as_derivative(term) if isinstance(term, Formula) else term
-        return as_written(term, not term.flags & HAS_LINEAR or "phi" not in self.taken)
+        return as_written(term, self.is_free)
 
-    def _show(self, term: Any) -> str:
+    def _show(self, term: Value) -> str:
         if not isinstance(term, Expr):
             return self.joined(self.signed(term))
         if self.is_unit(term):
             return self.unit() or "1"
         if isinstance(term, Symbol):
-            return self._symbol(term)
+            return self.symbol(term)
         if isinstance(term, NamedField | Definition) and term.name:
             return self.name(term.name)
         term = self.written(term)
         if isinstance(term, Matrix):
-            with self._binding(term.variable, ""):
+            with self.called(term.variable, ""):
                 return self.show(term.body)
-        return (
-            self.joined(self.signed(term))
-            if isinstance(term, Sum | Polynomial)
-            else self.node(term)
-        )
-
-    def is_unit(self, term: object) -> bool:
-        """Whether `term` is the identity, or the point that a matrix is written without."""
-        if type(term) is not PointVariable:
-            return term is UNIT
-        return next((not name for bound, name in reversed(self._scope) if bound is term), False)
+        if isinstance(term, Sum | Polynomial):
+            return self.joined(self.signed(term))
+        return self.node(term)
 
     def is_compound(self, term: Expr) -> bool:
         """Whether `term` is written as a sum, or with a weight."""
@@ -209,18 +186,19 @@ class Printer:
             return self.is_compound(written.body)
         return isinstance(written, Sum) and bool(written)
 
-    def _symbol(self, symbol: Symbol) -> str:
-        for bound, name in reversed(self._scope):
-            if bound is symbol:
-                return self.name(name)
-        return self.name(symbol.name)
-
-    def listed(self, terms: Iterable[Any]) -> str:
+    def listed(self, terms: Iterable[Value]) -> str:
         return ", ".join([self.show(term) for term in terms])
 
-    def factor(self, term: Any) -> str:
+    def factor(self, term: Expr) -> str:
         """`term`, in parentheses if it is a sum or has a weight."""
-        return f"({self.show(term)})" if self.is_compound(term) else self.show(term)
+        return self.grouped(self.show(term)) if self.is_compound(term) else self.show(term)
+
+    def single(self, field: Expr) -> str:
+        """`field`, in parentheses unless it is one factor, as before ( or ^."""
+        written = self.written(field)
+        if isinstance(written, Matrix) and is_product(written):
+            return self.grouped(self.show(field))
+        return self.factor(field)
 
     def powers(self, product: Product) -> list[str]:
         return [self._power(self.factor(factor), n) for factor, n in runs(product)]
@@ -232,9 +210,9 @@ class Printer:
         tail = [f" {self.MINUS if minus else '+'} {written}" for minus, written in rest]
         return "".join([self.MINUS * negative, first, *tail])
 
-    def signed(self, total: Any) -> list[Signed]:
+    def signed(self, total: Sum | Weight) -> list[Signed]:
         """The summands of a sum or of a polynomial."""
-        pairs: list[tuple[Any, Any]]
+        pairs: Sequence[tuple[Expr | Monomial, Weight]]
         if isinstance(total, Sum):
             pairs, length = self.order.summands(total), len(total.summands)
         else:
@@ -258,73 +236,40 @@ class Printer:
         if isinstance(term, tuple):
             if self._room is not None:
                 self._room -= 1
-            return self.scaled(monomials(weight)[()], self._variables(term), "")
+            return self._multiple(weight, term, "")
         if self.is_unit(term):
-            return self.weighted(weight, self.unit())
+            return self.weighted(weight, term, self.unit())
         written = self.factor(term) if isinstance(term, Formula) else self.show(term)
-        return self.weighted(weight, written)
+        return self.weighted(weight, term, written)
 
-    def weighted(self, weight: Weight, written: str) -> str:
-        """A weight that is not negative, times what is `written`, which may be nothing."""
+    def weighted(self, weight: Weight, term: Expr, written: str) -> str:
+        """A weight that is not negative times `term`, which is `written` so, or as nothing."""
         if not isinstance(weight, Polynomial):
             return written if written and weight == 1 else self.scaled(weight, [], written)
-        if len(weight.coefficients) > 1:
+        parts = ordered_monomials(weight)
+        if len(parts) > 1:
             return self.scaled(1, [f"({self.show(weight)})"], written)
-        ((monomial, coefficient),) = ordered_monomials(weight)
-        return self.scaled(coefficient, self._variables(monomial), written)
+        ((monomial, coefficient),) = parts
+        return self._multiple(coefficient, monomial, written)
+
+    def _multiple(self, constant: Weight, monomial: Monomial, written: str) -> str:
+        factors = [self.root(*radical) for radical in radicals(monomial)] + [
+            self._power(self.symbol(v) if isinstance(v, Symbol) else self.name(v.name), n)
+            for v, n in monomial
+            if type(v) is not Root or v is IMAGINARY_UNIT
+        ]
+        if isinstance(constant, Polynomial):
+            return self.scaled(1, [f"({self.show(constant)})", *factors], written)
+        return self.scaled(constant, factors, written)
 
     def exponent(self, time: Weight, field: Field) -> str:
         """The argument of a function of a matrix: time·field."""
         if time == 1:
             return self.show(field)
-        negative = is_negative(time)
-        return self.MINUS * negative + self.weighted(
-            -time if negative else time, self.factor(field)
-        )
-
-    def _variables(self, monomial: Monomial) -> list[str]:
-        return [self.root(*radical) for radical in radicals(monomial)] + [
-            self._power(self._symbol(variable), n)
-            for variable, n in monomial
-            if type(variable) is not Root or variable is IMAGINARY_UNIT
-        ]
+        sign, time = (self.MINUS, -time) if is_negative(time) else ("", time)
+        return sign + self.weighted(time, field, self.factor(field))
 
     def bound(self, binder: Binder) -> tuple[str, str]:
         """The variable and the body of an integral or a formula."""
         with self.inside(binder) as variable:
             return variable, self.show(binder.body)
-
-    @contextmanager
-    def inside(self, binder: Binder) -> Iterator[str]:
-        """The name of a bound variable, for as long as its scope is being written."""
-        variable, is_pending = binder.variable, binder.body.flags & PENDING
-        if variable.name[0] != "%" or (self.literal and (is_pending or self._taken is None)):
-            yield self.name(variable.name)
-            return
-        name = self._unused_name(binder)
-        with self._binding(variable, name):
-            yield self.name(name)
-
-    @contextmanager
-    def _binding(self, variable: Symbol, name: str) -> Iterator[None]:
-        outer, self._done = self._done, {}
-        self._scope.append((variable, name))
-        yield
-        self._scope.pop()
-        self._done = outer
-
-    @cached_property
-    def taken(self) -> set[str]:
-        """The names that mean something already, so that no other thing may be called so."""
-        if self._taken is not None:
-            return self._taken
-        named = Symbol | NamedField | Definition | Root
-        return {term.name for term in subterms(roots(self.obj)) if isinstance(term, named)}
-
-    def _unused_name(self, binder: Binder) -> str:
-        nearby = {name for _, name in self._scope}
-        if isinstance(binder.variable, TimeVariable) and binder.body.flags & PENDING:
-            # An unevaluated body keeps the name that it is read with, and `parse` knows τ.
-            nearby.add("τ")
-        names = _bound_names(binder.variable.kind)
-        return next(name for name in names if name not in self.taken and name not in nearby)

@@ -1,17 +1,33 @@
 """Terms as LaTeX, for papers and notebooks."""
 
+import re
 from fractions import Fraction
-from typing import Any
+from functools import cached_property
 
 from flowsegg.errors import InputError
-from flowsegg.language.printing.layout import latex_rows
-from flowsegg.language.printing.letters import latex_name
+from flowsegg.language.printing.layout import latex_rows, latex_width
+from flowsegg.language.printing.letters import latex_name, latex_names
 from flowsegg.language.printing.mathematics import Mathematics
 from flowsegg.language.printing.numerals import digits
 from flowsegg.limits import deep
 from flowsegg.terms import Number, Weight
 
 _NOTEBOOK_LIMIT = 8000
+# A script cannot be broken between rows.
+_WIDEST_SCRIPT = 36
+_LETTER = re.compile(
+    r"(?:[0-9]*+[a-zA-Z]|\\(?!math|int|Big|big|sqrt|tfrac)[a-zA-Z]++)(?:[_^]\{\w+\})*"
+)
+_ENDS_IN_WORD = re.compile(r"\\mathrm\{\w\w+\}$")
+
+
+def _script(written: str) -> str:
+    r"""`written` in braces, without the commands such as \tfrac that do not shrink in a script."""
+    return "{" + re.sub(r"\\[Bb]ig[lr]", "", written).replace(r"\tfrac", r"\frac") + "}"
+
+
+def _has_tall_sign(written: str) -> bool:
+    return r"\int" in written
 
 
 class Latex(Mathematics):
@@ -36,20 +52,47 @@ class Latex(Mathematics):
         return super().root(radicand, exponent)
 
     def matrix_exponential(self, exponent: str) -> str:
-        return rf"\mathrm e^{{{exponent}}}"
+        return rf"\mathrm e^{_script(exponent)}"
 
     def name(self, name: str) -> str:
-        return latex_name(name)
+        is_plain = len(name) == 1 and name.isascii()
+        return name if is_plain else self._spellings.get(name) or latex_name(name)
+
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
+        return latex_names(self.taken)
+
+    def is_free(self, name: str) -> bool:
+        return super().is_free(name) and latex_name(name) not in self._spellings.values()
+
+    def beside(self, left: str, right: str) -> str:
+        # Long products keep a space between their long factors, where a row may end.
+        is_short = _LETTER.fullmatch(left) or (
+            _LETTER.match(right) and not right.startswith(self.PHI)
+        )
+        if not is_short or _ENDS_IN_WORD.search(left) or right.startswith((r"\mathrm{", r"\int")):
+            return left + self.BESIDE + right
+        return left + " " * bool(re.search(r"\\[a-zA-Z]+$", left) and right[0].isalpha()) + right
+
+    def grouped(self, written: str) -> str:
+        return rf"\Bigl({written}\Bigr)" if _has_tall_sign(written) else f"({written})"
+
+    def substitution(self, body: str, changes: list[tuple[str, str]]) -> str:
+        script = ",\\,".join([f"{name}={value}" for name, value in changes])
+        if latex_width(script) > _WIDEST_SCRIPT:
+            return super().substitution(body, changes)
+        size = "Big" if _has_tall_sign(body) else "big"
+        return rf"\{size}l[{body}\{size}r]{self.subscript(script)}"
 
     def power(self, base: str, exponent: int) -> str:
         # An exponential already has a superscript.
         return super().power(f"({base})" if base.startswith(r"\mathrm{e}^") else base, exponent)
 
     def superscript(self, script: str) -> str:
-        return f"^{{{script}}}"
+        return f"^{_script(script)}"
 
     def subscript(self, script: str) -> str:
-        return f"_{{{script}}}"
+        return f"_{_script(script)}"
 
     def scaled(self, coefficient: Number, factors: list[str], term: str) -> str:
         if rounded := self.rounded(coefficient, factors, term):
@@ -68,14 +111,14 @@ class Latex(Mathematics):
         return rf"{self.DOTS}\text{{ {super().left_out(number).removeprefix(self.DOTS).strip()}}}"
 
     def exponential(self, exponent: str) -> str:
-        return rf"\mathrm{{e}}^{{{exponent}}}"
+        return rf"\mathrm{{e}}^{_script(exponent)}"
 
     def integral(self, limits: str, integrand: str, variable: str) -> str:
         return rf"\int{limits} {integrand}\,\mathrm{{d}}{variable}"
 
 
 @deep
-def latex(obj: Any, width: int | None = None) -> str:
+def latex(obj: object, width: int | None = None) -> str:
     r"""An expression, an assumption or a claim for LaTeX's math mode. It needs amsmath alone.
 
     With `width`, a formula of more than that many visible characters becomes an `aligned`
@@ -95,6 +138,6 @@ def latex(obj: Any, width: int | None = None) -> str:
 
 
 @deep
-def notebook(obj: Any) -> str:
+def notebook(obj: object) -> str:
     """What Jupyter shows, cut short before MathJax would choke on it."""
     return f"${Latex(obj).shortened(_NOTEBOOK_LIMIT)}$"

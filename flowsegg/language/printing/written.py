@@ -4,13 +4,16 @@ Few kinds of term hold all of these. Here they are recognised, for every notatio
 The nodes of this file are for display alone.
 """
 
+from collections.abc import Callable
 from math import factorial
 from weakref import WeakKeyDictionary
 
 from flowsegg.limits import MAX_DERIVATIVE_ORDER
 from flowsegg.terms import (
+    HAS_FLOW,
     HAS_INTEGRAL,
     HAS_LINEAR,
+    NONLINEAR,
     Apply,
     Bilinear,
     Definition,
@@ -35,6 +38,7 @@ from flowsegg.terms import (
     Weight,
     applied,
     fresh,
+    subterms,
 )
 from flowsegg.terms.base import Node
 from flowsegg.terms.weights import monomials, powers_of
@@ -76,16 +80,19 @@ UNIT = Unit()
 _is_matrix: WeakKeyDictionary[Formula, bool] = WeakKeyDictionary()
 
 
-def as_written(term: Expr, with_phi: bool = True) -> Expr:
-    """`term`, with its outermost node in the form in which it is written."""
+def as_written(term: Expr, is_free: Callable[[str], bool] = bool) -> Expr:
+    """`term`, with its outermost node in the form in which it is written.
+
+    `is_free` tells whether a word that is not reserved may be used.
+    """
     if isinstance(term, Formula):
         return _formula(term)
-    if not term.flags & HAS_LINEAR:
-        return term
     if isinstance(term, FieldSum):
-        return with_unit(term) if term.is_linear else term
-    if with_phi and term.flags & HAS_INTEGRAL and isinstance(term, Integral | PointSum):
-        return PointSum.of([(_phi(summand), weight) for summand, weight in term.terms])
+        return with_unit(term) if term.flags & HAS_LINEAR and term.is_linear else term
+    if term.flags & HAS_INTEGRAL and isinstance(term, Integral | PointSum):
+        phis = {summand: phi for summand, _ in term.terms if (phi := _phi(summand))}
+        if phis and is_free("phi"):
+            return PointSum.of([(phis.get(summand, summand), w) for summand, w in term.terms])
     return term
 
 
@@ -112,33 +119,38 @@ def _formula(formula: Formula) -> Expr:
     match formula.body:
         case Apply(Member(family, 0, time), formula.variable, ()):
             return Frozen(family, time)
-    return Matrix(*formula.parts) if is_matrix(formula) else as_derivative(formula)
+    written = as_derivative(formula)
+    return Matrix(*formula.parts) if written is formula and is_matrix(formula) else written
 
 
-def _phi(term: Point) -> Point:
-    """∫₀¹ sᵏ⁻¹·e^((1 − s)z)·v ds as (k − 1)!·φₖ(z)·v. Any other term stays."""
+def _phi(term: Point) -> Point | None:
+    """∫₀¹ sᵏ⁻¹·e^((1 − s)z)·v ds as (k − 1)!·φₖ(z)·v. None for any other term."""
     if not isinstance(term, Integral) or term.lower or term.upper != 1 or len(term.body.terms) != 1:
-        return term
+        return None
     s, ((value, weight),) = term.variable, term.body.terms
     if not isinstance(value, Apply) or not isinstance(flow := value.head, Flow):
-        return term
+        return None
     point, kernel, time = operand(value), powers_of(weight, s), powers_of(flow.time, s)
     if point is None or s in point.free or s in flow.field.free or len(kernel) != 1:
-        return term
+        return None
     ((n, factor),) = kernel.items()
     if list(time) != [0, 1] or monomials(time[0] + time[1]) or n >= MAX_DERIVATIVE_ORDER:
-        return term
+        return None
     return applied(Phi(n + 1, flow.field, time[0]), point) * (factor * factorial(n))
 
 
 def is_matrix(head: Map) -> bool:
     """Whether `head` is written as a factor."""
-    if not head.flags & HAS_LINEAR or not head.is_linear or isinstance(head, Propagator):
+    if not head.is_linear or isinstance(head, Propagator):
+        return False
+    if isinstance(head, Flow | Phi):
+        return bool(head.field)
+    if not head.flags & (HAS_LINEAR | HAS_FLOW):
         return False
     if isinstance(head, Resolvent):
         return is_matrix(head.field)
     if not isinstance(head, Formula):
-        return True
+        return bool(head.flags & HAS_LINEAR)
     if head not in _is_matrix:
         _is_matrix[head] = head.variable.name[0] == "%" and _has_factors(head.body, head.variable)
     return _is_matrix[head]
@@ -172,11 +184,11 @@ def _is_multiple(point: Point, x: PointVariable) -> bool:
 
 def operand(term: Apply) -> Point | None:
     """The v of `M*v`, if this is a matrix times a point."""
-    if not term.head.flags & HAS_LINEAR or not is_matrix(term.head):
+    if term.head.flags & NONLINEAR or not is_matrix(term.head):
         return None
     if term.directions:
         return term.directions[0] if len(term.directions) == 1 and not term.base else None
-    return term.base if term.base else None
+    return term.base if term.base and not term.head.is_basic else None
 
 
 def power_of(term: Apply) -> tuple[int, Point]:
@@ -186,6 +198,25 @@ def power_of(term: Apply) -> tuple[int, Point]:
     while isinstance(rest, Apply) and rest.head is term.head and (point := operand(rest)):
         n, rest = n + 1, point
     return n, rest
+
+
+def is_product(matrix: Matrix) -> bool:
+    """Whether `matrix` is written as several factors, or as a power."""
+    return isinstance(matrix.body, Apply) and operand(matrix.body) is not matrix.variable
+
+
+def is_jacobian(formula: Formula) -> bool:
+    """Whether `formula` is made of first derivatives along its point, which can be left out."""
+    x = formula.variable
+    return (
+        formula.is_linear
+        and not _is_multiple(formula.body, x)
+        and all(
+            isinstance(term, PointSum | PointVariable)
+            or (isinstance(term, Apply) and len(term.directions) == 1 and x not in term.base.free)
+            for term in subterms([formula.body], lambda term: x in term.free)
+        )
+    )
 
 
 def bilinear_pair(term: Apply) -> list[Point] | None:

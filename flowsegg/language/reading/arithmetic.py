@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
+from math import floor
 from typing import Any
 
 from flowsegg.errors import LimitError
+from flowsegg.language.reading import effort
 from flowsegg.limits import MAX_DIGITS, MAX_EXPONENT, MAX_MONOMIAL_PRODUCTS
 from flowsegg.terms import (
     PENDING,
@@ -17,12 +19,14 @@ from flowsegg.terms import (
     Operator,
     Polynomial,
     Product,
+    Root,
     Sum,
     Symbol,
     Weight,
     is_constant,
     product,
 )
+from flowsegg.terms.algebraic import MAX_DEGREE
 from flowsegg.terms.binders import Plug
 from flowsegg.terms.weights import as_exponent, monomials, plain, polynomial, power, reciprocal
 
@@ -32,6 +36,7 @@ _TOO_LARGE: int = 10**MAX_DIGITS
 _WORK = MAX_MONOMIAL_PRODUCTS // 4
 _WORK_PER_TOKEN = 4
 _BITS_PER_UNIT_OF_WORK = 256
+_WORK_PER_ROOT = 8
 
 
 def _too_many_digits() -> LimitError:
@@ -59,21 +64,31 @@ def _effort(weight: Weight) -> int:
     )
 
 
+def _has_roots(weight: Weight) -> bool:
+    return any(monomial and type(monomial[0][0]) is Root for monomial in monomials(weight))
+
+
+def _degree(number: Weight) -> int:
+    """The degree of a number, up to where the terms refuse it."""
+    return min(effort.degree(number), MAX_DEGREE)
+
+
 class Arithmetic:
     """The arithmetic of one text. Past the limits on digits, exponents or work, it refuses."""
 
     def __init__(self, checks_inverses: bool = True) -> None:
         self._left = _WORK
+        self._roots: dict[tuple[Weight, Fraction], Weight] = {}
         # In a certificate it is for the kernel to say what an inverse takes for granted.
         self.checks_inverses = checks_inverses
 
     def allow(self, tokens: int) -> None:
         self._left += _WORK_PER_TOKEN * tokens
 
-    def spend(self, work: int) -> None:
+    def spend(self, work: int, task: str = "multiplying this out") -> None:
         self._left -= work
         if self._left < 0:
-            raise LimitError("multiplying this out takes more work than the limit for reading")
+            raise LimitError(f"{task} takes more work than the limit for reading")
 
     def number(self, word: str) -> Weight:
         if len(word) < 20 and word.isdigit():
@@ -101,9 +116,8 @@ class Arithmetic:
             return right
         if len(monomials(left)) < len(monomials(right)):
             left, right = right, left
-        self.spend(
-            _effort(left) * len(monomials(right)) + (_effort(right) - 1) * len(monomials(left))
-        )
+        work = _effort(left) * len(monomials(right)) + (_effort(right) - 1) * len(monomials(left))
+        self.spend(work * (_WORK_PER_ROOT if _has_roots(left) and _has_roots(right) else 1))
         if len(monomials(right)) > 1:
             # Row by row, so that the digits are checked as they grow.
             rows = [left * polynomial({m: c}) for m, c in monomials(right).items()]
@@ -117,11 +131,17 @@ class Arithmetic:
         return plain(weight)
 
     def reciprocal(self, number: Weight) -> Weight:
+        if isinstance(number, Polynomial):
+            # Its powers up to the degree are multiplied out, and their digits grow with them.
+            self.spend(_degree(number) ** 2 * _effort(number) * _WORK_PER_ROOT // 4)
         return self.checked(reciprocal(number))
 
     def power(self, base: Weight, value: object) -> Weight:
         result: Weight
-        if not isinstance(base, Polynomial) or (is_constant(base) and type(value) is not int):
+        if type(value) is Fraction and is_constant(base):
+            whole = floor(value) if base else 0
+            return self.multiply(self._root(base, value - whole), self.power(base, whole))
+        if not isinstance(base, Polynomial):
             result = power(base, value)
             self.spend(_effort(result))
             return self.checked(result)
@@ -137,6 +157,12 @@ class Arithmetic:
         for _ in range(exponent):
             result = self.multiply(result, base)
         return result
+
+    def _root(self, base: Weight, exponent: Fraction) -> Weight:
+        if (base, exponent) not in self._roots:
+            self.spend(effort.of_factoring(base) + _degree(base) ** 2 * _effort(base))
+            self._roots[base, exponent] = self.checked(power(base, exponent))
+        return self._roots[base, exponent]
 
     def product(self, operators: list[Operator]) -> Any:
         """The product of Lie operators, whose weights come to the front."""

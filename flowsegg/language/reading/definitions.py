@@ -5,7 +5,7 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from flowsegg.algebra import notation
-from flowsegg.language.reading import advice, equations
+from flowsegg.language.reading import advice, effort, equations
 from flowsegg.language.reading.errors import REFUSALS, brief
 from flowsegg.language.reading.expressions import Builder
 from flowsegg.language.reading.grammar import Parser, Tree
@@ -61,8 +61,13 @@ def let(
         if not isinstance(body, Point) and not is_zero_number(body):
             cause = f"an implicit definition is of a point, but {describe(body)}"
             raise builder.error(cause, equation.body)
+    made = [unknown() for unknown in unknowns.values()]
+    sides = [body if isinstance(body, Point) else x_zero for body in bodies]
     try:
-        solutions = notation.implicit_definitions([made() for made in unknowns.values()], bodies)
+        builder.arithmetic.spend(effort.of_elimination(made, sides), "solving this system")
+        for side in sides:
+            effort.pay_for_time_zero(side, builder.arithmetic.spend)
+        solutions = notation.implicit_definitions(made, sides)
     except REFUSALS as error:
         raise builder.located(error, system[0].head) from None
     return dict(zip(unknowns, solutions, strict=True))

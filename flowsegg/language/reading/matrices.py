@@ -3,24 +3,29 @@
 from collections.abc import Sequence
 
 from flowsegg.algebra import notation
+from flowsegg.language.reading import effort
 from flowsegg.language.reading.arithmetic import Arithmetic
 from flowsegg.terms import (
     PENDING,
     Field,
     Formula,
     Point,
+    PointVariable,
     Resolvent,
     applied,
     formula,
     free_in,
+    fresh,
 )
+
+_WORK_PER_FACTOR = 3
 
 
 def times(arithmetic: Arithmetic, factors: Sequence[Field], point: Point) -> Point:
     """Linear fields applied to `point` one by one, from the right."""
     for factor in reversed(factors):
         lone, weight = factor.terms[0] if len(factor.terms) == 1 else (factor, 1)
-        arithmetic.spend(1)
+        arithmetic.spend(_WORK_PER_FACTOR)
         if isinstance(lone, Formula) and not lone.flags & PENDING:
             arithmetic.rehearse(lone.body, {lone.variable: point})
         point = lone.times(point)
@@ -36,6 +41,8 @@ def product(arithmetic: Arithmetic, factors: Sequence[Field]) -> Field:
 
 
 def resolvent(arithmetic: Arithmetic, field: object) -> Resolvent:
+    if arithmetic.checks_inverses and isinstance(field, Field):
+        effort.pay_for_time_zero(applied(field, fresh(PointVariable, field.free)), arithmetic.spend)
     return notation.resolvent(field, checked=arithmetic.checks_inverses)
 
 

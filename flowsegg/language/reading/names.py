@@ -6,7 +6,7 @@ from typing import Any
 
 from flowsegg.algebra.notation import RESERVED, Unknown
 from flowsegg.errors import InputError
-from flowsegg.language.printing.printer import BOUND_LETTERS
+from flowsegg.language.printing.naming import BOUND_LETTERS
 from flowsegg.language.reading.errors import brief, closest, code_point
 from flowsegg.terms import (
     Map,

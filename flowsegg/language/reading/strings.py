@@ -6,7 +6,7 @@ from typing import Any
 
 from flowsegg.algebra.notation import RESERVED
 from flowsegg.errors import KindError
-from flowsegg.language.printing.printer import roots
+from flowsegg.language.printing.naming import roots
 from flowsegg.language.reading import equations
 from flowsegg.language.reading.arithmetic import Arithmetic
 from flowsegg.language.reading.decoding import cleaned
