@@ -33,7 +33,7 @@ R = n.define("R", parse("E(A, t, v)"), parse("t"), parse("v"))
         ("1 - t", "1 - t", "1 − t"),
         (
             "integral(u + s*v, s, 0, t)",
-            r"\int_{0}^{t} (u + {\tau}\,v)\,\mathrm{d}{\tau}",
+            r"\int_{0}^{t} (u + \tau\,v)\,\mathrm{d}\tau",
             "∫₀^t (u + τ v) dτ",
         ),
         ("exp(t, A)^2", r"(\mathrm{e}^{t\,D_{A}})^{2}", "exp(t D_A)²"),
@@ -55,7 +55,7 @@ def test_notation(written, tex, unicode):
         ("x_1_2", "x_{1,2}"),
         ("Strang", r"\mathrm{Strang}"),
         ("é", r"\acute{e}"),
-        ("Ω", r"{\Omega}"),
+        ("Ω", r"\Omega"),
         ("𝓢", r"\mathcal{S}"),
         ("Ж", r"\text{\texttt{[U+0416]}}"),
     ],
@@ -95,7 +95,7 @@ def test_pdflatex_compiles_it(tmp_path):
     u = n.x_vars("u")
     formulas = [latex(n.E(field, 1, field(u, u))) for field in fields]
     formulas += [latex(parse_assumption("for u: A(u) == u")), long_sum()._repr_latex_()[1:-1]]
-    for path in Path(__file__).parent.parent.glob("cases/*.flow"):
+    for path in Path(__file__).parent.parent.glob("cases/**/*.flow"):
         formulas += [latex(claim, 30) for claim in load(path).claims]
     body = [*(f"${formula}$" for formula in formulas), *map(latex_text, [letters, *letters])]
     preamble = r"\documentclass{article}\usepackage{amsmath}\begin{document}"

@@ -11,7 +11,7 @@ from flowsegg.language.printing import source
 from flowsegg.language.reading import SourceError, decode, parse, read
 from flowsegg.limits import MAX_DIGITS, MAX_NESTING
 
-HEADER = "time t s\nspace u v\nscalar a b c d\nfield A B\n"
+HEADER = "time t s\nspace u v\nscalar a b c d\nfield A B\nlinear L M\n"
 EXAMPLES = int(os.environ.get("FLOWSEGG_FUZZ", "600"))
 
 
@@ -21,6 +21,8 @@ def chain(first, step, length=60):
     return "\n".join([f"let X0{first}", *steps])
 
 
+STAGES = [f"K{k}" for k in range(12)]
+ROOTS = " + ".join(f"sqrt({p})" for p in (2, 3, 5, 7, 11, 13, 17, 19))
 REFUSED = {
     "calls": (f"simplify {'A(' * 501}u{')' * 501}", "nested too deeply"),
     "brackets": (f"simplify {'(' * 20_000}", "nested too deeply"),
@@ -54,6 +56,20 @@ REFUSED = {
     ),
     "operator power": ("simplify (D(A)^1000)^1000", "limit"),
     "operator derivative": (f"simplify t_derivative({'exp(t, A)*D(B)*' * 9}D(A), t, 99)", "work"),
+    "matrix power": ("simplify (L^1000)^1000", "nested too deeply"),
+    "many matrix powers": ("simplify " + "+".join(["(L + M)^1000"] * 1000), "work"),
+    "inverse of a power": ("simplify inverse(1 - (L + M)^50)", "work"),
+    "inverse of brackets": (chain(" = L + M", " = [#, # + L]") + "\nsimplify X60^-1", "work"),
+    "implicit power": ("let Y(t, u) = (L + M)^100*Y(t, u)", "work"),
+    "implicit derivative": ("let Y(t) = t*A(Y(t)) + t_derivative(E(A, t, u), t, 100)", "work"),
+    "dense system": (
+        "let " + "; ".join(f"K{i} = A(t*({'+'.join(STAGES)}))" for i in range(len(STAGES))),
+        "solving this system",
+    ),
+    "sum of roots": (f"simplify u/({ROOTS})", "work"),
+    "power of roots": (f"simplify ({ROOTS})^(1999/2)", "work"),
+    "long divisor": ("simplify u/(9^999 + 2^(1/128))", "work"),
+    "high root": ("simplify 2^(1/1000000)", "index of a root"),
     "order": ("simplify t_derivative(u, t, 10^9)", "order of a derivative"),
     "directions": (f"simplify A(u{', v' * 101})", "order of a derivative"),
     "order of O": ("prove u == O(t^999)", "order of a derivative"),
@@ -95,6 +111,7 @@ PIECES = [
     *["==", "->", "**", "\n ", "1e9", "%t0", "%u0", "(t, u)", "O(t)", "D(A)", ", ·", "0", "1/2"],
     *["let", "for", "using", "assume", "x_zero", "op_zero", "lie_id", "lie_zero", "t_zero"],
     *["integral", "substitute", "t_derivative", "differential", "apply", "exp", "commutator"],
+    *[";", "phi", "inverse", "sqrt", "linear", "^-1", "^(1/3)", "\\tau", "%at", "(·)"],
 ]
 
 
@@ -121,7 +138,7 @@ def mangled(text, rng):
 
 
 def test_mangled_files():
-    paths = sorted(Path(__file__).parent.parent.glob("cases/*.flow"))
+    paths = sorted(Path(__file__).parent.parent.glob("cases/**/*.flow"))
     texts = [path.read_text(encoding="utf-8") for path in paths]
     accepted = 0
     for seed in range(EXAMPLES):
@@ -134,6 +151,6 @@ def test_mangled_files():
             continue
         accepted += 1
         for claim in document.claims:
-            (again,) = read(source(claim)).claims
+            (again,) = read(source(claim), checked=False).claims
             assert source(again) == source(claim), seed
     assert 0 < accepted < EXAMPLES

@@ -74,7 +74,13 @@ def source(claim: Claim) -> str:
 
 
 def let(system: Sequence[Equation], written: Callable[[object], str] = text) -> str:
-    """The statement that defines these names. `systems` gives the equations."""
+    """The statement that defines these names. `systems` gives the equations.
+
+    >>> from flowsegg.language.reading import read
+    >>> H = read("field A B\\nlet H = B + A")["H"]
+    >>> [let(system) for system in systems([H])]
+    ['let H = A + B']
+    """
     heads = [
         e.definition.name + (f"({', '.join(p.name for p in e.parameters)})" if e.parameters else "")
         for e in system

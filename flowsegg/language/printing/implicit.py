@@ -6,6 +6,7 @@ from typing import NamedTuple
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.terms import (
     HAS_IMPLICIT,
+    HAS_LINEAR,
     PENDING,
     Apply,
     Definition,
@@ -39,7 +40,7 @@ class Equation(NamedTuple):
     @property
     def use(self) -> Point:
         if isinstance(self.definition, NamedField):
-            return applied(self.definition, *[p for p in self.parameters if isinstance(p, Point)])
+            return self.definition(*[p for p in self.parameters if isinstance(p, Point)])
         return Use(self.definition, self.parameters, ())
 
 
@@ -65,7 +66,7 @@ def systems(definitions: Iterable[Named]) -> list[list[Equation]]:
     u + t*F(Y(t, u))
     """
     plain = {definition: explicit(definition) for definition in definitions}
-    solved = [equation for equation in plain.values() if _solution(equation.body)]
+    solved = [e for each in plain.values() if _solution((e := _at_a_point(each)).body)]
     stated = {equation.definition: _stated(equation, solved) for equation in solved}
     uses = {name: [n for n in _names_in(e.body) if n in plain] for name, e in stated.items()}
     reached = {name: _reached(name, uses) for name in stated}
@@ -85,6 +86,19 @@ def systems(definitions: Iterable[Named]) -> list[list[Equation]]:
     for name in plain:
         add(name)
     return found
+
+
+def _at_a_point(equation: Equation) -> Equation:
+    """An implicit definition in a point alone is a field, and has lost the name of that point."""
+    definition, parameters, field = equation
+    if parameters or not isinstance(field, Formula) or not field.flags & HAS_IMPLICIT:
+        return equation
+    if field.flags & HAS_LINEAR and field.is_linear:
+        return equation
+    if any(isinstance(symbol, Point) or symbol.name == "u" for symbol in field.free):
+        return equation
+    u = PointVariable("u")
+    return Equation(definition, (u,), _put(field.body, field.variable, u))
 
 
 def _names_in(body: Expr) -> list[Named]:

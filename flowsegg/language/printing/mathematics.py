@@ -11,6 +11,7 @@ from flowsegg.language.printing.printer import Printer
 from flowsegg.language.printing.written import (
     UNIT,
     Frozen,
+    Inverse,
     Matrix,
     Phi,
     bilinear_pair,
@@ -156,6 +157,8 @@ class Mathematics(Printer):
                 return self._derivative(term, 0, self.SLOT)
             case Frozen(family, time):
                 return f"{self.show(family)}({self.show(time)})"
+            case Inverse(head):
+                return self._derivative(head, 0, self.SLOT)
             case Slot(position):
                 return self.name("ι") + self.subscript(str(position + 1))
             case Commutator(left, right) | OperatorCommutator(left, right):

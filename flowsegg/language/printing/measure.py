@@ -8,6 +8,7 @@ from flowsegg.language.printing.order import ordered_monomials
 from flowsegg.language.printing.printer import runs
 from flowsegg.language.printing.written import (
     Frozen,
+    Inverse,
     Matrix,
     Unit,
     as_written,
@@ -43,7 +44,7 @@ from flowsegg.terms import (
 )
 
 # Every other node is written as one function name and its parts.
-_WITHOUT_A_NAME = (Sum, Member, Commutator, Use, Formula, Definition, Frozen, Unit, Slot)
+_WITHOUT_A_NAME = (Sum, Member, Commutator, Use, Formula, Definition, Frozen, Inverse, Unit, Slot)
 # The characters that go with each term, on average.
 _PUNCTUATION = 2
 

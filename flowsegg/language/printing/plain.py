@@ -7,6 +7,7 @@ from flowsegg.language.printing.numerals import decimal, digits
 from flowsegg.language.printing.printer import Printer
 from flowsegg.language.printing.written import (
     Frozen,
+    Inverse,
     Phi,
     bilinear_pair,
     in_time,
@@ -104,6 +105,8 @@ class Text(Printer):
                 return f"{self._opening(term, False)}·)"
             case Frozen(family, time):
                 return f"{self.show(family)}({self.show(time)})"
+            case Inverse(head):
+                return self._inverse(head)
             case Slot(position):
                 return f"%slot{position}"
             case Commutator(left, right):
@@ -173,6 +176,12 @@ class Text(Printer):
                 written = self.single(head) if n > 1 else self.factor(head)
         return self._power(written, n)
 
+    def _inverse(self, head: Resolvent) -> str:
+        field = inverted(head, self.literal)
+        is_arrow = isinstance(self.written(field), Formula)
+        written = self.show(field) if is_arrow else f"({self.show(field)})"
+        return f"inverse{written}" if self.is_free("inverse") else f"({written}^-1)"
+
     def _in_time(self, head: Propagator) -> str:
         field = in_time(head)
         if not isinstance(field, Formula) and not (self.literal and head.flags & PENDING):
@@ -190,10 +199,7 @@ class Text(Printer):
             case Propagator(_, _, time, start):
                 return f"E({self._in_time(head)}, {self.listed([time, start])}, "
             case Resolvent():
-                field = inverted(head, self.literal)
-                is_arrow = isinstance(self.written(field), Formula)
-                written = self.show(field) if is_arrow else f"({self.show(field)})"
-                return f"inverse{written}(" if self.is_free("inverse") else f"({written}^-1)("
+                return f"{self._inverse(head)}("
             case Flow():
                 return f"E({self.listed(head.parts)}, "
             case Member(family, order, time):

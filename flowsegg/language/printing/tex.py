@@ -55,7 +55,7 @@ class Latex(Mathematics):
         return rf"\mathrm e^{_script(exponent)}"
 
     def name(self, name: str) -> str:
-        is_plain = len(name) == 1 and name.isascii()
+        is_plain = len(name) == 1 and name.isascii() and name.isalpha()
         return name if is_plain else self._spellings.get(name) or latex_name(name)
 
     @cached_property

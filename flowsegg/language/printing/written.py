@@ -70,6 +70,13 @@ class Frozen(Node, Field):
     time: Weight
 
 
+class Inverse(Node, Field):
+    """The field whose values are those of a resolvent."""
+
+    __slots__ = __match_args__ = ("head",)
+    head: Resolvent
+
+
 class Unit(Node, Field):
     """The identity, where a linear field beside it lets a weight stand for its multiple."""
 
@@ -88,12 +95,23 @@ def as_written(term: Expr, is_free: Callable[[str], bool] = bool) -> Expr:
     if isinstance(term, Formula):
         return _formula(term)
     if isinstance(term, FieldSum):
+        if any(isinstance(summand, Formula) for summand in term.summands):
+            term = FieldSum.of([(_weight_outside(f, is_free), w) for f, w in term.terms])
         return with_unit(term) if term.flags & HAS_LINEAR and term.is_linear else term
     if term.flags & HAS_INTEGRAL and isinstance(term, Integral | PointSum):
         phis = {summand: phi for summand, _ in term.terms if (phi := _phi(summand))}
         if phis and is_free("phi"):
             return PointSum.of([(phis.get(summand, summand), w) for summand, w in term.terms])
     return term
+
+
+def _weight_outside(field: Field, is_free: Callable[[str], bool]) -> Field:
+    """x ↦ t·A·B·x as t times a matrix, so that a sum needs no parentheses around it."""
+    if isinstance(field, Formula) and isinstance(field.body, PointSum) and is_matrix(field):
+        match as_written(field.body, is_free):
+            case PointSum(summands=[lone], weights=[weight]):
+                return Matrix(field.variable, lone) * weight
+    return field
 
 
 def with_unit(field: Field) -> Field:
@@ -119,6 +137,9 @@ def _formula(formula: Formula) -> Expr:
     match formula.body:
         case Apply(Member(family, 0, time), formula.variable, ()):
             return Frozen(family, time)
+        case Apply(Resolvent() as head) as value if value.argument is formula.variable:
+            if formula.variable not in head.free and not is_matrix(head):
+                return Inverse(head)
     written = as_derivative(formula)
     return Matrix(*formula.parts) if written is formula and is_matrix(formula) else written
 
@@ -238,7 +259,9 @@ def _as_formula(field: Field) -> tuple[PointVariable, Point]:
     if isinstance(field, Formula):
         return field.variable, field.body
     x = fresh(PointVariable, field.free)
-    return x, PointSum.of([(applied(part, x), weight) for part, weight in field.terms])
+    return x, PointSum.of(
+        [(x if f is Field.identity else applied(f, x), w) for f, w in field.terms]
+    )
 
 
 def inverted(head: Resolvent, literal: bool = False) -> Field:

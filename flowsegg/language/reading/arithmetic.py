@@ -1,10 +1,10 @@
 """Sums, products and powers on a budget, because reading runs outside any timeout."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from math import floor
-from typing import Any
+from typing import TypeVar, cast
 
 from flowsegg.errors import LimitError
 from flowsegg.language.reading import effort
@@ -13,6 +13,7 @@ from flowsegg.terms import (
     PENDING,
     Expr,
     Field,
+    Linear,
     Monomial,
     NamedField,
     Number,
@@ -22,13 +23,24 @@ from flowsegg.terms import (
     Root,
     Sum,
     Symbol,
+    Value,
     Weight,
     is_constant,
     product,
 )
 from flowsegg.terms.algebraic import MAX_DEGREE
 from flowsegg.terms.binders import Plug
-from flowsegg.terms.weights import as_exponent, monomials, plain, polynomial, power, reciprocal
+from flowsegg.terms.weights import (
+    as_exponent,
+    as_weight,
+    monomials,
+    plain,
+    polynomial,
+    power,
+    reciprocal,
+)
+
+K = TypeVar("K", bound=Linear)
 
 _TOO_LARGE: int = 10**MAX_DIGITS
 # Work is counted in products of monomials. Every text may spend this much, and more for each
@@ -164,7 +176,7 @@ class Arithmetic:
             self._roots[base, exponent] = self.checked(power(base, exponent))
         return self._roots[base, exponent]
 
-    def product(self, operators: list[Operator]) -> Any:
+    def product(self, operators: list[Operator]) -> Operator:
         """The product of Lie operators, whose weights come to the front."""
         weight: Weight = 1
         factors = []
@@ -176,9 +188,9 @@ class Arithmetic:
             factors.append(operator)
         return self.combination([(product(factors), weight)])
 
-    def combination(self, pairs: list[tuple[Any, Weight]]) -> Any:
+    def combination(self, pairs: Sequence[tuple[K, Weight]]) -> K:
         """The sum of (term, weight) pairs, of which there is at least one, all of one kind."""
-        shares: dict[Any, list[Weight]] = {}
+        shares: dict[Linear, list[Weight]] = {}
         for term, weight in pairs:
             if isinstance(term, Sum):
                 self.spend(len(term.summands) // 4)
@@ -187,33 +199,34 @@ class Arithmetic:
             else:
                 shares.setdefault(term, []).append(weight)
         total = {term: ws[0] if len(ws) == 1 else self.add(ws) for term, ws in shares.items()}
-        return pairs[0][0].sum_class.collected(total)
+        return cast(K, pairs[0][0].sum_class.collected(total))
 
-    def weight_at(self, weight: Weight, values: Mapping[Any, Any]) -> Weight:
+    def weight_at(self, weight: Weight, values: Mapping[Expr, object]) -> Weight:
         parts = []
         for monomial, c in monomials(weight).items():
             part: Weight = c
             for variable, n in monomial:
                 self.spend(n)
-                part = self.multiply(part, self.power(plain(values.get(variable, variable)), n))
+                part = self.multiply(part, self.power(as_weight(values.get(variable, variable)), n))
             parts.append(part)
         return self.add(parts)
 
-    def rebuilt(self, term: Expr, rebuild: Any) -> Any:
+    def rebuilt(self, term: Expr, rebuild: Callable[[Value], object]) -> object:
         """`term.map(rebuild)`, with its sums and products on the budget."""
         self.spend(1)
         if isinstance(term, Sum) and term:
-            return self.combination([(rebuild(s), plain(rebuild(w))) for s, w in term.terms])
+            pairs = [(cast(Linear, rebuild(s)), as_weight(rebuild(w))) for s, w in term.terms]
+            return self.combination(pairs)
         if isinstance(term, Product):
-            return self.product([rebuild(factor) for factor in term.factors])
+            return self.product([cast(Operator, rebuild(factor)) for factor in term.factors])
         return term.map(rebuild)
 
-    def rehearse(self, term: Any, values: Mapping[Any, Any]) -> None:
+    def rehearse(self, term: Expr, values: Mapping[Symbol, Value]) -> None:
         """Refuse a substitution in a weight, a field or an operator that would cost too much."""
         arithmetic = self
 
         class Rehearsal(Plug):
-            def _into(self, term: Expr) -> Any:
+            def _into(self, term: Expr) -> object:
                 if isinstance(term, Field) and term.flags & PENDING:
                     return term
                 if isinstance(term, Polynomial) and not isinstance(term, Symbol):
@@ -225,11 +238,11 @@ class Arithmetic:
 
         Rehearsal(values).into(term)
 
-    def unnamed(self, term: Any) -> Any:
-        """`term` with the values of its named fields in place of their names."""
-        done: dict[Expr, Any] = {}
+    def unnamed(self, operator: Operator) -> Operator:
+        """`operator` with the values of its named fields in place of their names."""
+        done: dict[Expr, object] = {}
 
-        def visit(term: Any) -> Any:
+        def visit(term: Value) -> object:
             if not isinstance(term, Expr) or not term.flags & PENDING:
                 return term
             if term not in done:
@@ -237,4 +250,4 @@ class Arithmetic:
                 done[term] = visit(term.parts[1]) if is_named else self.rebuilt(term, visit)
             return done[term]
 
-        return visit(term)
+        return cast(Operator, visit(operator))

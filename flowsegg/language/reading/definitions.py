@@ -1,12 +1,13 @@
 """`let`: one definition, or several joined by `;`. One that uses itself or another is implicit."""
 
+import re
 from collections.abc import Callable, Container
 from functools import cache, partial
 from typing import NamedTuple
 
 from flowsegg.algebra import notation
 from flowsegg.language.reading import advice, effort, equations
-from flowsegg.language.reading.errors import REFUSALS, brief
+from flowsegg.language.reading.errors import REFUSALS, SourceError, brief
 from flowsegg.language.reading.expressions import Builder
 from flowsegg.language.reading.grammar import Parser, Tree
 from flowsegg.terms import (
@@ -25,6 +26,7 @@ from flowsegg.terms.linear import is_zero_number
 from flowsegg.terms.weights import as_polynomial, as_weight, is_weight
 
 _ITEMS_PER_UNIT_OF_WORK = 64
+_EXAMPLE = "Y(t, u) = u + t*F(Y(t, u))"
 
 
 class _Equation(NamedTuple):
@@ -43,15 +45,21 @@ def let(
     """What the statement defines, by name."""
     system: list[_Equation] = []
     while not system or (parser.accept(";") and parser.kind != "end"):
+        if system and parser.kinds[parser.at + 1] == "name":
+            parser.accept_keyword("let")
         name = new_name(builder, head := parser.name())
         parameters = _parameters(parser, builder, defined) if parser.accept("(") else []
         if not parser.accept("=="):
+            if parser.kind in ("+", "-"):
+                raise parser.error(f"{name} stands alone on the left, as in {_EXAMPLE}")
             raise parser.missing("`=`")
         system.append(_Equation(head, name, parameters, parser.expression()))
+    if parser.kind == "," and "==" in parser.kinds[parser.at :]:
+        raise parser.error("definitions are joined by `;`")
     parser.finish()
     unknowns = {e.name: cache(partial(notation.Unknown, e.name, e.parameters)) for e in system}
     builder.scope.unknowns = unknowns
-    bodies = [builder.exact(builder.closed(e.body), e.body) for e in system]
+    bodies = [_right_side(builder, equation.body) for equation in system]
     if not builder.scope.met_unknown:
         return {e.name: _explicit(builder, e, body) for e, body in zip(system, bodies, strict=True)}
     for equation, body in zip(system, bodies, strict=True):
@@ -71,6 +79,25 @@ def let(
     except REFUSALS as error:
         raise builder.located(error, system[0].head) from None
     return dict(zip(unknowns, solutions, strict=True))
+
+
+def _right_side(builder: Builder, tree: Tree) -> object:
+    try:
+        return builder.exact(builder.closed(tree), tree)
+    except SourceError as error:
+        unknown = re.match(r"unknown name (\w+)", error.cause)
+        below = builder.tokens.source.text[builder.tokens.offsets[tree.end] :]
+        if unknown and re.search(rf"^let\s+{unknown[1]}\b", below, re.MULTILINE):
+            cause = f"{unknown[1]} is defined below; `;` joins definitions that use each other"
+        elif builder.scope.met_unknown and "is a point" in error.cause:
+            cause = (
+                f"{error.cause}; a `let` can use its own names for points only, as in {_EXAMPLE}"
+            )
+        else:
+            raise
+        raise SourceError(
+            cause, error.filename, error.line, error.column, error.source_line
+        ) from None
 
 
 def _explicit(builder: Builder, equation: _Equation, body: object) -> Expr:

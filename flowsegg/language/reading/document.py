@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from flowsegg.language.reading.errors import closest
-from flowsegg.terms import Assumption, Claim
+from flowsegg.terms import Assumption, Claim, Expr, Linear, Polynomial
 
 
 @dataclass(frozen=True)
@@ -14,8 +14,8 @@ class Simplification:
     """`simplify name: expr using …`, under the assumptions above it."""
 
     name: str
-    expr: Any
-    using: tuple[Any, ...] = ()
+    expr: Linear | Polynomial
+    using: tuple[Expr, ...] = ()
     assumptions: tuple[Assumption, ...] = ()
 
 
@@ -24,10 +24,15 @@ class Document:
     """The `prove` and `simplify` statements of a file, in order, and the names it declares.
 
     `document["name"]` is the statement of that name, or else the declared or defined term.
+
+    >>> from flowsegg.language.reading import read
+    >>> document = read("linear A B\\nlet H = A + B\\nprove square: H^2 == H*H")
+    >>> document, document["square"]
+    (<Document: 1 to prove, 0 to simplify, 3 names>, H^2 == H^2)
     """
 
     statements: list[Claim | Simplification]
-    names: Mapping[str, Any]
+    names: Mapping[str, Expr]
 
     @property
     def claims(self) -> list[Claim]:
@@ -38,7 +43,7 @@ class Document:
         return [s for s in self.statements if isinstance(s, Simplification)]
 
     @cached_property
-    def _by_name(self) -> dict[str, Any]:
+    def _by_name(self) -> dict[str, Expr | Claim | Simplification]:
         return {**self.names, **{statement.name: statement for statement in self.statements}}
 
     def __getitem__(self, name: str) -> Any:

@@ -1,11 +1,9 @@
 """Claims and assumptions, which read alike in a file and on their own."""
 
-from typing import Any
-
 from flowsegg.language.reading.errors import REFUSALS
 from flowsegg.language.reading.expressions import Builder
 from flowsegg.language.reading.grammar import Parser, Tree
-from flowsegg.terms import Assumption, Claim, PointVariable, WeightVariable, describe
+from flowsegg.terms import Assumption, Claim, PointVariable, Symbol, WeightVariable, describe
 
 
 def label(parser: Parser) -> Tree | None:
@@ -66,15 +64,27 @@ def claim(
         raise builder.located(error, trees[0], trees) from None
 
 
+def _says_linear(parser: Parser, builder: Builder) -> bool:
+    """Whether this is `assume linear A`, `assume linear(A)` or `assume A is linear`."""
+    words = parser.tokens.words[parser.at : -1]
+    is_equation = "==" in parser.kinds[parser.at :]
+    return "linear" in words and not is_equation and not builder.scope.is_taken("linear")
+
+
 def assumption(parser: Parser, builder: Builder) -> Assumption:
-    variables: list[Any] = []
+    variables: list[Symbol] = []
     if parser.kind == "name" == parser.kinds[parser.at + 1] and parser.accept_keyword("for"):
         for name in name_list(parser, ":"):
-            variables.append(variable := builder.term(name))
+            variable = builder.term(name)
             if not isinstance(variable, PointVariable | WeightVariable):
                 cause = f"`for` takes declared points, times and scalars, but {describe(variable)}"
                 raise builder.error(cause, name)
+            variables.append(variable)
         parser.accept(":")
+    elif _says_linear(parser, builder):
+        raise parser.error(
+            "a field is linear if it is declared so: `linear A` in place of `field A`"
+        )
     elif name_given := label(parser):
         raise builder.error("an assumption has no name; `for u v:` lists its variables", name_given)
     trees = _sides(parser, builder)

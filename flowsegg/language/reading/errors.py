@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flowsegg.errors import InputError, KindError
 
@@ -28,7 +28,7 @@ class SourceError(InputError):
         heading = _harmless(f"{place}: error: {cause}")
         super().__init__(f"{heading}\n{_excerpt(source_line, column - 1)}" if line else heading)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return type(self), (self.cause, self.filename, self.line, self.column, self.source_line)
 
 

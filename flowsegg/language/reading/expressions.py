@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import NoReturn, TypeVar
 
 from flowsegg.algebra import notation
 from flowsegg.errors import InputError, KindError
 from flowsegg.language.printing import size
-from flowsegg.language.reading import matrices, operations
+from flowsegg.language.reading import advice, matrices, operations
 from flowsegg.language.reading.arithmetic import Arithmetic
 from flowsegg.language.reading.errors import REFUSALS, SourceError, brief
 from flowsegg.language.reading.functions import FUNCTIONS, called
@@ -18,6 +18,7 @@ from flowsegg.terms import (
     PENDING,
     Asymptotic,
     Definition,
+    Expr,
     Field,
     Formula,
     Linear,
@@ -27,13 +28,17 @@ from flowsegg.terms import (
     Resolvent,
     Symbol,
     TimeVariable,
+    Weight,
     applied,
     describe,
     free_in,
     fresh,
+    x_zero,
 )
 from flowsegg.terms.kinds import expect_points
 from flowsegg.terms.weights import is_weight, plain
+
+V = TypeVar("V", TimeVariable, PointVariable)
 
 _NAMES_PER_UNIT_OF_WORK = 8
 _TOKENS_PER_UNIT_OF_WORK = 64
@@ -44,7 +49,7 @@ class Builder:
 
     def __init__(self, tokens: Tokens, scope: Scope, arithmetic: Arithmetic) -> None:
         self.tokens, self.scope, self.arithmetic = tokens, scope, arithmetic
-        self._sizes: dict[Any, int] = {}
+        self._sizes: dict[Expr, int] = {}
         # How the text spells the variables that it binds, for messages.
         self._typed: dict[str, str] = {}
         arithmetic.allow(len(tokens.kinds))
@@ -64,18 +69,18 @@ class Builder:
     def word(self, tree: Tree) -> str:
         return self.tokens.words[tree.start]
 
-    def closed(self, tree: Tree, bound: Iterable[Symbol] = ()) -> Any:
+    def closed(self, tree: Tree, bound: Iterable[Symbol] = ()) -> object:
         """The term of a whole expression, in which no name that starts with % is left free."""
         term = self.anything(tree)
         if self.scope.met_percent_name:
             parts = [term.value, term.variable] if isinstance(term, Asymptotic) else [term]
-            free = {symbol.name for symbol in free_in(parts).difference(bound)}  # type: ignore[attr-defined]
+            free = {symbol.name for symbol in free_in(parts).difference(bound)}
             for at in range(tree.start, tree.end):
                 if (name := self.tokens.words[at])[0] == "%" and name in free:
                     raise self.tokens.error(f"{brief(name)} is a name for certificates only", at)
         return term
 
-    def anything(self, tree: Tree) -> Any:
+    def anything(self, tree: Tree) -> object:
         """The term of a tree, which may end in O(…)."""
         try:
             return _BUILDERS[tree.kind](self, tree)
@@ -83,27 +88,39 @@ class Builder:
             arguments = tree.children[1:] if tree.kind == "call" else tree.children
             raise self.located(error, tree, arguments) from None
 
-    def term(self, tree: Tree) -> Any:
+    def term(self, tree: Tree) -> object:
         return self.exact(self.anything(tree), tree)
 
-    def exact(self, term: Any, tree: Tree) -> Any:
+    def exact(self, term: object, tree: Tree) -> object:
         if type(term) is Asymptotic:
             raise self.error("O(…) can only be added to a side of a claim", tree)
         return term
 
-    def _name(self, tree: Tree) -> Any:
-        value = self.scope.value(self.word(tree))
+    def _name(self, tree: Tree) -> object:
+        value = self._value(tree)
+        if isinstance(value, notation.Unknown) and value.parameters:
+            raise value.misused()
         if isinstance(value, Definition | notation.Unknown) and not value.parameters:
             return value()
         return value if isinstance(value, Symbol | Point | Field) else self._written_out(value)
 
-    def _written_out(self, value: Any) -> Any:
+    def _value(self, name: Tree) -> object:
+        at, tokens = name.start, self.tokens
+        if at and tokens.kinds[at - 1] == "number" and tokens.touches(at):
+            # 0.5d0 is a product if d0 is a name, as it always was.
+            start, word = tokens.offsets[at], self.word(name)
+            cause = advice.for_suffix(tokens.words[at - 1], tokens.source.text[start : start + 40])
+            if cause and not self.scope.is_taken(word):
+                raise tokens.error(cause, at - 1)
+        return self.scope.value(self.word(name))
+
+    def _written_out(self, value: object) -> object:
         """Pay for a term that stands in full where the text has only its name."""
         if isinstance(value, Linear | Polynomial):
             self.arithmetic.spend(size(value, self._sizes) // _NAMES_PER_UNIT_OF_WORK)
         return plain(value) if isinstance(value, Polynomial) else value
 
-    def _number(self, tree: Tree) -> Any:
+    def _number(self, tree: Tree) -> Weight:
         word = self.word(tree)
         if not word.isdigit() and (e := max(word.find("e"), word.find("E"))) > 0:
             found = WORD.match(self.tokens.source.text, self.tokens.offsets[tree.start] + e)
@@ -114,16 +131,16 @@ class Builder:
                 )
         return self.arithmetic.number(word)
 
-    def _bracket(self, tree: Tree) -> Any:
-        return notation.commutator(*[self.term(member) for member in tree.children])
+    def _bracket(self, tree: Tree) -> object:
+        return FUNCTIONS["commutator"].build(self.arithmetic, self._values(tree.children))
 
-    def _tuple(self, tree: Tree) -> Any:
+    def _tuple(self, tree: Tree) -> NoReturn:
         raise InputError("a list in ( ) needs the name of a field or a function before it")
 
-    def _slot(self, tree: Tree) -> Any:
+    def _slot(self, tree: Tree) -> NoReturn:
         raise InputError("a point is missing here")
 
-    def _arrow(self, tree: Tree) -> Any:
+    def _arrow(self, tree: Tree) -> Field | Definition:
         head, body = tree.children
         if head.kind == "tuple" or (head.kind == "name" and self._is_time(self.word(head))):
             return self._in_time(head, body)
@@ -134,12 +151,12 @@ class Builder:
         is_hidden = name in self.scope.bound or self.scope.may_hide(name, "point")
         return not is_hidden and isinstance(self.scope.find(name), TimeVariable)
 
-    def _in_time(self, head: Tree, body: Tree) -> Any:
+    def _in_time(self, head: Tree, body: Tree) -> Definition:
         """`(t, u) -> point`, or `t -> field`."""
         outer = self.scope.bound
         if head.kind != "tuple":
-            time, field = self.term(head), self.term(body)
-            if not isinstance(time, TimeVariable) or not isinstance(field, Field):
+            time, field = self._binding(TimeVariable, head, body)
+            if not isinstance(field, Field):
                 raise self.error(f"a point variable is bound here, but {describe(time)}", head)
             return Definition("", (time,), field)
         if len(head.children) != 2:
@@ -150,14 +167,14 @@ class Builder:
         self.scope.bound = outer
         return Definition("", (time, point), value)
 
-    def _point(self, value: Any, tree: Tree) -> Point:
+    def _point(self, value: object, tree: Tree) -> Point:
         if is_weight(value) and not value:
-            return Point.sum_class.zero  # type: ignore[no-any-return]
+            return x_zero
         if not isinstance(value, Point):
             raise self.error(f"a point follows ->, but {describe(value)}", tree)
         return value
 
-    def _binding(self, cls: Any, head: Tree, body: Tree) -> tuple[Any, Any]:
+    def _binding(self, cls: type[V], head: Tree, body: Tree) -> tuple[V, object]:
         """The variable that `head` names, which need not be declared, and the term of `body`."""
         outer = self.scope.bound
         variable = self._bound_variable(cls, head, body)
@@ -170,7 +187,7 @@ class Builder:
                 self.arithmetic.rehearse(value, {variable: standard})
         return variable, value
 
-    def _bound_variable(self, cls: Any, head: Tree, body: Tree) -> Any:
+    def _bound_variable(self, cls: type[V], head: Tree, body: Tree) -> V:
         name, scope = self.word(head), self.scope
         if head.kind == "name" and name not in notation.RESERVED:
             known = scope.find(name)
@@ -182,12 +199,12 @@ class Builder:
                 self._typed[variable.name] = brief(name)
                 scope.bound = {**scope.bound, name: variable}
                 return variable
-        variable = self.term(head)
-        if not isinstance(variable, cls):
-            raise self.error(f"a {cls.kind} variable is bound here, but {describe(variable)}", head)
-        return variable
+        given = self.term(head)
+        if not isinstance(given, cls):
+            raise self.error(f"a {cls.kind} variable is bound here, but {describe(given)}", head)
+        return given
 
-    def _call(self, tree: Tree) -> Any:
+    def _call(self, tree: Tree) -> object:
         head, *arguments = tree.children
         name = self.word(head) if head.kind == "name" else ""
         if name == "D":
@@ -206,9 +223,11 @@ class Builder:
             values = self._values(arguments, has_slot=name == "E")
         return function.build(self.arithmetic, values)
 
-    def _callee(self, head: Tree) -> Any:
+    def _callee(self, head: Tree) -> object:
         """What is called. An inverse is the map itself here, and not a formula around it."""
         try:
+            if head.kind == "name" and self.scope.is_unknown(self.word(head)):
+                return self._value(head)
             if head.kind == "power":
                 return operations.power_or_inverse(self, head)
             if head.kind == "call" and len(head.children) == 2:
@@ -220,37 +239,41 @@ class Builder:
             raise self.located(error, head) from None
         return self.term(head)
 
-    def _lie_derivative_or_call(self, head: Tree, arguments: list[Tree]) -> Any:
+    def _lie_derivative_or_call(self, head: Tree, arguments: list[Tree]) -> object:
         """D of a field is its Lie derivative, unless a `let` defines D otherwise."""
         own = self.scope.find("D")
         values = self._values(arguments, has_slot=own is not None)
-        own = own or self.scope.unknowns.get("D")
         is_of_field = len(values) == 1 and isinstance(values[0], Field)
-        if own is not None and (isinstance(own, Definition) or not is_of_field):
-            return self._written_out_call(self.term(head), values)
+        if self.scope.is_taken("D") and (isinstance(own, Definition) or not is_of_field):
+            return self._written_out_call(self._callee(head), values)
         FUNCTIONS["D"].check_count("D", len(values))
         return FUNCTIONS["D"].build(self.arithmetic, values)
 
-    def _applied(self, callee: Any, arguments: list[Tree]) -> Any:
+    def _applied(self, callee: object, arguments: list[Tree]) -> object:
         if isinstance(callee, Resolvent):
             points = self._values(arguments, has_slot=True)
             is_bare = len(points) == 1 and points[0] is ...
             return callee if is_bare else applied(callee, *expect_points(points, "inverse", 0))
         if not callable(callee):
-            hint = "; write * for a product" if is_weight(callee) else ""
-            raise KindError(f"{describe(callee)}, and takes no arguments{hint}")
-        return self._written_out_call(callee, self._values(arguments, has_slot=True))
+            hint = advice.for_call(callee, ())
+            raise KindError(f"{describe(callee)}, and takes no arguments{hint and '; '}{hint}")
+        values = self._values(arguments, has_slot=True)
+        try:
+            return self._written_out_call(callee, values)
+        except KindError as error:
+            hint = advice.for_call(callee, values)
+            raise KindError(f"{error}{hint and '; '}{hint}", error.position) from None
 
-    def _written_out_call(self, callee: Any, values: list[Any]) -> Any:
+    def _written_out_call(self, callee: object, values: list[object]) -> object:
         value = called(self.arithmetic, callee, values)
         return value if isinstance(value, Point) else self._written_out(value)
 
-    def _values(self, arguments: Sequence[Tree], has_slot: bool = False) -> list[Any]:
+    def _values(self, arguments: Sequence[Tree], has_slot: bool = False) -> list[object]:
         """The terms of arguments, with `...` for the dot of E(A, t, ·)."""
         return [... if has_slot and a.kind == "slot" else self.term(a) for a in arguments]
 
 
-_BUILDERS: dict[str, Callable[[Builder, Tree], Any]] = {
+_BUILDERS: dict[str, Callable[[Builder, Tree], object]] = {
     "name": Builder._name,
     "number": Builder._number,
     "sum": operations.total,

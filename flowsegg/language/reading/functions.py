@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 from flowsegg.algebra import notation
 from flowsegg.errors import InputError, KindError
@@ -11,7 +11,9 @@ from flowsegg.language.reading import matrices
 from flowsegg.language.reading.arithmetic import Arithmetic
 from flowsegg.terms import (
     PENDING,
+    Apply,
     Definition,
+    Expr,
     Family,
     LieDerivative,
     Linear,
@@ -21,12 +23,15 @@ from flowsegg.terms import (
     Point,
     PointVariable,
     Propagator,
+    Substitution,
     Symbol,
     TimeVariable,
+    Value,
     Weight,
     applied,
     describe,
     subterms,
+    x_zero,
 )
 from flowsegg.terms.kinds import expect, expect_order, expect_points, expect_time, wrong_kind
 from flowsegg.terms.maps import Field
@@ -34,25 +39,30 @@ from flowsegg.terms.pending import like, substitution
 from flowsegg.terms.weights import as_polynomial, as_weight, is_constant, is_weight, monomials
 
 _MANY = 10**9
+# The notation checks the kinds of its arguments itself, and here they come from text.
+_Unchecked = Callable[..., object]
+_E: _Unchecked = notation.E
+_exponential: _Unchecked = notation.exp
+_derivative: _Unchecked = notation.t_derivative
 
 
 class Function(NamedTuple):
     usage: str
     least: int
     most: int
-    make: Callable[..., Any]
+    make: _Unchecked
 
     def check_count(self, name: str, count: int) -> None:
         if not self.least <= count <= self.most:
             amount = "few" if count < self.least else "many"
             raise KindError(f"{name} has too {amount} arguments; write {self.usage}")
 
-    def build(self, arithmetic: Arithmetic, values: list[Any]) -> Any:
+    def build(self, arithmetic: Arithmetic, values: list[object]) -> object:
         value = self.make(arithmetic, *values)
-        return arithmetic.checked(value) if is_weight(value) else value
+        return arithmetic.checked(as_weight(value)) if is_weight(value) else value
 
 
-def called(arithmetic: Arithmetic, callee: Any, values: list[Any]) -> Any:
+def called(arithmetic: Arithmetic, callee: object, values: list[object]) -> object:
     """A field, a family or a definition at these arguments."""
     if not callable(callee):
         raise KindError(f"{describe(callee)}, and takes no arguments")
@@ -67,7 +77,7 @@ def called(arithmetic: Arithmetic, callee: Any, values: list[Any]) -> Any:
     return callee(*values)
 
 
-def _flow(_: Arithmetic, field: Any, time: Any, *points: Any) -> Any:
+def _flow(_: Arithmetic, field: object, time: object, *points: object) -> object:
     is_bare = points[-1] is ...
     match field:
         case Definition("", (TimeVariable() as running,), Field() as body) if len(points) > 1:
@@ -76,73 +86,93 @@ def _flow(_: Arithmetic, field: Any, time: Any, *points: Any) -> Any:
             if is_bare and len(points) == 2:
                 return head
             return applied(head, *expect_points((field, time, *points), "E", 3))
+    if isinstance(field, Field) and len(points) > 1 and is_weight(points[0]) and points[0]:
+        raise KindError(
+            f"{describe(field)} that does not depend on time, so its flow has no start time: write "
+            "E(A, t - s, u), or give a family or (τ, x) -> … in its place",
+            2,
+        )
     if not is_bare:
-        return notation.E(field, time, *points)
+        return _E(field, time, *points)
     if len(points) > 1 + isinstance(field, Family | Definition):
         raise KindError("a point is missing here", len(points) + 1)
-    return notation.E(field, time, *points[:-1], PointVariable("%u0")).head
+    return cast(Apply, _E(field, time, *points[:-1], PointVariable("%u0"))).head
 
 
-def _substitute(arithmetic: Arithmetic, expr: Any, target: Any, by: Any, *variables: Any) -> Any:
+def _substitute(
+    arithmetic: Arithmetic, expr: object, target: object, by: object, *variables: object
+) -> object:
     if not isinstance(expr, Linear):
         if not is_weight(expr):
             raise wrong_kind("substitute", 0, "point, field, Lie operator or weight", expr)
-        expr = as_polynomial(expr)
-    targets, values = (target, by) if type(target) is tuple else ((target,), (by,))
-    for name in targets:
-        if not isinstance(name, Symbol):
-            cause = "in text, substitute replaces a declared name and no other expression"
-            raise KindError(f"{cause}, but {describe(name)} that is not one", 1)
+        expr = as_polynomial(as_weight(expr))
+    names, given = (
+        (target, by) if isinstance(target, tuple) and isinstance(by, tuple) else ((target,), (by,))
+    )
+    targets = tuple([_declared(name) for name in names])
     if len(set(targets)) < len(targets):
         raise KindError("substitute has one name twice", 1)
-    if len(values) != len(targets) or (variables and len(targets) > 1):
+    if len(given) != len(targets) or (variables and len(targets) > 1):
         raise KindError("write substitute(e, (t, u), (s, v)), with one value for each name", 2)
     if variables:
         # The substitution in a point only records the value that the variables make of `by`.
-        values = notation.substitute(
-            Point.sum_class.zero, target, by, *variables, evaluate=False
-        ).values
+        record: _Unchecked = notation.substitute
+        values = cast(Substitution, record(x_zero, target, by, *variables, evaluate=False)).values
     else:
-        values = tuple(_value_for(*pair) for pair in zip(targets, values, strict=True))
+        values = tuple(_value_for(*pair) for pair in zip(targets, given, strict=True))
     if not isinstance(expr, Point):
         arithmetic.rehearse(expr, dict(zip(targets, values, strict=True)))
     return substitution(expr, targets, values)
 
 
-def _value_for(target: Symbol, value: Any) -> Any:
-    is_family = (
-        isinstance(value, Definition)
-        and isinstance(value.body, Point)
-        and [parameter.kind for parameter in value.parameters] == ["time", "point"]
-    )
-    return (
-        value if is_family and isinstance(target, Family) else like(target, value, "substitute", 2)
-    )
+def _declared(name: object) -> Symbol:
+    if not isinstance(name, Symbol):
+        cause = "in text, substitute replaces a declared name and no other expression"
+        raise KindError(f"{cause}, but {describe(name)} that is not one", 1)
+    return name
 
 
-def _t_derivative(arithmetic: Arithmetic, expr: Any, variable: Any, order: Any = 1) -> Any:
+def _value_for(target: Symbol, value: object) -> Value:
+    match target, value:
+        case Family(), Definition(_, (TimeVariable(), PointVariable()), Point()) as family:
+            return family
+    return like(target, value, "substitute", 2)
+
+
+def _t_derivative(
+    arithmetic: Arithmetic, expr: object, variable: object, order: object = 1
+) -> object:
     if not isinstance(expr, Operator) and not is_weight(expr):
-        return notation.t_derivative(expr, variable, order, evaluate=False)
+        return _derivative(expr, variable, order, evaluate=False)
     # Weights and Lie operators have no unevaluated derivative, so theirs is worked out here.
-    expect(TimeVariable, variable, "t_derivative", 1, "time variable")
-    expr = arithmetic.unnamed(expr)
-    if isinstance(expr, Operator) and expr.flags & PENDING:
+    time = expect(TimeVariable, variable, "t_derivative", 1, "time variable")
+    n = expect_order(order, "t_derivative", 2)
+    if not isinstance(expr, Operator):
+        arithmetic.spend(n * len(monomials(as_weight(expr))))
+        return notation.t_derivative(as_polynomial(as_weight(expr)), time, n)
+    operator = arithmetic.unnamed(expr)
+    if operator.flags & PENDING:
         raise InputError(
             "this Lie operator holds an unevaluated formula; apply it first, as in "
             "t_derivative(apply(L, e, u), t)"
         )
-    for _ in range(expect_order(order, "t_derivative", 2)):
-        if isinstance(expr, Operator):
-            # By Leibniz's rule, each name of a summand can give a copy of that summand.
-            sizes: dict[Any, int] = {}
-            arithmetic.spend(sum((size(s, sizes) + size(w)) ** 2 // 8 + 1 for s, w in expr.terms))
-        else:
-            arithmetic.spend(len(monomials(expr)))
-        expr = notation.t_derivative(expr, variable)
-    return expr
+    for _ in range(n):
+        # By Leibniz's rule, each name of a summand can give a copy of that summand.
+        sizes: dict[Expr, int] = {}
+        arithmetic.spend(sum((size(s, sizes) + size(w)) ** 2 // 8 + 1 for s, w in operator.terms))
+        operator = notation.t_derivative(operator, time)
+    return operator
 
 
-def _exp(arithmetic: Arithmetic, time: Any, generator: Any = None) -> Any:
+def _exp(arithmetic: Arithmetic, time: object, generator: object = None) -> object:
+    if isinstance(time, Field) and isinstance(generator, Point):
+        raise KindError("write exp(t*A)*u for a linear A, and E(A, t, u) for the flow of any field")
+    if generator is None and is_weight(time) and time:
+        raise KindError(
+            f"exp takes a linear field, as in exp(t*A), but {describe(time)}; a weight is a "
+            "polynomial, and e^t*u is the flow E((x -> x), t, u)",
+            0,
+        )
     if isinstance(generator, Operator):
         # The weights outside each D(F) are multiplied into those of F.
         for total in subterms([generator], lambda term: isinstance(term, Operator)):
@@ -150,7 +180,7 @@ def _exp(arithmetic: Arithmetic, time: Any, generator: Any = None) -> Any:
                 fields = [(d.field, w) for d, w in total.terms if isinstance(d, LieDerivative)]
                 if fields:
                     arithmetic.combination(fields)
-    return notation.exp(time, generator)
+    return _exponential(time, generator)
 
 
 def _inverse(arithmetic: Arithmetic, field: object) -> Field:
@@ -167,7 +197,7 @@ def _square_root(arithmetic: Arithmetic, number: object) -> Weight:
     return arithmetic.power(radicand, Fraction(1, 2))
 
 
-def _plain(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
+def _plain(function: _Unchecked, **options: bool) -> _Unchecked:
     return lambda _, *values: function(*values, **options)
 
 

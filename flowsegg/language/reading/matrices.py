@@ -1,6 +1,7 @@
 """Products, powers and inverses of linear fields, on the budget for reading."""
 
 from collections.abc import Sequence
+from functools import reduce
 
 from flowsegg.algebra import notation
 from flowsegg.language.reading import effort
@@ -37,7 +38,10 @@ def times(arithmetic: Arithmetic, factors: Sequence[Field], point: Point) -> Poi
 def product(arithmetic: Arithmetic, factors: Sequence[Field]) -> Field:
     if len(factors) < 2:
         return factors[0] if factors else Field.identity
-    return formula(lambda x: times(arithmetic, factors, x), free_in(factors))
+    pairs = [factor.terms[0] if len(factor.terms) == 1 else (factor, 1) for factor in factors]
+    bare = [factor for factor, _ in pairs]
+    weight = reduce(arithmetic.multiply, [weight for _, weight in pairs])
+    return formula(lambda x: times(arithmetic, bare, x), free_in(bare)) * weight
 
 
 def resolvent(arithmetic: Arithmetic, field: object) -> Resolvent:

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Callable, Mapping
-from typing import Any
 
 from flowsegg.algebra.notation import RESERVED, Unknown
 from flowsegg.errors import InputError
 from flowsegg.language.printing.naming import BOUND_LETTERS
+from flowsegg.language.reading import advice
 from flowsegg.language.reading.errors import brief, closest, code_point
 from flowsegg.terms import (
     Map,
@@ -44,15 +44,15 @@ class Scope:
         "it with let"
     )
 
-    def __init__(self, known: Mapping[str, Any]) -> None:
+    def __init__(self, known: Mapping[str, object]) -> None:
         self.known = known
-        self.bound: dict[str, Any] = {}
+        self.bound: dict[str, object] = {}
         self.met_percent_name = False
         # The names that a `let` is defining, and whether a right-hand side has used one.
         self.unknowns: Mapping[str, Callable[[], Unknown]] = {}
         self.met_unknown = False
 
-    def find(self, name: str) -> Any:
+    def find(self, name: str) -> object:
         """What `name` stands for, or None."""
         for names in (self.bound, self.known, CONSTANTS):
             if name in names:
@@ -62,7 +62,7 @@ class Scope:
             return TimeVariable(name) if name[1] == "t" else PointVariable(name)
         return None
 
-    def value(self, name: str) -> Any:
+    def value(self, name: str) -> object:
         value = self.find(name)
         if value is AMBIGUOUS:
             raise InputError(f"{brief(name)} names two different things among the objects given")
@@ -72,6 +72,9 @@ class Scope:
         if value is None:
             raise InputError(self._unknown(name))
         return value
+
+    def is_unknown(self, name: str) -> bool:
+        return name in self.unknowns and self.find(name) is None
 
     def is_taken(self, name: str) -> bool:
         return self.find(name) is not None or name in self.unknowns
@@ -88,8 +91,10 @@ class Scope:
         cause = f"unknown name {brief(name)}"
         names = {*self.known, *self.bound}
         for cut in range(1, len(brief(name))):
-            if name[:cut] in names and name[cut:] in names | RESERVED:
+            if name[:cut] in names and name[cut:] in names | RESERVED | {"phi", "sqrt"}:
                 return f"{cause}; did you mean {name[:cut]}*{name[cut:]}?"
+        if hint := advice.for_name(name):
+            return f"{cause}; {hint}"
         if match := closest(name, names | RESERVED | UNRESERVED - {"D"}):
             return f"{cause}; did you mean {match}?"
         if len(name) == 1 and not name.isascii():
@@ -112,7 +117,7 @@ class OpenScope(Scope):
 
     ADVICE = "the claim does not declare it"
 
-    def find(self, name: str) -> Any:
+    def find(self, name: str) -> object:
         return _INNER_NAMES.get(name) or super().find(name)
 
 

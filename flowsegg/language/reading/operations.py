@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from flowsegg.errors import KindError
@@ -16,6 +17,7 @@ from flowsegg.terms import (
     Point,
     Resolvent,
     Weight,
+    describe,
     is_constant,
 )
 from flowsegg.terms.linear import HAVE_POWERS
@@ -140,6 +142,9 @@ def power_or_inverse(builder: Builder, tree: Tree) -> Linear | Weight | Resolven
     if isinstance(base, Operator):
         return arithmetic.product([base] * as_exponent(exponent))
     if is_weight(base):
+        if is_constant(as_weight(base)) and not isinstance(exponent, int | Fraction):
+            cause = f"an exponent is a whole number or a fraction, but {describe(exponent)}"
+            raise KindError(cause, 1)
         return arithmetic.power(as_weight(base), exponent)
     if isinstance(base, Field) and exponent == -1:
         return matrices.resolvent(arithmetic, base)

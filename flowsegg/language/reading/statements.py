@@ -4,7 +4,6 @@ import os
 import re
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
 
 from flowsegg.algebra import notation
 from flowsegg.errors import KindError
@@ -19,7 +18,7 @@ from flowsegg.language.reading.grammar import Parser, Tree
 from flowsegg.language.reading.names import Scope
 from flowsegg.language.reading.tokens import WORD, Tokens
 from flowsegg.limits import deep
-from flowsegg.terms import Assumption, Claim, Definition, NamedField, Use
+from flowsegg.terms import Assumption, Claim, Definition, Expr, NamedField, Use
 
 _KEYWORDS = (*DECLARATIONS, "let", "assume", "prove", "simplify")
 # Keywords that are ordinary names wherever they do not start a statement.
@@ -62,7 +61,15 @@ def read(text: str, filename: str = "<text>", *, checked: bool = True) -> Docume
 
 
 def load(path: str | os.PathLike[str]) -> Document:
-    """The statements of a `.flow` file. A fault raises `SourceError`."""
+    """The statements of a `.flow` file. A fault raises `SourceError`.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "matrices.flow")
+    ...     _ = path.write_text("linear A B\\nprove bracket: [A, B] == A*B - B*A")
+    ...     load(path).claims
+    [[A, B] == A*B - B*A]
+    """
     return read(contents(path), os.fsdecode(path))
 
 
@@ -70,7 +77,7 @@ class _Reader:
     def __init__(self, source: Source, arithmetic: Arithmetic) -> None:
         self._source = source
         self._arithmetic = arithmetic
-        self._names: dict[str, Any] = {}
+        self._names: dict[str, Expr] = {}
         self._defined: set[str] = set()
         self._definitions: tuple[Definition | NamedField, ...] = ()
         self._assumptions: tuple[Assumption, ...] = ()

@@ -32,9 +32,9 @@ from flowsegg.terms import (
     describe,
     subterms,
 )
-from flowsegg.terms.weights import as_polynomial, is_weight
+from flowsegg.terms.weights import as_polynomial, as_weight, is_weight
 
-_DEFAULTS: dict[str, Any] = {
+_DEFAULTS: dict[str, object] = {
     **{name: TimeVariable(name) for name in "tsrτ"},
     **{name: PointVariable(name) for name in "uvw"},
     **{name: FieldSymbol(name) for name in ascii_uppercase if name not in RESERVED},
@@ -42,7 +42,7 @@ _DEFAULTS: dict[str, Any] = {
 
 
 @deep
-def parse(text: str, *objects: Any) -> Any:
+def parse(text: str, *objects: object) -> Any:
     """The expression that `text` spells, with its derivatives and substitutions unevaluated.
 
     t, s, r and τ are times, u, v and w are points, and other capital letters are fields. The
@@ -59,22 +59,36 @@ def parse(text: str, *objects: Any) -> Any:
 
 
 @deep
-def parse_claim(text: str, *objects: Any) -> Claim:
-    """`lhs == rhs` or `name: lhs == rhs`, with names as for `parse`."""
+def parse_claim(text: str, *objects: object) -> Claim:
+    """`lhs == rhs` or `name: lhs == rhs`, with names as for `parse`.
+
+    >>> parse_claim("start: E(A, t, u) == u + O(t)").name
+    'start'
+    """
     parser, builder = _start(text, _scope_of(objects))
     label = equations.label(parser)
     return equations.claim(parser, builder, (), builder.word(label) if label else Claim.name)
 
 
 @deep
-def parse_assumption(text: str, *objects: Any) -> Assumption:
-    """`lhs == rhs` or `for u v: lhs == rhs`, with names as for `parse`."""
+def parse_assumption(text: str, *objects: object) -> Assumption:
+    """`lhs == rhs` or `for u v: lhs == rhs`, with names as for `parse`.
+
+    >>> parse_assumption("for u v: A(u, v) = A(v)").variables
+    (u, v)
+    """
     return equations.assumption(*_start(text, _scope_of(objects)))
 
 
 @deep
-def parse_open(text: str, names: Mapping[str, Any]) -> Any:
-    """A term of a certificate, in `names` and the free variables %t0, %t1, … and %u0, %u1, …"""
+def parse_open(text: str, names: Mapping[str, object]) -> Any:
+    """A term of a certificate, in `names` and the free variables %t0, %t1, … and %u0, %u1, …
+
+    It gives back the very term that `text(term, literal=True)` wrote. No inverse is checked.
+
+    >>> parse_open("A(%u0)", {"A": FieldSymbol("A")})
+    A(%u0)
+    """
     # Any term that can be built may turn up in a proof, at up to four brackets a level.
     parser, builder = _start(text, OpenScope(names), 4 * MAX_DEPTH, checked=False)
     tree = parser.expression()
@@ -92,12 +106,12 @@ def _start(
     return Parser(tokens, max_nesting), Builder(tokens, scope, Arithmetic(checked))
 
 
-def _as_term(value: Any) -> Any:
-    return as_polynomial(value) if is_weight(value) else value
+def _as_term(value: object) -> object:
+    return as_polynomial(as_weight(value)) if is_weight(value) else value
 
 
-def _scope_of(objects: Iterable[Any]) -> Scope:
-    given: dict[str, Any] = {}
+def _scope_of(objects: Iterable[object]) -> Scope:
+    given: dict[str, object] = {}
     for name, value in _names_in(objects):
         if isinstance(value, Use) and not value.arguments:
             value = value.definition
@@ -106,8 +120,8 @@ def _scope_of(objects: Iterable[Any]) -> Scope:
     return StringScope(_DEFAULTS | given)
 
 
-def _names_in(objects: Iterable[Any]) -> list[tuple[str, Any]]:
-    found: list[tuple[str, Any]] = []
+def _names_in(objects: Iterable[object]) -> list[tuple[str, object]]:
+    found: list[tuple[str, object]] = []
     terms: list[Expr] = []
     for obj in objects:
         if isinstance(obj, Document):

@@ -38,15 +38,18 @@ _HINTS = {
     "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺": "a power is written with ^, as in t^2",
     "¼½¾⅓⅔⅙": "a fraction is written with /, as in 1/2",
     "'′″’∂": "a derivative is written with its directions, as in A(u, v) or E(A, t, u, v)",
-    "{}": "group with ( and )",
-    "!≠<>≤≥≈~": "claims and assumptions are equations, written with ==",
+    "√∛∜": "a root is written as sqrt(3) or 2^(1/3)",
+    "⟨⟩|‖†ᵀ": "for an inner product, declare `bilinear m` and write m(u, v)",
+    ".": "a product is written with *, as in A*u",
+    "{}": "group with ( and ), as in exp(t*A)",
+    "!≠<>≤≥≈~": "claims are equations, written with ==, and an inner product is a `bilinear` map",
     "%": "a comment starts with #",
     "∫": "an integral is written as integral(e, τ, 0, t)",
     "∘": "a composition is written as A(B(u))",
-    "\\$": "this is not LaTeX",
+    "\\$": "this is not LaTeX or MATLAB; a linear solve is written inverse(1 - t*A)*u",
     "?\ufffd": "if a letter was lost when the file was saved, save it as UTF-8",
     "\x1b": "this is a terminal's colour code, copied along with the text",
-    "@": "Julia's macros are statements here: time t, space u, field A, family S",
+    "@": "a product is written A*u, and Julia's macros are statements: time t, space u, field A",
 }
 
 
