@@ -4,8 +4,8 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import suppress
-from typing import Any
+from contextlib import ExitStack, suppress
+from typing import IO, Any
 
 import flowsegg
 from flowsegg.errors import Stopped
@@ -30,23 +30,35 @@ _NEW_PROCESS_GROUP, _NO_WINDOW = 0x200, 0x8000000
 _NO_MEMORY = ("memory allocation", "allocate memory", "MemoryError", "failed to map segment")
 
 
-def launched(lifeline: int) -> "subprocess.Popen[bytes]":
-    """A new worker, which ends when the pipe that `lifeline` reads is closed."""
+def launched() -> tuple["subprocess.Popen[bytes]", IO[bytes]]:
+    """A new worker and its lifeline: a pipe that ends the worker when it is closed."""
     if getattr(sys, "frozen", False) or not sys.executable or MARK in os.environ:
         raise Stopped(
             "no worker process can start: this is a frozen or embedding application, and its "
             f"sys.executable ({sys.executable!r}) is not a Python interpreter"
         )
     flags = ["-E"] * sys.flags.ignore_environment + ["-B"] * sys.dont_write_bytecode
-    return subprocess.Popen(
-        [sys.executable, *flags, "-c", _PROGRAM, str(lifeline), _HOME, *_search_path()],
-        bufsize=0,
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        env=os.environ | {MARK: "1"},
-        **_detached(lifeline),
-    )
+    with ExitStack() as spare:
+        # In a daemon the numbers of the standard streams may be free, but no pipe may get one.
+        while min(ends := os.pipe()) <= 2:
+            for end in ends:
+                spare.callback(os.close, end)
+        spare.callback(os.close, ends[0])
+        lifeline = os.fdopen(ends[1], "wb", 0)
+        try:
+            process = subprocess.Popen(
+                [sys.executable, *flags, "-c", _PROGRAM, str(ends[0]), _HOME, *_search_path()],
+                bufsize=0,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                env=os.environ | {MARK: "1"},
+                **_detached(ends[0]),
+            )
+        except BaseException:
+            lifeline.close()
+            raise
+    return process, lifeline
 
 
 def _detached(lifeline: int) -> dict[str, Any]:

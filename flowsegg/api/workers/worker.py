@@ -1,7 +1,6 @@
 """One worker process, as its parent sees it."""
 
 import math
-import os
 import subprocess
 import threading
 import time
@@ -23,15 +22,7 @@ _LAST_BYTES = 4000
 class Worker:
     def __init__(self, preload: Callable[[], object] | None = None) -> None:
         try:
-            theirs, ours = os.pipe()
-            self._lifeline = os.fdopen(ours, "wb", 0)
-            try:
-                self._process = launched(theirs)
-            except BaseException:
-                self._lifeline.close()
-                raise
-            finally:
-                os.close(theirs)
+            self._process, self._lifeline = launched()
         except OSError as error:
             raise Stopped(f"no worker process can start: {error}") from None
         assert self._process.stdin and self._process.stdout and self._process.stderr
