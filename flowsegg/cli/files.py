@@ -159,14 +159,7 @@ def _remove_certificate(path: Path, of: str = "") -> None:
         raise InputError(f"{path} is out of date, but stays: {error.strerror}") from None
 
 
-write_atomically = write
-
-
-def prepare_folder(folder: Path, names: Sequence[str]) -> None:
-    Certificates(folder, names, ())
-
-
-def check_picture_path(path: Path, inputs: Sequence[str] = ()) -> None:
+def check_picture_path(path: Path, inputs: Sequence[str]) -> None:
     _check_target(path, inputs)
     suffixes = {path.suffix.lower(), Path(os.path.realpath(path)).suffix.lower()}
     if path.suffix.lower() not in ("", *_PICTURES):

@@ -5,7 +5,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from flowsegg.api.exploring import task_of
 from flowsegg.api.sequel import Sequel
@@ -38,11 +38,8 @@ def claims(options: Namespace) -> tuple[list[str], Sequel]:
     return paths, Sequel([group for _, group in groups], options.limits)
 
 
-def statements(options: Namespace) -> list[tuple[str, Any]]:
-    """The (file, statement) pairs that the command answers."""
-    if options.command == "prove":
-        paths, sequel = claims(options)
-        return list(zip(paths, sequel.claims, strict=True))
+def statements(options: Namespace) -> list[tuple[str, Simplification]]:
+    """What `simplify` and `forms` answer, each with its file."""
     groups = _groups(
         options, "simplify", lambda document: document.simplifications, lambda e: task_of(e, (), ())
     )
