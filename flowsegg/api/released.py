@@ -1,0 +1,23 @@
+"""Pickles of version 0.1.0 name modules that have moved. Stand-ins lead from there to here."""
+
+import sys
+from importlib import import_module
+from types import ModuleType
+
+_MOVED = {
+    "flowsegg.checker.steps": "flowsegg.kernel.steps",
+    "flowsegg.results": "flowsegg.api.old_results",
+    "flowsegg.splitting.scheme": "flowsegg.methods",
+    "flowsegg.syntax.document": "flowsegg.language.reading",
+}
+
+
+class _Moved(ModuleType):
+    def __getattr__(self, name: str) -> object:
+        # Pickles ask for classes. Tools that look through all modules must set off no import.
+        if not name[:1].isupper():
+            raise AttributeError(name)
+        return getattr(import_module(_MOVED[self.__name__]), name)
+
+
+sys.modules.update({name: _Moved(name) for name in _MOVED})
