@@ -7,6 +7,7 @@ from typing import ClassVar
 
 from flowsegg.errors import KindError
 from flowsegg.language.printing.naming import Naming
+from flowsegg.language.printing.naming import roots as roots
 from flowsegg.language.printing.numerals import radicals
 from flowsegg.language.printing.order import Order, is_negative, ordered_monomials
 from flowsegg.language.printing.written import (
