@@ -21,6 +21,7 @@ __all__ = [
     "Point",
     "ProvisoWarning",
     "Result",
+    "RungeKutta",
     "Splitting",
     "Time",
     "Verdict",
@@ -51,6 +52,8 @@ __all__ = [
     "linear_funs",
     "load",
     "merge_lie_derivatives",
+    "modified_equation",
+    "modifying_integrator",
     "nonautonomous_funs",
     "normalize",
     "normalize_lie_products",
@@ -113,16 +116,17 @@ if TYPE_CHECKING:
         normalize_lie_products,
         reduce_order,
         resolve_vector_field_expressions,
-        series,
     )
     from flowsegg.api.exploring import equivalent_forms, simplify
     from flowsegg.api.proving import assert_equal, prove, prove_all
     from flowsegg.api.results import Result, Verdict
+    from flowsegg.api.series import series
     from flowsegg.errors import InputError, LimitWarning, ProvisoWarning
     from flowsegg.language.certificates import check_certificate
     from flowsegg.language.printing import latex
     from flowsegg.language.reading import load, parse
-    from flowsegg.methods import Splitting
+    from flowsegg.methods import RungeKutta, Splitting
+    from flowsegg.methods.modified import modified_equation, modifying_integrator
     from flowsegg.terms import Expr, Field, Point, Time, lie_id, lie_zero, op_zero, t_zero, x_zero
 else:
     _HOMES = (
@@ -138,7 +142,9 @@ else:
         "api.results",
         "api.proving",
         "api.exploring",
+        "api.series",
         "methods",
+        "methods.modified",
     )
 
     # On first use, so that the command and its worker can load their parts side by side.

@@ -7,8 +7,9 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
-from flowsegg.terms import Weight, is_constant
-from flowsegg.terms.weights import indeterminates, monomials, plain, polynomial, reciprocal
+from flowsegg.terms import Root, Weight, is_constant
+from flowsegg.terms.exponents import Exponents
+from flowsegg.terms.weights import monomials, plain, polynomial, reciprocal
 
 
 class Ring:
@@ -17,25 +18,29 @@ class Ring:
     def __init__(self, weights: Iterable[Weight]) -> None:
         from flint import fmpq, fmpq_mpoly_ctx
 
-        # A root is one more variable here. On the way back its powers are merged.
-        self._variables = found = indeterminates(weights)
+        self._exponents = Exponents(weights)
         self._rational = fmpq
-        self._context = fmpq_mpoly_ctx.get(("x", len(found)), "lex")
+        self._context = fmpq_mpoly_ctx.get(("x", len(self._exponents.generators)), "lex")
 
     def element(self, weight: Weight) -> Any:
-        terms = {}
-        for monomial, c in monomials(weight).items():
-            powers = dict(monomial)
-            exponents = tuple([powers.get(variable, 0) for variable in self._variables])
-            terms[exponents] = self._rational(c.numerator, c.denominator)
-        return self._context.from_dict(terms)
+        """`weight` must be made of the variables and roots of this ring."""
+        terms = monomials(weight).items()
+        return self._context.from_dict(
+            {self._exponents.of(m): self._rational(*c.as_integer_ratio()) for m, c in terms}
+        )
 
     def weight(self, element: Any) -> Weight:
-        terms = {}
-        for exponents, c in element.terms():
-            powers = [(v, int(n)) for v, n in zip(self._variables, exponents, strict=True) if n]
-            terms[tuple(powers)] = Fraction(int(c.p), int(c.q))
-        return plain(polynomial(terms))
+        monomial = self._exponents.monomial
+        return plain(
+            polynomial({monomial(n): Fraction(int(c.p), int(c.q)) for n, c in element.terms()})
+        )
+
+    def reduced(self, element: Any) -> Any:
+        """`element` with the powers of its roots lowered, which keeps long products short."""
+        for root, generator in zip(self._exponents.generators, self._context.gens(), strict=True):
+            if isinstance(root, Root) and isinstance(root.radicand, int):
+                element %= generator**root.exponent.denominator - root.radicand
+        return element
 
 
 def quotient(top: Weight, bottom: Weight) -> Weight | None:

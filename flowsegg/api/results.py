@@ -20,7 +20,7 @@ from flowsegg.explanation.rendering import as_text, with_conditions
 from flowsegg.explanation.report import Detail, Written, report_notebook, report_text
 from flowsegg.explanation.typesetting import as_markdown
 from flowsegg.kernel.steps import Steps
-from flowsegg.language.certificates import certificate_of, check_certificate
+from flowsegg.language.certificates import certificate_of, theorem_of
 from flowsegg.language.printing import abridged
 from flowsegg.language.printing.layout import page_width
 from flowsegg.limits import DEFAULT_TIMEOUT, Limits, deep
@@ -175,7 +175,7 @@ class Result:
             raise InputError(f"only a proved claim has a certificate; this one is {self.verdict}")
         certificate = certificate_of(self.claim, pruned(self.claim, self._steps))
         # Python can build terms that are past the reader's limits.
-        check_certificate(certificate)
+        theorem_of(certificate)
         return certificate
 
     def graph(self) -> Any:

@@ -107,4 +107,4 @@ def _decide(caller: Caller, claim: Claim) -> Result:
         budget.started += time.monotonic() - asked
         return found
 
-    return blank(Decision(claim, budget, lambda r: caller.tell(blank(r))).result())
+    return blank(Decision(claim, budget, lambda r: caller.tell(blank(r)), earlier).result())

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from flowsegg.kernel.laws import Rejected
 from flowsegg.kernel.replay import replay
-from flowsegg.kernel.steps import Rewrite, Scalars, Steps, Uniqueness
+from flowsegg.kernel.steps import Rewrite, Scalars, Steps, Uniqueness, Words
 from flowsegg.terms import Claim
 
 # Each attempt is a whole replay.
@@ -38,12 +38,18 @@ def _shrunk(claim: Claim, steps: Steps, relations_only: bool) -> Steps:
 
 def _fewer_relations(claim: Claim, steps: Steps) -> Iterator[Steps]:
     for relation in claim.assumptions:
-        if any(isinstance(step, Scalars) and relation in step.relations for step in steps):
+        if any(isinstance(step, Scalars | Words) and relation in step.relations for step in steps):
             fewer = [
-                Scalars(tuple(r for r in s.relations if r != relation)) if type(s) is Scalars else s
+                type(s)(tuple(r for r in s.relations if r != relation))
+                if isinstance(s, Scalars | Words)
+                else s
                 for s in steps
             ]
-            yield tuple(step for step in fewer if step != Scalars(()))
+            yield tuple(
+                new
+                for old, new in zip(steps, fewer, strict=True)
+                if new == old or new != Scalars(())
+            )
 
 
 def _shorter(steps: Steps) -> list[Steps]:

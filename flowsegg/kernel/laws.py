@@ -1,26 +1,33 @@
-"""The laws that the checker accepts. Each builds both sides, and holds for any arguments."""
+"""The laws that the kernel accepts. Each builds both sides, and holds for any arguments."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
 
 from flowsegg.errors import InputError
 from flowsegg.kernel.calculus.derivatives import along_field, composed
 from flowsegg.terms import (
     Apply,
+    Bilinear,
+    Expr,
     Field,
     Flow,
     Integral,
+    Map,
     Point,
+    Propagator,
+    Resolvent,
     Substitution,
     TimeDerivative,
     TimeVariable,
+    Value,
     Weight,
     applied,
+    free_in,
 )
 from flowsegg.terms.kinds import expect, expect_time
 from flowsegg.terms.weights import rate, weight_at
 
 Sides = tuple[Point, Point]
+Law = Callable[..., Sides]
 
 
 class Rejected(InputError):
@@ -36,39 +43,79 @@ def _scaled_field(field: Field, w: Weight, t: Weight, x: Point, *directions: Poi
     return applied(Flow(field * w, t), x, directions), applied(Flow(field, w * t), x, directions)
 
 
-def _group_law(field: Field, t: Weight, s: Weight, x: Point) -> Sides:
-    return applied(Flow(field, t), applied(Flow(field, s), x)), applied(Flow(field, t + s), x)
+# In the group laws, `whole` is `second` after `first`, and `back` is the inverse of `first`.
 
 
-def _differentiated(field: Field, t: Weight, s: Weight, y: Point, *directions: Point) -> Sides:
-    detour = composed(Flow(field, t + s), Flow(field, -s), y, directions)
-    return applied(Flow(field, t), y, directions), detour
+def _group_law(first: Map, back: Map, second: Map, whole: Map, x: Point) -> Sides:
+    return applied(second, applied(first, x)), applied(whole, x)
 
 
-def _left_inverse(field: Field, s: Weight, x: Point, v: Point) -> Sides:
-    return composed(Flow(field, -s), Flow(field, s), x, [v]), v
+def _differentiated(first: Map, back: Map, second: Map, whole: Map, y: Point, *v: Point) -> Sides:
+    return applied(second, y, v), composed(whole, back, y, v)
 
 
-def _right_inverse(field: Field, s: Weight, x: Point, v: Point) -> Sides:
-    forward = Flow(field, s)
-    return applied(forward, x, [applied(Flow(field, -s), applied(forward, x), [v])]), v
+def _left_inverse(first: Map, back: Map, x: Point, v: Point) -> Sides:
+    return composed(back, first, x, [v]), v
 
 
-def _derivative_of_the_inverse(
-    field: Field, s: Weight, y: Point, v: Point, w: Point, *more: Point
-) -> Sides:
-    forward, backward, directions = Flow(field, s), Flow(field, -s), (v, w, *more)
-    derivative = applied(backward, y, directions)
-    highest = applied(forward, applied(backward, y), [derivative])
-    return derivative, applied(backward, y, [highest - composed(forward, backward, y, directions)])
+def _right_inverse(first: Map, back: Map, x: Point, v: Point) -> Sides:
+    return applied(first, x, [applied(back, applied(first, x), [v])]), v
+
+
+def _derivative_of_the_inverse(first: Map, back: Map, y: Point, *directions: Point) -> Sides:
+    derivative = applied(back, y, directions)
+    highest = applied(first, applied(back, y), [derivative])
+    return derivative, applied(back, y, [highest - composed(first, back, y, directions)])
+
+
+def _of_flows(law: Law, count: int) -> Law:
+    """For E_F(s), and with two times for E_F(t) after that. The arguments are F, t, s, points."""
+
+    def build(field: Field, *rest: Weight) -> Sides:
+        *later, s = rest[:count]
+        heads = [Flow(field, time) for time in (s, -s, *later, *[t + s for t in later])]
+        return law(*heads, *rest[count:])
+
+    return build
+
+
+def _of_propagators(law: Law, count: int) -> Law:
+    """For E_F(r, s), and then E_F(t, r). The arguments are τ, F(τ), t, r, s, points."""
+
+    def build(running: TimeVariable, field: Field, *rest: Weight) -> Sides:
+        *later, r, s = rest[: count + 1]
+        ends = [(r, s), (s, r), *[(t, r) for t in later], *[(t, s) for t in later]]
+        return law(
+            *[Propagator.assemble(running, field, *pair) for pair in ends], *rest[count + 1 :]
+        )
+
+    return build
+
+
+def _implicit_equation(field: Field, x: Point) -> Sides:
+    y = applied(Resolvent(field), x)
+    return y, x + applied(field, y)
+
+
+def _unique_solution(field: Field, y: Point) -> Sides:
+    return applied(Resolvent(field), y - applied(field, y)), y
 
 
 def _integral_in_a_direction(s: TimeVariable, v: Point, upper: Weight, outer: Point) -> Sides:
-    if not isinstance(outer, Apply) or s in outer.free:
+    if not isinstance(outer, Apply) or s in outer.free or isinstance(outer.head, Bilinear):
         raise Rejected(f"{outer} cannot be taken out of an integral over {s}")
     head, x, others = outer.parts
-    inside = Integral.assemble(s, applied(head, x, (*others, v)), 0, upper)
-    return inside, applied(head, x, (*others, Integral.assemble(s, v, 0, upper)))
+    return _through(lambda w: applied(head, x, (*others, w)), s, v, upper)
+
+
+def _integral_through_a_map(s: TimeVariable, v: Point, upper: Weight, field: Field) -> Sides:
+    if s in field.free or not field.is_linear:
+        raise Rejected(f"{field} cannot be taken out of an integral over {s}")
+    return _through(field, s, v, upper)
+
+
+def _through(linear: Callable[[Point], Point], s: TimeVariable, v: Point, upper: Weight) -> Sides:
+    return Integral.assemble(s, linear(v), 0, upper), linear(Integral.assemble(s, v, 0, upper))
 
 
 def _fundamental_theorem(s: TimeVariable, g: Point, upper: Weight) -> Sides:
@@ -81,23 +128,53 @@ def _change_of_variable(s: TimeVariable, f: Point, a: Weight, b: Weight, phi: We
     return before, Integral.assemble(s, Substitution(f, (s,), (phi,)) * rate(phi, s), a, b)
 
 
+def _rectangle(s: TimeVariable, r: TimeVariable, f: Point, a: Weight, b: Weight) -> Sides:
+    if s is r or not free_in([a, b]).isdisjoint([s, r]):
+        raise Rejected("only integrals over a rectangle change their order")
+    first = Integral.assemble(s, Integral.assemble(r, f, 0, b), 0, a)
+    return first, Integral.assemble(r, Integral.assemble(s, f, 0, a), 0, b)
+
+
+def _triangle(s: TimeVariable, r: TimeVariable, f: Point, h: Weight) -> Sides:
+    if s is r or not free_in([h]).isdisjoint([s, r]):
+        raise Rejected("the side of a triangle must not hold its variables")
+    first = Integral.assemble(s, Integral.assemble(r, f, 0, s), 0, h)
+    return first, Integral.assemble(r, Integral.assemble(s, f, r, h), 0, h)
+
+
+# Each with its number of times, and its points.
+_GROUP_LAWS: dict[str, tuple[Law, int, str]] = {
+    "group law": (_group_law, 2, "P"),
+    "differentiated group law": (_differentiated, 2, "P*"),
+    "left inverse": (_left_inverse, 1, "PP"),
+    "right inverse": (_right_inverse, 1, "PP"),
+    "derivative of the inverse": (_derivative_of_the_inverse, 1, "PPP*"),
+}
 # The kinds of the arguments: Field, Weight, Time variable, Point; `*` is any number of points.
-LAWS: dict[str, tuple[str, Callable[..., Sides]]] = {
+LAWS: dict[str, tuple[str, Law]] = {
     "fundamental identity": ("FWP*", _fundamental_identity),
     "scaled field": ("FWWP*", _scaled_field),
-    "group law": ("FWWP", _group_law),
-    "differentiated group law": ("FWWP*", _differentiated),
-    "left inverse": ("FWPP", _left_inverse),
-    "right inverse": ("FWPP", _right_inverse),
-    "derivative of the inverse": ("FWPPP*", _derivative_of_the_inverse),
+    **{
+        name: (f"F{'W' * n}{points}", _of_flows(law, n))
+        for name, (law, n, points) in _GROUP_LAWS.items()
+    },
+    **{
+        f"time-dependent {name}": (f"TFW{'W' * n}{points}", _of_propagators(law, n))
+        for name, (law, n, points) in _GROUP_LAWS.items()
+    },
+    "implicit equation": ("FP", _implicit_equation),
+    "unique solution": ("FP", _unique_solution),
     "integral in a direction": ("TPWP", _integral_in_a_direction),
+    "integral through a linear map": ("TPWF", _integral_through_a_map),
     "fundamental theorem": ("TPW", _fundamental_theorem),
     "change of variable": ("TPWWW", _change_of_variable),
+    "order of integration": ("TTPWW", _rectangle),
+    "order of integration in a triangle": ("TTPW", _triangle),
 }
-_CLASSES: dict[str, Any] = {"F": Field, "T": TimeVariable, "P": Point}
+_CLASSES: dict[str, type[Expr]] = {"F": Field, "T": TimeVariable, "P": Point}
 
 
-def sides(law: str, arguments: tuple[Any, ...]) -> Sides:
+def sides(law: str, arguments: Sequence[Value]) -> Sides:
     if law not in LAWS:
         raise Rejected(f"there is no law called {law!r}")
     signature, build = LAWS[law]

@@ -1,155 +1,296 @@
-"""The checker: `replay(claim, steps)` returns the assumptions used, or raises `Rejected`.
+"""`replay(claim, steps)` returns a `Theorem`, or raises `Rejected`. The package has the rules."""
 
-It takes no equation on the proof's word. It rebuilds each instance from its law, subtracts
-these zeros from the goal with the eager calculus, and must arrive at 0.
-
-Every step holds for all values of every name, except for the names that an assumption fixes.
-So wherever a name is varied (differentiated, substituted for, or sent to 0), no assumption that
-was used may fix it.
-"""
-
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
 
 from flowsegg.kernel.calculus.editing import edited, placed
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import Expansion
-from flowsegg.kernel.calculus.scalars import Relations
+from flowsegg.kernel.calculus.reality import complex_scalars
+from flowsegg.kernel.calculus.scalars import Relations, vanishes
 from flowsegg.kernel.calculus.series import taylor
+from flowsegg.kernel.calculus.words import NoComposition, word_coefficients
+from flowsegg.kernel.existence import Existence, Needs
+from flowsegg.kernel.holomorphy import Holomorphy, paired
 from flowsegg.kernel.laws import Rejected, sides
 from flowsegg.kernel.steps import (
     Congruence,
+    Edit,
     Exact,
     Expand,
     Fact,
     FactInstance,
     Instance,
     Lemma,
-    Multiple,
+    Linearity,
     Multiply,
     Rewrite,
     Scalars,
     Step,
     Steps,
     Uniqueness,
+    Words,
     statement_of,
 )
+from flowsegg.kernel.theorem import Proviso, Support, Theorem
 from flowsegg.limits import deep
 from flowsegg.terms import (
+    IMAGINARY_UNIT,
     Assumption,
     Claim,
     Expr,
+    Family,
+    Field,
+    FieldSymbol,
+    LinearSymbol,
+    Order,
     Point,
     PointSum,
+    Symbol,
     TimeVariable,
+    Value,
+    WeightVariable,
     free_in,
     instance_of,
+    is_slot,
+    subterms,
     x_zero,
 )
-from flowsegg.terms.goals import initial_value_problem, peeled
+from flowsegg.terms.goals import initial_value_problem, layers_of
+from flowsegg.terms.maps import has_stray_slots
 from flowsegg.terms.pending import like
-
-Used = set[Assumption]
-Order = tuple[TimeVariable, int] | None
 
 
 @deep
-def replay(claim: Claim, steps: Steps) -> tuple[Assumption, ...]:
+def replay(claim: Claim, steps: Steps) -> Theorem:
     lhs, rhs = claim.sides()
-    used = Replay(claim.assumptions).proof(lhs - rhs, steps, claim.order)
-    return tuple(dict.fromkeys(a for a in claim.assumptions if a in used))
+    if any(term is IMAGINARY_UNIT for term in subterms([lhs, rhs])):
+        raise Rejected("a claim must hold the imaginary unit as a scalar; build it with Claim.of")
+    replayer = Replay(claim.assumptions)
+    support = replayer.claim(claim, steps)
+    # The variable of O(tᵖ) tends to 0, whatever an assumption that was not used says of it.
+    fixed = frozenset().union(*[a.fixed for a in claim.assumptions]).difference(claim.order or ())
+    provisos = {
+        Proviso("complete" if isinstance(subject, Field) else "solvable", subject)
+        for subject, clause in support.existence
+        if not isinstance(subject, Family)
+        and not any(isinstance(name, TimeVariable) for name in clause - fixed)
+    }
+    provisos |= {Proviso("holomorphic", f) for f, x in support.holomorphy if x in replayer.complex}
+    used = tuple(dict.fromkeys(a for a in claim.assumptions if a in support.assumptions))
+    return Theorem(claim, used, frozenset(provisos))
 
 
 class Replay:
-    def __init__(self, assumptions: Iterable[Assumption]) -> None:
-        self._facts: dict[Fact, Used] = {assumption: {assumption} for assumption in assumptions}
+    def __init__(self, assumptions: Sequence[Assumption]) -> None:
+        self._assumptions = set(assumptions)
+        self.complex = complex_scalars(dict.fromkeys(assumptions))
+        self._facts: dict[Fact, Support] = {}
         self._expansion = Expansion()
+        self._existence, self._holomorphy = Existence(), Holomorphy()
 
-    def proof(self, goal: Point, steps: Steps, order: Order = None) -> Used:
+    def mention(self, support: Support, *terms: Value) -> None:
+        """Add what it takes for `terms` to have values, and to be worked out."""
+        if any(has_stray_slots(term) for term in terms if isinstance(term, Expr)):
+            raise Rejected("an argument of a bilinear map stands where a point belongs")
+        support.existence |= self._existence.of_all(terms)
+        for term in terms if self.complex else ():
+            support.holomorphy |= self._holomorphy.of(term)
+
+    def claim(self, claim: Claim, steps: Steps) -> Support:
+        if not steps or not isinstance(first := steps[0], Linearity):
+            lhs, rhs = claim.sides()
+            self.mention(support := self.proof(lhs - rhs, steps, claim.order), lhs, rhs)
+            return support
+        taken = {name.name for name in claim.named_terms() if isinstance(name, LinearSymbol)}
+        if any(type(f) is not FieldSymbol or f.name in taken for f, _ in first.proofs):
+            raise Rejected("only a field that is not declared linear can be shown to be")
+        linear = first.applied_to(claim)
+        support = Replay(linear.assumptions).claim(linear, steps[1:])
+        pairs = zip(claim.assumptions, linear.assumptions, strict=True)
+        support.assumptions = {given for given, changed in pairs if changed in support.assumptions}
+        names = [*claim.sides(), *[name for a in support.assumptions for name in a.fixed]]
+        for field, proof in first.proofs:
+            support.add(self._established(Lemma(Linearity.statement(field), proof)))
+            # That shows it linear over the reals only.
+            support.holomorphy |= paired([field], names)
+        return support
+
+    def proof(self, goal: Point, steps: Steps, order: Order | None = None) -> Support:
         """Check that `steps` proves that `goal` is 0, or of the given order."""
         if steps[:1] == (Exact(),) and order:
             return _unfixed(self.proof(goal, steps[1:]), order[:1])
-        used: Used = set()
-        varied: set[Expr] = set(order[:1] if order else ())
         if steps[:1] == (Congruence(),) and order is None:
-            goal, bound, count = peeled(goal)
-            if not count:
-                raise Rejected("the terms of the goal share no derivative")
-            steps, varied = steps[1:], set(bound)
-        if steps[:1] != (Expand(),):
-            raise Rejected("a proof must begin by expanding its goal")
-        goal = taylor(goal, *order) if order else self.expanded(goal)
+            return self._congruence(goal, steps[1:])
+        support, varied = Support(), set[Symbol](order[:1] if order else ())
+        self.mention(support, goal)
+        if order and self.complex:
+            support.holomorphy |= paired([goal], [goal])
+        match steps:
+            case (Words(relations),) if order:
+                self._words(goal, order, relations, support)
+                return _unfixed(support, varied)
+            case (Expand(), *_):
+                goal = taylor(goal, *order) if order else self.expanded(goal)
+            case _:
+                raise Rejected("a proof must begin by expanding its goal")
         for step in steps[1:]:
             if not goal:
                 raise Rejected("there are steps after the goal has become 0")
-            before, goal = goal, self.step(goal, step, used)
+            before, goal = goal, self.step(goal, step, support)
             if goal is before:
                 raise Rejected("a step changes nothing")
             if isinstance(step, Multiply):
                 varied |= free_in([step.factor])
         if goal:
             raise Rejected(f"the steps leave {len(goal.terms)} term(s) of the goal, and not 0")
-        return _unfixed(used, varied)
+        return _unfixed(support, varied)
 
     def expanded(self, term: Point) -> Point:
         return self._expansion.of(evaluated(term))
 
-    def step(self, goal: Point, step: Step, used: Used) -> Point:
-        """The goal after `step`. The assumptions that it needs are added to `used`."""
+    def _congruence(self, goal: Point, steps: Steps) -> Support:
+        inner, layers = layers_of(goal)
+        if all(layer.values is not None for layer in layers) or steps[:1] != (Expand(),):
+            raise Rejected("the terms of the goal share no derivative")
+        support = _unfixed(self.proof(inner, steps), [n for layer in layers for n in layer.names])
+        for names, values, _ in reversed(layers):
+            if values is not None:
+                support = self._at(support, dict(zip(names, values, strict=True)), inner)
+        self.mention(support, goal)
+        if self.complex:
+            maps = [goal, *[f for f, _ in support.holomorphy]]
+            support.holomorphy |= paired(maps, [goal])
+        return support
+
+    def _words(
+        self, goal: Point, order: Order, cited: tuple[Assumption, ...], support: Support
+    ) -> None:
+        brackets = [
+            a for a in cited if a in self._assumptions and isinstance(a.lhs, Field) and not a.bound
+        ]
+        relations = self._relations(tuple([a for a in cited if a not in brackets]), support)
+        support.assumptions.update(brackets)
+        zeros = [evaluated(a.lhs - a.rhs) for a in brackets]
+        try:
+            coefficients = word_coefficients(evaluated(goal), *order, zeros)
+        except NoComposition:
+            raise Rejected("the goal is no sum of compositions of flows") from None
+        if not all(vanishes(relations.remainder(c)) for c in coefficients):
+            raise Rejected("a word of the series has a coefficient that is not 0")
+
+    def _relations(self, relations: tuple[Assumption, ...], support: Support) -> Relations:
+        if not all(r in self._assumptions and r.is_scalar for r in relations):
+            raise Rejected("a step cites what is no assumed relation between scalars")
+        support.assumptions.update(relations)
+        return Relations(relations)
+
+    def step(self, goal: Point, step: Step, support: Support | None = None) -> Point:
+        """The goal after `step`. What it rests on is added to `support`."""
+        support = support or Support()
         match step:
             case Rewrite(edits):
-                zeros = {edit.at: self._zero(edit.zeros, used) for edit in edits}
-                result, met = edited(goal, zeros)
-                if len(met) != len(edits):
-                    raise Rejected("a step rewrites a term that is not in the goal")
-                return self.expanded(result)
-            case Scalars(relations) if all(r in self._facts and r.is_scalar for r in relations):
-                used.update(relations)
-                return self.expanded(Relations(relations).reduced(goal))
-            case Multiply(factor) if factor:
-                return goal * factor  # type: ignore[no-any-return]
+                return self._rewritten(goal, edits, support)
+            case Scalars(relations):
+                return self._expanded(self._relations(relations, support).reduced(goal), support)
+            case Multiply(factor) if not vanishes(factor):
+                return goal * factor
             case Uniqueness(time, solution, unknown, rate, start, growth):
                 at_zero, residual = initial_value_problem(goal, time, solution, unknown, rate)
-                used |= _unfixed(self.proof(at_zero, start) | self.proof(residual, growth), {time})
+                self.mention(support, solution, rate)
+                # A need of this time holds for all times between it and 0, if it holds for it.
+                support.add(_unfixed(self.proof(at_zero, start), [time]))
+                support.add(_unfixed(self.proof(residual, growth), [time]))
                 return x_zero
         raise Rejected(f"a step of the kind {type(step).__name__} is not valid here")
 
-    def _zero(self, multiples: Iterable[Multiple], used: Used) -> Point:
-        parts = []
-        for multiple in multiples:
-            zero = self.expanded(self._difference(multiple.instance, used))
-            inside = placed(zero, multiple.path)
+    def _expanded(self, term: Point, support: Support) -> Point:
+        if self.complex:
+            support.holomorphy |= self._holomorphy.of(term)
+        return self.expanded(term)
+
+    def _rewritten(self, goal: Point, edits: tuple[Edit, ...], support: Support) -> Point:
+        zeros: dict[Point | None, Point] = {}
+        places: dict[Point, Needs] = {}
+        for edit in edits:
+            if is_slot(edit.at):
+                raise Rejected("a step rewrites what is no point")
+            zeros[edit.at], own = self._zero(edit)
+            place = goal if edit.at is None else edit.at
+            places[place] = places.get(place, frozenset()) | own.existence
+            support.add(own)
+        result, met = edited(goal, zeros)
+        if len(met) != len(edits):
+            raise Rejected("a step rewrites a term that is not in the goal")
+        support.existence |= self._existence.inside(goal, places)
+        return self._expanded(result, support)
+
+    def _zero(self, edit: Edit) -> tuple[Point, Support]:
+        parts, support = [], Support()
+        for multiple in edit.zeros:
+            difference, own = self._difference(multiple.instance)
+            inside = placed(self._expanded(difference, own), multiple.path)
             if inside is None:
                 raise Rejected("a path does not lead through directions and integrands")
+            needs = frozenset(own.existence)
+            for outer in reversed(multiple.path[:-1]):
+                needs = self._existence.swept(needs, outer)
+            own.existence |= needs
+            self.mention(own, *multiple.path[:1])
+            support.add(own)
             parts.append((inside, multiple.weight))
-        return PointSum.of(parts)  # type: ignore[no-any-return]
+        return PointSum.of(parts), support
 
-    def _difference(self, instance: Instance, used: Used) -> Point:
+    def _difference(self, instance: Instance) -> tuple[Point, Support]:
         if not isinstance(instance, FactInstance):
             lhs, rhs = sides(instance.law, instance.arguments)
-            return lhs - rhs  # type: ignore[no-any-return]
-        used |= self._established(instance.fact)
-        statement = statement_of(instance.fact)
+            self.mention(support := Support(), lhs, rhs, *instance.arguments)
+            return lhs - rhs, support
+        statement, steps = statement_of(instance.fact), instance.derivatives
         names = statement.variables
         if statement.is_scalar or len(instance.values) != len(names):
             raise Rejected(f"the values given do not fit {statement}")
-        if any(variable not in names for variable, _ in instance.derivatives):
+        if any(
+            name not in names or (v is None) != isinstance(name, TimeVariable) for name, v in steps
+        ):
             raise Rejected(f"{statement} is differentiated in a name that it holds fixed")
         values = {n: like(n, instance.values[at], "a fact", at) for at, n in enumerate(names)}
-        return instance_of(statement.lhs - statement.rhs, values, list(instance.derivatives))
+        if statement.order:
+            time, order = statement.order
+            if values[time] != 0 or sum(name is time for name, _ in steps) >= order:
+                raise Rejected(f"{statement} tells only the lower derivatives at {time} = 0")
+        zero = statement.lhs - statement.rhs
+        support = self._at(self._established(instance.fact), values, zero)
+        self.mention(support, *values.values(), *[v for _, v in steps if v is not None])
+        return instance_of(zero, values, steps), support
 
-    def _established(self, fact: Fact) -> Used:
+    def _at(self, support: Support, values: Mapping[Symbol, Value], zero: Point) -> Support:
+        """What an instance of `zero` rests on."""
+        found = Support(set(support.assumptions))
+        found.existence |= self._existence.at(frozenset(support.existence), values)
+        if self.complex:
+            found.holomorphy |= self._holomorphy.at(frozenset(support.holomorphy), values, zero)
+            # What holds for all real values of a weight holds for complex ones by continuation.
+            weights = [value for name, value in values.items() if isinstance(name, WeightVariable)]
+            found.holomorphy |= paired([zero, *values.values()], weights)
+        return found
+
+    def _established(self, fact: Fact) -> Support:
         if fact not in self._facts:
-            if not isinstance(fact, Lemma):
-                raise Rejected(f"{fact} is not an assumption of the claim")
             statement = statement_of(fact)
-            used = self.proof(statement.lhs - statement.rhs, fact.steps)
-            self._facts[fact] = _unfixed(used, statement.variables)
+            if isinstance(fact, Lemma):
+                proof = self.proof(statement.lhs - statement.rhs, fact.steps, statement.order)
+                support = _unfixed(proof, statement.variables)
+            elif fact in self._assumptions:
+                support = Support({fact})
+            else:
+                raise Rejected(f"{fact} is not an assumption of the claim")
+            self.mention(support, statement.lhs, statement.rhs)
+            self._facts[fact] = support
         return self._facts[fact]
 
 
-def _unfixed(used: Used, varied: Iterable[Any]) -> Used:
+def _unfixed(support: Support, varied: Iterable[Symbol]) -> Support:
     for name in sorted(varied, key=str):
-        if any(name in assumption.fixed for assumption in used):
+        if any(name in assumption.fixed for assumption in support.assumptions):
             raise Rejected(f"{name} is varied, but an assumption holds at one value of it only")
-    return used
+    return support

@@ -3,16 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from dataclasses import dataclass, replace
+from typing import TypeAlias
 
-from flowsegg.terms import Assumption, Point, PointVariable, Symbol, TimeVariable, Weight
+from flowsegg.terms import (
+    Assumption,
+    Claim,
+    Derivative,
+    Field,
+    FieldSymbol,
+    LinearSymbol,
+    Point,
+    PointVariable,
+    Substitution,
+    TimeVariable,
+    Value,
+    Weight,
+    applied,
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Lemma:
     statement: Assumption
     steps: Steps
+    # The name of the earlier claim that this is, if it is one.
+    name: str = ""
 
 
 Fact: TypeAlias = Assumption | Lemma
@@ -23,7 +39,7 @@ class LawInstance:
     """A law of `flowsegg.kernel.laws`, at these arguments."""
 
     law: str
-    arguments: tuple[Any, ...]
+    arguments: tuple[Value, ...]
 
 
 @dataclass(frozen=True)
@@ -31,8 +47,8 @@ class FactInstance:
     """A fact, differentiated along (variable, direction) pairs, at values of its variables."""
 
     fact: Fact
-    values: tuple[Any, ...] = ()
-    derivatives: tuple[tuple[Symbol, Point | None], ...] = ()
+    values: tuple[Value, ...] = ()
+    derivatives: tuple[Derivative, ...] = ()
 
 
 Instance: TypeAlias = LawInstance | FactInstance
@@ -78,6 +94,16 @@ class Expand:
 
 
 @dataclass(frozen=True)
+class Words:
+    """The whole proof of a claim with O(tᵖ): its series of words is 0.
+
+    The `relations` are between scalars, or between sums of commutators.
+    """
+
+    relations: tuple[Assumption, ...] = ()
+
+
+@dataclass(frozen=True)
 class Rewrite:
     """Make these edits at once, and expand."""
 
@@ -114,7 +140,37 @@ class Uniqueness:
     growth: Steps
 
 
-Step: TypeAlias = Exact | Congruence | Expand | Rewrite | Scalars | Multiply | Uniqueness
+@dataclass(frozen=True)
+class Linearity:
+    """The first step, if any: each of these fields is linear, by its proof of `statement`.
+
+    The other steps prove `applied_to(claim)`, and cite the assumptions of that.
+    """
+
+    proofs: tuple[tuple[FieldSymbol, Steps], ...]
+
+    @staticmethod
+    def statement(field: Field) -> Assumption:
+        x, v = PointVariable("%u0"), PointVariable("%u1")
+        return Assumption(applied(field, x, [v]), applied(field, v), (x, v))
+
+    def applied_to(self, claim: Claim) -> Claim:
+        """`claim` between points, with linear fields of the same names for these."""
+        names = tuple([field for field, _ in self.proofs])
+        values = tuple([LinearSymbol(field.name) for field in names])
+
+        def changed(side: Point) -> Point:
+            return side if side.free.isdisjoint(names) else Substitution(side, names, values)
+
+        facts = [a if a.fixed.isdisjoint(names) else a.pointwise() for a in claim.assumptions]
+        assumptions = [replace(a, lhs=changed(a.lhs), rhs=changed(a.rhs)) for a in facts]
+        lhs, rhs = map(changed, claim.sides())
+        return Claim(lhs, rhs, tuple(assumptions), claim.order, claim.name)
+
+
+Step: TypeAlias = (
+    Linearity | Exact | Congruence | Expand | Words | Rewrite | Scalars | Multiply | Uniqueness
+)
 Steps: TypeAlias = tuple[Step, ...]
 
 

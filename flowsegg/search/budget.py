@@ -1,7 +1,8 @@
 """How much time and space one statement may take."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from flowsegg.errors import Stopped
@@ -12,6 +13,10 @@ class LimitReached(Stopped):
     """The search had to stop. The message says at which limit."""
 
 
+class Spent(Exception):
+    """One attempt has used its share of the rows. The search goes on with another."""
+
+
 @dataclass
 class Budget:
     seconds: float = DEFAULT_TIMEOUT
@@ -19,6 +24,17 @@ class Budget:
     rows_spent: int = 0
     started: float = field(default_factory=time.monotonic)
     interruptions: list[tuple[int, Callable[[], None]]] = field(default_factory=list)
+    _share_ends: float = float("inf")
+
+    @contextmanager
+    def allowing(self, rows: int) -> Iterator[None]:
+        """Raise `Spent` in the block once it has made this many rows."""
+        outer = self._share_ends
+        self._share_ends = min(outer, self.rows_spent + rows)
+        try:
+            yield
+        finally:
+            self._share_ends = outer
 
     def interrupt(self, rows: int, action: Callable[[], None]) -> None:
         """Call `action` once, after `rows` more rows, or when half of the time has gone.
@@ -34,6 +50,8 @@ class Budget:
         for due in [i for i in self.interruptions if is_late or i[0] < rows + self.rows_spent]:
             self.interruptions.remove(due)
             due[1]()
+        if rows + self.rows_spent > self._share_ends:
+            raise Spent
         if rows > self.max_rows:
             raise LimitReached(f"the e-graph passed the size limit of {self.max_rows:,} rows")
 

@@ -1,54 +1,117 @@
 """All that is known under one set of assumptions, and the normal forms that it gives."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from flowsegg.algebra.positions import linear_paths
-from flowsegg.kernel.steps import Fact, Multiply, Step, Steps
+from flowsegg.kernel.steps import Fact, FactInstance, Lemma, Multiply, Step, Steps, statement_of
 from flowsegg.search.egraph.saturation import Saturation
+from flowsegg.search.solver.consequences import coefficients, restated
 from flowsegg.search.solver.facts import Facts
 from flowsegg.search.solver.ordering import Ordering
 from flowsegg.search.solver.rewriting import Rewriting, subtracted
 from flowsegg.search.tactics.integration import Integration, Zeros
-from flowsegg.terms import HAS_INTEGRAL, Assumption, Expr, Point, free_in
+from flowsegg.terms import HAS_INTEGRAL, Assumption, Point, Symbol, Weight, free_in
 
 _MOST_ROUNDS = 40
 _MOST_MULTIPLICATIONS = 12
+# Of an assumption with an order, all the coefficients are used, up to this many.
+_MOST_COEFFICIENTS = 9
+
+
+class Strategy(NamedTuple):
+    """Choices that change what is found, and never what is true."""
+
+    # Points that an equation is to be solved for.
+    defined: frozenset[Symbol] = frozenset()
+    # A fact for all times is also used by its Taylor coefficients below this degree.
+    degree: int = 0
+    large_times: bool = False
+
+
+_PLAIN = Strategy()
 
 
 class Theory:
-    def __init__(self, assumptions: Sequence[Assumption], saturation: Saturation) -> None:
-        self.assumptions, self.saturation = tuple(assumptions), saturation
-        self.rewriting = Rewriting(saturation, [a for a in assumptions if a.is_scalar])
-        self._ordering = Ordering()
-        self.facts = Facts(self.rewriting, self._ordering)
-        self.learn([a for a in assumptions if not a.is_scalar])
+    def __init__(
+        self, assumptions: Sequence[Assumption], saturation: Saturation, strategy: Strategy = _PLAIN
+    ) -> None:
+        self.assumptions, self.saturation, self.strategy = tuple(assumptions), saturation, strategy
+        self.ordering = Ordering(strategy.defined)
+        relations = [a for a in assumptions if a.is_scalar]
+        self.rewriting = Rewriting(saturation, self.ordering, relations)
+        self.facts = Facts(self.rewriting, strategy.large_times)
+        # Lemmas for the weaker theories too, each with the assumptions that it rests on.
+        self._inherited: list[tuple[FactInstance, tuple[Assumption, ...]]] = []
         self._weaker: dict[tuple[Assumption, ...], Theory] = {self.assumptions: self}
+        facts = [a for a in assumptions if not a.is_scalar]
+        self.learn([a for a in facts if not a.order])
+        self._learn_coefficients(facts)
 
     def learn(self, facts: Sequence[Fact]) -> None:
         self.facts.add(facts)
         # The derivatives that it has collected may have other normal forms now.
         self._integration = Integration(
-            self.rewriting.laws, self._ordering, self.normal_forms, bool(self.facts)
+            self.saturation, self.ordering, self.normal_forms, bool(self.facts)
         )
 
-    def varying(self, names: frozenset[Expr]) -> "Theory":
+    def _learn_coefficients(self, facts: Sequence[Fact]) -> None:
+        """Lowest degrees first, since they simplify the higher ones."""
+        degrees = [
+            self.strategy.degree or _MOST_COEFFICIENTS * bool(statement_of(f).order) for f in facts
+        ]
+        instances = [
+            i for fact, n in zip(facts, degrees, strict=True) for i in coefficients(fact, n)
+        ]
+        for instance in sorted(instances, key=lambda instance: len(instance.derivatives)):
+            self._learn_instance(instance)
+
+    def _learn_instance(self, instance: FactInstance) -> Lemma | None:
+        if lemma := restated(instance, self.saturation, self.reduced):
+            self.learn([lemma])
+        return lemma
+
+    def inherit(self, instance: FactInstance, used: tuple[Assumption, ...]) -> bool:
+        """Use an instance of an earlier claim, and tell whether it says anything new."""
+        self._inherited.append((instance, used))
+        self._weaker = {self.assumptions: self}
+        if not statement_of(instance.fact).order:
+            return self._learn_instance(instance) is not None
+        found = coefficients(instance.fact, self.strategy.degree)
+        pairs = [(i, zip(instance.values, i.values, strict=True)) for i in found]
+        special = [
+            FactInstance(i.fact, tuple([w if w == 0 else v for v, w in both]), i.derivatives)
+            for i, both in pairs
+        ]
+        return any([self._learn_instance(each) for each in special])  # noqa: C419
+
+    def varying(self, names: frozenset[Symbol]) -> "Theory":
         """The theory of those assumptions that leave `names` free to vary."""
         kept = unfixed(self.assumptions, names)
         if kept not in self._weaker:
-            self._weaker[kept] = Theory(kept, self.saturation)
+            self._weaker[kept] = weaker = Theory(kept, self.saturation, self.strategy)
+            for instance, used in self._inherited:
+                if set(used) <= set(kept):
+                    weaker.inherit(instance, used)
         return self._weaker[kept]
+
+    def leaves_free(self, weight: Weight) -> bool:
+        """Whether no assumption fixes a name of `weight`, so that it may multiply a goal."""
+        return unfixed(self.assumptions, free_in([weight])) == self.assumptions
 
     def normal_forms(self, terms: Sequence[Point]) -> list[Point]:
         """Any points, worked out, expanded, and reduced by the laws and the facts."""
         return self.reduced(self.saturation.expanded(terms))[0]
 
-    def reduced(self, terms: Sequence[Point]) -> tuple[list[Point], list[Steps]]:
+    def reduced(
+        self, terms: Sequence[Point], weighted: bool = True
+    ) -> tuple[list[Point], list[Steps]]:
         """The same for expanded points, with the steps."""
-        forms, steps = self.rewriting.normal(terms)
+        forms, steps = self.rewriting.normal(terms, weighted)
         for _ in range(_MOST_ROUNDS):
             before = forms
             if self.facts.instantiate(forms):
-                forms, more = self.rewriting.normal(forms)
+                forms, more = self.rewriting.normal(forms, weighted)
                 steps = [old + new for old, new in zip(steps, more, strict=True)]
             if forms == before:
                 break
@@ -94,15 +157,12 @@ class Theory:
         for _ in range(_MOST_MULTIPLICATIONS if weighted else 0):
             atoms = (path[-1] for term, _ in goal.terms for path in linear_paths(term))
             factors = (zero.weight_of(atom) for atom in atoms for zero in weighted.get(atom, ()))
-            free = (
-                f for f in factors if unfixed(self.assumptions, free_in([f])) == self.assumptions
-            )
-            if (factor := next(free, None)) is None:
+            if (factor := next(filter(self.leaves_free, factors), None)) is None:
                 break
             (goal,), (more,) = self.reduced([goal * factor])
             steps += [Multiply(factor), *more]
         return goal, tuple(steps)
 
 
-def unfixed(assumptions: Sequence[Assumption], names: frozenset[Expr]) -> tuple[Assumption, ...]:
+def unfixed(assumptions: Sequence[Assumption], names: frozenset[Symbol]) -> tuple[Assumption, ...]:
     return tuple(a for a in assumptions if a.fixed.isdisjoint(names))

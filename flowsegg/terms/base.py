@@ -22,6 +22,7 @@ HAS_INTEGRAL = 8
 HAS_LINEAR = 16  # a field that is declared linear
 NONLINEAR = 32  # of a map: not linear by its form; on a point it means nothing
 HAS_IMPLICIT = 64
+HAS_BILINEAR = 128
 
 # Filled by `flowsegg.language.printing`, which imports the terms and so cannot be imported by them.
 PRINTERS: dict[str, Callable[[object], str]] = {}

@@ -7,14 +7,17 @@ from typing import TYPE_CHECKING, ClassVar, overload
 
 from flowsegg.errors import KindError
 from flowsegg.terms.base import (
+    HAS_BILINEAR,
     HAS_FLOW,
     HAS_IMPLICIT,
     HAS_LINEAR,
     NONLINEAR,
     PENDING,
     UNEXPANDED,
+    Expr,
     Node,
     Symbol,
+    subterms,
 )
 from flowsegg.terms.kinds import expect, expect_order, expect_points, expect_time
 from flowsegg.terms.linear import HAVE_POWERS, Linear, Sum, Zero, describe
@@ -253,6 +256,9 @@ class Bilinear(Symbol, Map):
     is_basic = True
     acts_linearly = False
 
+    def _own_flags(self) -> int:
+        return HAS_BILINEAR
+
     def __call__(self, *points: Point | int) -> Point:
         if len(points) != 2:
             raise KindError(f"{self} is bilinear and takes two points, not {len(points)}")
@@ -269,9 +275,26 @@ class Slot(Node, Map):
     acts_linearly = False
     position: int
 
+    def _own_flags(self) -> int:
+        return HAS_BILINEAR
+
 
 def is_slot(term: object) -> bool:
     return isinstance(term, Apply) and isinstance(term.head, Slot)
+
+
+def has_stray_slots(term: Expr) -> bool:
+    """Whether a `Slot` or a `Bilinear` is applied in `term` in any other way than as m(v, w)."""
+    for part in subterms([term], lambda part: part.flags & HAS_BILINEAR):
+        if isinstance(part, Apply) and isinstance(part.head, Bilinear):
+            heads = {v.head for v in part.directions if isinstance(v, Apply)}
+            if part.base or len(part.directions) != 2 or heads != {Slot(0), Slot(1)}:
+                return True
+        elif any(map(is_slot, part.children)):
+            return True
+        if isinstance(part, Apply) and is_slot(part) and (part.base or len(part.directions) != 1):
+            return True
+    return is_slot(term)
 
 
 def bilinear_arguments(term: Apply) -> tuple[Point, Point]:

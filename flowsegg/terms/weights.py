@@ -6,6 +6,7 @@ import math
 import numbers
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, Self, TypeAlias, TypeGuard
 
 from flowsegg.errors import InputError, KindError, LimitError
@@ -227,15 +228,20 @@ def _has_powers_of_roots(monomial: Monomial) -> bool:
 def _with_roots_merged(coefficients: Mapping[Monomial, Number]) -> Polynomial:
     total: dict[Monomial, Number] = {}
     for monomial, c in coefficients.items():
-        exponents: dict[Weight, Fraction] = {}
-        for v, n in monomial:
-            if isinstance(v, Root):
-                exponents[v.radicand] = exponents.get(v.radicand, 0) + v.exponent * n
-        rest = tuple([pair for pair in monomial if type(pair[0]) is not Root])
-        for part, d in monomials(_product_of_powers(exponents.items())).items():
-            merged = multiply_monomials(part, rest)
+        cut = sum([type(v) is Root for v, _ in monomial])
+        for roots, d in _merged(monomial[:cut]).items():
+            merged = roots + monomial[cut:]
             total[merged] = total.get(merged, 0) + c * d
     return polynomial(total)
+
+
+@lru_cache(maxsize=4096)
+def _merged(roots: Monomial) -> dict[Monomial, Number]:
+    exponents: dict[Weight, Fraction] = {}
+    for v, n in roots:
+        assert isinstance(v, Root)
+        exponents[v.radicand] = exponents.get(v.radicand, 0) + v.exponent * n
+    return monomials(_product_of_powers(exponents.items()))
 
 
 def _product_of_powers(powers: Iterable[tuple[Weight, Fraction]]) -> Weight:

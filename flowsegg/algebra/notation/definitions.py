@@ -32,6 +32,7 @@ from flowsegg.terms import (
     TimeDerivative,
     Use,
     applied,
+    free_in,
     fresh,
     rewriter,
     subterms,
@@ -115,7 +116,8 @@ class Unknown:
     def misused(self) -> InputError:
         return InputError(
             f"{self.name} is being defined, so it can only stand as {self.use}: with its own "
-            "parameters, and outside any derivative, integral or substitution in them"
+            "parameters, and outside any derivative, integral or substitution in a name that it "
+            "depends on"
         )
 
 
@@ -134,14 +136,19 @@ def _mark(parameter: Symbol, x: PointVariable) -> Point:
 
 
 @deep
-def implicit_definitions(unknowns: Sequence[Unknown], bodies: Sequence[object]) -> list[Any]:
-    """The solutions of `unknown = body`, for small times, each as `define` gives it."""
+def implicit_definitions(
+    unknowns: Sequence[Unknown], bodies: Sequence[object], *, checked: bool = True
+) -> list[Any]:
+    """The solutions of `unknown = body`, for small times, each as `define` gives it.
+
+    Unless `checked`, the caller has seen to it that the unknowns drop out at t = 0.
+    """
     sides = [expect(Point, body, "an implicit definition", 0) for body in bodies]
     variables: list[PointVariable] = []
     for _ in unknowns:
         variables.append(fresh(PointVariable, {*subterms(sides), *variables}))
-    sides = [_in_variables(side, unknowns, variables) for side in sides]
-    for side in sides:
+    sides = [_in_variables(side, unknowns, variables, free_in(sides)) for side in sides]
+    for side in sides if checked else ():
         for unknown, y in zip(unknowns, variables, strict=True):
             if not drops_out(side, y):
                 raise InputError(
@@ -159,14 +166,18 @@ def implicit_definitions(unknowns: Sequence[Unknown], bodies: Sequence[object]) 
 
 
 def _in_variables(
-    side: Point, unknowns: Sequence[Unknown], variables: list[PointVariable]
+    side: Point,
+    unknowns: Sequence[Unknown],
+    variables: list[PointVariable],
+    held: frozenset[Symbol],
 ) -> Point:
+    """`side` with variables for the unknowns, which depend on all the names `held`."""
     pairs = list(zip(unknowns, variables, strict=True))
     uses: dict[Expr, Point] = {form: y for u, y in pairs for form in (u.use, evaluated(u.use))}
     side = rewriter(uses.get)(side)
     for unknown, y in pairs:
         inside = [term for term in subterms([side]) if y in term.free]
-        is_varied = any(not set(_varied(term, y)).isdisjoint(unknown.parameters) for term in inside)
+        is_varied = any(not held.isdisjoint(_varied(term, y)) for term in inside)
         if is_varied or unknown.marker in side.free:
             raise unknown.misused()
     return side

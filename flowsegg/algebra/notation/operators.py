@@ -34,7 +34,7 @@ from flowsegg.terms import (
 )
 from flowsegg.terms.base import brief
 from flowsegg.terms.kinds import expect, expect_order, expect_time
-from flowsegg.terms.weights import is_weight
+from flowsegg.terms.weights import is_weight, monomials
 
 
 def D(field: Field) -> Operator:
@@ -71,7 +71,7 @@ def exp(time: object, generator: object = None) -> Field | Operator:
     if isinstance(time, Operator):
         raise KindError("the exponential of a Lie operator is written exp(t, D(A))", 0)
     flow = Flow(*_exponent(time, "exp", 0))
-    return formula(lambda x: applied(flow, x_zero, [x]), flow.free)
+    return formula(lambda x: applied(flow, x_zero, [x]) if flow.field else x, flow.free)
 
 
 def _exponent(value: object, owner: str, position: int) -> tuple[Field, Weight]:
@@ -91,7 +91,9 @@ def _exponent(value: object, owner: str, position: int) -> tuple[Field, Weight]:
     if len(set(field.weights)) == 1:
         return FieldSum.of([(part, 1) for part in field.summands]), field.weights[0]
     time, rest = primitive(FieldSum.of(field.terms), numbers="kept")
-    return rest, time
+    # The common factor is monic, which may have turned all the signs.
+    balance = sum([1 if c > 0 else -1 for _, w in rest.terms for c in monomials(w).values()])
+    return (rest, time) if balance >= 0 else (-rest, -time)
 
 
 @deep
@@ -106,8 +108,8 @@ def phi(k: int, field: Field) -> Field:
     True
     """
     k, (generator, time) = expect_order(k, "phi", 0), _exponent(field, "phi", 1)
-    if not k:
-        return exp(field)
+    if not k or not generator:
+        return exp(field) / factorial(k)
     s = fresh(TimeVariable, field.free)
     flow = Flow(generator, time * (1 - s))
 

@@ -1,8 +1,10 @@
 """From a claim to its verdict: search, then check the proof or look for a counterexample."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from fractions import Fraction
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from flowsegg.algebra.lie import readable
@@ -10,15 +12,30 @@ from flowsegg.api.results import SHOWN_CHARACTERS, Result, Verdict
 from flowsegg.errors import LimitError, Stopped
 from flowsegg.explanation.pruning import with_needed_relations
 from flowsegg.explanation.summary import laws_in
+from flowsegg.forms.smallest import named_residual, smallest_form
 from flowsegg.kernel.calculus.scalars import Relations
 from flowsegg.kernel.laws import Rejected
 from flowsegg.kernel.replay import replay
-from flowsegg.kernel.steps import Steps
+from flowsegg.kernel.steps import Expand, Steps
+from flowsegg.kernel.theorem import Theorem
 from flowsegg.language.printing import abridged, size
+from flowsegg.language.provisos import sentences
 from flowsegg.search.budget import Budget
+from flowsegg.search.lemmas import Earlier
 from flowsegg.search.prover import Search
-from flowsegg.terms import PENDING, UNEXPANDED, Claim, Point, PointSum, TimeVariable
-from flowsegg.terms.weights import powers_of
+from flowsegg.terms import (
+    PENDING,
+    UNEXPANDED,
+    Claim,
+    Expr,
+    Number,
+    Point,
+    PointSum,
+    Polynomial,
+    TimeVariable,
+    subterms,
+)
+from flowsegg.terms.weights import monomials, powers_of
 
 if TYPE_CHECKING:
     from flowsegg.counterexample import Counterexample, Effort
@@ -27,6 +44,11 @@ if TYPE_CHECKING:
 _DIRECT_ROWS = 300_000
 _DEEPER_ROWS = 60_000
 _MOST_RESIDUAL_TERMS = 2000
+_ROUNDED_DIGITS = 5
+_ROUNDING = (
+    "what is left is of the size of the rounding in the claim's decimals, which are taken as "
+    "exact; give the weights as roots or by a relation, or use Splitting"
+)
 
 
 class _Refuted(Exception):
@@ -36,8 +58,16 @@ class _Refuted(Exception):
 
 class Decision:
     def __init__(
-        self, claim: Claim, budget: Budget, tell: Callable[[Result], None] = lambda _: None
+        self,
+        claim: Claim,
+        budget: Budget,
+        tell: Callable[[Result], None] = lambda _: None,
+        earlier: Callable[[], Sequence[Result]] = tuple,
     ) -> None:
+        """`earlier` gives the proved results that may serve as lemmas, if they are needed."""
+        self._earlier = cache(
+            lambda: [Earlier(r.claim, r._steps, r.assumptions) for r in earlier() if r]
+        )
         self._claim, self._budget, self._tell = claim, budget, tell
         self._search = Search(claim, budget)
         self._efforts: set[str] = set()
@@ -57,12 +87,10 @@ class Decision:
                 return self._checked(steps)
             self._doubt("full")
         except _Refuted as refuted:
-            return replace(
-                self._open(""), verdict=Verdict.REFUTED, counterexample=refuted.counterexample
-            )
+            return self._refuted(refuted.counterexample)
         except Stopped as limit:
             return self._open(str(limit))
-        return self._open("the rules saturated, and no counterexample was found")
+        return self._named(self._open("the rules saturated, and no counterexample was found"))
 
     def _steps(self) -> Steps | None:
         budget, quick, full = (
@@ -76,8 +104,10 @@ class Decision:
         if steps is None:
             self._tell(self._open(""))
             quick()
+            if self._search.failing_order:
+                full()
             budget.interrupt(_DEEPER_ROWS, full)
-            steps = self._search.deeper()
+            steps = self._search.deeper(self._earlier)
         return steps
 
     def _doubt(self, effort: "Effort") -> None:
@@ -87,26 +117,52 @@ class Decision:
         if effort not in self._efforts:
             self._efforts.add(effort)
             self._budget.check_time()
-            found = refute(self._claim, effort=effort, check=self._budget.check_time)
+            claim, lower = self._claim, self._search.failing_order
+            if claim.order and lower and all(a.is_scalar for a in claim.assumptions):
+                claim = replace(claim, order=(claim.order[0], lower))
+            found = refute(claim, effort=effort, check=self._budget.check_time)
             if found is not None:
                 raise _Refuted(found)
 
     def _checked(self, steps: Steps) -> Result:
         try:
             steps = with_needed_relations(self._claim, steps)
-            used = replay(self._claim, steps)
+            theorem = replay(self._claim, steps)
         except Rejected as error:
             reason = f"the checker rejected the proof ({error}); this is a bug in flowsegg"
             return Result(self._claim, Verdict.UNKNOWN, reason=reason)
+        self._budget.interruptions.clear()
+        if effort := _effort_for_doubts(theorem):
+            with suppress(Stopped):
+                self._doubt(effort)
         laws = (*self._search.routine_laws, *laws_in(steps))
-        form = self._search.smallest_form
-        return Result(
+        result = Result(
             self._claim,
             Verdict.PROVED,
-            form=_tidy(form),
-            laws=tuple(dict.fromkeys(laws)) or (() if used else ("collecting like terms",)),
-            assumptions=used,
+            form=_tidy(self._search.smallest_form),
+            laws=tuple(dict.fromkeys(laws))
+            or (() if theorem.assumptions else ("collecting like terms",)),
+            assumptions=theorem.assumptions,
+            provided=sentences(theorem.provisos),
             _steps=steps,
+        )
+        # The verdict is safe from here on, however long the smallest form takes.
+        self._tell(result)
+        return replace(result, smallest=smallest_form(self._claim, result.form, self._budget))
+
+    def _refuted(self, counterexample: "Counterexample") -> Result:
+        result = replace(self._open(""), verdict=Verdict.REFUTED, counterexample=counterexample)
+        if result.residual is not None and _is_of_rounding_size(self._claim, result.residual):
+            result = replace(result, note=_ROUNDING)
+        self._tell(result)
+        return self._named(result)
+
+    def _named(self, result: Result) -> Result:
+        if result.residual is None:
+            return result
+        self._budget.interruptions.clear()
+        return replace(
+            result, named_residual=named_residual(self._claim, result.residual, self._budget)
         )
 
     def _open(self, reason: str) -> Result:
@@ -121,6 +177,42 @@ class Decision:
         return replace(result, residual=_tidy(residual))
 
 
+def _effort_for_doubts(theorem: Theorem) -> "Effort | None":
+    """A counterexample is worth more than a proof with a proviso. How hard should one look?"""
+    existence = {proviso for proviso in theorem.provisos if proviso.kind != "holomorphic"}
+    facts = [a.pointwise() for a in theorem.assumptions if not a.is_scalar]
+    if not existence or not facts:
+        # The search has holomorphic fields only; and cut off, any field has a flow for ever.
+        return None
+    sides = [*theorem.claim.sides(), *[side for a in facts for side in (a.lhs, a.rhs)]]
+    stated = PointSum.of([(side, 2**at) for at, side in enumerate(sides)])
+    own = replay(Claim(stated, stated, theorem.claim.assumptions), (Expand(),)).provisos
+    return "quick" if existence <= own else "full"
+
+
+def _is_of_rounding_size(claim: Claim, residual: Point) -> bool:
+    """Whether the claim has a long decimal, and `residual` is not far above its last digit."""
+
+    def numbers(terms: Sequence[Expr]) -> list[Number]:
+        parts = [part for term in subterms(terms) for part in term.parts]
+        weights = [w for part in parts for w in (part if isinstance(part, tuple) else [part])]
+        return [
+            c
+            for w in weights
+            if isinstance(w, Fraction | Polynomial)
+            for c in monomials(w).values()
+        ]
+
+    decimals = [
+        c.denominator
+        for c in numbers([claim.lhs, claim.rhs])
+        if 10 ** c.denominator.bit_length() % c.denominator == 0
+    ]
+    finest = max(decimals, default=1)
+    left = [abs(Fraction(c)) for _, weight in residual.terms for c in monomials(weight).values()]
+    return finest >= 10**_ROUNDED_DIGITS and max(left) <= Fraction(1000, min(finest, 10**15))
+
+
 def _tidy(term: Point) -> Point:
     """With commutators folded, where the term is expanded and that does not lengthen it."""
     if term.flags & (PENDING | UNEXPANDED) or len(term.terms) > _MOST_RESIDUAL_TERMS:
@@ -131,4 +223,4 @@ def _tidy(term: Point) -> Point:
 def _leading_term(series: Point, time: TimeVariable) -> Point:
     parts = [(atom, powers_of(weight, time)) for atom, weight in series.terms]
     lowest = min([min(powers) for _, powers in parts])
-    return PointSum.of([(atom, powers.get(lowest, 0) * time**lowest) for atom, powers in parts])  # type: ignore[no-any-return]
+    return PointSum.of([(atom, powers.get(lowest, 0) * time**lowest) for atom, powers in parts])

@@ -56,7 +56,7 @@ def edited(goal: Point, zeros: Mapping[Point | None, Point]) -> tuple[Point, set
         return term.map(lambda part: Formula.assemble(at, visit(value)) if part is field else part)
 
     visit = rewriter(rule)
-    return visit(goal) - zeros.get(None, 0), met
+    return (visit(goal) if len(zeros) > len(met) else goal) - zeros.get(None, 0), met
 
 
 def placed(term: Point, path: Sequence[Point]) -> Point | None:

@@ -1,12 +1,12 @@
 """Weights modulo assumed relations between scalars, and modulo those that hold between roots."""
 
 from collections.abc import Iterable
-from functools import reduce
 from math import lcm
 from typing import Any
 
 from flowsegg.terms import Assumption, Monomial, Point, Polynomial, Root, Weight, rewriter
 from flowsegg.terms.algebraic import is_zero, minimal_polynomial
+from flowsegg.terms.exponents import Exponents
 from flowsegg.terms.weights import (
     Indeterminate,
     constants_of,
@@ -26,7 +26,8 @@ class IntegerRing:
     def __init__(self, weights: Iterable[Weight]) -> None:
         import flint
 
-        self.variables: list[Indeterminate] = indeterminates(weights)[::-1]
+        self.exponents = Exponents(weights, descending=True)
+        self.variables = self.exponents.generators
         self.context = flint.fmpz_mpoly_ctx.get(("x", max(len(self.variables), 1)), "deglex")
 
     def element(self, weight: Weight) -> Any:
@@ -34,10 +35,7 @@ class IntegerRing:
         terms = monomials(weight)
         scale = lcm(*[c.denominator for c in terms.values()])
         return self.context.from_dict(
-            {
-                tuple([dict(m).get(v, 0) for v in self.variables] or [0]): int(c * scale)
-                for m, c in terms.items()
-            }
+            {self.exponents.of(m) or (0,): int(c * scale) for m, c in terms.items()}
         )
 
     def square_free(self, weight: Weight) -> Any:
@@ -48,11 +46,8 @@ class IntegerRing:
         return product
 
     def weight(self, element: Any) -> Weight:
-        terms = {}
-        for exponents, c in element.to_dict().items():
-            powers = [(v, int(n)) for v, n in zip(self.variables, exponents, strict=False) if n]
-            terms[tuple(powers[::-1])] = int(c)
-        return plain(polynomial(terms))
+        terms = element.to_dict().items()
+        return plain(polynomial({self.exponents.monomial(powers): int(c) for powers, c in terms}))
 
 
 def from_constants(parts: Iterable[tuple[Monomial, Weight]]) -> Weight:
@@ -99,12 +94,16 @@ class Relations:
     """A Gröbner basis of the relations, which gives each weight one remainder."""
 
     def __init__(self, relations: Iterable[Assumption]) -> None:
+        zeros = [zero for relation in relations if (zero := relation.lhs - relation.rhs)]
+        self.variables: list[Indeterminate] = []
+        self._basis: list[Weight] = []
+        if not zeros:
+            return
         import flint
 
-        zeros = [zero for relation in relations if (zero := relation.lhs - relation.rhs)]
         ring = IntegerRing(zeros)
         vector: Any = flint.fmpz_mpoly_vec([ring.square_free(z) for z in zeros], ring.context)
-        basis = [ring.weight(element) for element in (vector.buchberger_naive() if zeros else [])]
+        basis = [ring.weight(element) for element in vector.buchberger_naive()]
         self.variables = ring.variables
         self._basis = [weight for element in basis if (weight := _spelt_alike(element, []))]
 
@@ -151,12 +150,3 @@ def _spelt_alike(weight: Weight, met: list[Weight]) -> Weight:
         return constant
 
     return from_constants([(m, spelt(c)) for m, c in constants_of(weight).items()])
-
-
-class Ring(IntegerRing):
-    integral = IntegerRing.element
-
-
-def common_divisor(weights: list[Weight]) -> Weight:
-    ring = Ring(weights)
-    return ring.weight(reduce(lambda a, b: a.gcd(b), map(ring.integral, weights)))

@@ -1,5 +1,6 @@
 """The one place that talks to egglog: loading rules and rows, running phases, reading tables."""
 
+import os
 import sys
 import tempfile
 import threading
@@ -52,6 +53,20 @@ def rules_directory() -> Path:
     return package / "rewrites" if (package / "rewrites").is_dir() else package.parent / "rewrites"
 
 
+@contextmanager
+def _as_file(data: bytes) -> Iterator[str]:
+    """egglog loads rows from a file only. One in memory needs no disk, and is never left behind."""
+    if hasattr(os, "memfd_create") and os.path.isdir("/proc/self/fd"):
+        with open(os.memfd_create("rows"), "wb") as file:
+            file.write(data)
+            file.flush()
+            yield f"/proc/self/fd/{file.fileno()}"
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "rows.tsv")).write_bytes(data)
+        yield str(path)
+
+
 class EGraph:
     def __init__(self, rules: Path) -> None:
         self.laws_fired: set[str] = set()
@@ -87,10 +102,8 @@ class EGraph:
                 self._load_rules()
             self._pulses += 1
             self._run(_START)
-            with tempfile.TemporaryDirectory() as folder:
-                path = Path(folder, "rows.tsv")
-                path.write_text("".join(rows), "ascii")
-                self.raw.run_program(bindings.Input(bindings.PanicSpan(), "row", str(path)))
+            with _as_file("".join(rows).encode("ascii")) as path:
+                self.raw.run_program(bindings.Input(bindings.PanicSpan(), "row", path))
             self._rows = len(rows)
             self.saturate("load", budget)
             yield
@@ -142,4 +155,5 @@ def shared_egraph() -> EGraph:
     """This thread's e-graph, with the rules loaded. egglog 13 ties an e-graph to its thread."""
     if not hasattr(_local, "egraph"):
         _local.egraph = EGraph(rules_directory())
-    return _local.egraph  # type: ignore[no-any-return]
+    egraph: EGraph = _local.egraph
+    return egraph

@@ -18,6 +18,8 @@ from flowsegg.terms import (
     Member,
     Point,
     PointSum,
+    Propagator,
+    Resolvent,
     Sum,
     Weight,
     add_to,
@@ -30,7 +32,7 @@ _VALUES = (
     *("Call", "Integral", "Formula", "Commutator", "Power", "Apply", "Scale", "Add"),
     *("Reciprocal", "Integer", "Primed", "Closed", "Atom", "Symbol", "Zero"),
 )
-_HEADS = ("Member", "Flow", "Field")
+_HEADS = ("Member", "Resolvent", "Propagator", "Flow", "Field")
 
 
 class Stuck(Exception):
@@ -92,7 +94,8 @@ class Extraction:
             directions = [self.term(d, PointSum) for d in self._raw.value_to_multiset(parts[2])]
             return applied(self._head(parts[0]), self.term(parts[1], PointSum), directions)
         if name == "Integral":
-            variable, body = self.weight(parts[0]), self.term(parts[1], PointSum)
+            variable: Any = self.weight(parts[0])
+            body = self.term(parts[1], PointSum)
             return Integral.assemble(variable, body, self.weight(parts[2]), self.weight(parts[3]))
         if name == "Formula":
             return Formula.assemble(self.term(parts[0], PointSum), self.term(parts[1], PointSum))
@@ -157,7 +160,8 @@ class Extraction:
                 return self.weight(parts[0]) + self.weight(parts[1])
             case "Scale":
                 return self.weight(parts[0]) * self.weight(parts[1])
-        return self._simple(name, parts)  # type: ignore[no-any-return]
+        leaf: Weight = self._simple(name, parts)
+        return leaf
 
     def _head(self, eclass: Any) -> Any:
         head = self._maps.get(eclass)
@@ -165,11 +169,18 @@ class Extraction:
             if eclass not in self._heads:
                 raise Stuck
             name, row = self._heads[eclass]
-            first, *others = row.inputs
-            head = self.term(first, FieldSum)
-            if name == "Flow":
-                head = Flow(head, self.weight(others[0]))
-            elif name == "Member":
-                head = Member(head, self._raw.value_to_i64(others[0]), self.weight(others[1]))
+            head = self._new_head(name, row.inputs)
             self._maps[eclass] = head
         return head
+
+    def _new_head(self, name: str, parts: list[Any]) -> Any:
+        if name == "Propagator":
+            running: Any = self.weight(parts[0])
+            field = self.term(parts[1], FieldSum)
+            return Propagator.assemble(running, field, self.weight(parts[2]), self.weight(parts[3]))
+        first = self.term(parts[0], FieldSum)
+        if name == "Flow":
+            return Flow(first, self.weight(parts[1]))
+        if name == "Member":
+            return Member(first, self._raw.value_to_i64(parts[1]), self.weight(parts[2]))
+        return Resolvent(first) if name == "Resolvent" else first

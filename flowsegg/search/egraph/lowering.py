@@ -11,11 +11,13 @@ from flowsegg.terms import (
     UNEXPANDED,
     Action,
     Apply,
+    Bilinear,
     Commutator,
     Definition,
     Differential,
     Exponential,
     Expr,
+    Family,
     Field,
     Flow,
     Formula,
@@ -29,19 +31,24 @@ from flowsegg.terms import (
     PointVariable,
     Polynomial,
     Product,
+    Propagator,
+    Resolvent,
+    Slot,
     Substitution,
     Sum,
     Symbol,
     TimeDerivative,
     TimeVariable,
+    Value,
     Weight,
     applied,
     fresh,
+    x_zero,
 )
-from flowsegg.terms.weights import powers_of
+from flowsegg.terms.weights import WeightVariable, powers_of
 
 # The names that the derivatives, substitutions and binders around a term act on.
-Active = frozenset[Expr]
+Active = frozenset[Symbol]
 NONE: Active = frozenset()
 
 
@@ -55,7 +62,7 @@ class Lowering:
         self.rows: list[str] = []
         self.leaves: dict[int, Any] = {}
         self._expanding = expanding
-        self._numbers: dict[Any, int] = {}
+        self._numbers: dict[object, int] = {}
         # Rows 1 and 2, from which the rules make new names.
         self.symbol(TimeVariable("%t"))
         self.symbol(PointVariable("%u"))
@@ -68,21 +75,21 @@ class Lowering:
             self.rows.append(f"{kind}\t{number}\t{a}\t{b}\t{c}\t{d}\n")
         return number
 
-    def _leaf(self, kind: str, term: Any, part: int = 0) -> int:
+    def _leaf(self, kind: str, term: Value, part: int = 0) -> int:
         number = self._numbers.get((kind, term))
         if number is None:
             number = self._numbers[kind, term] = self.row(kind, part, len(self.rows))
             self.leaves[number] = term
         return number
 
-    def symbol(self, symbol: Symbol) -> int:
+    def symbol(self, symbol: Symbol | Slot) -> int:
         return self._leaf("symbol", symbol)
 
-    def held(self, term: Any) -> int:
+    def held(self, term: Value) -> int:
         """A point or a weight as one leaf."""
         return self._leaf("atom", term) if term else self.row("zero")
 
-    def term(self, term: Any, active: Active = NONE) -> int:
+    def term(self, term: Linear | Weight, active: Active = NONE) -> int:
         if not term:
             return self.row("zero")
         if active and isinstance(term, Expr):
@@ -108,13 +115,13 @@ class Lowering:
 
     def _node(self, term: Linear, active: Active) -> int:
         match term:
-            case Apply(head, base, directions):
+            case Apply(_, base, directions):
                 is_final = not base.flags & UNEXPANDED and active.isdisjoint(
                     base.free if active else ()
                 )
                 at = self.held(base) if is_final else self.term(base, active)
                 parts = [self.term(direction, active) for direction in directions]
-                return self.row("call", self.head(head, active), at, self.directions(parts))
+                return self.row("call", self._marked(term, active), at, self.directions(parts))
             case Sum():
                 return self._sum(
                     [self._scaled(w, self.term(t, active), active) for t, w in term.terms]
@@ -171,32 +178,54 @@ class Lowering:
                 )
         raise TypeError(f"a {type(term).__name__} must be unfolded before it is lowered")
 
-    def _value(self, value: Any, active: Active) -> int:
+    def _value(self, value: Value, active: Active) -> int:
         if isinstance(value, Definition):
             time, point = value.parameters
             body = self.term(value.body, active | {time, point})
             return self.row("family formula", self.symbol(time), self.symbol(point), body)
-        if isinstance(value, Symbol) and value.kind == "family":
+        if isinstance(value, Family | Bilinear):
             return self.symbol(value)
+        assert isinstance(value, Linear | Polynomial) or not isinstance(value, Expr)
         return self.term(value, active)
 
+    def _marked(self, term: Apply, active: Active) -> int:
+        """The head of `term`, marked for the rules that take it apart."""
+        head = term.head
+        if not self._expanding:
+            return self.head(head, active)
+        if isinstance(head, Resolvent) and head.field.is_constant:
+            shift = head.field.body if isinstance(head.field, Formula) else x_zero
+            return self.row("shift", self.term(shift, active))
+        number = self.head(head, active)
+        if len(term.directions) <= term.site.most or head.flags & UNEXPANDED:
+            return number
+        return self.row("linear head" if term.site.is_linear else "curved", number)
+
     def head(self, head: Map, active: Active = NONE) -> int:
-        if isinstance(head, Member):
-            return self.row(
-                "member", self.symbol(head.family), head.order, self.term(head.time, active)
-            )
-        if not isinstance(head, Flow):
-            return self.row("field", self.term(head, active))
-        if self._expanding and head.field.flags & UNEXPANDED:
-            # As the formula x ↦ F(x), which the rules write out.
-            formula = head.field
-            if not isinstance(formula, Formula):
-                x = fresh(PointVariable, formula.free)
-                formula = Formula(x, applied(formula, x))
-            field = self._node(formula, active)
-        else:
-            field = self.term(head.field, active)
-        return self.row("flow", field, self.term(head.time, active))
+        match head:
+            case Member(family, order, time):
+                return self.row("member", self.symbol(family), order, self.term(time, active))
+            case Flow(field, time):
+                return self.row("flow", self._held_field(field, active), self.term(time, active))
+            case Propagator(running, field, time, start):
+                ends = self.term(time, active), self.term(start, active)
+                inside = self._held_field(field, active | {running})
+                return self.row("propagator", self.symbol(running), inside, *ends)
+            case Resolvent(field):
+                return self.row("resolvent", self._held_field(field, active))
+            case Bilinear() | Slot():
+                return self.row("field", self.symbol(head))
+        assert isinstance(head, Field)
+        return self.row("field", self.term(head, active))
+
+    def _held_field(self, field: Field, active: Active) -> int:
+        if not self._expanding or not field.flags & UNEXPANDED:
+            return self.term(field, active)
+        # As the formula x ↦ F(x), which the rules write out.
+        if not isinstance(field, Formula):
+            x = fresh(PointVariable, field.free)
+            field = Formula(x, applied(field, x))
+        return self._node(field, active)
 
     def directions(self, parts: Sequence[int]) -> int:
         number = 0
@@ -214,7 +243,7 @@ class Lowering:
     def _scaled(self, weight: Weight, part: int, active: Active) -> int:
         return part if weight == 1 else self.row("scale", self.term(weight, active), part)
 
-    def _power(self, variable: Any, exponent: int, part: int) -> int:
+    def _power(self, variable: Symbol, exponent: int, part: int) -> int:
         if not exponent:
             return part
         base = self.symbol(variable)
@@ -225,7 +254,8 @@ class Lowering:
             return self.held(weight)
         if isinstance(weight, Symbol):
             return self.symbol(weight)
-        variable: Any = min(active, key=lambda name: name.rank)
+        variable = min(active, key=lambda name: name.rank)
+        assert isinstance(variable, WeightVariable)
         groups = powers_of(weight, variable).items()
         return self._sum([self._power(variable, n, self.term(c, active)) for n, c in groups])
 

@@ -5,10 +5,9 @@ Rules alone would differentiate and distribute sums that have not been collected
 e-graph would grow with the cancelled terms. So a large term goes in from the inside out.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from math import prod
-from typing import Any
 
 from flowsegg.search.budget import Budget
 from flowsegg.search.egraph.engine import shared_egraph
@@ -21,6 +20,7 @@ from flowsegg.terms import (
     Apply,
     Differential,
     Expr,
+    Field,
     Integral,
     NamedField,
     Point,
@@ -32,6 +32,7 @@ from flowsegg.terms import (
     rewriter,
     subterms,
 )
+from flowsegg.terms.rewriting import Walker
 
 _DERIVATIVES_PER_PULSE = 3
 _TERMS_PER_PULSE = 400
@@ -41,24 +42,36 @@ class Saturation:
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
         self.egraph = shared_egraph()
+        # Nested roots can spell one number in two ways, which then takes a step to see.
+        self.has_nested_roots = False
 
     def evaluated(self, terms: Sequence[Point]) -> list[Point]:
         """`terms` with their derivatives, substitutions, definitions and operators worked out."""
-        return self._until(PENDING, _unfolded(terms), _derivative_depths, _DERIVATIVES_PER_PULSE)
+        return self._until(
+            PENDING, list(map(_unfolding(), terms)), _derivative_depths, _DERIVATIVES_PER_PULSE
+        )
+
+    def evaluated_fields(self, fields: Sequence[Field]) -> list[Field]:
+        """`fields` without the names that definitions gave them."""
+        return [_unfolding()(field) for field in fields]
 
     def expanded(self, terms: Sequence[Point]) -> list[Point]:
         """`terms` as sums of atoms."""
         return self._until(UNEXPANDED, self.evaluated(terms), term_counts, _TERMS_PER_PULSE)
 
     def _until(
-        self, flag: int, terms: list[Point], measure: Callable[[Any], dict[Expr, int]], most: int
+        self,
+        flag: int,
+        terms: list[Point],
+        measure: Callable[[list[Point]], dict[Expr, int]],
+        most: int,
     ) -> list[Point]:
         while any(term.flags & flag for term in terms):
             ready = _frontier(terms, flag, measure(terms), most)
             lowering = Lowering(expanding=flag == UNEXPANDED)
             numbers = [lowering.term(term) for term in ready]
             with self.pulse(lowering, laws=False, unfold=flag == UNEXPANDED) as extraction:
-                forms = dict(zip(ready, extraction.rows(numbers), strict=True))
+                forms: dict[Expr, Point] = dict(zip(ready, extraction.rows(numbers), strict=True))
             if all(form is term for term, form in forms.items()):
                 raise Stuck
             terms = _replaced(terms, forms, flag)
@@ -80,26 +93,20 @@ class Saturation:
             yield Extraction(egraph, lowering.leaves)
 
 
-def _replaced(terms: Sequence[Point], forms: dict[Any, Point], flag: int) -> list[Point]:
-    def rule(term: Expr) -> Any:
+def _replaced(terms: Sequence[Point], forms: Mapping[Expr, Point], flag: int) -> list[Point]:
+    def rule(term: Expr) -> Expr | None:
         return forms.get(term) if term.flags & flag else term
 
     visit = rewriter(rule)
     return [visit(term) for term in terms]
 
 
-def _unfolded(terms: Sequence[Point]) -> list[Point]:
-    """`terms` with each definition's name replaced by its body, and one derivative a node."""
-    done: dict[Expr, Any] = {}
+def _unfolding() -> Walker:
+    """Replaces each definition's name by its body, and leaves one derivative a node."""
 
-    def visit(term: Expr) -> Any:
+    def unfold(term: Expr) -> Expr | None:
         if not term.flags & PENDING:
             return term
-        if term not in done:
-            done[term] = unfold(term)
-        return done[term]
-
-    def unfold(term: Expr) -> Any:
         match term:
             case Use():
                 return visit(term.unfolded())
@@ -117,9 +124,10 @@ def _unfolded(terms: Sequence[Point]) -> list[Point]:
                 for factor in reversed(factors):
                     body = Action(visit(factor), body, variable)
                 return body
-        return term.map(visit)
+        return None
 
-    return [visit(term) for term in terms]
+    visit = rewriter(unfold)
+    return visit
 
 
 def _frontier(terms: list[Point], flag: int, costs: dict[Expr, int], most: int) -> list[Point]:
@@ -154,7 +162,7 @@ def term_counts(terms: Sequence[Point]) -> dict[Expr, int]:
     """For each unexpanded part, about how many terms it or a part of it has before collecting."""
     counts: dict[Expr, int] = {}
 
-    def count(term: Any) -> int:
+    def count(term: Expr) -> int:
         return counts.get(term) or (len(term.summands) if isinstance(term, Sum) else 1)
 
     for term in subterms(terms, lambda term: term.flags & UNEXPANDED):

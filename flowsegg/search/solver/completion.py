@@ -15,7 +15,7 @@ _MOST_ROUNDS = 50
 class Completion:
     def __init__(self, rewriting: Rewriting, ordering: Ordering) -> None:
         self._rewriting, self._ordering = rewriting, ordering
-        self._atoms: list[Point] = []
+        self.atoms: list[Point] = []
 
     def add(self, zeros: Sequence[Zero]) -> list[Point]:
         """Use these zeros from now on. Returns the values of those that were new."""
@@ -32,7 +32,7 @@ class Completion:
                     echelon.insert(_row(zero.after(its_steps, value)))
                     new.append(value)
             for atom, rows in echelon.rows.items():
-                self._atoms.append(atom)
+                self.atoms.append(atom)
                 for row in rows:
                     rewriting.eliminate(atom, _zero(row))
             if echelon.rows:
@@ -45,7 +45,7 @@ class Completion:
         pivots = self._rewriting.pivots
         outdated = [
             atom
-            for atom in dict.fromkeys(self._atoms)
+            for atom in dict.fromkeys(self.atoms)
             if atom in pivots and any(part in pivots for part in points_in([atom])[:-1])
         ]
         return [pivots.pop(atom) for atom in outdated]

@@ -2,15 +2,25 @@
 
 from collections.abc import Sequence
 from itertools import product
-from typing import Any
 
 from flowsegg.algebra.positions import points_in
 from flowsegg.kernel.steps import Fact, FactInstance, Multiple, statement_of
 from flowsegg.search.solver.completion import Completion
+from flowsegg.search.solver.consequences import difference
 from flowsegg.search.solver.matching import Match, Matcher
-from flowsegg.search.solver.ordering import Ordering
 from flowsegg.search.solver.rewriting import Rewriting, Zero
-from flowsegg.terms import Apply, Flow, Point, Symbol, WeightVariable, applied, instance_of, x_zero
+from flowsegg.terms import (
+    Apply,
+    Flow,
+    Integral,
+    Point,
+    ScalarVariable,
+    Symbol,
+    TimeVariable,
+    Value,
+    applied,
+    x_zero,
+)
 
 # An instance brings new atoms, which call for instances in turn, without end.
 _GENERATIONS = 3
@@ -19,13 +29,16 @@ _SLACK = 24
 
 
 class Facts:
-    def __init__(self, rewriting: Rewriting, ordering: Ordering) -> None:
-        self._saturation = rewriting.saturation
-        self._completion = Completion(rewriting, ordering)
-        self._ordering = ordering
+    """With `large_times`, a time that nothing suggests is also tried at 1, which is not small."""
+
+    def __init__(self, rewriting: Rewriting, large_times: bool) -> None:
+        self._rewriting, self._saturation = rewriting, rewriting.saturation
+        self._completion = Completion(rewriting, rewriting.ordering)
+        self._ordering, self._large_times = rewriting.ordering, large_times
         self._patterns: dict[Fact, list[Point]] = {}
         self._tried: dict[Fact, set[Point]] = {}
         self._made: set[FactInstance] = set()
+        self._joined: set[Point] = set()
 
     def __bool__(self) -> bool:
         return bool(self._patterns)
@@ -40,12 +53,12 @@ class Facts:
             self._patterns[fact] = [
                 atom
                 for atom, _ in zero.terms
-                if isinstance(atom, Apply) and not atom.free.isdisjoint(variables)
+                if isinstance(atom, Apply | Integral) and not atom.free.isdisjoint(variables)
             ]
             if not any(variable.name.startswith("%") for variable in variables):
                 literal.append(FactInstance(fact, variables))
             if len(self._patterns[fact]) < len(zero.terms):
-                literal += _instances(fact, Match())
+                literal += self._instances(fact, Match())
         self._use(literal)
 
     def instantiate(self, goals: Sequence[Point]) -> bool:
@@ -53,25 +66,47 @@ class Facts:
         if not self._patterns or not any(goals):
             return False
         largest = 2 * max([self._ordering.size(goal) for goal in goals]) + _SLACK
-        found = False
+        found = self._join_flows(goals)
         for _ in range(_GENERATIONS):
             atoms = [a for a in self._atoms(goals) if self._ordering.size(a) <= largest]
             goals = self._use([i for fact in self._patterns for i in self._called(fact, atoms)])
             found |= bool(goals)
         return found
 
-    def _atoms(self, goals: Sequence[Point]) -> list[Apply]:
-        atoms = [term for term in points_in(goals) if isinstance(term, Apply)]
+    def _join_flows(self, goals: Sequence[Point]) -> bool:
+        """If a fact turns E_F(s, x) into y, the group law turns E_F(t, y) into E_F(t + s, x)."""
+        known: dict[tuple[object, Point], list[Apply]] = {}
+        for atom in self._completion.atoms:
+            zero = self._rewriting.pivots.get(atom)
+            if zero and isinstance(atom, Apply) and isinstance(atom.head, Flow) and atom.argument:
+                known.setdefault((atom.head.field, atom - zero.value), []).append(atom)
+        hidden = [
+            applied(term.head, earlier)
+            for term in (points_in(goals) if known else ())
+            if isinstance(term, Apply) and isinstance(term.head, Flow) and term.argument is not None
+            for earlier in known.get((term.head.field, term.argument), ())
+        ]
+        new = [term for term in hidden if term not in self._joined]
+        self._joined.update(new)
+        equations = self._rewriting.laws.equations(new).values() if new else ()
+        return bool(
+            self._completion.add([Zero(e.zero, (Multiple(e.instance),)) for e in equations])
+        )
+
+    def _atoms(self, goals: Sequence[Point]) -> list[Point]:
+        atoms: list[Point] = [
+            term for term in points_in(goals) if isinstance(term, Apply | Integral)
+        ]
         # The fundamental identity depends on what is known of F(x).
         return atoms + [
-            applied(name, atom.base)  # type: ignore[misc]
+            applied(name, atom.base)
             for atom in atoms
-            if isinstance(atom.head, Flow) and atom.directions
+            if isinstance(atom, Apply) and isinstance(atom.head, Flow) and atom.argument is None
             for name, _ in atom.head.field.terms
-            if name.is_basic
+            if name.is_basic and not name.is_linear
         ]
 
-    def _called(self, fact: Fact, atoms: list[Apply]) -> list[FactInstance]:
+    def _called(self, fact: Fact, atoms: list[Point]) -> list[FactInstance]:
         matcher, tried = Matcher(statement_of(fact).variables), self._tried[fact]
         instances = []
         for atom in atoms:
@@ -80,31 +115,28 @@ class Facts:
                 tried.add(atom)
                 for pattern in self._patterns[fact]:
                     for match in matcher.matches(pattern, atom):
-                        instances += _instances(fact, match)
+                        instances += self._instances(fact, match)
         return instances
 
     def _use(self, instances: list[FactInstance]) -> list[Point]:
         new = [i for i in dict.fromkeys(instances) if i not in self._made][:_MOST_INSTANCES]
         self._made.update(new)
-        values = self._saturation.expanded([_difference(instance) for instance in new])
+        values = self._saturation.expanded([difference(instance) for instance in new])
         pairs = zip(values, new, strict=True)
         return self._completion.add([Zero(value, (Multiple(i),)) for value, i in pairs if value])
 
+    def _instances(self, fact: Fact, match: Match) -> list[FactInstance]:
+        """The instances that agree with `match`, with simple values for the other variables."""
 
-def _instances(fact: Fact, match: Match) -> list[FactInstance]:
-    """The instances that agree with `match`, with simple values for the other variables."""
+        def choices(variable: Symbol) -> list[Value]:
+            if variable in match.values:
+                return [match.values[variable]]
+            if isinstance(variable, TimeVariable):
+                return [0, 1] if self._large_times else [0]
+            return [0, 1] if isinstance(variable, ScalarVariable) else [x_zero]
 
-    def choices(variable: Symbol) -> list[Any]:
-        if variable in match.values:
-            return [match.values[variable]]
-        return [0, 1] if isinstance(variable, WeightVariable) else [x_zero]
-
-    derivatives = tuple(sorted(match.derivatives, key=lambda d: (d[0].rank, d[1] and d[1].rank)))
-    every = product(*[choices(variable) for variable in statement_of(fact).variables])
-    return [FactInstance(fact, values, derivatives) for values in every]
-
-
-def _difference(instance: FactInstance) -> Point:
-    statement = statement_of(instance.fact)
-    values = dict(zip(statement.variables, instance.values, strict=True))
-    return instance_of(statement.lhs - statement.rhs, values, list(instance.derivatives))
+        derivatives = tuple(
+            sorted(match.derivatives, key=lambda d: (d[0].rank, d[1].rank if d[1] else 0))
+        )
+        every = product(*[choices(variable) for variable in statement_of(fact).variables])
+        return [FactInstance(fact, values, derivatives) for values in every]

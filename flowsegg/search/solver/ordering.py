@@ -6,7 +6,22 @@ An atom is larger than its parts, and stays larger inside any context, so rewrit
 from typing import Any
 
 from flowsegg.kernel.calculus.editing import opened
-from flowsegg.terms import Apply, FieldSymbol, Flow, Integral, Member, Point, Sum
+from flowsegg.terms import (
+    Apply,
+    Bilinear,
+    FieldSymbol,
+    Flow,
+    Integral,
+    Map,
+    Member,
+    Point,
+    PointVariable,
+    Propagator,
+    Slot,
+    Sum,
+    Symbol,
+    field_of,
+)
 from flowsegg.terms.base import rank_of
 
 # A flow of a compound field outweighs flows of its parts; a derivative of a flow, commutators;
@@ -14,26 +29,36 @@ from flowsegg.terms.base import rank_of
 _FLOW_DERIVATIVE = 16
 _COMPOUND_FLOW = 8
 _INTEGRAL = 1000
+_DEFINED = 100_000
+
+
+# (size, kind, …). Keys of one kind have the same form.
+Key = tuple[Any, ...]
 
 
 class Ordering:
-    def __init__(self) -> None:
-        self._keys: dict[Point, tuple[Any, ...]] = {}
+    """The variables in `defined` outweigh all else, so an equation that gives one removes it."""
+
+    def __init__(self, defined: frozenset[Symbol] = frozenset()) -> None:
+        self._keys: dict[Point, Key] = {}
+        self._defined = defined
 
     def size(self, term: Point) -> int:
-        return self.key(term)[0]  # type: ignore[no-any-return]
+        size: int = self.key(term)[0]
+        return size
 
-    def key(self, term: Point) -> tuple[Any, ...]:
-        """(size, kind, …): a sort key for expanded points."""
+    def key(self, term: Point) -> Key:
+        """A sort key for expanded points."""
         key = self._keys.get(term)
         if key is None:
             key = self._keys[term] = self._key(term)
         return key
 
-    def _key(self, term: Any) -> tuple[Any, ...]:
+    def _key(self, term: Point) -> Key:
         if isinstance(term, Apply):
             size, head = self._head(term.head)
-            size += _FLOW_DERIVATIVE * len(term.directions) * isinstance(term.head, Flow)
+            is_derivative = isinstance(term.head, Flow | Propagator) and not term.site.is_linear
+            size += _FLOW_DERIVATIVE * len(term.directions) * is_derivative
             base = self.key(term.base)
             directions = sorted([self.key(d) for d in term.directions], reverse=True)
             return size + base[0] + sum([key[0] for key in directions]), 2, head, base, directions
@@ -43,15 +68,20 @@ class Ordering:
         if isinstance(term, Sum):
             summands = sorted([self.key(summand) for summand in term.summands], reverse=True)
             return 1 + (summands[0][0] if summands else 0), 1, summands, term.rank
-        return 1, 0, term.name
+        assert isinstance(term, PointVariable)
+        return _DEFINED if term in self._defined else 1, 0, term.name
 
-    def _head(self, head: Any) -> tuple[int, tuple[Any, ...]]:
+    def _head(self, head: Map) -> tuple[int, tuple[int, str, int]]:
         if isinstance(head, Member):
             return 2 + 2 * head.order, (1, head.family.name, rank_of(head.time))
-        if not isinstance(head, Flow):
+        if isinstance(head, Slot):
+            return 0, (0, "", head.position)
+        if (field := field_of(head)) is None:
+            assert isinstance(head, FieldSymbol | Bilinear)
             return 1, (0, head.name, 0)
-        if isinstance(head.field, FieldSymbol):
-            return 2, (2, head.field.name, rank_of(head.time))
-        value = opened(head.field)[1]
-        size = _COMPOUND_FLOW * len(value.terms) * self.size(value)
-        return size, (3, "", head.rank)
+        # A linear flow has no derivatives to weigh it, and must outweigh commutators all the same.
+        extra = _FLOW_DERIVATIVE * head.acts_linearly
+        if isinstance(head, Flow) and isinstance(field, FieldSymbol):
+            return 2 + extra, (2, field.name, rank_of(head.time))
+        value = opened(field)[1]
+        return extra + _COMPOUND_FLOW * len(value.terms) * self.size(value), (3, "", head.rank)

@@ -7,13 +7,14 @@ that were found, and lets the rules of linearity multiply out again. The edits a
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from flowsegg.algebra.positions import levels, linear_paths
+from flowsegg.algebra.positions import levels, linear_paths, points_in
 from flowsegg.kernel.calculus.editing import edited, inner_points, placed
 from flowsegg.kernel.calculus.scalars import Relations, divided
 from flowsegg.kernel.steps import (
     Edit,
     Expand,
     FactInstance,
+    LawInstance,
     Lemma,
     Multiple,
     Rewrite,
@@ -22,8 +23,19 @@ from flowsegg.kernel.steps import (
     Steps,
 )
 from flowsegg.search.egraph.saturation import Saturation
-from flowsegg.search.solver.laws import Equation, Laws, is_subject
-from flowsegg.terms import Assumption, Point, PointSum, Polynomial, Weight, x_zero
+from flowsegg.search.solver.laws import Laws, is_subject
+from flowsegg.search.solver.ordering import Ordering
+from flowsegg.search.solver.requests import Equation, requested
+from flowsegg.terms import (
+    Apply,
+    Assumption,
+    Point,
+    PointSum,
+    Resolvent,
+    Weight,
+    is_constant,
+    x_zero,
+)
 from flowsegg.terms.weights import reciprocal
 
 
@@ -50,22 +62,26 @@ class Zero:
 
 
 class Rewriting:
-    def __init__(self, saturation: Saturation, relations: Sequence[Assumption] = ()) -> None:
-        self.saturation = saturation
+    def __init__(
+        self, saturation: Saturation, ordering: Ordering, relations: Sequence[Assumption]
+    ) -> None:
+        self.saturation, self.ordering = saturation, ordering
         self.laws = Laws(saturation, lambda terms: self.normal(saturation.expanded(terms))[0])
         # An atom with the weight 1 in its zero can always go.
         self.pivots: dict[Point, Zero] = {}
         # One with a polynomial weight can go only as far as its own weight is a multiple of that.
         self.weighted: dict[Point, list[Zero]] = {}
+        # The equation of each implicit solution.
+        self.implicit: dict[Point, Zero] = {}
         self._scalars = Scalars(tuple(relations))
-        self._relations = Relations(relations) if relations else None
+        self._relations = Relations(relations)
         self._offered: set[Point] = set()
         self._settled: set[Point] = set()
 
     def eliminate(self, atom: Point, zero: Zero) -> None:
         """From now on, rewrite `atom` by this zero, in which it stands."""
         weight = zero.weight_of(atom)
-        if isinstance(weight, Polynomial):
+        if not is_constant(weight):
             self.weighted.setdefault(atom, []).append(zero)
         else:
             self.pivots[atom] = zero if weight == 1 else zero.times(reciprocal(weight))
@@ -78,7 +94,9 @@ class Rewriting:
         self._offered.intersection_update(self.pivots.keys() | self.weighted.keys())
         self._settled.clear()
 
-    def normal(self, terms: Sequence[Point]) -> tuple[list[Point], list[Steps]]:
+    def normal(
+        self, terms: Sequence[Point], weighted: bool = True
+    ) -> tuple[list[Point], list[Steps]]:
         """Expanded `terms` with every known equation applied, and the steps for each."""
         forms = list(terms)
         steps: list[list[Step]] = [[] for _ in forms]
@@ -87,7 +105,9 @@ class Rewriting:
             self.saturation.budget.check()
             reduced = {at: self._reduced(forms[at]) for at in waiting}
             self._offer([forms[at] for at in waiting if reduced[at] is forms[at]])
-            moves = {at: move for at in waiting if (move := self._move(forms[at], reduced[at]))}
+            moves = {
+                at: move for at in waiting if (move := self._move(forms[at], reduced[at], weighted))
+            }
             results = self.saturation.expanded([result for _, result in moves.values()])
             waiting = []
             for (at, (step, _)), result in zip(moves.items(), results, strict=True):
@@ -115,12 +135,39 @@ class Rewriting:
             visit(term)
         if subjects:
             relations = self._relations
-            spellings = [self.laws.respelt(s, relations) if relations else s for s in subjects]
+            spellings = [
+                self.laws.respelt(s, relations) if relations.variables else s for s in subjects
+            ]
             equations = self.laws.equations(spellings)
             self._offered.update(subjects)
             for atom, spelling in zip(subjects, spellings, strict=True):
                 if spelling in equations:
                     self._adopt(atom, equations[spelling])
+            self._solve([s for s in subjects if s not in self.implicit and s not in self.pivots])
+
+    def _solve(self, subjects: list[Point]) -> None:
+        """The equation of a solution y eliminates the largest term of F(y)."""
+        asked = {
+            subject: LawInstance("implicit equation", (subject.head.field, subject.argument))
+            for subject in subjects
+            if isinstance(subject, Apply)
+            and isinstance(subject.head, Resolvent)
+            and subject.argument is not None
+        }
+        equations = zip(asked, requested(self.saturation, list(asked.values())), strict=True)
+        zeros: dict[Point, Zero] = {
+            y: Zero(e.zero, (Multiple(e.instance),)) for y, e in equations if e
+        }
+        self.implicit.update(zeros)
+        for y, zero in zeros.items():
+            # Only what is inside F(y) is rewritten: a linear F leads on from one y to another.
+            inner = [t for t, _ in zero.value.terms if y in points_in([t])[:-1]]
+            if isinstance(y, Apply) and not y.site.is_linear:
+                (value,), (steps,) = self.normal([zero.value], weighted=False)
+                zero = self.implicit[y] = zero.after(steps, value)
+                inner = [t for t, _ in value.terms if y in points_in([t])[:-1]]
+            if inner:
+                self.eliminate(max(inner, key=self.ordering.key), zero)
 
     def _adopt(self, atom: Point, equation: Equation) -> None:
         zero = Zero(equation.zero, (Multiple(equation.instance),))
@@ -132,14 +179,15 @@ class Rewriting:
             self.eliminate(atom, zero)
 
     def _reduced(self, term: Point) -> Point:
-        return self._relations.reduced(term) if self._relations else term
+        has_work = self._relations.variables or self.saturation.has_nested_roots
+        return self._relations.reduced(term) if has_work else term
 
-    def _move(self, term: Point, reduced: Point) -> tuple[Step, Point] | None:
+    def _move(self, term: Point, reduced: Point, weighted: bool) -> tuple[Step, Point] | None:
         """The next step for `term`, and its result before expanding."""
         if reduced is not term:
             return self._scalars, reduced
         zeros: dict[Point | None, Zero] = {a: self.pivots[a] for a in self._innermost(term)}
-        if not zeros and self.weighted:
+        if not zeros and weighted and self.weighted:
             zeros = self._weighted_zeros(term)
         return subtracted(term, zeros) if zeros else None
 
@@ -171,7 +219,7 @@ class Rewriting:
                     for zero in self.weighted.get(path[-1], ()):
                         factor, weight = divided(weight, zero.weight_of(path[-1]))
                         if factor:
-                            values.append((placed(zero.value, path), factor))  # type: ignore[arg-type]
+                            values.append((placed(zero.value, path) or x_zero, factor))
                             inner = path if len(path) > 1 else ()
                             parts += [
                                 Multiple(p.instance, p.weight * factor, inner) for p in zero.parts

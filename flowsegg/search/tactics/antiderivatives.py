@@ -1,7 +1,5 @@
 """Guessing what an atom might be a term of the derivative of. A wrong guess costs time alone."""
 
-from typing import Any
-
 from flowsegg.terms import (
     HAS_INTEGRAL,
     Apply,
@@ -9,9 +7,13 @@ from flowsegg.terms import (
     Integral,
     Member,
     Point,
+    Propagator,
+    Resolvent,
     TimeVariable,
     applied,
+    field_of,
     free_in,
+    is_slot,
 )
 
 
@@ -40,7 +42,7 @@ def _undone(atom: Point, s: TimeVariable) -> list[Point]:
     if not isinstance(atom, Apply):
         return []
     head, base, directions = atom.parts
-    found = _before_the_flow_moved(atom, s)
+    found = _before_the_flow_moved(atom, s) + _without_a_factor(atom, s)
     if isinstance(head, Member) and head.order and s in head.free:
         found.append(applied(Member(head.family, head.order - 1, head.time), base, directions))
     for at, direction in enumerate(directions):
@@ -50,31 +52,51 @@ def _undone(atom: Point, s: TimeVariable) -> list[Point]:
         if s in base.free:
             found.append(applied(head, base, others))
         earlier = _undone(direction, s)
-        if isinstance(head, Flow) and s in head.free:
+        if isinstance(head, Flow | Propagator) and s in head.free:
             # The derivative of an inverse Jacobian J is −J·F'(y).
             earlier += _arguments(direction, base)
-        if any(other.flags & HAS_INTEGRAL and s in other.free for other in others):
+        has_integral = any(other.flags & HAS_INTEGRAL and s in other.free for other in others)
+        if has_integral and not is_slot(direction):
             earlier.append(Integral.assemble(s, direction, 0, s))
         found += [applied(head, base, (*others, guess)) for guess in earlier]
     return found
 
 
+def _without_a_factor(atom: Apply, s: TimeVariable) -> list[Point]:
+    """∂ₜ of a linear flow is its field times that flow: take the factors of that field off."""
+    heads, rest = [], atom
+    while rest.site.is_linear and isinstance(inner := rest.directions[0], Apply):
+        heads.append(rest.head)
+        rest, field = inner, field_of(inner.head)
+        if rest.site.is_linear and field is not None and s in rest.head.free:
+            if isinstance(rest.head, Resolvent):
+                break
+            return [rest] if free_in(heads) - {s} <= field.free else []
+    return []
+
+
 def _before_the_flow_moved(atom: Apply, s: TimeVariable) -> list[Point]:
     """∂ₜ of a flow's derivative is a field's, along derivatives of that flow: merge them again."""
-    flow: Any = atom.base
-    if not (isinstance(flow, Apply) and isinstance(flow.head, Flow)) or flow.directions:
+    flow = atom.base
+    if not isinstance(flow, Apply) or not isinstance(flow.head, Flow | Propagator):
         return []
-    if s not in free_in([flow.head.time]) or atom.head not in flow.head.field.free:
+    name = atom.head.family if isinstance(atom.head, Member) else atom.head
+    if flow.directions or s not in free_in([flow.head.time]) or name not in flow.head.field.free:
         return []
-    blocks: list[Any] = _arguments(atom, flow, leaves_only=True)
-    if not all(isinstance(block, Apply) and block.site is flow.site for block in blocks):
+    leaves = _arguments(atom, flow, leaves_only=True)
+    blocks = [leaf for leaf in leaves if isinstance(leaf, Apply) and leaf.site is flow.site]
+    if len(blocks) < len(leaves):
         return []
     return [applied(flow.head, flow.base, [v for block in blocks for v in block.directions])]
 
 
 def _arguments(atom: Point, base: Point, leaves_only: bool = False) -> list[Point]:
     """What the derivatives of fields at `base`, from the top of `atom` down, are applied to."""
-    if not isinstance(atom, Apply) or atom.base is not base or isinstance(atom.head, Flow):
+    if (
+        not isinstance(atom, Apply)
+        or atom.base is not base
+        or isinstance(atom.head, Flow | Propagator)
+    ):
         return []
     found: list[Point] = []
     for direction in atom.directions:

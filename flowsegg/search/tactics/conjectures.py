@@ -21,12 +21,17 @@ from flowsegg.terms import (
     Flow,
     Point,
     PointVariable,
+    Substitution,
+    Symbol,
+    TimeDerivative,
     TimeVariable,
     Weight,
     applied,
     free_in,
     fresh,
+    is_slot,
     op_zero,
+    rewriter,
     x_zero,
 )
 
@@ -40,7 +45,7 @@ class Conjecture(NamedTuple):
     statement: Assumption
 
 
-def conjectures(goal: Point) -> list[Conjecture]:
+def conjectures(goal: Point, fixed: frozenset[Symbol]) -> list[Conjecture]:
     """In an order in which each may rest on the earlier ones."""
     atoms = [term for term in points_in([goal]) if isinstance(term, Apply)]
     starts = list(dict.fromkeys((a.head.field, a.base) for a in atoms if type(a.head) is Flow))
@@ -48,7 +53,7 @@ def conjectures(goal: Point) -> list[Conjecture]:
     names = list(dict.fromkeys(a.head for a in atoms if isinstance(a.head, FieldSymbol)))
     about = _Statements(free_in([part for start in starts for part in start]))
     found = [about.equilibrium(field, start) for field, start in starts]
-    found += [about.affine_field(f) for f in dict.fromkeys(names + flowing)]
+    found += [about.affine_field(f) for f in dict.fromkeys(names + flowing) if not f.is_linear]
     for f in flowing:
         found += about.simple_flow(f)
         found += [about.first_integral(f, g) for g in names if g is not f]
@@ -58,8 +63,31 @@ def conjectures(goal: Point) -> list[Conjecture]:
     found += [about.commuting(f, g) for f, g in combinations(flowing, 2)]
     for whole in flowing:
         found += about.split(whole)
+    found += _one_flow_at_a_time(goal, flowing, fixed)
     triples = product(names, flowing, flowing)
     return found + [about.related(*triple) for triple in islice(triples, _MOST_TRIPLES)]
+
+
+def _one_flow_at_a_time(
+    goal: Point, flowing: list[Field], fixed: frozenset[Symbol]
+) -> Iterator[Conjecture]:
+    """What holds for several flows in a row, as an invariant or a symmetry, may hold for each."""
+    heads = {term.head for term in points_in([goal]) if isinstance(term, Apply)}
+    times = sorted([n for n in goal.free - fixed if isinstance(n, TimeVariable)], key=str)
+    for kept in flowing if len([h for h in heads if isinstance(h, Flow)]) > 1 and times else ():
+
+        def stilled(term: Expr, kept: Field = kept) -> Flow | None:
+            return (
+                Flow(term.field, 0) if isinstance(term, Flow) and term.field is not kept else None
+            )
+
+        single = rewriter(stilled)(goal)
+        if single is not goal:
+            names = [n for n in single.free - fixed if n.kind in ("point", "time", "scalar")]
+            slope = Substitution(
+                TimeDerivative(single, times[0], 1), tuple(times), (0,) * len(times)
+            )
+            yield Conjecture(slope, Assumption(single, x_zero, tuple(sorted(names, key=str))))
 
 
 def _flow(field: Field, time: Weight, base: Point, *directions: Point) -> Point:
@@ -67,7 +95,7 @@ def _flow(field: Field, time: Weight, base: Point, *directions: Point) -> Point:
 
 
 class _Statements:
-    def __init__(self, taken: frozenset[Expr]) -> None:
+    def __init__(self, taken: frozenset[Symbol]) -> None:
         self.t = fresh(TimeVariable, taken)
         self.s = fresh(TimeVariable, taken | {self.t})
         self.x = fresh(PointVariable, taken)
@@ -146,6 +174,8 @@ def differing_parts(goal: Point) -> Iterator[Point]:
     for a, b in pairs[:_MOST_PAIRS]:
         if a.base is not b.base:
             yield a.base - b.base
-        elif len(only := set(a.directions) ^ set(b.directions)) == 2:
+        elif len(only := set(a.directions) ^ set(b.directions)) == 2 and not any(
+            map(is_slot, only)
+        ):
             one, other = sorted(only, key=lambda direction: direction.rank)
             yield one - other

@@ -6,14 +6,16 @@ a linear system, and what it can take out of an integrand is integrated in one s
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
-from typing import Any
 
 from flowsegg.algebra.elimination import Echelon, Row
 from flowsegg.algebra.positions import levels, linear_paths, points_in
 from flowsegg.kernel.calculus.editing import placed
-from flowsegg.kernel.steps import Multiple
-from flowsegg.search.solver.laws import Laws, varying_direction
-from flowsegg.search.solver.ordering import Ordering
+from flowsegg.kernel.calculus.scalars import divided, leading_term
+from flowsegg.kernel.steps import LawInstance, Multiple
+from flowsegg.search.egraph.saturation import Saturation
+from flowsegg.search.solver.contexts import varying_direction
+from flowsegg.search.solver.ordering import Key, Ordering
+from flowsegg.search.solver.requests import requested
 from flowsegg.search.solver.rewriting import Zero
 from flowsegg.search.tactics.antiderivatives import guesses, guesses_in_the_base
 from flowsegg.terms import (
@@ -24,13 +26,14 @@ from flowsegg.terms import (
     Point,
     PointSum,
     PointVariable,
-    Polynomial,
+    Propagator,
     TimeDerivative,
     TimeVariable,
     Weight,
     free_in,
     plug,
     subterms,
+    x_zero,
 )
 from flowsegg.terms.weights import plain, powers_of, reciprocal
 
@@ -40,6 +43,8 @@ _HOLE = PointVariable("%hole")
 
 NormalForms = Callable[[Sequence[Point]], list[Point]]
 Zeros = dict[Point | None, Zero]
+# The context, the variable and the upper limit of some integrals.
+_Group = tuple[Point | None, TimeVariable, Weight]
 
 
 class _Derivatives:
@@ -54,7 +59,7 @@ class _Derivatives:
         self._forms: dict[Point, tuple[Point, Point]] = {}
         self._entered: set[tuple[Point, int]] = set()
 
-    def _order(self, unknown: tuple[Point, int]) -> Any:
+    def _order(self, unknown: tuple[Point, int]) -> tuple[bool, Key, int]:
         atom, k = unknown
         # An atom with a constant outside will leave the integral, so the others go first.
         return varying_direction(atom, self._s) is None, self._ordering.key(atom), k
@@ -119,15 +124,15 @@ class _Derivatives:
     def antiderivative(self, integrand: Point) -> Point:
         """Of as much of `integrand` as is a total derivative."""
         sources = self.reduced(integrand).sources.items()
-        return PointSum.of([(g, c * self._s**k) for (g, k), c in sources])  # type: ignore[no-any-return]
+        return PointSum.of([(g, c * self._s**k) for (g, k), c in sources])
 
 
 class Integration:
     def __init__(
-        self, laws: Laws, ordering: Ordering, normal_forms: NormalForms, has_facts: bool
+        self, saturation: Saturation, ordering: Ordering, normal_forms: NormalForms, has_facts: bool
     ) -> None:
         self._has_facts = has_facts
-        self._laws, self._ordering, self._normal_forms = laws, ordering, normal_forms
+        self._saturation, self._ordering, self._normal_forms = saturation, ordering, normal_forms
         self._derivatives: dict[TimeVariable, _Derivatives] = {}
 
     def integrated(self, goal: Point) -> Zeros:
@@ -160,15 +165,15 @@ class Integration:
             if (g := antiderivative(s, integrand))
         ]
         requests = list(dict.fromkeys(request for request, _ in paths))
-        equations = self._laws.fundamental_theorem(requests) if requests else []
-        by_request = {equation.instance.arguments: equation for equation in equations}
+        instances = [LawInstance("fundamental theorem", request) for request in requests]
+        by_request = {e.instance.arguments: e for e in requested(self._saturation, instances) if e}
         used = [(by_request[request], path) for request, path in paths if request in by_request]
-        value = PointSum.of([(placed(e.zero, path), 1) for e, path in used])
+        value = PointSum.of([(placed(e.zero, path) or x_zero, 1) for e, path in used])
         return Zero(value, tuple([Multiple(e.instance, 1, p) for e, p in used])) if used else None
 
     def reparametrized(self, goal: Point) -> Zeros:
         """Changes of variable that give each innermost integral its standard parametrization."""
-        requests: dict[Point, Any] = {}
+        requests: dict[Point, LawInstance] = {}
         for term in points_in([goal]):
             if isinstance(term, Integral) and not requests.keys() & points_in([term]):
                 s, body, _, upper = term.parts
@@ -179,21 +184,21 @@ class Integration:
                 ]
                 _, phi, time = min(options, key=lambda option: option[0], default=(0, s, s))
                 if phi != s:
-                    requests[term] = s, body, plug(time, {s: 0}), plug(time, {s: upper}), phi
-        equations = self._laws.change_of_variable(list(requests.values())) if requests else []
-        pairs = zip(requests, equations, strict=False)
-        return {term: Zero(e.zero, (Multiple(e.instance),)) for term, e in pairs}
+                    ends = plug(time, {s: 0}), plug(time, {s: upper})
+                    requests[term] = LawInstance("change of variable", (s, body, *ends, phi))
+        pairs = zip(requests, requested(self._saturation, list(requests.values())), strict=True)
+        return {term: Zero(e.zero, (Multiple(e.instance),)) for term, e in pairs if e}
 
 
 def _groups(
     level: Point, accept: Callable[[TimeVariable, Point], object], every: bool = False
-) -> dict[tuple[Any, TimeVariable, Weight], tuple[tuple[Point, ...], Point]]:
+) -> dict[_Group, tuple[tuple[Point, ...], Point]]:
     """The integrals in which `level` is linear, joined by context, variable and upper limit.
 
     Of each term, the innermost accepted one is taken, or `every` one.
     """
-    paths: dict[Any, tuple[Point, ...]] = {}
-    parts: dict[Any, list[tuple[Point, Weight]]] = {}
+    paths: dict[_Group, tuple[Point, ...]] = {}
+    parts: dict[_Group, list[tuple[Point, Weight]]] = {}
     for term, weight in level.terms:
         for path in sorted(linear_paths(term), key=len, reverse=True):
             integral = path[-1]
@@ -209,9 +214,12 @@ def _groups(
 
 
 def _inverses(atom: Point, s: TimeVariable) -> Iterator[tuple[Weight, Weight]]:
-    """For each time a·s + c in `atom`: the value of s that makes it s, and that time."""
+    """For each time c·m·(s + b) + r, m monic: the value of s that makes it m·s + r; c·(s + b)."""
     for head in subterms([atom], lambda term: s in term.free and not isinstance(term, Integral)):
-        if isinstance(head, Flow | Member):
-            parts = powers_of(head.time, s)
-            if max(parts) == 1 and not isinstance(parts[1], Polynomial):
-                yield plain((s - parts.get(0, 0)) * reciprocal(parts[1])), head.time
+        ends = [head.time, head.start] if isinstance(head, Propagator) else []
+        for time in [head.time] if isinstance(head, Flow | Member) else ends:
+            parts = powers_of(time, s)
+            if max(parts, default=0) == 1:
+                factor = leading_term(parts[1])[1]
+                inner = plain(factor * (s + divided(parts.get(0, 0), parts[1])[0]))
+                yield plain(s * reciprocal(factor) + s - inner * reciprocal(factor)), inner

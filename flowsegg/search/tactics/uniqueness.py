@@ -1,7 +1,6 @@
 """Proofs by the uniqueness of initial value problems, and the lemmas that it gives."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from flowsegg.algebra.positions import points_in
 from flowsegg.kernel.steps import (
@@ -14,22 +13,27 @@ from flowsegg.kernel.steps import (
     Steps,
     Uniqueness,
 )
+from flowsegg.search.tactics.combination import combined
 from flowsegg.search.tactics.conjectures import conjectures, differing_parts
+from flowsegg.search.tactics.solutions import by_unique_solution
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
     HAS_FLOW,
+    HAS_IMPLICIT,
     HAS_INTEGRAL,
     Apply,
     Assumption,
+    Field,
     Flow,
     Point,
     PointVariable,
-    Polynomial,
+    Propagator,
     Substitution,
     TimeVariable,
     applied,
     free_in,
     fresh,
+    is_constant,
     x_zero,
 )
 from flowsegg.terms.goals import initial_value_problem
@@ -47,11 +51,14 @@ class UniquenessSearch:
         self._theory = theory
         self._conjectured: set[Assumption] = set()
         self._subgoals = 0
+        self._uncombined: set[tuple[Theory, Point]] = set()
 
     def proof(self, goal: Point) -> Steps | None:
         """The steps that close a reduced goal, if any are found."""
         theory = self._theory
         steps: Steps = ()
+        if goal.flags & HAS_INTEGRAL and (closing := combined(theory, goal)) is not None:
+            return closing
         if not (theory.facts and goal.flags & HAS_INTEGRAL):
             # Otherwise lemmas come first: without them, the search for antiderivatives is long.
             goal, steps = theory.settled(goal)
@@ -70,9 +77,16 @@ class UniquenessSearch:
                 return steps + closing
         return self._by_parts(goal, steps)
 
+    def whole_proof(self, claim: Point) -> Steps | None:
+        """A proof that an unevaluated point is 0."""
+        (goal,), (steps,) = self._theory.reduced(self._theory.saturation.expanded([claim]))
+        closing = self.proof(goal) if goal else ()
+        return None if closing is None else (Expand(), *steps, *closing)
+
     def _add_lemmas(self, goal: Point) -> bool:
         theory, added = self._theory, False
-        found = {c.statement: c.condition for c in conjectures(goal)}
+        fixed = frozenset().union(*[assumption.fixed for assumption in theory.assumptions])
+        found = {c.statement: c.condition for c in conjectures(goal, fixed)}
         new = [statement for statement in found if statement not in self._conjectured]
         conditions = theory.normal_forms([found[statement] for statement in new])
         for statement, condition in zip(new, conditions, strict=True):
@@ -113,7 +127,9 @@ class UniquenessSearch:
     def _closing(self, theory: Theory, goal: Point, depth: int) -> Steps | None:
         if not goal:
             return ()
-        times: list[Any] = [name for name in goal.free if isinstance(name, TimeVariable)]
+        if goal.flags & HAS_IMPLICIT and depth and (steps := self._implicit(theory, goal, depth)):
+            return steps
+        times = [name for name in goal.free if isinstance(name, TimeVariable)]
         unknown = fresh(PointVariable, goal.free)
         for time in sorted(times if depth else [], key=lambda name: name.name):
             free, start = theory.varying(frozenset([time])), None
@@ -131,6 +147,17 @@ class UniquenessSearch:
                 if growth is not None:
                     return (Uniqueness(time, solution, unknown, growth_rate, start, growth),)
         return self._along_a_ray(theory, goal, depth) if theory.facts and depth > 1 else None
+
+    def _implicit(self, theory: Theory, goal: Point, depth: int) -> Steps | None:
+        def prove(claim: Point) -> Steps | None:
+            is_spent = self._subgoals > _MOST_SUBGOALS
+            return None if is_spent else self._proof_of(theory, claim, depth - 1)
+
+        if (theory, goal) not in self._uncombined:
+            if steps := combined(theory, goal):
+                return steps
+            self._uncombined.add((theory, goal))
+        return by_unique_solution(theory, goal, prove)
 
     def _along_a_ray(self, theory: Theory, goal: Point, depth: int) -> Steps | None:
         """Show that the goal stays 0 while one of its points moves out from the origin."""
@@ -157,17 +184,26 @@ def _problems(goal: Point, time: TimeVariable, y: PointVariable) -> Iterator[tup
         yield goal, x_zero
     for atom, weight in sorted(goal.terms, key=lambda pair: pair[1] != 1):
         # ∂ₜy = F(y), which this term solves.
-        if _speed(atom, time) and not atom.directions and not isinstance(weight, Polynomial):
-            velocity = applied(atom.head.field, y * reciprocal(weight))
-            yield atom * weight, velocity * (weight * _speed(atom, time))
-    atoms: list[Any] = [atom for atom in points_in([goal])[::-1] if _speed(atom, time)]
-    for head, base in dict.fromkeys((atom.head, atom.base) for atom in atoms):
-        # ∂ₜy = F'(E_F)·y, the variational equation.
-        yield goal, applied(head.field, applied(head, base), [y]) * rate(head.time, time)
+        field = _velocity(atom, time)
+        if field and isinstance(atom, Apply) and atom.argument is not None and is_constant(weight):
+            yield atom * weight, applied(field, y * reciprocal(weight)) * weight
+    atoms = [atom for atom in points_in([goal])[::-1] if isinstance(atom, Apply)]
+    ends = {
+        applied(atom.head, atom.base): field for atom in atoms if (field := _velocity(atom, time))
+    }
+    linear = dict.fromkeys(f for a in atoms if a.site.is_linear and (f := _velocity(a, time)))
+    # ∂ₜy = F'(E_F)·y, the variational equation.
+    rates = [applied(field, end, [y]) for end, field in ends.items() if end]
+    yield from ((goal, each) for each in rates + [applied(field, y) for field in linear])
     if not goal.flags & HAS_INTEGRAL:
         yield goal, x_zero
 
 
-def _speed(atom: Point, time: TimeVariable) -> Any:
-    is_flow = isinstance(atom, Apply) and isinstance(atom.head, Flow)
-    return rate(atom.head.time, time) if is_flow else 0  # type: ignore[attr-defined]
+def _velocity(atom: Point, time: TimeVariable) -> Field | None:
+    """The field along which the head of `atom` moves with `time`, if it is a flow."""
+    match atom:
+        case Apply(Flow(field, end)):
+            return field * rate(end, time)
+        case Apply(Propagator() as head):
+            return head.field_at(head.time) * rate(head.time, time)
+    return None

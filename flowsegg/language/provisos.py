@@ -1,0 +1,57 @@
+"""The provisos of a theorem, as sentences."""
+
+from collections.abc import Iterable
+
+from flowsegg.algebra.lie.folding import readable
+from flowsegg.algebra.multiples import primitive
+from flowsegg.kernel.calculus.expansion import Expansion
+from flowsegg.kernel.theorem import Proviso
+from flowsegg.language.printing import abridged
+from flowsegg.limits import deep
+from flowsegg.terms import Expr, Field, Formula, Resolvent, Symbol, TimeVariable, plug
+
+_LONGEST = 200
+
+
+@deep
+def sentences(provisos: Iterable[Proviso]) -> tuple[str, ...]:
+    """One sentence for each kind of proviso, the same on every run."""
+    names: dict[str, set[str]] = {}
+    for kind, subject in provisos:
+        names.setdefault(kind, set()).add(abridged(_shown(subject), _LONGEST))
+    forms = {
+        "complete": ("the flow of {} exists for all times", "the flows of {} exist for all times"),
+        "solvable": (
+            "y - F(y) = x always has exactly one solution y, and a smooth one, for F = {}",
+        )
+        * 2,
+        "holomorphic": ("{} is holomorphic", "{} are holomorphic"),
+    }
+    return tuple(
+        form[len(names[kind]) > 1].format(_listed(sorted(names[kind], key=lambda n: (len(n), n))))
+        for kind, form in forms.items()
+        if kind in names
+    )
+
+
+def _shown(subject: Expr) -> Expr:
+    if isinstance(subject, Resolvent):
+        subject = subject.field
+    elif isinstance(subject, Field):
+        # All multiples of a field have the same flows.
+        field = Expansion().field(subject)
+        subject = primitive(readable(field) if isinstance(field, Formula) else field)[1]
+    taken = {name.name for name in subject.free}
+    letters = {"time": "τσρθ", "point": "wyzx"}
+    values: dict[Symbol, Symbol] = {}
+    for name in sorted(subject.free, key=lambda name: name.name):
+        if name.name[0] == "%":
+            stems = letters["time" if isinstance(name, TimeVariable) else "point"]
+            spellings = (f"{stem}{n or ''}" for n in range(len(taken) + 1) for stem in stems)
+            values[name] = type(name)(next(s for s in spellings if s not in taken))
+            taken.add(values[name].name)
+    return plug(subject, values)
+
+
+def _listed(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -1,0 +1,227 @@
+"""The series solver for trees: Taylor polynomials by truncated products, from the inside out.
+
+A field at a series is its Taylor sum. Flows and implicit solutions come from their equations, by
+iteration, with one more order each time. The kernel differentiates instead.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from itertools import count
+from math import factorial
+
+from flowsegg.kernel.calculus.editing import opened
+from flowsegg.search.egraph.saturation import Saturation
+from flowsegg.terms import (
+    Apply,
+    Expr,
+    Field,
+    Flow,
+    Formula,
+    Integral,
+    Map,
+    Member,
+    Point,
+    PointSum,
+    PointVariable,
+    Propagator,
+    Resolvent,
+    ScalarVariable,
+    Symbol,
+    TimeVariable,
+    Weight,
+    applied,
+    by_rank,
+    free_in,
+    plug,
+)
+from flowsegg.terms.weights import powers_of
+
+# Atoms with their weights, for each power of the time from 0 up.
+Series = list[dict[Point, Weight]]
+# The same for sets of directions.
+Tensors = list[dict[tuple[Point, ...], Weight]]
+
+
+class NoSeries(Exception):
+    """A part is not a polynomial in trees, as a flow that moves from a time other than 0."""
+
+
+def taylor_polynomial(term: Point, time: TimeVariable, order: int, saturation: Saturation) -> Point:
+    """The terms below `time^order` of an expanded point."""
+    return _Scope(time, saturation, {}, None).polynomial(term, order)
+
+
+def _add(total: Series, part: Series, weight: Weight, shift: int = 0) -> None:
+    for mine, theirs in zip(total[shift:], part, strict=False):
+        for atom, c in theirs.items():
+            if new := mine.get(atom, 0) + c * weight:
+                mine[atom] = new
+            else:
+                mine.pop(atom, None)
+
+
+def _joined(
+    total: dict[tuple[Point, ...], Weight],
+    sets: dict[tuple[Point, ...], Weight],
+    atoms: dict[Point, Weight],
+    weight: Weight,
+) -> None:
+    for chosen, c in sets.items():
+        for atom, d in atoms.items():
+            key = tuple(sorted((*chosen, atom), key=by_rank))
+            total[key] = total.get(key, 0) + c * d * weight
+
+
+class _Scope:
+    """Series for the points in `bound`. What holds none of those is the `parent`'s to work out."""
+
+    def __init__(
+        self,
+        time: TimeVariable,
+        saturation: Saturation,
+        bound: dict[Symbol, Series],
+        parent: _Scope | None,
+    ) -> None:
+        self._time, self._saturation, self._bound, self._parent = time, saturation, bound, parent
+        self._moving: frozenset[Symbol] = frozenset(bound) | (parent._moving if parent else {time})
+        self._numbers: Iterator[int] = parent._numbers if parent else count()
+        self._series: dict[Point, Series] = {}
+        self._offsets: dict[Point, Tensors] = {}
+
+    def _where(self, bound: dict[Symbol, Series]) -> _Scope:
+        return _Scope(self._time, self._saturation, bound, self)
+
+    def _moves(self, term: Expr) -> bool:
+        return not self._moving.isdisjoint(term.free)
+
+    def polynomial(self, term: Point, n: int) -> Point:
+        levels = enumerate(self.series(term, n))
+        return PointSum.of([(PointSum.collected(level), self._time**k) for k, level in levels])
+
+    def series(self, term: Point, n: int) -> Series:
+        if self._parent and term.free.isdisjoint(self._bound):
+            return self._parent.series(term, n)
+        if len(self._series.get(term, ())) < n:
+            self._saturation.budget.check()
+            self._series[term] = self._new(term, n)
+        return self._series.get(term, [])[:n]
+
+    def _new(self, term: Point, n: int) -> Series:
+        total: Series = [{} for _ in range(n)]
+        if not self._moves(term):
+            total[0] = dict(term.terms)
+        elif isinstance(term, PointVariable):
+            _add(total, self._bound[term], 1)
+        elif isinstance(term, PointSum):
+            for summand, weight in term.terms:
+                for k, c in powers_of(weight, self._time).items():
+                    _add(total, self.series(summand, max(n - k, 0)), c, k)
+        elif isinstance(term, Integral):
+            s = self._new_scalar()
+            body = plug(term.body, {term.variable: s * term.upper}) * term.upper
+            total = self._integrated(self.series(body, n), s, 1)
+        else:
+            assert isinstance(term, Apply)
+            total = self._applied(term, n)
+        return total
+
+    def _new_scalar(self) -> ScalarVariable:
+        return ScalarVariable(f"%{next(self._numbers)}")
+
+    def _new_point(self) -> PointVariable:
+        return PointVariable(f"%{next(self._numbers)}")
+
+    def _integrated(self, series: Series, s: ScalarVariable, end: Weight) -> Series:
+        if any(s in atom.free for level in series for atom in level):
+            raise NoSeries
+        return [
+            {
+                atom: sum(
+                    [c * end ** (k + 1) * Fraction(1, k + 1) for k, c in powers_of(w, s).items()]
+                )
+                for atom, w in level.items()
+            }
+            for level in series
+        ]
+
+    def _applied(self, term: Apply, n: int) -> Series:
+        head, base, directions = term.parts
+        total: Series = [{} for _ in range(n)]
+        if isinstance(head, Member):
+            start = powers_of(head.time, self._time).get(0, 0)
+            for j in range(n if start != head.time else 1):
+                member = Member(head.family, head.order + j, start)
+                for k, c in powers_of((head.time - start) ** j, self._time).items():
+                    if k < n:
+                        part = self._taylor_sum(member, base, directions, n - k)
+                        _add(total, part, c * Fraction(1, factorial(j)), k)
+            return total
+        if not self._moves(head) and not isinstance(head, Resolvent):
+            return self._taylor_sum(head, base, directions, n)
+        if term.argument is not None:
+            return self._solution(head, self.series(term.argument, n), n)
+        # The rules differentiate the series at a general point, and then the point is put in.
+        names = [self._new_point() for _ in (base, *directions)]
+        x, *along = names
+        general = self.polynomial(applied(head, x), n)
+        (derivative,) = self._saturation.expanded([applied(Formula.assemble(x, general), x, along)])
+        given = zip(names, (base, *directions), strict=True)
+        return self._where({name: self.series(v, n) for name, v in given}).series(derivative, n)
+
+    def _taylor_sum(self, head: Map, base: Point, directions: Sequence[Point], n: int) -> Series:
+        """Σ head⁽ᵏ⁾(x)(δ, …, δ, directions)/k!, where `base` is x + δ."""
+        tensors = self._exponential(base, n)
+        for direction in directions:
+            series, before = self.series(direction, n), tensors
+            tensors = [{} for _ in range(n)]
+            for i in range(n):
+                for j in range(n - i):
+                    _joined(tensors[i + j], before[i], series[j], 1)
+        x = PointSum.collected(self.series(base, 1)[0])
+        return [
+            {applied(head, x, chosen): c for chosen, c in level.items() if c}
+            for level in tensors[:n]
+        ]
+
+    def _exponential(self, base: Point, n: int) -> Tensors:
+        """Σ δᵏ/k!, by k·Tₖ = Σ j·δⱼ·Tₖ₋ⱼ."""
+        tensors, series = self._offsets.setdefault(base, [{(): 1}]), self.series(base, n)
+        for k in range(len(tensors), n):
+            tensors.append({})
+            for j in range(1, k + 1):
+                _joined(tensors[k], tensors[k - j], series[j], Fraction(j, k))
+        return tensors
+
+    def _solution(self, head: Map, start: Series, n: int) -> Series:
+        """The value of a flow or a resolvent, as the fixed point of its equation."""
+        s = self._new_scalar()
+        if isinstance(head, Resolvent):
+            return self._fixed_point(head.field, start, n, lambda change: change)
+        if isinstance(head, Propagator):
+            length = head.time - head.start
+            field = head.field_at(head.start + s * length) * length
+        else:
+            assert isinstance(head, Flow)
+            field = head.field * head.time
+        orbit = self._fixed_point(field, start, n, lambda change: self._integrated(change, s, s))
+        return [{a: c for a, w in level.items() if (c := plug(w, {s: 1}))} for level in orbit]
+
+    def _fixed_point(
+        self, field: Field, start: Series, n: int, finish: Callable[[Series], Series]
+    ) -> Series:
+        """The y with y = start + finish(field(y))."""
+        y = self._new_point()
+        value = PointSum.of([(plug(opened(f)[1], {opened(f)[0]: y}), w) for f, w in field.terms])
+        at_zero = self._where({y: [{y: 1}]}).series(value, 1)[0]
+        if y in free_in(at_zero) or (at_zero and finish([at_zero]) != [at_zero]):
+            raise NoSeries
+        solution: Series = []
+        for k in range(1, n + 1):
+            change = finish(
+                self._where({y: [*solution, {}] if solution else [{y: 1}]}).series(value, k)
+            )
+            solution = [dict(level) for level in start[:k]]
+            _add(solution, change, 1)
+        return solution

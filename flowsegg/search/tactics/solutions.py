@@ -1,0 +1,100 @@
+"""Proofs by the uniqueness of the solution of an implicit equation."""
+
+from collections.abc import Callable, Iterator
+
+from flowsegg.algebra.positions import points_in
+from flowsegg.kernel.steps import (
+    Edit,
+    Expand,
+    FactInstance,
+    LawInstance,
+    Lemma,
+    Multiple,
+    Rewrite,
+    Steps,
+)
+from flowsegg.search.solver.requests import requested
+from flowsegg.search.solver.rewriting import Zero, subtracted
+from flowsegg.search.theory import Theory
+from flowsegg.terms import (
+    Apply,
+    Assumption,
+    Point,
+    PointVariable,
+    Resolvent,
+    applied,
+    is_constant,
+    x_zero,
+)
+from flowsegg.terms.weights import reciprocal
+
+_MOST_CANDIDATES = 8
+
+# From an unevaluated point to a whole proof that it is 0.
+Prover = Callable[[Point], Steps | None]
+
+
+def by_unique_solution(theory: Theory, goal: Point, prove: Prover) -> Steps | None:
+    """The steps that close a reduced goal, if any are found."""
+    solutions = [
+        t for t in points_in([goal])[::-1] if isinstance(t, Apply) and isinstance(t.head, Resolvent)
+    ]
+    solutions = [y for y in solutions if y.free <= goal.free]
+    linear = dict.fromkeys(y.head for y in solutions if y.site.is_linear)
+    for head in list(linear)[:_MOST_CANDIDATES]:
+        assert isinstance(head, Resolvent)
+        if steps := _cancelled(head, goal, prove):
+            return steps
+    candidates = list(_candidates(goal, [y for y in solutions if not y.site.is_linear]))
+    for y, other in candidates[:_MOST_CANDIDATES]:
+        if (zero := _same_solution(theory, y, other, prove)) is not None:
+            step, result = subtracted(goal, {y: zero})
+            weight = dict(goal.terms).get(y, 0)
+            if goal == zero.value * weight:
+                return (subtracted(goal, {None: zero.times(weight)})[0],)
+            if steps := prove(result):
+                return (step, *steps[1:])
+    return None
+
+
+def _cancelled(head: Resolvent, goal: Point, prove: Prover) -> Steps | None:
+    """1 − L is invertible, so the goal is 0 if (1 − L)·goal is."""
+    image = goal - applied(head.field, goal)
+    if (steps := prove(image)) is None:
+        return None
+    x = PointVariable("%u0")
+    inside = Multiple(
+        FactInstance(Lemma(Assumption(image, x_zero), steps)), 1, (applied(head, x), x)
+    )
+    law = Multiple(LawInstance("unique solution", (head.field, goal)), -1)
+    return (Rewrite((Edit(None, (inside, law)),)),)
+
+
+def _candidates(goal: Point, solutions: list[Apply]) -> Iterator[tuple[Apply, Point]]:
+    """Each solution with what the goal says that it is, and then with the other solutions."""
+    for y in solutions:
+        if (weight := dict(goal.terms).get(y, 0)) and is_constant(weight):
+            yield y, y - goal * reciprocal(weight)
+    for y in solutions:
+        others = [t for t in (*solutions, *sorted(y.free, key=str)) if isinstance(t, Point)]
+        yield from ((y, other) for other in others if y not in points_in([other]))
+
+
+def _same_solution(theory: Theory, y: Apply, other: Point, prove: Prover) -> Zero | None:
+    """y − other, which is 0 if `other` solves the equation of y."""
+    assert isinstance(y.head, Resolvent)
+    (base,) = theory.saturation.expanded([other - applied(y.head.field, other)])
+    steps = () if base is y.base else prove(base - y.base)
+    (law,) = requested(theory.saturation, [LawInstance("unique solution", (y.head.field, other))])
+    if steps is None or law is None:
+        return None
+    proof: Steps = (Expand(), Rewrite((Edit(None, (Multiple(law.instance),)),)))
+    rest = y - other - law.zero
+    if rest:
+        lemma = Lemma(Assumption(base, y.base), steps)
+        step, result = subtracted(
+            rest, {base: Zero(base - y.base, (Multiple(FactInstance(lemma)),))}
+        )
+        (rest,), proof = theory.saturation.expanded([result]), (*proof, step)
+    instance = FactInstance(Lemma(Assumption(y, other), proof))
+    return None if rest else Zero(y - other, (Multiple(instance),))
