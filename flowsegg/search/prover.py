@@ -23,9 +23,11 @@ from flowsegg.terms import (
     HAS_LINEAR,
     UNEXPANDED,
     Claim,
+    Commutator,
     FieldSymbol,
     Flow,
     Formula,
+    Integral,
     Order,
     Point,
     Polynomial,
@@ -98,7 +100,7 @@ class Search:
         return None
 
     def _shortcut(self, goal: Point) -> Steps | None:
-        if goal.flags & HAS_INTEGRAL:
+        if _integrates_a_commutator(goal):
 
             def reduced(rest: Point) -> tuple[Point, Steps]:
                 (form,), (steps,) = self._theory(self._choices[-1]).reduced([rest])
@@ -275,3 +277,10 @@ def _moves_a_field(term: Point, names: frozenset[Symbol]) -> bool:
     """Whether a derivative in `names` would bring integrals, through the field of a flow."""
     flows = (part for part in subterms([term]) if isinstance(part, Flow))
     return any(not names.isdisjoint(flow.field.free) for flow in flows)
+
+
+def _integrates_a_commutator(goal: Point) -> bool:
+    """Then it may be Taylor's formula for carried fields, which is far too long to multiply out."""
+    terms = subterms([goal], lambda term: term.flags & HAS_INTEGRAL)
+    bodies = [term.body for term in terms if isinstance(term, Integral)]
+    return any(isinstance(term, Commutator) for term in subterms(bodies))

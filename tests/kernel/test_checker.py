@@ -24,12 +24,15 @@ from flowsegg.kernel.steps import (
     Scalars,
     Uniqueness,
 )
-from flowsegg.language.certificates import _claim_step
+from flowsegg.language.certificates.format import claim_step
 from flowsegg.language.reading import parse_assumption, parse_claim
 from flowsegg.terms import Claim
 
 t, (u, v) = t_vars("t"), x_vars("u v")
 STORED = sorted((ROOT / "tests" / "certificates").glob("*.json"))
+
+
+SECOND_LAWS = ("time-dependent", "implicit", "unique", "integral through", "order of")
 
 
 def subtracting(instance, weight=1):
@@ -46,8 +49,14 @@ def test_each_law_holds_on_concrete_fields_and_its_neighbour_does_not(law):
         "integral in a direction": ["τ", "τ*E(A, τ, u)", "t", "B(v, w)"],
         "fundamental theorem": ["τ", "τ*E(A, τ - s, u, v)", "t"],
         "change of variable": ["τ", "B(E(A, τ, u))", "s", "t", "2τ + s"],
+        "integral through a linear map": ["τ", "E(A, τ, u)", "t", "x -> B(v, x)"],
+        "order of integration": ["τ", "r", "E(A, τ, E(B, r, u))", "t", "s"],
+        "order of integration in a triangle": ["τ", "r", "E(A, τ, E(B, r, u))", "t"],
+        "implicit equation": ["t*A + s*B", "C(u)"],
+        "unique solution": ["t*A + s*B", "C(u)"],
     }.get(law)
-    pools = {"F": iter(["A + 2[A, B]"]), "W": iter("ts"), "P": iter(["C(u)", "v", "w", "u"])}
+    field = "A + τ*B" if law.startswith("time-dependent") else "A + 2[A, B]"
+    pools = {"T": iter("τ"), "F": iter([field]), "W": iter("tsr"), "P": iter(["C(u)", *"vwu"])}
     arguments = arguments or [next(pools[kind]) for kind in LAWS[law][0].replace("*", "P")]
     lhs, rhs = sides(law, tuple(map(parse, arguments)))
     assert agrees(Claim.of(lhs, rhs)) is True
@@ -59,7 +68,7 @@ def test_stored_certificates_of_format_1_replay_and_cover_the_format():
     for path, text in zip(STORED, texts, strict=True):
         assert check_certificate(json.loads(text)).name == path.stem
     for word in [
-        *LAWS,
+        *[law for law in LAWS if not law.startswith(SECOND_LAWS)],
         "exact",
         "congruence",
         "scalars",
@@ -115,7 +124,7 @@ def test_any_change_to_a_certificate_is_rejected(name):
 def test_a_false_claim_is_rejected_even_with_a_fitting_digest():
     certificate = decide(case("calculus:fundamental_1")).certificate()
     certificate["source"] = certificate["source"].replace(" - ", " + ")
-    certificate["steps"][0] = _claim_step(certificate["source"])
+    certificate["steps"][0] = claim_step(certificate["source"])
     with pytest.raises(Rejected, match="leave 1 term"):
         check_certificate(certificate)
 
@@ -147,7 +156,7 @@ def test_a_path_captures_no_fixed_time():
 def test_an_assumption_about_one_time_is_not_varied():
     claim = assuming("t*A(u) == 0", "t*A(u) == 0")
     use = subtracting(FactInstance(claim.assumptions[0]))
-    assert replay(claim, (Expand(), use)) == claim.assumptions
+    assert replay(claim, (Expand(), use)).assumptions == claim.assumptions
     with pytest.raises(Rejected, match="t is varied"):
         replay(replace(claim, lhs=parse("A(u)")), (Expand(), Multiply(t), use))
     with pytest.raises(Rejected, match="t is varied"):
@@ -162,7 +171,7 @@ def test_an_assumption_about_one_time_is_not_varied():
     [
         (subtracting(LawInstance("wishful thinking", ())), "no law called"),
         (subtracting(FactInstance(parse_assumption("A(u) == 0"))), "not an assumption"),
-        (Scalars((parse_assumption("1 == 0"),)), "not valid"),
+        (Scalars((parse_assumption("1 == 0"),)), "no assumed relation"),
         (subtracting(LawInstance("fundamental identity", (parse("A"), t, u, 0, v))), "nothing"),
         (Multiply(0), "not valid"),
         (Uniqueness(t, u, v, 0 * u, (Expand(),), (Expand(),)), "leave 1 term"),

@@ -21,6 +21,13 @@ NEEDED_BY = {
     "fields": ["calculus:jacobi", "flow_laws:reversed_bracket"],
     "lie_calculus": ["lie_calculus:derivative", "lie_calculus:exponential"],
     "integrals": ["integrals:antiderivative", "integration_rules:joined"],
+    "linear_maps": [
+        "linear_operators:derivative",
+        "linear_operators:group",
+        "linear_operators:commutes",
+    ],
+    "implicit": ["implicit_methods:solves", "implicit_methods:adjoint_of_euler"],
+    "time_dependent": ["time_dependent_fields:chapman", "time_dependent_fields:equation"],
 }
 
 
@@ -54,7 +61,12 @@ def test_other_claims_do_without_the_fundamental_identity(edit_rules):
     ("name", "right", "wrong", "claim"),
     [
         ("fields", "(Integer -1)", "(Integer 1)", "[A, B](u) == A(u, B(u)) + B(u, A(u))"),
-        ("flow_laws", "(Add t s)) x none", "t) x none", "E(A, t, E(A, s, u)) == E(A, t, u)"),
+        (
+            "flow_laws",
+            "(Flow field (Add t s))",
+            "(Flow field t)",
+            "E(A, t, E(A, s, u)) == E(A, t, u)",
+        ),
         (
             "flow_identity",
             "(Compose (Field field) flow)",

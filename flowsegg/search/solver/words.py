@@ -45,6 +45,8 @@ from flowsegg.terms import (
 from flowsegg.terms import product as operator_product
 from flowsegg.terms.weights import powers_of
 
+_STAGES = (4, 6, 8, 10, 12, 14)
+
 
 class _Composition(NamedTuple):
     weight: Weight
@@ -106,6 +108,11 @@ class WordSeries:
 
     def leading_term(self, order: int) -> tuple[int, Point] | None:
         """The lowest power below `order` that is left, with its term; None if there is none."""
+        # A false order shows in low terms, which cost little.
+        stages = [n for n in _STAGES if n < order - 1] + [order]
+        return next(filter(None, map(self._leading_term, stages)), None)
+
+    def _leading_term(self, order: int) -> tuple[int, Point] | None:
         if len(self._alphabet) ** (order - 1) > MAX_WORDS:
             raise NoComposition
         totals: dict[Point, Series] = {}
