@@ -3,7 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-# Terms can be printed once this is loaded.
+# Once these are loaded, old pickles find their modules, and terms can be printed.
+import flowsegg.api.released
 import flowsegg.language.printing  # noqa: F401
 
 __version__ = "0.1.0"

@@ -20,9 +20,10 @@ from flowsegg.terms.base import (
     Node,
     Symbol,
     free_in,
+    subterms,
 )
 from flowsegg.terms.maps import Field, FieldSum, FieldSymbol, Flow
-from flowsegg.terms.points import Apply, Map, Point, PointVariable, is_linear_in, x_zero
+from flowsegg.terms.points import Apply, Map, Point, PointSum, PointVariable, is_linear_in, x_zero
 from flowsegg.terms.rewriting import Term
 from flowsegg.terms.weights import Polynomial, TimeVariable, Weight, plain, weight_at
 
@@ -116,7 +117,11 @@ class Formula(Binder, Field):
         return self.variable not in self.body.free
 
     def times(self, point: Point) -> Point:
-        if self.flags & PENDING:
+        holders = subterms([self.body], lambda part: self.variable in part.free)
+        # An unevaluated derivative or binder must not have the point put in.
+        if self.flags & PENDING and not all(
+            isinstance(h, Apply | PointSum | Symbol) for h in holders
+        ):
             return super().times(point)
         return plug(self.body, {self.variable: point})
 

@@ -76,7 +76,8 @@ class Field(Linear["Field"], Map):
             return super().__mul__(other)
         for at, factor in enumerate((self, other)):
             factor.require_linear("only linear fields have a product; A(B(u)) composes any", at)
-        return Field.from_values(lambda x: self.times(other.times(x)), self.free | other.free)
+        (f, a), (g, b) = [h.terms[0] if len(h.terms) == 1 else (h, 1) for h in (self, other)]
+        return Field.from_values(lambda x: f.times(g.times(x)), f.free | g.free) * (a * b)
 
     def __pow__(self, other: int) -> Field:
         self.require_linear(HAVE_POWERS)

@@ -118,7 +118,10 @@ def test_any_change_to_a_certificate_is_rejected(name):
         except InputError:
             pass
     # A lemma's variable may be listed twice; that states the same lemma.
-    assert [c for c in accepted if '"%t0", "%t0"' not in json.dumps(c)] == []
+    # Format 2 has all of format 1.
+    assert [c for c in accepted if '"%t0", "%t0"' not in json.dumps(c)] == [
+        certificate | {"format": 2}
+    ]
 
 
 def test_a_false_claim_is_rejected_even_with_a_fitting_digest():

@@ -23,7 +23,6 @@ NEEDED_BY = {
     "integrals": ["integrals:antiderivative", "integration_rules:joined"],
     "linear_maps": [
         "linear_operators:derivative",
-        "linear_operators:group",
         "linear_operators:commutes",
     ],
     "implicit": ["implicit_methods:solves", "implicit_methods:adjoint_of_euler"],

@@ -81,9 +81,11 @@ def _exponent(value: object, owner: str, position: int) -> tuple[Field, Weight]:
         names = " ".join(
             sorted(s.name for s in field.free if isinstance(s, Field) and not s.is_linear)
         )
+        flowing = brief(field.terms[0][0]) if len(field.terms) == 1 else "F"
+        advice = f"declare `linear {names}`, or " * bool(names)
         raise KindError(
             f"{owner} is a function of a matrix here, but {describe(field)} that is not known to "
-            f"be linear: declare `linear {names or 'A'}`, or write its flow as E(A, t, u)",
+            f"be linear: {advice}write the flow as E({flowing}, t, u)",
             position,
         )
     if not isinstance(field, FieldSum) or not field:

@@ -6,16 +6,10 @@ derivatives instead, in the other order and by Horner's rule.
 
 from collections.abc import Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flowsegg.algebra.elimination import Echelon, Row
 from flowsegg.algebra.lie.basis import field_of, in_basis
-from flowsegg.algebra.lie.exponentials import (
-    MAX_WORDS,
-    Series,
-    multiplied_out,
-    product_of_exponentials,
-)
 from flowsegg.algebra.lie.words import Coordinates, LyndonBasis, Word, add_product, add_scaled
 from flowsegg.algebra.ring import Ring
 from flowsegg.kernel.calculus.scalars import Relations, vanishes
@@ -45,6 +39,10 @@ from flowsegg.terms import (
 from flowsegg.terms import product as operator_product
 from flowsegg.terms.weights import powers_of
 
+# FLINT's coefficients of the words, by the power of the time.
+Series = dict[int, dict[Word, Any]]
+
+MAX_WORDS = 100_000
 _STAGES = (4, 6, 8, 10, 12, 14)
 
 
@@ -100,7 +98,34 @@ class WordSeries:
         for word, weight in coordinates.items():
             for n, c in powers_of(weight, self._time).items():
                 levels.setdefault(n, {})[word] = c
-        return {n: multiplied_out(level, self._ring, self._basis) for n, level in levels.items()}
+        return {n: self._multiplied_out(level) for n, level in levels.items()}
+
+    def _multiplied_out(self, coordinates: Coordinates) -> dict[Word, Any]:
+        total: dict[Word, Any] = {}
+        for word, weight in coordinates.items():
+            add_scaled(total, self._basis.words(word), self._ring.element(weight))
+        return total
+
+    def _product_of_exponentials(self, exponents: list[Series], order: int) -> Series:
+        """… e^X₂·e^X₁, term by term."""
+        one = self._ring.element(1)
+        total: Series = {0: {(): one}}
+        for exponent in exponents:
+            term = {n: dict(words) for n, words in total.items()}
+            for k in range(1, order):
+                before, term = term, {}
+                for (m, first), (n, second) in product(exponent.items(), before.items()):
+                    if m + n < order:
+                        add_product(
+                            term.setdefault(m + n, {}), {w: c / k for w, c in first.items()}, second
+                        )
+                for n, words in term.items():
+                    add_scaled(total.setdefault(n, {}), words, one)
+            total = {
+                n: {w: self._ring.reduced(c) for w, c in words.items()}
+                for n, words in total.items()
+            }
+        return total
 
     def _in_weights(self, words: dict[Word, object]) -> Coordinates:
         weights = {w: self._relations.remainder(self._ring.weight(c)) for w, c in words.items()}
@@ -120,7 +145,7 @@ class WordSeries:
             exponents = [self._graded(self._coordinates[f.field * f.time]) for f in flows]
             if any(0 in exponent for exponent in exponents):
                 raise NoComposition
-            series = product_of_exponentials(exponents, order - 1, self._ring)
+            series = self._product_of_exponentials(exponents, order)
             factor = {w: c * weight for w, c in self._coordinates[last].items()} if last else {}
             front = (
                 self._graded(factor)
@@ -158,7 +183,7 @@ class WordSeries:
         """In commutators if it is a Lie polynomial, and else as Lie derivatives of the identity."""
         elements = {word: self._ring.element(c) for word, c in words.items()}
         coordinates = self._in_weights(dict(self._basis.coordinates(elements)))
-        add_scaled(elements, multiplied_out(coordinates, self._ring, self._basis), -1)
+        add_scaled(elements, self._multiplied_out(coordinates), -1)
         if not self._in_weights(elements):
             return PointSum.of(
                 [(applied(f, start), c) for f, c in field_of(coordinates, self._alphabet).terms]
