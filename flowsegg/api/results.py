@@ -8,17 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 from flowsegg.api.arguments import limits_of
 from flowsegg.api.jobs.drawing import picture
-from flowsegg.api.jobs.explaining import proof_of
 from flowsegg.api.workers.pool import run
 from flowsegg.errors import InputError
-from flowsegg.explanation.appendix import Appendix
-from flowsegg.explanation.evidence import Evidence
 from flowsegg.explanation.pictures import as_networkx
-from flowsegg.explanation.proof import Part
 from flowsegg.explanation.pruning import pruned
-from flowsegg.explanation.rendering import as_text, with_conditions
 from flowsegg.explanation.report import Detail, Written, report_notebook, report_text
-from flowsegg.explanation.typesetting import as_markdown
 from flowsegg.kernel.steps import Steps
 from flowsegg.language.certificates import certificate_of, theorem_of
 from flowsegg.language.printing import abridged
@@ -28,6 +22,8 @@ from flowsegg.terms import Assumption, Asymptotic, Claim, Linear, Point
 
 if TYPE_CHECKING:
     from flowsegg.counterexample import Counterexample
+    from flowsegg.explanation.evidence import Evidence
+    from flowsegg.explanation.proof import Part
 
 SHOWN_CHARACTERS = 300
 _JSON_CHARACTERS = 100_000
@@ -137,9 +133,14 @@ class Result:
         return report_notebook(self.verdict, self.claim, self._details())
 
     def _evidence(self) -> Evidence:
+        # Here and below: a worker that only decides claims should not wait for these imports.
+        from flowsegg.explanation.evidence import Evidence
+
         return Evidence(self.claim, self.assumptions, self.provided, self._steps)
 
     def _proof(self, limits: Limits) -> list[Part]:
+        from flowsegg.api.jobs.explaining import proof_of
+
         return proof_of(self._evidence(), [other._evidence() for other in self._earlier], limits)
 
     @deep
@@ -155,6 +156,10 @@ class Result:
           =   { group law }
             u
         """
+        from flowsegg.explanation.appendix import Appendix
+        from flowsegg.explanation.rendering import as_text, with_conditions
+        from flowsegg.explanation.typesetting import as_markdown
+
         if not self:
             if latex:
                 return Appendix().unproved(self.claim, self.verdict, self._details())

@@ -111,12 +111,12 @@ class Appendix:
         return lines
 
     def _proof(self, claim: Claim, parts: Sequence[Part]) -> str:
-        typesetter, first = Typesetter(self._references), parts[0]
+        typesetter, first = Typesetter(self._references, claim.sides()[1]), parts[0]
         if not isinstance(first, Chain):
             return rf"\emph{{Proof.}} {typesetter.parts(parts)}"
         if len(first.links) == 1 and (first.first, first.links[0].term) == claim.sides():
             # The claim stands just above, and need not be said again.
-            sentence = ("This follows by ", By(first.reasons), ".")
+            sentence = ("This follows from ", By(first.reasons), ".")
             rest = parts[1:] if any(isinstance(part, Chain) for part in parts[1:]) else ()
             return rf"\emph{{Proof.}} {typesetter.parts([sentence, *rest])}"
         return f"\\emph{{Proof.}} We compute\n{typesetter.parts(parts)}"

@@ -47,6 +47,7 @@ _MOST_WORK = 12_000
 _MOST_GUESSES = 10
 _LARGEST_SIDE = 6000
 _LEAST_WORK = 20
+_LEAST_STATES = 150
 # What a move costs. An earlier claim is the better reason.
 _OPENING, _CITING, _STAGE = 5, 3, 2
 
@@ -78,6 +79,7 @@ class Outliner:
         self._stages = stages
         self._level, self._oracle, self._rules, self._facts = level, oracle, rules, facts
         self._guesses = self._work = 0
+        self._open: set[tuple[Point, Point]] = set()
         self._sizes: dict[Expr, int] = {}
 
     def outline(self, goal: Goal) -> Outline | None:
@@ -93,6 +95,16 @@ class Outliner:
                 for side, link in zip((goal.lhs, goal.rhs), sides, strict=True)
             ]
             starts.insert(0, Outline(left, right))
+        return (
+            (self._best(starts, may_open=False) if self._rules else None)
+            or self._best(starts, may_open=True)
+            or self._by_definitions(start)
+        )
+
+    def _best(self, starts: Sequence[Outline], may_open: bool) -> Outline | None:
+        """A best-first search, with the earlier claims alone or with the definitions too."""
+        ends = starts[-1].ends
+        most = self._work + max(_MOST_WORK, _LEAST_STATES * sum(map(size, ends))) // (2 - may_open)
         waiting: list[tuple[int, int, int, Outline, Point, frozenset[Reason]]] = []
         numbers = count()
 
@@ -105,15 +117,15 @@ class Outliner:
         seen: set[tuple[Point, Point]] = set()
         for state in starts:
             offer(0, state, frozenset())
-        while waiting and self._work < _MOST_WORK:
+        while waiting and self._work < most:
             _, _, cost, state, gap, cited = heapq.heappop(waiting)
             if state.ends not in seen:
                 seen.add(state.ends)
                 if closed := self._closed(state, gap):
                     return closed
-                for price, reason, after in self._moves(state, gap, cited):
+                for price, reason, after in self._moves(state, gap, cited, may_open):
                     offer(cost + price, after, cited | {reason})
-        return self._by_definitions(start)
+        return None
 
     def _by_definitions(self, state: Outline) -> Outline | None:
         """Open one definition after the other, and ask the oracle at the end in any case."""
@@ -134,6 +146,9 @@ class Outliner:
         if not gap:
             return replace(state, gap=Checked((), ()))
         if not insist:
+            if state.ends in self._open:
+                return None
+            self._open.add(state.ends)
             if self._guesses >= _MOST_GUESSES or not (self._facts or _may_vanish(gap)):
                 return None
             self._guesses += 1
@@ -153,7 +168,7 @@ class Outliner:
         return replace(state, gap=replace(found, reasons=(*opened, *found.reasons)))
 
     def _moves(
-        self, state: Outline, gap: Point, cited: frozenset[Reason]
+        self, state: Outline, gap: Point, cited: frozenset[Reason], may_open: bool
     ) -> Iterator[tuple[int, Reason, Outline]]:
         for rule in self._rules:
             # An integral is no help in a goal that has none.
@@ -170,7 +185,7 @@ class Outliner:
                 ]
                 yield _CITING, "", Outline(state.left + left, state.right + right)
         # The outermost definition, and the outermost of those that only name a stage or a field.
-        shut = [named for named in self._level.shut_in([gap]) if named not in cited]
+        shut = [named for named in self._level.shut_in([gap] * may_open) if named not in cited]
         for is_stage, price in ((False, _OPENING), (True, _STAGE)):
             for named in [n for n in shut if (n in self._stages) is is_stage][:1]:
                 # An implicit definition could be opened for ever.

@@ -191,14 +191,13 @@ class Folding:
         if term in self._fields or isinstance(term, Symbol | Polynomial):
             return self._fields.get(term, term)
         if term not in done:
-            form = term.map(lambda part: self._folded(part, done))
+            forms = [term.map(lambda part: self._folded(part, done))]
             # Each stage may use those before it.
-            for stage in self._stages if isinstance(form, Apply) else ():
-                values = match(stage.pattern, form, stage.variables)
-                if values is not None and len(values) == len(stage.variables):
-                    forms = form, plug(stage.result, values)
-                    form = min(forms, key=lambda each: _cost(self._level.written(each)))
-            done[term] = form
+            for stage in self._stages if isinstance(term, Apply) else ():
+                found = [match(stage.pattern, form, stage.variables) for form in forms]
+                whole = [v for v in found if v is not None and len(v) == len(stage.variables)]
+                forms += [plug(stage.result, values) for values in whole[:1]]
+            done[term] = min(forms, key=lambda form: _cost(self._level.written(form)))
         return done[term]
 
 

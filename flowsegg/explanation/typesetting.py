@@ -8,25 +8,24 @@ from flowsegg.explanation.rendering import cited, phrase
 from flowsegg.language.printing import latex, latex_text
 from flowsegg.language.printing.layout import latex_rows, latex_width
 from flowsegg.language.printing.letters import latex_name
+from flowsegg.terms import Expr
 
 # In characters of half an em. The lines fit an article with its default margins.
 WIDTH = 68
 _INLINE = 36
-_BESIDE = 20
-_REASON = 56
+_BESIDE = 26
+_REASON = 76
 
 
 def aligned(left: str, right: Sequence[str]) -> list[list[str]]:
     """The rows of left = right[0] = right[1] …, in one list for each of `right`."""
-    used = latex_width(left)
-    if used <= _BESIDE:
-        members = [latex_rows(f"= {member}", WIDTH - used) for member in right]
-        rows = [[f"&{row}" for row in member] for member in members]
-        rows[0][0] = f"{left} {rows[0][0]}"
-        return rows
-    rows = [[f"&{row}" for row in latex_rows(f"= {member}", WIDTH)] for member in right]
-    rows[0][:0] = [f"&{row}" for row in latex_rows(left, WIDTH)]
-    return rows
+    below = [[f"&{row}" for row in latex_rows(f"= {member}", WIDTH)] for member in right]
+    below[0][:0] = [f"&{row}" for row in latex_rows(left, WIDTH)]
+    if (used := latex_width(left)) > _BESIDE:
+        return below
+    beside = [[f"&{row}" for row in latex_rows(f"= {member}", WIDTH - used)] for member in right]
+    beside[0][0] = f"{left} {beside[0][0]}"
+    return min(beside, below, key=lambda members: sum(map(len, members)))
 
 
 def display(rows: Sequence[str], environment: str = "align*") -> str:
@@ -45,10 +44,13 @@ def equation_rows(formula: str) -> str:
 
 
 class Typesetter:
-    """`references` has the LaTeX that cites a claim or an assumption; others go by their name."""
+    """`references` has the LaTeX that cites a claim or an assumption; others go by their name.
 
-    def __init__(self, references: Mapping[Cite, str]) -> None:
-        self._references = references
+    `stated` is the right side of a claim that stands above the proof, and need not be repeated.
+    """
+
+    def __init__(self, references: Mapping[Cite, str], stated: Expr | None = None) -> None:
+        self._references, self._stated = references, stated
 
     def parts(self, parts: Sequence[Part]) -> str:
         """The proof as running text with displays."""
@@ -63,6 +65,8 @@ class Typesetter:
 
     def chain(self, chain: Chain, stop: str) -> str:
         members = [latex(member) for member in chain.members]
+        if chain.members[-1] is self._stated and latex_width(members[-1]) > WIDTH:
+            members[-1] = r"\text{the right side of the claim}"
         members[-1] += stop
         rows = []
         for link, member in zip(chain.links, aligned(latex(chain.first), members), strict=True):
@@ -78,7 +82,7 @@ class Typesetter:
         # Alone at the margin, a number would seem to be that of the row.
         note = "by " * any(isinstance(reason, Cite) for reason in reasons) + note
         if len(re.sub(r"\\eqref\{.*?\}", "(00)", re.sub(r"\$.*?\$", "ab", note))) > _REASON:
-            return rf"\tag*{{\parbox[t]{{22em}}{{\raggedleft\footnotesize {note}}}}}"
+            return rf"\tag*{{\parbox[t]{{30em}}{{\raggedleft\footnotesize {note}}}}}"
         return rf"\tag*{{\footnotesize {note}}}"
 
     def phrase(self, reasons: Sequence[Reason], *, in_prose: bool = False) -> str:

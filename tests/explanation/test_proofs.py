@@ -141,7 +141,7 @@ def test_python_cites_the_claims_above_and_notebooks_typeset_it():
     explanation = result.explain()
     assert explanation.split() == ["B(Z(s,", "v))", "=", "{", "go_back", "}", "B(v)"]
     assert r"B(Z(s, v)) &= B(v). &&\text{go}\_\text{back}" in explanation._repr_markdown_()
-    assert r"This follows by go\_back." in result.explain(latex=True)
+    assert r"This follows from go\_back." in result.explain(latex=True)
 
 
 def test_at_a_limit_the_proof_is_one_step_and_says_why(monkeypatch):
