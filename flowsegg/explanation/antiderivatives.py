@@ -26,7 +26,8 @@ from flowsegg.terms import (
 )
 from flowsegg.terms.weights import is_constant
 
-_LARGEST = 120
+# In names: the largest antiderivative in atoms, and once its commutators are folded.
+_LARGEST, _LARGEST_SHOWN = 1500, 130
 _MOST_INTEGRALS = 3
 _MOST_CANDIDATES = 12
 
@@ -90,7 +91,8 @@ def _antiderivative(desk: Desk, integral: Integral, weight: Weight, steps: Steps
     for candidate, form in zip(candidates, forms[1:], strict=True):
         factor = multiple_in(dict(forms[0].terms), form)
         if factor and form * factor is forms[0] and time not in free_in([factor]):
-            return desk.shown(candidate * factor)
+            shown = desk.shown(candidate * factor)
+            return shown if size(shown) <= _LARGEST_SHOWN else None
     return None
 
 

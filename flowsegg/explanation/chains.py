@@ -1,8 +1,8 @@
 """From all the members of a chain to the few that are worth showing."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
-from flowsegg.explanation.proof import Chain, Link, Order, joined
+from flowsegg.explanation.proof import Chain, Link, Named, Order, joined
 from flowsegg.language.printing import size
 from flowsegg.terms import (
     Apply,
@@ -18,7 +18,7 @@ from flowsegg.terms import (
 )
 
 _MOST_MEMBERS = 3
-# In names: a member may have this many, or half as many again as the larger side.
+# In names: the most that a member may have, and all together, unless a side has more.
 _MEMBER_SIZE = 56
 _MEMBERS_SIZE = 72
 _SHORT_BASE = 3
@@ -34,6 +34,7 @@ def thinned(
     links: Sequence[Link],
     holds: Callable[[Point, Link], bool],
     order: Order = None,
+    stages: Collection[Named] = (),
 ) -> Chain | None:
     """A chain with few and small members, of which each link `holds`; None if there is none.
 
@@ -51,7 +52,7 @@ def thinned(
     sides = max(length(first), length(links[-1].term))
     for at in range(len(members) - 2, 0, -1):
         term = members[at].term
-        if length(term) > max(_MEMBER_SIZE, 3 * sides // 2) or _is_clumsy(term):
+        if length(term) > max(_MEMBER_SIZE, sides) or _is_clumsy(term):
             drop(at)
     at = 1
     while at < len(members) > 2:
@@ -64,10 +65,14 @@ def thinned(
         else:
             drop(at)
     for at in range(len(members) - 2, 0, -1):
-        if len(members) > 3 and any(_is_at_rest(part) for part in _parts(members[at].term)):
+        # The stages of a scheme are opened in one go.
+        opened = [[r for r in m.reasons if isinstance(r, Definition)] for m in members[at : at + 2]]
+        if (all(opened) and all(name in stages for names in opened for name in names)) or (
+            len(members) > 3 and any(_is_at_rest(part) for part in _parts(members[at].term))
+        ):
             drop(at)
     while len(members) > 2 and (
-        len(members) > _MOST_MEMBERS + 2 or sum(sizes()[1:-1]) > max(_MEMBERS_SIZE, 3 * sides // 2)
+        len(members) > _MOST_MEMBERS + 2 or sum(sizes()[1:-1]) > max(_MEMBERS_SIZE, sides)
     ):
         drop(sizes().index(max(sizes()[1:-1]), 1))
     at = 1

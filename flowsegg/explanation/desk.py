@@ -5,10 +5,21 @@ from itertools import count
 from typing import Protocol
 
 from flowsegg.explanation.chains import backwards, thinned
-from flowsegg.explanation.level import Level
+from flowsegg.explanation.level import Level, variables_of
 from flowsegg.explanation.oracle import Oracle
 from flowsegg.explanation.outline import Outline, Outliner, routine_between
-from flowsegg.explanation.proof import Chain, Cite, Fact, Goal, Link, Order, Part, Reason, joined
+from flowsegg.explanation.proof import (
+    Chain,
+    Cite,
+    Fact,
+    Goal,
+    Link,
+    Named,
+    Order,
+    Part,
+    Reason,
+    joined,
+)
 from flowsegg.explanation.rules import Folding, Rule, names_in, rules_of
 from flowsegg.kernel.steps import Fact as KernelFact
 from flowsegg.kernel.steps import Steps
@@ -116,6 +127,9 @@ class Desk:
             cited += [f for f in given if f.statement.is_scalar and f not in cited]
             opened = {r for r in link.reasons if isinstance(r, Definition | NamedField)}
             opened |= self.folding.names.intersection(subterms([before, link.term]))
+            if any(fact.cite.kind != "assumption" for fact in cited):
+                # A family has one time, so a claim about it could not vary the others.
+                opened |= {n for n in self.level.named.values() if _has_several_times(n)}
             attempts = [(cited, opened), (given, None), (list(dict.fromkeys(given + cited)), None)]
             deep = bool((before.flags | link.term.flags) & HAS_INTEGRAL)
             return any(
@@ -124,7 +138,11 @@ class Desk:
                 if (facts, shut) not in attempts[:at]
             )
 
-        return thinned(first, links, holds, order)
+        return thinned(first, links, holds, order, self.folding.names)
+
+
+def _has_several_times(named: Named) -> bool:
+    return isinstance(named, Definition) and len(variables_of(named)[0]) > 1
 
 
 class Author(Protocol):

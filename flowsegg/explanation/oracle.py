@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TypeVar, cast
 
 from flowsegg.errors import InputError, Stopped
+from flowsegg.explanation.citing import by_citing
 from flowsegg.explanation.grounds import reasons_of
 from flowsegg.explanation.proof import Cite, Fact, Goal, Named, Reason
 from flowsegg.kernel.laws import Rejected
@@ -85,17 +86,29 @@ class Oracle:
             shut.statement(fact.statement): fact.cite for fact in facts
         }
         claim = Claim(lhs, rhs, tuple(a for a in cites if isinstance(a, Assumption)), goal.order)
-        steps: Steps = (Expand(),)
+        cited = [a for a in claim.assumptions if cites[a].kind != "assumption"]
         with self._spending(_ROWS_OF_A_GUESS if guess else _ROWS_OF_A_STEP):
-            if goal.order or not self._replays(claim, steps):
-                if self._budget.rows_spent > _ROWS_IN_ALL:
-                    return None
-                search = Search(claim, self._budget)
-                steps = search.direct() or (search.deeper() if deep else None) or ()
-                if not steps or not self._replays(claim, steps):
-                    return None
-            return Checked(steps, reasons_of(steps, cites))
+            for steps in self._attempts(claim, cited, deep):
+                if steps and self._replays(claim, steps):
+                    return Checked(steps, reasons_of(steps, cites))
         return None
+
+    def _attempts(self, claim: Claim, cited: Sequence[Assumption], deep: bool) -> Iterator[Steps]:
+        """Steps that may prove the claim, the cheapest first."""
+        if not claim.order:
+            yield (Expand(),)
+            first, rest = by_citing(claim, cited) if cited else ((), x_zero)
+            if first:
+                others = tuple(a for a in claim.assumptions if a not in cited)
+                more = self._found(Claim(rest, x_zero, others), deep) if rest else (Expand(),)
+                yield more and (more[0], *first, *more[1:])
+        yield self._found(claim, deep)
+
+    def _found(self, claim: Claim, deep: bool) -> Steps:
+        if self._budget.rows_spent > _ROWS_IN_ALL:
+            return ()
+        search = Search(claim, self._budget)
+        return search.direct() or (search.deeper() if deep else None) or ()
 
     def normal_forms(self, terms: Sequence[Point]) -> list[Point] | None:
         """`terms` as sums of atoms that no law changes."""

@@ -98,6 +98,7 @@ class Outliner:
         return (
             (self._best(starts, may_open=False) if self._rules else None)
             or self._best(starts, may_open=True)
+            or (self._by_claims(start) if self._rules else None)
             or self._by_definitions(start)
         )
 
@@ -125,6 +126,21 @@ class Outliner:
                     return closed
                 for price, reason, after in self._moves(state, gap, cited, may_open):
                     offer(cost + price, after, cited | {reason})
+        return None
+
+    def _by_claims(self, state: Outline) -> Outline | None:
+        """For a long way: always the latest claim that fits, or else the outermost definition."""
+        cited: frozenset[Reason] = frozenset()
+        most = self._work + _LEAST_STATES * max(sum(map(size, state.ends)), _MOST_WORK // 50)
+        while (gap := self._gap(state)) is not None and self._work < most:
+            if closed := self._closed(state, gap):
+                return closed
+            moves = list(self._moves(state, gap, cited, may_open=True))
+            citing = [move for move in moves if move[0] == _CITING]
+            if not moves:
+                break
+            _, reason, state = citing[-1] if citing else moves[0]
+            cited |= {reason}
         return None
 
     def _by_definitions(self, state: Outline) -> Outline | None:

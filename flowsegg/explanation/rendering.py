@@ -6,6 +6,7 @@ from flowsegg.explanation.evidence import Evidence
 from flowsegg.explanation.proof import By, Chain, Cite, Named, Part, Reason, Sentence
 from flowsegg.language.printing import text
 from flowsegg.language.printing.layout import columns, filled, wrapped
+from flowsegg.language.printing.order import name_key
 from flowsegg.terms import Assumption, Claim, Expr
 
 # A formula longer than this gets lines of its own.
@@ -41,7 +42,8 @@ def phrase(
     cites = [reason for reason in reasons if isinstance(reason, Cite)]
     cites.sort(key=lambda c: (c.kind, 0 if c.kind == "claim" else int(c.name)))
     words = [cite(reason) for reason in cites]
-    if opened := [name(reason) for reason in reasons if not isinstance(reason, str | Cite)]:
+    named = [reason for reason in reasons if not isinstance(reason, str | Cite)]
+    if opened := [name(each) for each in sorted(named, key=lambda each: name_key(each.name))]:
         words.append(f"{'the ' * in_prose}definition{'s' * (len(opened) > 1)} of {listed(opened)}")
     laws = [reason for reason in reasons or ("linearity",) if isinstance(reason, str)]
     words += ["the " * (in_prose and not law.startswith(_BARE)) + law for law in laws]

@@ -14,12 +14,14 @@ from flowsegg.terms import (
     Derivative,
     Expr,
     Formula,
+    Member,
     NamedField,
     Point,
     PointVariable,
     Polynomial,
     Sum,
     Symbol,
+    TimeVariable,
     Value,
     applied,
     free_in,
@@ -83,7 +85,7 @@ class Rule:
         def rule(part: Expr) -> Expr | None:
             if not isinstance(part, Apply) or part.head in spared:
                 return None
-            if (found := self._instance(part.map(visit))) is None:
+            if (found := self.instance(part.map(visit))) is None:
                 return None
             differentiated.append(any(direction is None for _, direction in found[1]))
             return level.worked_out(instance_of(cast(Point, self.result), *found))
@@ -97,38 +99,39 @@ class Rule:
         head = self.pattern.head if isinstance(self.pattern, Apply) else None
         return isinstance(head, Shut) and any(head.orders)
 
-    def _instance(self, term: Expr) -> tuple[Values, list[Derivative]] | None:
+    def instance(self, term: Expr) -> tuple[Values, list[Derivative]] | None:
         """The values and the derivatives of the pattern that give `term`."""
-        pattern = self.pattern
-        steps: list[Derivative] = []
+        pattern: Expr = self.pattern
         if not isinstance(term, Apply) or not isinstance(pattern, Apply):
             return None
-        if isinstance(pattern.head, Shut) and isinstance(term.head, Shut):
-            label, times, orders = term.head.parts
-            if label is not pattern.head.label:
+        steps: list[Derivative] = []
+        wanted, found = _as_shut(pattern.head), _as_shut(term.head)
+        if wanted and found:
+            if found.label is not wanted.label:
                 return None
-            for time, low, high in zip(*pattern.head.parts[1:], orders, strict=True):
-                if high < low or (high > low and not self._is_free(time)):
+            places = [*wanted.times, pattern.base, *pattern.directions]
+            # The pattern can be differentiated in a variable that it holds in one place only.
+            free = [v for v in self.variables if sum(v in free_in([p]) for p in places) == 1]
+            for time, low, high in zip(wanted.times, wanted.orders, found.orders, strict=True):
+                if high > low and isinstance(time, TimeVariable) and time in free:
+                    steps += [(time, None)] * (high - low)
+                elif high != low:
                     return None
-                steps += [(time, None)] * (high - low)
-            directions = term.directions
-            if (
-                isinstance(pattern.base, PointVariable)
-                and self._is_free(pattern.base)
-                and not pattern.directions
-            ):
-                steps += [(pattern.base, direction) for direction in directions]
+            base, directions = pattern.base, term.directions
+            if isinstance(base, PointVariable) and base in free and not pattern.directions:
+                steps += [(base, direction) for direction in directions]
                 directions = ()
-            term = applied(Shut(label, times, pattern.head.orders), term.base, directions)
+            pattern = applied(wanted, base, pattern.directions)
+            term = applied(Shut(found.label, found.times, wanted.orders), term.base, directions)
         values = match(pattern, term, self.variables)
         return None if values is None else (values, steps)
 
-    def _is_free(self, name: object) -> bool:
-        """Whether `name` is a variable that the pattern holds in one place only."""
-        pattern = self.pattern
-        assert isinstance(pattern, Apply) and isinstance(pattern.head, Shut)
-        places = [*pattern.head.times, pattern.base, *pattern.directions]
-        return name in self.variables and sum(name in free_in([p]) for p in places) == 1
+
+def _as_shut(head: Expr) -> Shut | None:
+    """A family is like a shut definition with one time."""
+    if isinstance(head, Member):
+        return Shut(head.family, [head.time], (head.order,))
+    return head if isinstance(head, Shut) else None
 
 
 def opening(named: Named, level: Level) -> Rule:
