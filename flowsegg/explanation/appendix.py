@@ -4,11 +4,20 @@ import re
 from collections.abc import Iterable, Sequence
 
 from flowsegg.explanation.evidence import Evidence
-from flowsegg.explanation.proof import By, Chain, Cite, Named, Part, reasons_in, terms_in
+from flowsegg.explanation.proof import (
+    By,
+    Chain,
+    Cite,
+    Named,
+    Part,
+    names_in_use,
+    reasons_in,
+    terms_in,
+)
 from flowsegg.explanation.rendering import listed
 from flowsegg.explanation.report import Detail
 from flowsegg.explanation.typesetting import WIDTH, Typesetter, display, equation_rows
-from flowsegg.language.printing import latex, latex_text, systems
+from flowsegg.language.printing import latex_text, systems
 from flowsegg.language.printing.implicit import Equation
 from flowsegg.language.printing.layout import latex_rows, latex_width
 from flowsegg.language.printing.printer import roots
@@ -34,11 +43,12 @@ class Appendix:
         self._stated: set[Named | Assumption] = set()
         self._references: dict[Cite, str] = {}
         self._labels: set[str] = set()
+        self._names: set[str] = set()
         self._laws: set[str] = set()
 
     def start_file(self, prefix: str) -> None:
         """Forget the definitions and claims so far, but keep their labels apart from the next."""
-        self._prefix, self._stated, self._references = prefix, set(), {}
+        self._prefix, self._stated, self._references, self._names = prefix, set(), {}, set()
 
     def proved(self, evidence: Evidence, parts: Sequence[Part]) -> str:
         """The claim and its proof."""
@@ -51,7 +61,7 @@ class Appendix:
         opening = "Then" if len(lines) > 1 else "We have"
         lines.append(f"Under {listed(cites)}, we have" if cites else opening)
         label = self._label(claim.name)
-        formula = equation_rows(latex(claim) + ("," if evidence.provided else "."))
+        formula = equation_rows(self._latex(claim) + ("," if evidence.provided else "."))
         lines.append(f"\\begin{{equation}}\\label{{{label}}}\n{formula}\n\\end{{equation}}")
         if evidence.provided:
             lines.append(f"provided that {latex_text(listed(evidence.provided))}.")
@@ -64,11 +74,11 @@ class Appendix:
 
     def unproved(self, claim: Claim, verdict: str, details: Sequence[Detail]) -> str:
         """A claim that is refuted or undecided. It gets no number, so nothing can cite it."""
-        typesetter = Typesetter({})
+        typesetter = Typesetter({}, self._names)
         lines = self._preamble(
             claim, claim.assumptions, [r for d in details for r in roots(d.value)]
         )
-        lines += ["The claim", typesetter.formula(latex(claim))]
+        lines += ["The claim", typesetter.formula(self._latex(claim))]
         lines.append(
             rf"is \textbf{{{verdict}}}."
             if verdict != "unknown"
@@ -93,25 +103,27 @@ class Appendix:
         """The heading, and the definitions and assumptions that have not been stated yet."""
         lines = [rf"\paragraph{{{latex_text(claim.name)}.}}"]
         terms = [*[root for part in (claim, *assumptions) for root in roots(part)], *more]
+        self._names |= names_in_use([*terms, *claim.definitions])
         names = [t for t in subterms(terms) if isinstance(t, Definition | NamedField) and t.name]
         order = {named: at for at, named in enumerate(claim.definitions)}
         new = sorted(set(names) - self._stated, key=lambda n: (order.get(n, -1), names.index(n)))
         self._stated.update(new)
         if new:
-            lines.append(_definitions([e for system in systems(new) for e in system]))
+            lines.append(self._definitions([e for system in systems(new) for e in system]))
         rows = []
         for assumption in assumptions:
             if assumption not in self._stated:
                 self._stated.add(assumption)
                 number = claim.assumptions.index(assumption) + 1
                 self._references[Cite("assumption", str(number))] = f"(A{number})"
-                rows.append(equation_rows(latex(assumption)) + rf" \tag{{A{number}}}")
+                rows.append(equation_rows(self._latex(assumption)) + rf" \tag{{A{number}}}")
         if rows:
             lines.append(f"Assume that\n{display(rows, 'gather*')}")
         return lines
 
     def _proof(self, claim: Claim, parts: Sequence[Part]) -> str:
-        typesetter, first = Typesetter(self._references, claim.sides()[1]), parts[0]
+        names = self._names | names_in_use(terms_in(parts))
+        typesetter, first = Typesetter(self._references, names, claim.sides()[1]), parts[0]
         if not isinstance(first, Chain):
             return rf"\emph{{Proof.}} {typesetter.parts(parts)}"
         if len(first.links) == 1 and (first.first, first.links[0].term) == claim.sides():
@@ -129,14 +141,19 @@ class Appendix:
         self._labels.add(label)
         return label
 
+    def _latex(self, formula: object) -> str:
+        return Typesetter({}, self._names).latex(formula)
 
-def _definitions(equations: Sequence[Equation]) -> str:
-    sides = [(latex(e.use if e.parameters else e.definition), latex(e.body)) for e in equations]
-    if sum(latex_width(left + right) for left, right in sides) <= _INLINE:
-        return f"Let {listed([f'${left} = {right}$' for left, right in sides])}."
-    width = WIDTH - max(latex_width(left) for left, _ in sides)
-    rows = []
-    for at, (left, right) in enumerate(sides, 1):
-        first, *rest = latex_rows(f"= {right}{',' if at < len(sides) else '.'}", width)
-        rows += [f"{left} &{first}", *[f"&{row}" for row in rest]]
-    return f"Let\n{display(rows)}"
+    def _definitions(self, equations: Sequence[Equation]) -> str:
+        sides = [
+            (self._latex(e.use if e.parameters else e.definition), self._latex(e.body))
+            for e in equations
+        ]
+        if sum(latex_width(left + right) for left, right in sides) <= _INLINE:
+            return f"Let {listed([f'${left} = {right}$' for left, right in sides])}."
+        width = WIDTH - max(latex_width(left) for left, _ in sides)
+        rows = []
+        for at, (left, right) in enumerate(sides, 1):
+            first, *rest = latex_rows(f"= {right}{',' if at < len(sides) else '.'}", width)
+            rows += [f"{left} &{first}", *[f"&{row}" for row in rest]]
+        return f"Let\n{display(rows)}"

@@ -110,5 +110,5 @@ def length(term: Point) -> int:
     sizes: dict[Expr, int] = {}
     bases = {part.base for part in _parts(term) if isinstance(part, Apply)}
     named = [base for base in bases if size(base, sizes) > _SHORT_BASE]
-    short = dict.fromkeys(named, 1)
-    return min(size(term, sizes), size(term, dict(short)) + sum(sizes[base] for base in named))
+    short: dict[Expr, int] = dict.fromkeys(named, 1)
+    return min(size(term, sizes), size(term, short) + sum(sizes[base] for base in named))

@@ -7,7 +7,7 @@ from typing import Protocol
 from flowsegg.explanation.chains import backwards, thinned
 from flowsegg.explanation.level import Level, variables_of
 from flowsegg.explanation.oracle import Oracle
-from flowsegg.explanation.outline import Outline, Outliner, routine_between
+from flowsegg.explanation.outline import Outline, Outliner
 from flowsegg.explanation.proof import (
     Chain,
     Cite,
@@ -20,6 +20,7 @@ from flowsegg.explanation.proof import (
     Reason,
     joined,
 )
+from flowsegg.explanation.routine import routine_between
 from flowsegg.explanation.rules import Folding, Rule, names_in, rules_of
 from flowsegg.kernel.steps import Fact as KernelFact
 from flowsegg.kernel.steps import Steps

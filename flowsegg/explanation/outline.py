@@ -8,48 +8,34 @@ import heapq
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
+from math import inf
 
-from flowsegg.explanation.grounds import FUNDAMENTAL_THEOREM, is_routine
-from flowsegg.explanation.level import Level, Shut, can_stay_shut
+from flowsegg.explanation.grounds import is_routine
+from flowsegg.explanation.level import Level, Shut
 from flowsegg.explanation.oracle import Checked, Oracle
 from flowsegg.explanation.proof import Fact, Goal, Link, Named, Reason
+from flowsegg.explanation.routine import by_parts, may_vanish, routine_between, work_in
 from flowsegg.explanation.rules import Rule, opening
 from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.language.printing import size
 from flowsegg.terms import (
-    HAS_IMPLICIT,
     HAS_INTEGRAL,
-    PENDING,
-    Action,
     Apply,
-    Commutator,
-    Differential,
     Expr,
-    FieldSymbol,
-    Flow,
-    Integral,
     Point,
     PointSum,
-    Propagator,
-    Substitution,
-    TimeDerivative,
-    Use,
-    Weight,
-    plug,
-    rewriter,
     subterms,
     x_zero,
 )
-from flowsegg.terms.weights import rate, weight_at
 
 # Work is counted in the names of the members that are made.
-_MOST_WORK = 12_000
+_MOST_WORK = 20_000
 _MOST_GUESSES = 10
 _LARGEST_SIDE = 6000
 _LEAST_WORK = 20
 _LEAST_STATES = 150
 # What a move costs. An earlier claim is the better reason.
-_OPENING, _CITING, _STAGE = 5, 3, 2
+_OPENING, _CITING, _STAGE, _BASE_POINT = 5, 2, 3, 5
 
 
 @dataclass(frozen=True)
@@ -98,8 +84,8 @@ class Outliner:
         return (
             (self._best(starts, may_open=False) if self._rules else None)
             or self._best(starts, may_open=True)
-            or (self._by_claims(start) if self._rules else None)
             or self._by_definitions(start)
+            or (self._by_claims(start) if self._rules else None)
         )
 
     def _best(self, starts: Sequence[Outline], may_open: bool) -> Outline | None:
@@ -118,15 +104,20 @@ class Outliner:
         seen: set[tuple[Point, Point]] = set()
         for state in starts:
             offer(0, state, frozenset())
+        best, least = None, inf
         while waiting and self._work < most:
             _, _, cost, state, gap, cited = heapq.heappop(waiting)
-            if state.ends not in seen:
-                seen.add(state.ends)
-                if closed := self._closed(state, gap):
-                    return closed
-                for price, reason, after in self._moves(state, gap, cited, may_open):
+            if state.ends in seen or cost >= least:
+                continue
+            seen.add(state.ends)
+            if closed := self._closed(state, gap):
+                # The distance is only a guess, so a cheaper way may still be waiting.
+                best, least, most = closed, cost, min(most, self._work + _MOST_WORK // 3)
+                continue
+            for price, reason, after in self._moves(state, gap, cited, may_open):
+                if cost + price < least:
                     offer(cost + price, after, cited | {reason})
-        return None
+        return best
 
     def _by_claims(self, state: Outline) -> Outline | None:
         """For a long way: always the latest claim that fits, or else the outermost definition."""
@@ -165,11 +156,11 @@ class Outliner:
             if state.ends in self._open:
                 return None
             self._open.add(state.ends)
-            if self._guesses >= _MOST_GUESSES or not (self._facts or _may_vanish(gap)):
+            if self._guesses >= _MOST_GUESSES or not (self._facts or may_vanish(gap)):
                 return None
             self._guesses += 1
         goal = Goal(state.ends[0], state.ends[1]).changed(self._level.written)
-        is_deep = bool(gap.flags & HAS_INTEGRAL) and _may_vanish(gap)
+        is_deep = bool(gap.flags & HAS_INTEGRAL) and may_vanish(gap)
         if is_deep:
             # A routine step leaves integrals as integrals, so the rest must vanish by itself.
             rest = PointSum.of([pair for pair in gap.terms if not pair[0].flags & HAS_INTEGRAL])
@@ -202,8 +193,10 @@ class Outliner:
                 yield _CITING, "", Outline(state.left + left, state.right + right)
         # The outermost definition, and the outermost of those that only name a stage or a field.
         shut = [named for named in self._level.shut_in([gap] * may_open) if named not in cited]
-        for is_stage, price in ((False, _OPENING), (True, _STAGE)):
+        moving = {self._level.named[label] for label in _not_only_base_points(gap)}
+        for is_stage in (False, True):
             for named in [n for n in shut if (n in self._stages) is is_stage][:1]:
+                price = _OPENING if not is_stage else _STAGE if named in moving else _BASE_POINT
                 # An implicit definition could be opened for ever.
                 once = named if named in self._level.implicit else ""
                 yield price, once, self._moved(state, gap, opening(named, self._level))
@@ -237,99 +230,15 @@ def _place(head: Shut) -> Expr:
     return Shut(head.label, (), ()) if any(s.name[0] == "%" for s in head.free) else head
 
 
+def _not_only_base_points(gap: Point) -> set[Expr]:
+    """The labels of the definitions that are summands or directions, or are taken at time 0."""
+    parts = [part for part in subterms([gap]) if isinstance(part, Apply)]
+    inner = [*[atom for atom, _ in gap.terms], *[d for part in parts for d in part.directions]]
+    inner += [part for part in parts if isinstance(part.head, Shut) and not any(part.head.times)]
+    return {p.head.label for p in inner if isinstance(p, Apply) and isinstance(p.head, Shut)}
+
+
 def _distance(gap: Point) -> int:
     """A guess at the cost of the moves that remain. Integrals are the hardest to get rid of."""
     integrals = sum(bool(atom.flags & HAS_INTEGRAL) for atom, _ in gap.terms)
     return 2 * len(gap.terms).bit_length() + 4 * integrals.bit_length()
-
-
-def routine_between(*terms: Point) -> tuple[Reason, ...]:
-    """What it takes, besides linearity, to multiply two terms out into the same."""
-    first, second = [set(subterms([term])) for term in terms]
-    differing = first ^ second
-    reasons = []
-    if any(isinstance(part, Flow) and not part.time for part in differing):
-        reasons.append("initial value")
-    if any(isinstance(part, Commutator) for part in differing):
-        names: dict[Expr, Expr] = {}
-        opaque = rewriter(
-            lambda part: (
-                names.setdefault(part, FieldSymbol(f"#{len(names)}"))
-                if isinstance(part, Commutator)
-                else None
-            )
-        )
-        if not expanded(opaque(terms[0] - terms[1])).free.isdisjoint(names.values()):
-            reasons.append("commutator")
-    return tuple(reasons)
-
-
-def work_in(term: Expr) -> tuple[Reason, ...]:
-    """The reasons for working `term` out."""
-    reasons: list[Reason] = []
-    for part in subterms([term], lambda t: t.flags & PENDING and not isinstance(t, Named))[::-1]:
-        match part:
-            case TimeDerivative(body) if body.flags & HAS_INTEGRAL and not isinstance(body, Use):
-                reasons += ["Leibniz's rule", "chain rule"]
-            case TimeDerivative(Use(_, arguments, directions), time):
-                moving = [a for a in (*arguments, *directions) if time in getattr(a, "free", ())]
-                reasons += ["chain rule"] * (moving != [time])
-            case TimeDerivative() | Differential():
-                reasons.append("chain rule")
-            case Substitution():
-                reasons.append("substitution")
-            case Action():
-                reasons.append("Lie calculus")
-            case Use(definition) if not can_stay_shut(definition):
-                reasons += [definition, *work_in(definition.body)]
-    return tuple(dict.fromkeys(reasons))
-
-
-def by_parts(term: Point) -> Link | None:
-    """`term` with each ∫ p(τ)·∂G/∂τ dτ integrated by parts, if it has one."""
-    reasons: list[Reason] = []
-
-    def rule(part: Expr) -> Expr | None:
-        if not isinstance(part, Integral):
-            return part if isinstance(part, Named) else None
-        time, body, lower, upper = part.parts
-        ends, rest = [], []
-        for inner, weight in body.terms:
-            while weight and isinstance(inner, TimeDerivative) and inner.variable is time:
-                order = inner.order - 1
-                inner = TimeDerivative(inner.body, time, order) if order else inner.body
-                for end, sign in ((upper, 1), (lower, -1)):
-                    value = Substitution(inner, (time,), (end,))
-                    ends.append((value, sign * weight_at(weight, {time: end})))
-                weight = -rate(weight, time)
-                reasons.append("integration by parts" if weight else FUNDAMENTAL_THEOREM)
-            rest.append((inner, weight))
-        if not ends:
-            return None
-        integrand = PointSum.of(rest)
-        factor: Weight = 1
-        if len(integrand.terms) == 1 and not rate(integrand.terms[0][1], time):
-            integrand, factor = integrand.terms[0]
-        return PointSum.of([*ends, (Integral.assemble(time, integrand, lower, upper), factor)])
-
-    result = rewriter(rule)(term)
-    return Link(result, tuple(reasons[:1])) if reasons else None
-
-
-def _may_vanish(gap: Point) -> bool:
-    """A quick test that a gap passes if the laws close it: it is 0 where all flows stand still."""
-
-    if gap.flags & HAS_IMPLICIT or any(isinstance(part, Propagator) for part in subterms([gap])):
-        return True
-
-    def rule(part: Expr) -> Expr | None:
-        if isinstance(part, Integral):
-            return visit(plug(part.body, {part.variable: 0})) * (part.upper - part.lower)
-        if not isinstance(part, Apply) or not isinstance(part.head, Flow):
-            return None
-        if len(part.directions) > 1:
-            return x_zero
-        return visit(part.directions[0] if part.directions else part.base)
-
-    visit = rewriter(rule)
-    return not expanded(visit(gap))

@@ -12,7 +12,9 @@ from flowsegg.terms import (
     Expr,
     NamedField,
     Point,
+    Symbol,
     TimeVariable,
+    subterms,
 )
 
 Named: TypeAlias = Definition | NamedField
@@ -143,3 +145,12 @@ def recited(part: Part, new: Mapping[Cite, tuple[Reason, ...]]) -> Part:
     if isinstance(part, Chain):
         return replace(part, links=tuple(Link(k.term, renewed(k.reasons)) for k in part.links))
     return tuple(By(renewed(word.reasons)) if isinstance(word, By) else word for word in part)
+
+
+def names_in_use(terms: Iterable[Expr]) -> set[str]:
+    """The names that all formulas of a proof must spell alike, and that no bound one may take.
+
+    Times are left out: each formula may call its variable of integration τ.
+    """
+    named = [t for t in subterms(terms) if isinstance(t, Symbol | Definition | NamedField)]
+    return {term.name for term in named if not isinstance(term, TimeVariable)}

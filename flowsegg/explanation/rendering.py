@@ -3,11 +3,20 @@
 from collections.abc import Callable, Sequence
 
 from flowsegg.explanation.evidence import Evidence
-from flowsegg.explanation.proof import By, Chain, Cite, Named, Part, Reason, Sentence
-from flowsegg.language.printing import text
+from flowsegg.explanation.proof import (
+    By,
+    Chain,
+    Cite,
+    Named,
+    Part,
+    Reason,
+    Sentence,
+    names_in_use,
+    terms_in,
+)
 from flowsegg.language.printing.layout import columns, filled, wrapped
 from flowsegg.language.printing.order import name_key
-from flowsegg.terms import Assumption, Claim, Expr
+from flowsegg.language.printing.plain import Text
 
 # A formula longer than this gets lines of its own.
 _INLINE = 44
@@ -57,6 +66,11 @@ def cited(cite: Cite) -> str:
 def as_text(parts: Sequence[Part], width: int, indent: int = 0) -> str:
     """The proof in lines of at most `width` columns. Nothing is cut."""
     margin, lines = " " * indent, []
+    names = names_in_use(terms_in(parts))
+
+    def text(formula: object) -> str:
+        return Text(formula, names | Text(formula).taken).whole()
+
     for part in parts:
         if isinstance(part, Chain):
             lines.append(wrapped(text(part.first), width, margin + "    "))
@@ -65,11 +79,11 @@ def as_text(parts: Sequence[Part], width: int, indent: int = 0) -> str:
                 lines.append(filled(reasons + " }", width, margin + "  =   { "))
                 lines.append(wrapped(text(member), width, margin + "    "))
         else:
-            lines += _sentence(part, width, margin)
+            lines += _sentence(part, width, margin, text)
     return "\n".join(lines)
 
 
-def _sentence(words: Sentence, width: int, margin: str) -> list[str]:
+def _sentence(words: Sentence, width: int, margin: str, text: Callable[[object], str]) -> list[str]:
     lines: list[str] = []
     prose = ""
     for at, word in enumerate(words):
@@ -87,7 +101,11 @@ def _sentence(words: Sentence, width: int, margin: str) -> list[str]:
                 lines[-1], word = lines[-1] + word[:1], word[1:]
             prose += word
         else:
-            formula = _formula(word, is_naming=words[0] in ("where ", "Here "))
+            formula = text(word)
+            # A name is given, or a time is set, with one equals sign.
+            is_setting = prose.endswith("agree at ")
+            if words[0] in ("where ", "Here ") or is_setting:
+                formula = formula.replace(" == ", " = ", 1)
             if columns(formula) <= _INLINE or (
                 at < 3 and len(prose) < 16 and columns(margin + prose + formula) < width
             ):
@@ -97,12 +115,6 @@ def _sentence(words: Sentence, width: int, margin: str) -> list[str]:
                 lines.append(wrapped(formula, width - 1, margin + "    "))
                 prose = ""
     return lines + ([filled(prose.strip(), width, margin)] if prose.strip() else [])
-
-
-def _formula(word: Expr | Assumption | Claim, is_naming: bool) -> str:
-    if isinstance(word, Assumption) and (is_naming or (word.is_scalar and not word.rhs)):
-        return text(word).replace(" == ", " = ", 1)
-    return text(word)
 
 
 def with_conditions(evidence: Evidence, parts: Sequence[Part]) -> list[Part]:

@@ -3,8 +3,8 @@
 from flowsegg.explanation.chains import thinned
 from flowsegg.explanation.desk import Desk
 from flowsegg.explanation.grounds import EXPANDING, FUNDAMENTAL_THEOREM, TAYLOR, reasons_of
-from flowsegg.explanation.outline import work_in
 from flowsegg.explanation.proof import By, Chain, Goal, Link, Part, Sentence, Word, joined
+from flowsegg.explanation.routine import work_in
 from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.kernel.replay import Replay
 from flowsegg.kernel.steps import LawInstance, Rewrite, Scalars, Steps, Uniqueness, leaves

@@ -3,11 +3,21 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from flowsegg.explanation.proof import By, Chain, Cite, Named, Part, Reason, Sentence
+from flowsegg.explanation.proof import (
+    By,
+    Chain,
+    Cite,
+    Named,
+    Part,
+    Reason,
+    Sentence,
+    names_in_use,
+    terms_in,
+)
 from flowsegg.explanation.rendering import cited, phrase
-from flowsegg.language.printing import latex, latex_text
+from flowsegg.language.printing import latex_text
 from flowsegg.language.printing.layout import latex_rows, latex_width
-from flowsegg.language.printing.letters import latex_name
+from flowsegg.language.printing.tex import Latex
 from flowsegg.terms import Expr
 
 # In characters of half an em. The lines fit an article with its default margins.
@@ -46,11 +56,17 @@ def equation_rows(formula: str) -> str:
 class Typesetter:
     """`references` has the LaTeX that cites a claim or an assumption; others go by their name.
 
+    `names` are those of the whole text.
     `stated` is the right side of a claim that stands above the proof, and need not be repeated.
     """
 
-    def __init__(self, references: Mapping[Cite, str], stated: Expr | None = None) -> None:
-        self._references, self._stated = references, stated
+    def __init__(
+        self, references: Mapping[Cite, str], names: set[str], stated: Expr | None = None
+    ) -> None:
+        self._references, self._names, self._stated = references, names, stated
+
+    def latex(self, formula: object) -> str:
+        return Latex(formula, self._names | Latex(formula).taken).whole()
 
     def parts(self, parts: Sequence[Part]) -> str:
         """The proof as running text with displays."""
@@ -64,12 +80,14 @@ class Typesetter:
         return "\n".join(pieces).replace("\n\\end{align*}\n\\begin{align*}\n", " \\\\\n")
 
     def chain(self, chain: Chain, stop: str) -> str:
-        members = [latex(member) for member in chain.members]
+        members = [self.latex(member) for member in chain.members]
         if chain.members[-1] is self._stated and latex_width(members[-1]) > WIDTH:
             members[-1] = r"\text{the right side of the claim}"
         members[-1] += stop
         rows = []
-        for link, member in zip(chain.links, aligned(latex(chain.first), members), strict=True):
+        for link, member in zip(
+            chain.links, aligned(self.latex(chain.first), members), strict=True
+        ):
             rows += [*member[:-1], f"{member[-1]} {self.margin_note(link.reasons)}"]
         return self.display(rows)
 
@@ -89,7 +107,7 @@ class Typesetter:
         return phrase(reasons, self._name, self.cite, in_prose=in_prose)
 
     def _name(self, named: Named) -> str:
-        return f"${latex_name(named.name)}$"
+        return f"${self.latex(named)}$"
 
     def cite(self, cite: Cite) -> str:
         return self._references.get(cite) or self.prose(cited(cite))
@@ -106,7 +124,7 @@ class Typesetter:
                 written += self.cite(word) if at else self.heading(cited(word).capitalize())
             elif isinstance(word, str):
                 written += self.prose(word.lstrip(".,; ") if after_display else word)
-            elif latex_width(formula := latex(word)) <= _INLINE:
+            elif latex_width(formula := self.latex(word)) <= _INLINE:
                 written += f"${formula}$"
             else:
                 after = "".join(w for w in words[at + 1 : at + 2] if isinstance(w, str))
@@ -150,4 +168,4 @@ def _with_underscores(text: re.Match[str]) -> str:
 
 def as_markdown(parts: Sequence[Part]) -> str:
     """The proof as a notebook shows it."""
-    return _ForNotebooks({}).parts(parts).strip()
+    return _ForNotebooks({}, names_in_use(terms_in(parts))).parts(parts).strip()

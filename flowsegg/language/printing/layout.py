@@ -26,7 +26,7 @@ _LATEX_TOKENS = re.compile(r"\\[a-zA-Z]+|\\.| [-+=] |.", re.DOTALL)
 _LATEX_WIDTHS = {" + ": 2.45, " - ": 2.45, " = ": 2.7, r"\cdot": 1.45, r"\int": 2.1, r"\,": 0.35}
 _LATEX_WIDTHS |= {r"\quad": 2, r"\qquad": 4, r"\mapsto": 3.1, r"\dots": 2.7, " ": 0, "'": 0.55}
 _LATEX_WIDTHS |= dict.fromkeys("(),t", 0.8) | dict.fromkeys("[]|", 0.55) | dict.fromkeys("{}^_", 0)
-_LATEX_FONTS = re.compile(r"\\(?:math|text|operatorname|tfrac|[bB]ig)")
+_LATEX_FONTS = re.compile(r"\\(?:math|text|operatorname|t?frac|[bB]ig)")
 
 
 class _Place(NamedTuple):
@@ -169,7 +169,7 @@ def _latex_offsets(formula: str) -> list[float]:
             scales.append(scales[-1] * scale)
         elif token == "}" and len(scales) > 1:
             scales.pop()
-        scale = 0.75 if token in ("^", "_", r"\tfrac") else 1.0
+        scale = 0.75 if token in ("^", "_", r"\tfrac", r"\frac") else 1.0
     return offsets
 
 
@@ -197,7 +197,11 @@ def _places(formula: str, signs: re.Pattern[str], offsets: Sequence[float]) -> l
                 settle(inside, start, match.start())
                 settle(commas, opening, match.start())
                 groups.pop()
-                if signs is _LATEX_SIGNS and formula.startswith(")(", match.start()):
+                if (
+                    signs is _LATEX_SIGNS
+                    and sign == ")"
+                    and formula.startswith(("(", r"\Bigl("), match.end())
+                ):
                     groups[-1][3].append(_Place(False, depth - 1, 4, match.end()))
         elif sign[0] in ",;:":
             settle(inside, start, match.start())
