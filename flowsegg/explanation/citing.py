@@ -25,7 +25,7 @@ def by_citing(claim: Claim, facts: Sequence[Assumption]) -> tuple[Steps, Point]:
         # A fact is used in one direction only, or it would undo itself.
         for sign in [signs[fact]] if fact in signs else [1, -1]:
             if edits := _edits(goal, fact, sign):
-                after = replay.step(goal, Rewrite(edits), set())
+                after = replay.step(goal, Rewrite(edits))
                 if after is not goal:
                     goal, steps, signs[fact] = after, (*steps, Rewrite(edits)), sign
                     break

@@ -29,7 +29,7 @@ def retold(desk: Desk, goal: Goal, steps: Steps) -> list[Part]:
     term = replay.expanded(difference)
     links = [Link(_shown(desk, term), start)]
     for step in moves:
-        term = replay.step(term, step, set())
+        term = replay.step(term, step)
         links.append(Link(_shown(desk, term), reasons_of((step,), desk.cites)))
     # The kernel has just made each of these members from the one before.
     chain = thinned(difference, links, lambda *_: True)
