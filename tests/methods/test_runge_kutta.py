@@ -9,7 +9,7 @@ import numpy
 import pytest
 import sympy
 
-from flowsegg import commutator, expand, funs, linear_funs, series, t_vars, x_vars
+from flowsegg import O, commutator, expand, funs, linear_funs, prove, series, t_vars, x_vars
 from flowsegg.errors import InputError
 from flowsegg.methods import RungeKutta
 
@@ -85,6 +85,13 @@ def test_collocation_has_the_order_of_its_quadrature():
         assert RungeKutta(near, b, F).order(tol=0) < order
         near[1][0] += Fraction(1, 10**15)
         assert RungeKutta(near, b, F).order() < order
+
+
+def test_implicit_methods_go_to_the_prover():
+    midpoint, backward = RungeKutta(*MIDPOINT, F), RungeKutta([[1]], [1], F)
+    assert prove(midpoint.local_error(t, u), O(t**3)).verdict == "proved"
+    assert prove(midpoint(t, u), backward(t, u) + O(t**3)).verdict == "refuted"
+    assert prove(backward(t, u), u + t * F(backward(t, u))).verdict == "proved"
 
 
 def test_a_linear_field_has_fewer_conditions():
