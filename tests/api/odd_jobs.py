@@ -60,3 +60,16 @@ def leave_old_garbage(_):
     time.sleep(0.6)
     del knot, survivors
     return before
+
+
+def list_the_lemmas(caller, claim):
+    """In place of the search, which seldom needs lemmas: the note names those on offer."""
+    from flowsegg.api.results import Result, Verdict
+
+    if claim.name == "slow":
+        time.sleep(0.5)
+        return Result(claim, Verdict.PROVED)
+    with caller.paused():
+        lemmas = caller.ask(None)
+    verdict = Verdict.UNKNOWN if claim.name == "open" else Verdict.PROVED
+    return Result(claim, verdict, note=" ".join(lemma.name for lemma in lemmas))

@@ -123,8 +123,8 @@ def order_ten(_):
 @workload
 def modified_equation(_):
     step = "t, u = t_vars('t'), x_vars('u'); step = u + t*F(u + t/2*F(u))"
-    command = python(f"{step}; print(len(modified_equation(step, t, u, 9)(u).terms) > 0)")
-    against_trees("modified equation of midpoint, order 9", command, "0.5", "True")
+    command = python(f"{step}; print(len(modified_equation(step, t, u, 9).terms))")
+    against_trees("modified equation of midpoint, order 9", command, "0.5", "470")
 
 
 @workload
