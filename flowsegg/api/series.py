@@ -15,7 +15,9 @@ from flowsegg.api.workers.serve import Caller
 from flowsegg.errors import InputError, ProvisoWarning, Stopped
 from flowsegg.kernel.calculus.scalars import Relations
 from flowsegg.kernel.calculus.series import taylor
+from flowsegg.kernel.replay import replay
 from flowsegg.language.printing import size
+from flowsegg.language.provisos import sentences
 from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, deep
 from flowsegg.terms import (
     Asymptotic,
@@ -76,12 +78,12 @@ def series(
     `assume` is as for `prove`. Under assumptions the coefficients are reduced by them in a worker,
     within `timeout` and `memory`, and the result is proved. Without any, it is calculated at once.
 
-    >>> from flowsegg import E, commutator, funs, t_vars, x_vars
-    >>> (A, B), t, u = funs("A B"), t_vars("t"), x_vars("u")
-    >>> series(E(A, t, u), t, 3)
-    u + t*A(u) + t^2/2*A(u, A(u))
-    >>> series(E(B, t, E(A, t, u)) - E(A + B, t, u), t, 4, assume=[(commutator(A, B), 0)])
-    0
+    >>> from flowsegg import E, O, funs, nonautonomous_funs, t_vars, x_vars
+    >>> H, S, t, u = funs("H"), nonautonomous_funs("S"), t_vars("t"), x_vars("u")
+    >>> series(E(H, t, u), t, 3)
+    u + t*H(u) + t^2/2*H(u, H(u))
+    >>> series(S(t, u), t, 3, assume=[(S(t, u), E(H, t, u) + O(t**2), u)])
+    u + t*H(u) + t^2/2*S(2, 0, u)
     """
     term, time, n = eager.series_arguments(expr, t, n)
     assumptions, limits = assumptions_of(assume, term, time), limits_of(timeout, memory)
@@ -110,14 +112,14 @@ def _reduced_series(
     caller: Caller, claim: Claim, time: TimeVariable, n: int
 ) -> tuple[Point | Field, tuple[str, ...]]:
     """The series of the claim's left side, and the provisos of its proof."""
-    from flowsegg.api.jobs.deciding import Decision
     from flowsegg.search.budget import Budget
     from flowsegg.search.egraph.saturation import Saturation
-    from flowsegg.search.theory import Theory
+    from flowsegg.search.prover import Search
+    from flowsegg.search.theory import Strategy, Theory
 
     budget = Budget(caller.seconds)
     caller.tell("reducing the coefficients")
-    theory = Theory(claim.assumptions, Saturation(budget))
+    theory = Theory(claim.assumptions, Saturation(budget), Strategy(degree=n))
     polynomial = eager.in_expanded_form(
         claim.lhs, lambda point: theory.normal_forms([taylor(point, time, n)])[0]
     )
@@ -126,10 +128,10 @@ def _reduced_series(
         polynomial = min(polynomial, _in_terms_of(parts, polynomial, theory), key=size)
     caller.tell("proving the result")
     statement = Claim.of(claim.lhs, Asymptotic(polynomial, time, n), claim.assumptions)
-    result = Decision(statement, budget).result()
-    if not result:
-        raise Stopped(f"the series could not be proved: {result.reason or 'a bug in flowsegg'}")
-    return polynomial, result.provided
+    search = Search(statement, budget)
+    if (steps := search.direct() or search.deeper()) is None:
+        raise Stopped("the series under these assumptions could not be proved")
+    return polynomial, sentences(replay(statement, steps).provisos)
 
 
 def _in_terms_of(parts: list[Field], field: Field, theory: Theory) -> Field:

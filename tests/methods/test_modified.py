@@ -19,6 +19,8 @@ from flowsegg import (
     integral,
     inverse,
     linear_funs,
+    modified_equation,
+    modifying_integrator,
     nonautonomous_funs,
     phi,
     prove,
@@ -28,7 +30,7 @@ from flowsegg import (
     x_vars,
 )
 from flowsegg.kernel.calculus.series import taylor
-from flowsegg.methods.modified import differentials, modified_equation, modifying_integrator
+from flowsegg.methods.modified import differentials
 from flowsegg.terms import Formula, subterms
 from flowsegg.terms.weights import power
 
