@@ -33,7 +33,7 @@ def consequences(expr: Linear, forms: NormalForms) -> Iterator[tuple[Point, Norm
     form = forms.whole(expr)
     if form is None or not form.flags & HAS_FLOW:
         return
-    found = conjectures(form)
+    found = conjectures(form, frozenset().union(*[a.fixed for a in theory.assumptions]))
     conditions = forms.of_each([conjecture.condition for conjecture in found])
     lemmas = [c.statement for c, rest in zip(found, conditions, strict=True) if not rest]
     if not lemmas:

@@ -57,7 +57,8 @@ class Factoring:
             return form
         # A common factor may be better taken out on the right, before or after those on the left.
         others = [with_right_factors(each) for each in (form, term) if isinstance(each, Point)]
-        return cast(Kind, self._measure.least([form, *map(self.signed, map(self.plain, others))]))
+        tidy: list[Point] = [self.signed(self.plain(other)) for other in others]
+        return cast(Kind, self._measure.least([form, *tidy]))
 
     def plain(self, term: Kind) -> Kind:
         """`term` with common weights outside its slots, and its brackets in one orientation."""

@@ -15,7 +15,7 @@ from flowsegg.forms.integrals import Integrals
 from flowsegg.forms.kinds import kind_of, letters_of
 from flowsegg.forms.lie_products import as_composition, as_operator
 from flowsegg.forms.normal_forms import NormalForms
-from flowsegg.forms.proofs import Equality, Provided, follows_by_expanding, share_of
+from flowsegg.forms.proofs import Equality, Provided
 from flowsegg.forms.slots import Kind, replaced, slots, with_slot
 from flowsegg.language.printing import size
 from flowsegg.limits import deep
@@ -27,7 +27,6 @@ from flowsegg.terms import (
     NONLINEAR,
     Apply,
     Assumption,
-    Claim,
     Expr,
     Field,
     Flow,
@@ -52,8 +51,6 @@ _MOST_VARIED = 6
 # A list holds one form of each kind for every so many that are asked for.
 _PER_KIND = 10
 _MOST_OF_A_KIND = 100
-# The proof of one form may make this many rows.
-_MOST_ROWS = 1_500_000
 
 
 def equal_forms(
@@ -85,7 +82,7 @@ def _proved(
             kind, letters = kind_of(form), letters_of(form)
             if kinds[kind] < most and seen.isdisjoint([form, letters]):
                 seen.add(form)
-                if (provided := equality.provided(form, share_of(budget, _MOST_ROWS))) is not None:
+                if (provided := equality.by_search(form, budget)) is not None:
                     kinds[kind] += 1
                     seen.add(letters)
                     yield form, provided
@@ -148,7 +145,7 @@ def _with_operators(point: Point, finder: Finder) -> Iterator[Point]:
     for guess in (as_operator, as_composition):
         for spelling in spellings:
             form = guess(spelling)
-            if form is not None and follows_by_expanding(Claim.of(spelling, form)):
+            if form is not None and Equality(spelling).by_expanding(form) is not None:
                 yield form
                 return
 

@@ -1,6 +1,6 @@
 """Other forms of a Lie operator, from the Lie calculus of the toolbox."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from flowsegg.algebra.toolbox import (
@@ -29,11 +29,12 @@ from flowsegg.terms import (
 def operator_forms(operator: Operator, finder: Finder) -> Iterator[Linear]:
     with_best_fields = rewriter(lambda part: finder.best(part) if isinstance(part, Field) else None)
     yield (form := with_best_fields(operator))
-    for steps in (
+    ways: tuple[list[Callable[[Operator], Operator]], ...] = (
         [normalize_lie_products],
         [expand_lie_commutators, expand, normalize_lie_products],
         [expand_lie_derivatives, expand_lie_commutators, expand, normalize_lie_products],
-    ):
+    )
+    for steps in ways:
         flat = form
         for step in steps:
             finder.forms.budget.check()

@@ -12,7 +12,7 @@ from flowsegg.terms import (
     Field,
     FieldSymbol,
     Flow,
-    Integral,
+    Map,
     Member,
     Point,
     Symbol,
@@ -100,7 +100,7 @@ def as_flow(term: object) -> tuple[Flow, Point] | None:
 
 
 class _Matcher(Matcher):
-    """Also matches fields and families to parameters, integrals, and flows that have merged."""
+    """Also matches fields and families to parameters, and flows that have merged."""
 
     steps = 0
 
@@ -108,14 +108,7 @@ class _Matcher(Matcher):
         self.steps += 1
         if self.steps > _MOST_STEPS:
             return
-        if isinstance(pattern, Integral) and isinstance(target, Integral):
-            inner = plug(pattern.body, {pattern.variable: target.variable}).terms[0][0]
-            for ends in self._time(pattern.upper, target.upper, match):
-                for bound in self._point(inner, target.body.terms[0][0], ends, derived):
-                    values = [*bound.values.values(), *[d for _, d in bound.derivatives]]
-                    if target.variable not in free_in(values):
-                        yield bound
-        elif (earlier := self._earlier(pattern, target, match)) is not None:
+        if (earlier := self._earlier(pattern, target, match)) is not None:
             yield earlier
         else:
             yield from super()._point(pattern, target, match, derived)
@@ -132,7 +125,7 @@ class _Matcher(Matcher):
         rest = other.time - plug(flow.time, match.values)
         return match.with_value(x, applied(Flow(other.field, rest), y)) if rest else None
 
-    def _head(self, pattern: Expr, target: Expr, match: Match, derived: bool) -> Iterator[Match]:
+    def _head(self, pattern: Map, target: Map, match: Match, derived: bool) -> Iterator[Match]:
         if isinstance(pattern, Flow) and isinstance(target, Flow):
             for bound in self._name(pattern.field, target.field, match):
                 yield from self._time(pattern.time, target.time, bound)

@@ -1,70 +1,69 @@
 """No form leaves this package on the finder's word: the kernel checks a proof of each."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import TypeAlias
 
 from flowsegg.kernel.laws import Rejected
 from flowsegg.kernel.replay import replay
 from flowsegg.kernel.steps import Expand, Steps
-from flowsegg.search.budget import Budget, LimitReached
+from flowsegg.kernel.theorem import Proviso
+from flowsegg.language.provisos import sentences
+from flowsegg.search.budget import Budget, Spent
 from flowsegg.search.prover import Search
-from flowsegg.terms import Assumption, Claim, Linear, PointVariable
+from flowsegg.terms import Assumption, Claim, Linear, Order, PointVariable
 from flowsegg.terms.claims import Side
 
 #: Provisos, as sentences.
 Provided: TypeAlias = tuple[str, ...]
 
-
-class Exhausted(LimitReached):
-    """A side search has used its share of the work. The main one goes on."""
-
-
-def share_of(budget: Budget, rows: int) -> Budget:
-    """A budget that ends with `budget`, or raises `Exhausted` after this many rows."""
-
-    def stop() -> None:
-        raise Exhausted(f"the search for one form passed its limit of {rows:,} rows")
-
-    share = Budget(budget.seconds, budget.max_rows, started=budget.started)
-    share.interrupt(rows, stop)
-    return share
+# The proof of one form may make this many rows.
+_MOST_ROWS = 1_000_000
 
 
 class Equality:
-    """Proves forms equal to one expression, under no proviso but those that it needs itself."""
+    """Proves forms equal to one expression, under no proviso but those that it needs itself.
 
-    def __init__(self, expr: Side, assumptions: Sequence[Assumption] = ()) -> None:
-        self._expr, self._assumptions = expr, tuple(assumptions)
+    Each method gives the provisos of a checked proof. It gives None if it has found no proof, or
+    only one that needs more.
+    """
 
-    def provided(self, form: Side, budget: Budget) -> Provided | None:
-        """The provisos of a checked proof; None if there is no proof, or if it needs too much."""
-        claim = Claim.of(_as_linear(self._expr), _as_linear(form), self._assumptions)
+    def __init__(
+        self, expr: Side, assumptions: Sequence[Assumption] = (), order: Order | None = None
+    ) -> None:
+        linear = _as_linear(expr)
+        self._itself = Claim(linear, linear, tuple(assumptions), order)
+
+    def by_expanding(self, form: Side) -> Provided | None:
+        """This takes no search."""
+        return self._checked(replace(self._itself, rhs=_as_linear(form)), (Expand(),))
+
+    def by_search(self, form: Side, budget: Budget) -> Provided | None:
+        claim = replace(self._itself, rhs=_as_linear(form))
         search = Search(claim, budget)
         try:
-            return _checked(claim, search.direct() or search.deeper() or ())
-        except Exhausted:
+            with budget.allowing(_MOST_ROWS):
+                steps = search.direct() or search.deeper()
+        except Spent:
             return None
+        return self._checked(claim, steps) if steps else None
+
+    def _checked(self, claim: Claim, steps: Steps) -> Provided | None:
+        try:
+            provisos = replay(claim, steps).provisos
+        except Rejected:
+            return None
+        return sentences(provisos) if all(_said(p) in self._needed for p in provisos) else None
+
+    @cached_property
+    def _needed(self) -> set[Provided]:
+        return {_said(p) for p in replay(replace(self._itself, order=None), (Expand(),)).provisos}
 
 
-def follows_by_expanding(claim: Claim) -> bool:
-    """Whether the sides multiply out to the same. That takes no search."""
-    return _checked(claim, (Expand(),)) is not None
-
-
-def is_proved(claim: Claim, budget: Budget) -> bool:
-    search = Search(claim, budget)
-    try:
-        return _checked(claim, search.direct() or search.deeper() or ()) is not None
-    except Exhausted:
-        return False
-
-
-def _checked(claim: Claim, steps: Steps) -> Provided | None:
-    try:
-        replay(claim, steps)
-    except Rejected:
-        return None
-    return ()
+def _said(proviso: Proviso) -> Provided:
+    """In words, which are the same for all multiples of a field."""
+    return sentences([proviso])
 
 
 def _as_linear(side: Side) -> Linear:

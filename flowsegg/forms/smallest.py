@@ -5,19 +5,18 @@ folded already gets a glance, without the laws. Only a claim in atoms gets the e
 """
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from dataclasses import replace
+from contextlib import contextmanager, suppress
 from typing import cast
 
 from flowsegg.errors import LimitError, Stopped
 from flowsegg.forms.effort import BRIEF, GLANCE, Effort
 from flowsegg.forms.inputs import Named, as_field, as_spelt, is_worked_out, names_in, worked_out
 from flowsegg.forms.normal_forms import Expansions, NormalForms
-from flowsegg.forms.proofs import follows_by_expanding, is_proved, share_of
+from flowsegg.forms.proofs import Equality
 from flowsegg.forms.slots import Kind
 from flowsegg.language.printing import size
 from flowsegg.limits import deep
-from flowsegg.search.budget import Budget
+from flowsegg.search.budget import Budget, Spent
 from flowsegg.search.egraph.extraction import Stuck
 from flowsegg.search.egraph.saturation import Saturation
 from flowsegg.search.theory import Theory
@@ -25,6 +24,7 @@ from flowsegg.terms import (
     HAS_FLOW,
     Action,
     Apply,
+    Assumption,
     Claim,
     Commutator,
     Definition,
@@ -74,38 +74,48 @@ def smallest_form(claim: Claim, form: Point | None, budget: Budget) -> Linear | 
     sides: list[Linear] = [claim.rhs, claim.lhs]
     written = [side for side in sides if is_worked_out(side)]
     best = min(written, key=size, default=None)
-    budget = share_of(budget, _MOST_ROWS)
-    with suppress(Stopped, Stuck, LimitError):
+    with _share_of(budget) as budget:
         names = _names_of(claim)
         starts = sorted(_starts(claim, form, names, budget), key=lambda pair: size(pair[0]))
         for start, side in starts:
-            if start in written or _is_equal(claim, side, start, budget):
+            if _is_of_a_side(claim, side, start):
                 best = start
                 is_folded = size(start) <= _SMALL or any(map(_is_folded, sides))
                 found = _searched(start, names, GLANCE if is_folded else BRIEF, budget)
                 # The author's own spelling yields only to a smaller one.
                 most = size(start) - (start in written)
-                return found if size(found) <= most and _is_same(found, start, budget) else start
+                return (
+                    found
+                    if size(found) <= most and _is_equal(claim, start, found, budget)
+                    else start
+                )
     return best
 
 
 @deep
 def named_residual(claim: Claim, residual: Point, budget: Budget) -> Point:
     """`residual`, what is left of lhs − rhs, in the definitions above the claim."""
-    budget = share_of(budget, _MOST_ROWS)
     names = _names_of(claim)
     if claim.order:
         # A leading term holds no step of a method, but looking for one is slow.
         names = [name for name in names if not _takes_a_time(name)]
-    with suppress(Stopped, Stuck, LimitError):
+    with _share_of(budget) as budget:
         found = _searched(residual, names, BRIEF, budget)
-        if size(found) <= size(residual) and _is_same(found, residual, budget):
+        if size(found) <= size(residual) and _is_equal(claim, residual, found, budget):
             return found
     return residual
 
 
+@contextmanager
+def _share_of(budget: Budget) -> Iterator[Budget]:
+    """A little of the time that is left. At any limit the block just ends."""
+    share = Budget(budget.seconds, budget.max_rows, started=budget.started)
+    with suppress(Stopped, Spent, Stuck, LimitError), share.allowing(_MOST_ROWS):
+        yield share
+
+
 def _names_of(claim: Claim) -> list[Named]:
-    return names_in([*getattr(claim, "definitions", ()), claim.lhs, claim.rhs])
+    return names_in([*claim.definitions, claim.lhs, claim.rhs])
 
 
 def _takes_a_time(name: Named) -> bool:
@@ -140,18 +150,28 @@ def _starts(
                 yield as_field(variable, form), lighter
 
 
-def _is_equal(claim: Claim, side: Linear, form: Linear, budget: Budget) -> bool:
-    """Whether `form` is proved equal to a side of the claim, most likely to `side`."""
-    if follows_by_expanding(Claim.of(side, form)):
-        return True
+def _is_equal(claim: Claim, source: Linear, form: Linear, budget: Budget) -> bool:
+    equality = Equality(source, _relations(claim))
+    return (
+        form is source
+        or equality.by_expanding(form) is not None
+        or equality.by_search(form, budget) is not None
+    )
+
+
+def _is_of_a_side(claim: Claim, side: Linear, form: Linear) -> bool:
+    """Whether `form` multiplies out to a side, most likely to `side`, or else to its series."""
     other = claim.lhs if side is claim.rhs else claim.rhs
-    claims = [replace(Claim.of(each, form), order=claim.order) for each in (side, other)]
-    return any(map(follows_by_expanding, claims)) or is_proved(claims[0], budget)
+    ways = dict.fromkeys([(side, None), (side, claim.order), (other, claim.order)])
+    return form is side or any(
+        Equality(each, _relations(claim), order).by_expanding(form) is not None
+        for each, order in ways
+    )
 
 
-def _is_same(found: Linear, start: Linear, budget: Budget) -> bool:
-    claim = Claim.of(start, found)
-    return found is start or (follows_by_expanding(claim) or is_proved(claim, budget))
+def _relations(claim: Claim) -> list[Assumption]:
+    """From these the kernel knows which scalars are complex."""
+    return [assumption for assumption in claim.assumptions if assumption.is_scalar]
 
 
 def _is_folded(side: Linear) -> bool:

@@ -9,8 +9,9 @@ from contextlib import contextmanager
 from functools import lru_cache
 from heapq import heappop, heappush
 from random import Random
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
+from flowsegg.algebra.elimination import subtract
 from flowsegg.terms import Weight
 from flowsegg.terms.weights import monomials
 
@@ -31,6 +32,10 @@ class Exchange(NamedTuple):
 @lru_cache(maxsize=4096)
 def _inverse(number: int) -> int:
     return pow(number, _PRIME - 2, _PRIME)
+
+
+def _subtract(column: Vector, other: Vector, factor: int) -> None:
+    subtract(cast(dict[int, Weight], column), other, factor, _PRIME)
 
 
 def residue(weight: Weight) -> int:
@@ -73,9 +78,8 @@ class Tableau:
     def add(self, number: int, vector: Vector) -> None:
         column: Vector = {}
         for unit, c in vector.items():
-            for row, d in self._columns.get(unit, {unit: 1}).items():
-                column[row] = (column.get(row, 0) + c * d) % _PRIME
-        self._store(number, {row: c for row, c in column.items() if c})
+            _subtract(column, self._columns.get(unit, {unit: 1}), -c)
+        self._store(number, column)
 
     def _store(self, number: int, column: Vector) -> None:
         self._columns[number] = column
@@ -94,15 +98,11 @@ class Tableau:
         holders, rows[entering] = rows.pop(leaving), set()
         for number in holders:
             column = columns[number]
-            factor = column.pop(leaving)
-            for row, c in new.items():
-                if row not in column:
-                    column[row] = factor * c % _PRIME
+            _subtract(column, new, -column.pop(leaving))
+            for row in new:
+                if row in column:
                     rows[row].add(number)
-                elif value := (column[row] + factor * c) % _PRIME:
-                    column[row] = value
                 else:
-                    del column[row]
                     rows[row].remove(number)
         self.work += len(new) * len(holders)
         self._store(leaving, new)
