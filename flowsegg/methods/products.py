@@ -61,7 +61,7 @@ class Product:
                 total = history[-1]
                 for in_step, before in factors:
                     if step in in_step and (rest := before[step]):
-                        gain = in_step[step] * rest
+                        gain = self._arithmetic.reduced(in_step[step] * rest)
                         total = total + gain if total else gain
                 history.append(total)
             self._histories[term] = history

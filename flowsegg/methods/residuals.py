@@ -124,10 +124,15 @@ class Residuals(Conditions[Word]):
         def normal(words: Words) -> Words:
             return self.relations.normal({w: c for w, c in words.items() if self._is_kept(w)})
 
+        def commute(*pair: Words) -> bool:
+            # A lone weight does not matter, and products of roots are slow.
+            shapes: list[Words] = [p if len(p) > 1 else dict.fromkeys(p, 1) for p in pair]
+            return not normal(commutator(*shapes))
+
         merged: list[Words] = []
         for words in self.flows or ():
             words = dict(words)
-            while merged and not normal(commutator(merged[-1], words)):
+            while merged and commute(merged[-1], words):
                 add_scaled(words, merged.pop(), 1)
             merged += [words] if normal(words) else []
         return self.flows is not None and len(merged) < 2

@@ -17,7 +17,7 @@ from flowsegg.algebra.ring import Ring
 from flowsegg.methods.weights import Slope
 from flowsegg.terms import Monomial, Polynomial, Weight
 from flowsegg.terms.algebraic import approximation
-from flowsegg.terms.weights import constants_of
+from flowsegg.terms.weights import Root, constants_of, indeterminates
 
 # Past this size, products of weights could overflow a float.
 _LARGEST_FLOAT = 10**6
@@ -56,6 +56,7 @@ class Arithmetic:
         weights = list(weights)
         self.is_rounded = is_rounded
         self._ring = Ring(weights)
+        self._has_roots = any(isinstance(v, Root) for v in indeterminates(weights))
         self._has_floats = is_rounded and all(map(_fits_a_float, weights))
         self.radii: list[Fraction] = []
         self._constants: dict[Weight, Quantity] = {}
@@ -80,6 +81,12 @@ class Arithmetic:
             return self._ring.element(weight) if self.is_rounded else 0
         real, imaginary = _parts(weight)
         return complex(real, imaginary) if imaginary else float(real)
+
+    def reduced(self, quantity: Quantity) -> Quantity:
+        """The same with lower powers of its roots."""
+        if not self._has_roots:
+            return quantity
+        return Quantity(self._ring.reduced(quantity.value), quantity.near, quantity.slopes)
 
     def weight(self, quantity: Quantity) -> Weight:
         return self._ring.weight(quantity.value)

@@ -99,6 +99,8 @@ def test_exact_roots():
     for scheme in (written, composition([g, 1 - 2 * g, g])):
         assert (scheme.order(tol=0), round(scheme.error_measure(), 4)) == (4, 3.7163)
         assert not any(scheme.order_conditions(4))
+    h = 1 / (2 - sympy.root(2, 5))
+    assert composition([c * w for c in (h, 1 - 2 * h, h) for w in (g, 1 - 2 * g, g)]).order() == 6
     assert written.leading_error() == scheme.leading_error()
     assert Splitting([(A, "sqrt(2)")]).order_conditions(1).to_sympy() == [sympy.sqrt(2) - 1]
     g = sympy.Rational(1, 2) + sympy.I / sympy.sqrt(12)
