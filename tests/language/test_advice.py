@@ -43,6 +43,7 @@ def cause_of(line):
         ("sqrt(t)", "only a number"),
         ("sqrt(-1)", "I^2 == -1"),
         ("2^t", "a whole number or a fraction"),
+        ("S(·)", "a point is missing"),
         ("F(t, u)", "`family`"),
         ("E(F, t, s, u)", "no start time"),
         ("E(S, t, u)", "E(S, t, s, u)"),

@@ -19,6 +19,7 @@ from flowsegg.language.printing.written import (
 from flowsegg.limits import deep
 from flowsegg.terms import (
     IMAGINARY_UNIT,
+    NONLINEAR,
     Apply,
     Commutator,
     Definition,
@@ -69,7 +70,8 @@ def _size(term: Expr, known: dict[Expr, int]) -> int:
     parts: list[Expr] = []
     if type(term) is Apply:
         found, parts = 0, term.children
-        if (inner := operand(term)) and isinstance(inner, Apply) and inner.head is term.head:
+        inner = None if term.head.flags & NONLINEAR else operand(term)
+        if isinstance(inner, Apply) and inner.head is term.head:
             parts = [inner] if operand(inner) else parts  # a power
     elif isinstance(term, Symbol | NamedField | Definition) and term.name:
         found = 1

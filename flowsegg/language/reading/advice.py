@@ -45,7 +45,7 @@ _NAMES = {
 
 def declare_linear(field: Field) -> str:
     """How to make `field` linear, or "" where no declaration would."""
-    names = sorted(s.name for s in field.free if type(s) is FieldSymbol)
+    names = sorted(s.name for s in field.free if type(s) is FieldSymbol and s.name[0] != "%")
     return f"if it is a matrix or an operator, declare `linear {' '.join(names)}`" * bool(names)
 
 

@@ -67,7 +67,7 @@ def called(arithmetic: Arithmetic, callee: object, values: list[object]) -> obje
     if not callable(callee):
         raise KindError(f"{describe(callee)}, and takes no arguments")
     if values[-1] is ...:
-        if not isinstance(callee, Family) or len(values) > 3:
+        if not isinstance(callee, Family) or len(values) not in (2, 3):
             raise KindError("a point is missing here", len(values) - 1)
         order = expect_order(values[0], callee, 0) if len(values) == 3 else 0
         return Member(callee, order, expect_time(values[-2], callee, len(values) - 2))
@@ -183,6 +183,10 @@ def _exp(arithmetic: Arithmetic, time: object, generator: object = None) -> obje
     return _exponential(time, generator)
 
 
+def _phi(_: Arithmetic, k: object, field: object) -> Field:
+    return notation.phi(expect_order(k, "phi", 0), expect(Field, field, "phi", 1, "linear field"))
+
+
 def _inverse(arithmetic: Arithmetic, field: object) -> Field:
     return matrices.as_field(matrices.resolvent(arithmetic, field))
 
@@ -215,9 +219,7 @@ FUNCTIONS = {
     "exp": Function("exp(t*A) for a linear A, or exp(t, D(A)) for a Lie operator", 1, 2, _exp),
     "integral": Function("integral(e, τ, 0, t)", 4, 4, _plain(notation.integral)),
     "inverse": Function("inverse(1 - t*A)", 1, 1, _inverse),
-    "phi": Function(
-        "phi(k, t*A), with a whole number and a linear field", 2, 2, _plain(notation.phi)
-    ),
+    "phi": Function("phi(k, t*A), with a whole number and a linear field", 2, 2, _phi),
     "sqrt": Function("sqrt(3)", 1, 1, _square_root),
     "substitute": Function("substitute(e, u, v)", 3, 5, _substitute),
     "t_derivative": Function("t_derivative(e, t) or t_derivative(e, t, n)", 2, 3, _t_derivative),
