@@ -7,44 +7,29 @@ from functools import partial
 
 from flowsegg.errors import InputError
 from flowsegg.language.printing.implicit import Equation, explicit, systems
+from flowsegg.language.printing.naming import DECLARATIONS as DECLARATIONS
 from flowsegg.language.printing.naming import roots
 from flowsegg.language.printing.order import name_key
 from flowsegg.language.printing.plain import Text, text
 from flowsegg.limits import deep
 from flowsegg.terms import (
     Assumption,
-    Bilinear,
     Claim,
     Definition,
     Exponential,
     Expr,
-    Family,
-    FieldSymbol,
     Formula,
     LieDerivative,
     Linear,
     LinearSymbol,
-    PointVariable,
     Propagator,
     Resolvent,
-    ScalarVariable,
     Symbol,
-    TimeVariable,
     Use,
     free_in,
     subterms,
 )
 
-# The statements that declare names.
-DECLARATIONS: dict[str, type[Symbol]] = {
-    "time": TimeVariable,
-    "space": PointVariable,
-    "scalar": ScalarVariable,
-    "field": FieldSymbol,
-    "linear": LinearSymbol,
-    "bilinear": Bilinear,
-    "family": Family,
-}
 _WITH_SUGAR = (Formula, LinearSymbol, Propagator, Resolvent)
 
 
@@ -117,7 +102,7 @@ class _Writer:
         self.lines.append(start + self._written(statement, is_literal))
 
     def _reads_back(self, term: Expr) -> bool:
-        # The reader is built on the printer, and so cannot be imported before it.
+        # Imported here, since `import flowsegg` loads the printers and need not load the reader.
         from flowsegg.language.reading import parse_open
 
         if not any(isinstance(part, _WITH_SUGAR) for part in subterms([term])):

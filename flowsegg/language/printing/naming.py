@@ -10,18 +10,33 @@ from flowsegg.terms import (
     PENDING,
     Assumption,
     Asymptotic,
+    Bilinear,
     Binder,
     Claim,
     Definition,
     Expr,
+    Family,
+    FieldSymbol,
+    LinearSymbol,
     NamedField,
     PointVariable,
     Root,
+    ScalarVariable,
     Symbol,
     TimeVariable,
     subterms,
 )
 
+# The statements that declare names.
+DECLARATIONS: dict[str, type[Symbol]] = {
+    "time": TimeVariable,
+    "space": PointVariable,
+    "scalar": ScalarVariable,
+    "field": FieldSymbol,
+    "linear": LinearSymbol,
+    "bilinear": Bilinear,
+    "family": Family,
+}
 # The letters for bound variables. After them come τ1, σ1, … and x1, y1, …
 BOUND_LETTERS = {"time": "τσρθ", "point": "xyz"}
 

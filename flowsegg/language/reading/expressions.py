@@ -6,7 +6,7 @@ from typing import NoReturn, TypeVar
 
 from flowsegg.algebra import notation
 from flowsegg.errors import InputError, KindError
-from flowsegg.language.printing import size
+from flowsegg.language.printing.measure import size
 from flowsegg.language.reading import advice, matrices, operations
 from flowsegg.language.reading.arithmetic import Arithmetic
 from flowsegg.language.reading.errors import REFUSALS, SourceError, brief

@@ -6,7 +6,7 @@ from typing import NamedTuple, cast
 
 from flowsegg.algebra import notation
 from flowsegg.errors import InputError, KindError
-from flowsegg.language.printing import size
+from flowsegg.language.printing.measure import size
 from flowsegg.language.reading import matrices
 from flowsegg.language.reading.arithmetic import Arithmetic
 from flowsegg.terms import (

@@ -7,7 +7,6 @@ from flowsegg.algebra import notation
 from flowsegg.language.reading import effort
 from flowsegg.language.reading.arithmetic import Arithmetic
 from flowsegg.terms import (
-    PENDING,
     Field,
     Formula,
     Point,
@@ -27,7 +26,7 @@ def times(arithmetic: Arithmetic, factors: Sequence[Field], point: Point) -> Poi
     for factor in reversed(factors):
         lone, weight = factor.terms[0] if len(factor.terms) == 1 else (factor, 1)
         arithmetic.spend(_WORK_PER_FACTOR)
-        if isinstance(lone, Formula) and not lone.flags & PENDING:
+        if isinstance(lone, Formula):
             arithmetic.rehearse(lone.body, {lone.variable: point})
         point = lone.times(point)
         if weight != 1:

@@ -1,13 +1,12 @@
 """What the signs + - * / and ^ mean between terms of each kind."""
 
-from __future__ import annotations
-
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from flowsegg.errors import KindError
 from flowsegg.language.reading import advice, matrices
-from flowsegg.language.reading.errors import REFUSALS
+from flowsegg.language.reading.arithmetic import Arithmetic
+from flowsegg.language.reading.errors import REFUSALS, SourceError
 from flowsegg.language.reading.grammar import Tree
 from flowsegg.terms import (
     Asymptotic,
@@ -23,8 +22,16 @@ from flowsegg.terms import (
 from flowsegg.terms.linear import HAVE_POWERS
 from flowsegg.terms.weights import as_exponent, as_weight, is_weight
 
-if TYPE_CHECKING:
-    from flowsegg.language.reading.expressions import Builder
+
+class Builder(Protocol):
+    """What builds the terms of the operands: an `expressions.Builder`."""
+
+    arithmetic: Arithmetic
+
+    def anything(self, tree: Tree) -> object: ...
+    def term(self, tree: Tree) -> object: ...
+    def error(self, cause: str, tree: Tree) -> SourceError: ...
+    def located(self, error: Exception, tree: Tree) -> SourceError: ...
 
 
 def total(builder: Builder, tree: Tree) -> Linear | Weight | Asymptotic:

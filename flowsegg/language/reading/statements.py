@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from flowsegg.algebra import notation
 from flowsegg.errors import KindError
-from flowsegg.language.printing.files import DECLARATIONS
+from flowsegg.language.printing.naming import DECLARATIONS
 from flowsegg.language.reading import definitions, equations
 from flowsegg.language.reading.arithmetic import Arithmetic
 from flowsegg.language.reading.decoding import cleaned, contents
