@@ -29,7 +29,7 @@ class Brackets:
 
     def __init__(self) -> None:
         self._lyndon = LyndonBasis()
-        self._coordinates: dict[Word, Words] = {}
+        self._coordinates: dict[Word, Words[int]] = {}
         self._tables: dict[Word, dict[Word, Combination]] = {}
 
     def bracket(self, letter: int, word: Word) -> Combination:
@@ -52,7 +52,7 @@ class Brackets:
                     echelon.insert(row)
         return self._tables[letters]
 
-    def _in_lyndon_basis(self, word: Word) -> Words:
+    def _in_lyndon_basis(self, word: Word) -> Words[int]:
         if len(word) == 1:
             return {word: 1}
         if word not in self._coordinates:

@@ -6,8 +6,8 @@ s·Y(s) it follows G' = [Y, G] + ∂ₛY, from G(0) = P at r = 0 to r = s, and t
 truncation drops from that equation is the integrand of the step's remainder. After the last step P
 is H, by the order conditions, so the defect is the sum of the remainders.
 
-Since like terms are collected before each step, the remainders are those of every choice of a
-middle step in the bound of Schubert and Mendl (arXiv:2306.10603), after all cancellations.
+Like terms are collected before each step. So it gains nothing to start from a middle step: the
+polynomials would be the same, and a remainder has only one kernel.
 """
 
 from __future__ import annotations
@@ -146,7 +146,7 @@ class Defect:
         series: _Series = {}
         for part, factor in parts:
             if normalize(part):
-                word = (self._letter(part),)
+                word: Word = (self._letter(part),)
                 powers = powers_of(weight * factor, self.size)
                 add_scaled(series, {(word, i): c for i, c in powers.items()}, 1)
         return series

@@ -15,6 +15,8 @@ Each route is swept from its start in this way, and no field may be left at its 
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
+from math import prod
 
 from flowsegg.algebra.lie import normalize
 from flowsegg.algebra.ring import quotient
@@ -37,6 +39,7 @@ from flowsegg.terms import (
     TimeVariable,
     Weight,
     applied,
+    formula,
     op_zero,
     plug,
 )
@@ -199,8 +202,8 @@ class _Sweep:
             field = plug(field, {r: phi}) * (sign * rate(phi, r))
         for reach in range(old.reach, new.reach):
             vector = _integrand(route, at, new._replace(reach=reach), field)
-            inward = r, vector, upper, route.point(reach + 1)
-            self._add("integral in a direction", inward, -1, route, reach + 1)
+            law, outer = _outward(route, reach)
+            self._add(law, (r, vector, upper, outer), -1, route, reach + 1)
         return field
 
     def _add(
@@ -215,7 +218,8 @@ class _Sweep:
         """Subtract a law about vectors at the point after `first` flows, carried to the end."""
         ranges = [*route.ranges, *([passage.range] if passage else [])]
         # A stand-in with every time in it, so that no integral around it renames its variable.
-        times = sum([*self._times, *[outer.variable for outer in ranges]])
+        # A product of times is small if one of them is, so this brings no proviso.
+        times = prod([*self._times, *[outer.variable for outer in ranges]])
         path = [applied(Flow(route.flows[0].field, times), route.start)]
         for at in range(first, len(route.flows) + 1):
             if passage and at == passage.reach:
@@ -243,6 +247,14 @@ def _integrand(route: Route, at: int, passage: Passage, field: Field) -> Point:
     y = applied(Flow(flow.field, passage.elapsed), route.point(at))
     vector = applied(Flow(flow.field, flow.time - passage.elapsed), y, [applied(field, y)])
     return route.carried(vector, at + 1, passage.reach)
+
+
+def _outward(route: Route, at: int) -> tuple[str, Expr]:
+    """The law that takes an integral through the Jacobian of a flow, and its last argument."""
+    flow = route.flows[at]
+    if flow.is_linear:
+        return "integral through a linear map", formula(partial(applied, flow), flow.free)
+    return "integral in a direction", route.point(at + 1)
 
 
 def _ends(route: Route) -> tuple[Point, Point]:
