@@ -1,15 +1,14 @@
 """The integrand is a derivative, and the fundamental theorem does the rest."""
 
-from collections.abc import Iterator
 from itertools import permutations
 
 from flowsegg.algebra.multiples import multiple_in
 from flowsegg.explanation.desk import Author, Desk
-from flowsegg.explanation.grounds import FUNDAMENTAL_THEOREM
+from flowsegg.explanation.grounds import FUNDAMENTAL_THEOREM, antiderivatives_in
 from flowsegg.explanation.proof import Chain, Goal, Link, Part
 from flowsegg.explanation.rules import put
 from flowsegg.kernel.calculus.editing import placed
-from flowsegg.kernel.steps import LawInstance, Rewrite, Steps
+from flowsegg.kernel.steps import Steps
 from flowsegg.language.printing import size
 from flowsegg.terms import (
     Definition,
@@ -96,23 +95,19 @@ def _antiderivative(desk: Desk, integral: Integral, weight: Weight, steps: Steps
     return None
 
 
-def _candidates(steps: Steps, integral: Integral) -> Iterator[Point]:
-    """What the steps take the fundamental theorem for: each function, and their running sum."""
+def _candidates(steps: Steps, integral: Integral) -> list[Point]:
+    """What the steps take the fundamental theorem for: the functions, and their sums."""
     totals: dict[tuple[int, int], Point] = {}
-    for step in steps:
-        for edit in step.edits if isinstance(step, Rewrite) else ():
-            for zero in edit.zeros:
-                if isinstance(law := zero.instance, LawInstance) and law.law == FUNDAMENTAL_THEOREM:
-                    variable, function, _ = law.arguments
-                    # The kernel may have drawn the integral into a direction of its integrand.
-                    outer = [at for at, part in enumerate(zero.path[:-1]) if type(part) is Integral]
-                    inside = placed(function, zero.path[max(outer, default=-1) + 1 :])
-                    yield from _renamed(function, variable, integral)
-                    for at, whole in enumerate(_renamed(inside or function, variable, integral)):
-                        key = len(outer), at
-                        totals[key] = totals.get(key, x_zero) + whole * zero.weight
-                        yield whole
-        yield from totals.values()
+    singles: list[Point] = []
+    for variable, function, zero in antiderivatives_in(steps):
+        # The kernel may have drawn the integral into a direction of its integrand.
+        outer = [at for at, part in enumerate(zero.path[:-1]) if type(part) is Integral]
+        inside = placed(function, zero.path[max(outer, default=-1) + 1 :])
+        singles += _renamed(function, variable, integral)
+        for at, whole in enumerate(_renamed(inside or function, variable, integral)):
+            totals[len(outer), at] = totals.get((len(outer), at), x_zero) + whole * zero.weight
+            singles += [whole, totals[len(outer), at]]
+    return [*totals.values(), *singles]
 
 
 def _renamed(function: Point, variable: TimeVariable, integral: Integral) -> list[Point]:

@@ -8,6 +8,7 @@ from flowsegg.explanation.proof import (
     By,
     Chain,
     Cite,
+    Goal,
     Named,
     Part,
     names_in_use,
@@ -65,7 +66,7 @@ class Appendix:
         lines.append(f"\\begin{{equation}}\\label{{{label}}}\n{formula}\n\\end{{equation}}")
         if evidence.provided:
             lines.append(f"provided that {latex_text(listed(evidence.provided))}.")
-        lines.append(self._proof(claim, parts))
+        lines.append(self._proof(evidence.goal(), parts))
         if laws := [law for law in _LAWS if law in reasons_in(parts) and law not in self._laws]:
             self._laws.update(laws)
             lines.append(f"Here {listed([_LAWS[law] for law in laws])}.")
@@ -121,12 +122,12 @@ class Appendix:
             lines.append(f"Assume that\n{display(rows, 'gather*')}")
         return lines
 
-    def _proof(self, claim: Claim, parts: Sequence[Part]) -> str:
+    def _proof(self, goal: Goal, parts: Sequence[Part]) -> str:
         names = self._names | names_in_use(terms_in(parts))
-        typesetter, first = Typesetter(self._references, names, claim.sides()[1]), parts[0]
+        typesetter, first = Typesetter(self._references, names, goal.rhs), parts[0]
         if not isinstance(first, Chain):
             return rf"\emph{{Proof.}} {typesetter.parts(parts)}"
-        if len(first.links) == 1 and (first.first, first.links[0].term) == claim.sides():
+        if len(first.links) == 1 and (first.first, first.links[0].term) == (goal.lhs, goal.rhs):
             # The claim stands just above, and need not be said again.
             sentence = ("This follows from ", By(first.reasons), ".")
             rest = parts[1:] if any(isinstance(part, Chain) for part in parts[1:]) else ()

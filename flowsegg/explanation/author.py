@@ -11,24 +11,49 @@ from itertools import count
 from flowsegg.explanation.antiderivatives import by_antiderivative
 from flowsegg.explanation.desk import Desk
 from flowsegg.explanation.evidence import Evidence
+from flowsegg.explanation.grounds import instances_in, reasons_of
 from flowsegg.explanation.naming import with_short_names
 from flowsegg.explanation.oracle import Oracle
 from flowsegg.explanation.orders import by_series
-from flowsegg.explanation.proof import Chain, Cite, Fact, Goal, Part, Reason, reasons_in, recited
+from flowsegg.explanation.proof import (
+    By,
+    Chain,
+    Cite,
+    Fact,
+    Goal,
+    Part,
+    Reason,
+    reasons_in,
+    recited,
+)
 from flowsegg.explanation.retelling import retold
+from flowsegg.explanation.routine import is_at_rest
 from flowsegg.explanation.uniqueness import by_uniqueness
+from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.kernel.steps import (
     Congruence,
     Exact,
+    FactInstance,
     Lemma,
+    Linearity,
     Steps,
     Uniqueness,
-    lemmas_of,
     statement_of,
 )
+from flowsegg.kernel.steps import Fact as KernelFact
 from flowsegg.language.printing.order import is_negative
 from flowsegg.search.budget import Budget
-from flowsegg.terms import Assumption, Claim, Point, TimeVariable, x_zero
+from flowsegg.terms import (
+    Assumption,
+    Point,
+    PointVariable,
+    TimeVariable,
+    WeightVariable,
+    free_in,
+    instance_of,
+    subterms,
+    x_zero,
+)
 from flowsegg.terms.goals import peeled
 
 _DEEPEST = 3
@@ -37,22 +62,37 @@ _MOST_RETRIES = 4
 
 def written_proof(evidence: Evidence, earlier: Sequence[Evidence], budget: Budget) -> list[Part]:
     """The proof of a claim, which may cite the `earlier` claims."""
-    claim = evidence.claim
-    desk = Desk([*claim.sides(), *claim.named_terms()], Oracle(budget, evidence.provided))
-    for assumption in evidence.assumptions:
-        desk.cites[assumption] = cite = evidence.cite_of(assumption)
-        desk.learn(Fact(assumption.pointwise(), cite), needed=True)
+    oracle = Oracle(budget, evidence)
+    parts: list[Part] = []
+    cites: dict[KernelFact, Cite] = {a: evidence.cite_of(a) for a in evidence.assumptions}
     usable = [other for other in earlier if evidence.may_cite(other)]
+    if isinstance(first := evidence.steps[0], Linearity):
+        # The rest of the proof is about operators of the same names.
+        parts = [
+            (field, " is linear, by ", By(reasons_of(s, cites)), ".") for field, s in first.proofs
+        ]
+        pairs = zip(
+            evidence.claim.assumptions, first.applied_to(evidence.claim).assumptions, strict=True
+        )
+        cites |= {new: cites[old] for old, new in pairs if old in cites}
+        evidence, *usable = [each.with_linear(first) for each in (evidence, *usable)]
+    claim, goal = evidence.claim, evidence.goal()
+    desk = Desk([goal.lhs, goal.rhs, *claim.named_terms()], oracle)
+    desk.cites |= cites
+    for assumption in evidence.assumptions:
+        fact = Fact(assumption.pointwise(), evidence.cite_of(assumption))
+        if assumption.lhs is not assumption.rhs:
+            desk.learn(fact, needed=True)
     for other in usable:
         if other.claim.order is None:
             desk.learn(Fact(other.statement(), Cite("claim", other.claim.name)), needed=False)
-    author = _Author(desk, [other.claim for other in usable if other.claim.order])
-    parts = author.tell(Goal(*claim.sides(), claim.order), evidence.steps)
-    return with_short_names(author.with_lemmas(parts), claim)
+    author = _Author(desk, [other for other in usable if other.claim.order])
+    told = author.tell(goal, evidence.steps)
+    return with_short_names([*parts, *author.with_lemmas(told)], evidence)
 
 
 class _Author:
-    def __init__(self, desk: Desk, orders: Sequence[Claim]) -> None:
+    def __init__(self, desk: Desk, orders: Sequence[Evidence]) -> None:
         self._desk, self._orders = desk, orders
         self._lemmas: dict[Cite, tuple[Assumption, list[Part]]] = {}
         self._depth = 0
@@ -60,6 +100,8 @@ class _Author:
     def tell(self, goal: Goal, steps: Steps) -> list[Part]:
         """The proof of a goal that `steps` prove."""
         desk = self._desk
+        if isinstance(steps[0], Linearity):
+            return retold(desk, goal, steps)
         if goal.lhs is goal.rhs:
             return [("Both sides are ", goal.lhs, ", once like terms are collected.")]
         if isinstance(steps[0], Exact):
@@ -74,7 +116,13 @@ class _Author:
                 *self.tell(inner, steps[1:]),
             ]
         # A lemma of the search is told only if the goal cannot do without it.
-        lemmas = [lemma for lemma in lemmas_of(steps) if lemma not in desk.cites]
+        lemmas: list[Lemma] = []
+        for use in instances_in(steps):
+            assert isinstance(use.fact, Lemma)
+            if use.fact.name:
+                desk.learn(Fact(_specialized(use), Cite("claim", use.fact.name)), needed=True)
+            elif use.fact not in desk.cites and use.fact not in lemmas:
+                lemmas.append(use.fact)
         for at, lemma in enumerate([*lemmas, None]):
             if not goal.order and (at <= _MOST_RETRIES or not lemma):
                 if chain := desk.chain(goal):
@@ -98,7 +146,7 @@ class _Author:
         return self._desk
 
     @property
-    def orders(self) -> Sequence[Claim]:
+    def orders(self) -> Sequence[Evidence]:
         return self._orders
 
     def attempt(self, goal: Goal, varied: TimeVariable | None = None) -> list[Part] | None:
@@ -110,16 +158,23 @@ class _Author:
 
     def _learn(self, lemma: Lemma) -> None:
         desk, statement = self._desk, statement_of(lemma)
-        goal = Goal(statement.lhs, statement.rhs)
-        if not goal.lhs or not goal.rhs:
+        goal = Goal(statement.lhs, statement.rhs, statement.order)
+        if not (goal.order or (goal.lhs and goal.rhs)):
             goal = _as_equation(goal.lhs - goal.rhs)
+        if not goal.order:
+            goal = goal.changed(self._tidied)
         parts = self.tell(goal, lemma.steps)
         cite = desk.cites[lemma] = Cite("lemma", str(len(self._lemmas) + 1))
         made_up = sorted([name for name in statement.fixed if name.name[0] == "%"], key=str)
         variables = (*statement.variables, *made_up)
         shown = goal.changed(lambda side: desk.folding.of(desk.level.worked_out(side)))
-        self._lemmas[cite] = Assumption(shown.lhs, shown.rhs, variables), parts
-        desk.learn(Fact(Assumption(goal.lhs, goal.rhs, statement.variables), cite), needed=True)
+        self._lemmas[cite] = Assumption(shown.lhs, shown.rhs, variables, goal.order), parts
+        desk.learn(Fact(replace(statement, lhs=goal.lhs, rhs=goal.rhs), cite), needed=True)
+
+    def _tidied(self, side: Point) -> Point:
+        """The search states some lemmas with flows at time 0 in them."""
+        is_untidy = any(map(is_at_rest, subterms([side])))
+        return self._desk.level.readable(expanded(side)) if is_untidy else side
 
     def with_lemmas(self, parts: list[Part]) -> list[Part]:
         """`parts` after the lemmas that they rest on."""
@@ -139,6 +194,20 @@ class _Author:
                 lemmas += [(numbered, ": ", statement, "."), *proof]
         parts = [recited(part, new) for part in parts]
         return [*lemmas, ("Now the claim.",), *parts] if lemmas else parts
+
+
+def _specialized(use: FactInstance) -> Assumption:
+    """An earlier claim for the fields and families of one use, and all its other names."""
+    statement = statement_of(use.fact)
+    plain = [
+        name for name in statement.variables if isinstance(name, PointVariable | WeightVariable)
+    ]
+    maps = {k: v for k, v in zip(statement.variables, use.values, strict=True) if k not in plain}
+    lhs, rhs = [instance_of(side, maps, []) for side in (statement.lhs, statement.rhs)]
+    variables = tuple(
+        sorted([name for name in plain if name not in free_in(maps.values())], key=str)
+    )
+    return Assumption(lhs, rhs, variables, statement.order)
 
 
 def _as_equation(zero: Point) -> Goal:

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Collection, Sequence
 
 from flowsegg.explanation.proof import Chain, Link, Named, Order, joined
+from flowsegg.explanation.routine import is_at_rest
 from flowsegg.language.printing import size
 from flowsegg.terms import (
     Apply,
     Definition,
     Expr,
-    Flow,
     Formula,
     NamedField,
     Point,
@@ -68,7 +68,7 @@ def thinned(
         # The stages of a scheme are opened in one go.
         opened = [[r for r in m.reasons if isinstance(r, Definition)] for m in members[at : at + 2]]
         if (all(opened) and all(name in stages for names in opened for name in names)) or (
-            len(members) > 3 and any(_is_at_rest(part) for part in _parts(members[at].term))
+            len(members) > 3 and any(is_at_rest(part) for part in _parts(members[at].term))
         ):
             drop(at)
     while len(members) > 2 and (
@@ -95,10 +95,6 @@ def _is_clumsy(term: Point) -> bool:
         isinstance(head, Formula | Resolvent) and not getattr(head, "is_linear", head.acts_linearly)
         for head in heads
     )
-
-
-def _is_at_rest(term: Expr) -> bool:
-    return isinstance(term, Flow) and not term.time
 
 
 def _parts(term: Point) -> list[Expr]:

@@ -5,6 +5,7 @@ from itertools import count
 from typing import Protocol
 
 from flowsegg.explanation.chains import backwards, thinned
+from flowsegg.explanation.evidence import Evidence
 from flowsegg.explanation.level import Level, variables_of
 from flowsegg.explanation.oracle import Oracle
 from flowsegg.explanation.outline import Outline, Outliner
@@ -26,7 +27,6 @@ from flowsegg.kernel.steps import Fact as KernelFact
 from flowsegg.kernel.steps import Steps
 from flowsegg.terms import (
     HAS_INTEGRAL,
-    Claim,
     Definition,
     Expr,
     NamedField,
@@ -56,7 +56,7 @@ class Desk:
         if fact not in self.facts:
             self.facts.append(fact)
             self.cites.setdefault(fact.statement, fact.cite)
-            if fact.cite.kind != "assumption":
+            if fact.cite.kind != "assumption" and not fact.statement.order:
                 self.rules += rules_of(fact, self.level)
         if needed and fact not in self._needed:
             self._needed.append(fact)
@@ -153,7 +153,7 @@ class Author(Protocol):
     def desk(self) -> Desk: ...
 
     @property
-    def orders(self) -> Sequence[Claim]:
+    def orders(self) -> Sequence[Evidence]:
         """The earlier claims with O(…)."""
 
     def tell(self, goal: Goal, steps: Steps) -> list[Part]:

@@ -1,10 +1,21 @@
 """What is known about a proved claim, as it travels to the worker that explains it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from flowsegg.explanation.proof import Cite
-from flowsegg.kernel.steps import Steps
-from flowsegg.terms import Assumption, Claim, PointVariable, WeightVariable, free_in
+from flowsegg.explanation.proof import Cite, Goal
+from flowsegg.kernel.steps import Linearity, Steps
+from flowsegg.terms import (
+    Assumption,
+    Claim,
+    Expr,
+    Field,
+    LinearSymbol,
+    PointSum,
+    PointVariable,
+    WeightVariable,
+    free_in,
+    rewriter,
+)
 
 
 @dataclass(frozen=True)
@@ -16,6 +27,16 @@ class Evidence:
     provided: tuple[str, ...] = ()
     steps: Steps = ()
 
+    def goal(self) -> Goal:
+        """The claim between points. A sum of operators is applied summand by summand."""
+        lhs, rhs = self.claim.sides()
+        fields = [side for side in (self.claim.lhs, self.claim.rhs) if isinstance(side, Field)]
+        if fields and all(field.is_linear for field in fields):
+            for at in (lhs.free | rhs.free).difference(*[field.free for field in fields]):
+                assert isinstance(at, PointVariable)
+                lhs, rhs = [PointSum.of([(f.times(at), w) for f, w in x.terms]) for x in fields]
+        return Goal(lhs, rhs, self.claim.order)
+
     def cite_of(self, assumption: Assumption) -> Cite:
         """Assumptions are numbered as they stand in the file."""
         return Cite("assumption", str(self.claim.assumptions.index(assumption) + 1))
@@ -26,7 +47,24 @@ class Evidence:
 
     def statement(self) -> Assumption:
         """The claim as a fact, for all values of the names that no assumption fixes."""
-        sides = self.claim.sides()
+        sides = self.goal().lhs, self.goal().rhs
         free = free_in(sides).difference(*[a.fixed for a in self.assumptions])
         names = [name for name in free if isinstance(name, PointVariable | WeightVariable)]
-        return Assumption(*sides, tuple(sorted(names, key=str)))
+        return Assumption(sides[0], sides[1], tuple(sorted(names, key=str)))
+
+    def with_linear(self, step: Linearity) -> "Evidence":
+        """The same about linear fields in the place of those of `step`, also in the definitions."""
+        fields: dict[Expr, Expr] = {field: LinearSymbol(field.name) for field, _ in step.proofs}
+        linear = rewriter(lambda part: fields.get(part))
+        changed = {
+            a: replace(a, lhs=linear(a.lhs), rhs=linear(a.rhs)) for a in self.claim.assumptions
+        }
+        lhs, rhs = linear(self.claim.lhs), linear(self.claim.rhs)
+        claim = replace(
+            self.claim,
+            lhs=lhs,
+            rhs=rhs,
+            assumptions=tuple(map(changed.__getitem__, self.claim.assumptions)),
+        )
+        used = tuple(changed[assumption] for assumption in self.assumptions)
+        return Evidence(claim, used, self.provided, self.steps[1:])

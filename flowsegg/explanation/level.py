@@ -23,6 +23,7 @@ from flowsegg.terms import (
     Expr,
     Field,
     FieldSymbol,
+    LinearSymbol,
     Map,
     NamedField,
     Point,
@@ -86,12 +87,16 @@ def variables_of(definition: Definition) -> tuple[list[WeightVariable], list[Poi
 def can_stay_shut(named: Named) -> bool:
     """Whether `named` is a field, or a map of times and at most one point."""
     if isinstance(named, NamedField):
-        parts = subterms([named], lambda term: isinstance(term, Field))
-        is_plain = all(type(part) is FieldSymbol for part in parts if isinstance(part, Symbol))
-        return is_plain and not any(isinstance(s, TimeVariable | Point) for s in named.free)
+        return not any(isinstance(name, TimeVariable | Point) for name in named.free)
     times, points = variables_of(named)
     is_plain = set(named.parameters) <= {*times, *points}
     return is_plain and isinstance(named.body, Point) and len(points) <= 1
+
+
+def stand_in(named: Named, name: str) -> FieldSymbol:
+    """A symbol about which nothing is known, but that it is linear if `named` is."""
+    is_linear = isinstance(named, NamedField) and named.is_linear
+    return LinearSymbol(name) if is_linear else FieldSymbol(name)
 
 
 class Level:
@@ -144,7 +149,7 @@ class Level:
     def label(self, named: Named) -> FieldSymbol:
         """The symbol that stands for `named`."""
         if named not in self._labels:
-            self._labels[named] = FieldSymbol(f"{named.name}#{len(self._labels)}")
+            self._labels[named] = stand_in(named, f"{named.name}#{len(self._labels)}")
             self.named[self._labels[named]] = named
         return self._labels[named]
 

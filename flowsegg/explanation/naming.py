@@ -2,10 +2,13 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from itertools import count
 
+from flowsegg.explanation.evidence import Evidence
 from flowsegg.explanation.proof import Part, Word, changed, terms_in
 from flowsegg.explanation.rules import match
+from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.language.printing import size
 from flowsegg.terms import (
     PENDING,
@@ -17,6 +20,7 @@ from flowsegg.terms import (
     Integral,
     Point,
     PointSum,
+    PointVariable,
     Symbol,
     TimeVariable,
     Use,
@@ -34,15 +38,15 @@ _MOST_NAMES = 30
 _HIDING = 25
 
 
-def with_short_names(parts: list[Part], claim: Claim) -> list[Part]:
+def with_short_names(parts: list[Part], evidence: Evidence) -> list[Part]:
     """`parts` with "where w = …" after the first part that uses each new name."""
-    terms = list(terms_in(parts))
+    claim, goal, terms = evidence.claim, evidence.goal(), list(terms_in(parts))
     taken = {term.name for term in claim.named_terms()}
     taken |= {t.name for t in subterms(terms) if isinstance(t, Symbol | Definition)}
-    parts = _lettered(parts, taken)
+    plain = parts = _lettered(parts, taken)
     names = (name for n in count() for stem in "wzq" if (name := f"{stem}{n or ''}") not in taken)
     # The sides stay as the user wrote them.
-    sides = claim.sides()
+    sides = goal.lhs, goal.rhs
     bodies: list[Point] = []
     short: list[Definition] = []
     while len(short) < _MOST_NAMES:
@@ -55,8 +59,13 @@ def with_short_names(parts: list[Part], claim: Claim) -> list[Part]:
         shorten = _shortening(short[-1], sides)
         parts = [changed(part, shorten) for part in parts]
         bodies = [*map(shorten, bodies), best]
-    parts = _with_definitions(parts, dict(zip(short, bodies, strict=True)))
-    return [changed(part, _Binding(claim, taken).of) for part in parts]
+    binding = _Binding(claim, taken)
+    # The oracle has seen the terms without these names, so the kernel's calculus compares both.
+    pairs = zip(terms_in(plain), terms_in(changed(p, binding.of) for p in parts), strict=True)
+    if any(old is not new and evaluated(old) is not evaluated(new) for old, new in pairs):
+        return plain
+    parts = _with_definitions(parts, dict(zip(short, bodies, strict=True)), binding)
+    return [changed(part, binding.of) for part in parts]
 
 
 def _inside(term: Expr) -> list[Point]:
@@ -81,7 +90,12 @@ def _most_repeated(roots: Sequence[Point]) -> Point | None:
 
     # A member of a chain keeps its shape, and so does what the user has named already.
     candidates = [
-        term for term in uses if isinstance(term, Apply) and not is_slot(term) and term not in roots
+        term
+        for term in uses
+        if isinstance(term, Apply)
+        and not is_slot(term)
+        and term not in roots
+        and not any(isinstance(s, PointVariable) and s.name[0] == "%" for s in term.free)
     ]
     best = max(candidates, key=gain, default=None)
     return best if best is not None and gain(best) >= _LEAST_GAIN else None
@@ -98,7 +112,9 @@ def _shortening(name: Definition, spared: Sequence[Point]) -> Callable[[Point], 
     return lambda term: term if term in spared else visit(term)
 
 
-def _with_definitions(parts: list[Part], bodies: dict[Definition, Point]) -> list[Part]:
+def _with_definitions(
+    parts: list[Part], bodies: dict[Definition, Point], binding: "_Binding"
+) -> list[Part]:
     told: list[Part] = []
     waiting = dict(bodies)
     for part in parts:
@@ -108,7 +124,7 @@ def _with_definitions(parts: list[Part], bodies: dict[Definition, Point]) -> lis
             for name in _names_in(term):
                 if name in waiting:
                     terms.append(waiting.pop(name))
-                    words += [", ", Assumption(name(*name.parameters), terms[-1])]
+                    words += [", ", binding.stated(name, bodies[name])]
         told.append(part)
         if words:
             opening = "Here " if isinstance(part, tuple) else "where "
@@ -145,7 +161,9 @@ def _renamed(part: Part, letters: dict[Symbol, Symbol]) -> Part:
     def word_renamed(word: Word) -> Word:
         if isinstance(word, Assumption):
             lhs, rhs = [letters.get(side, side) for side in (word.lhs, word.rhs)]
-            return Assumption(lhs, rhs, tuple(letters.get(v, v) for v in word.variables))
+            return replace(
+                word, lhs=lhs, rhs=rhs, variables=tuple(letters.get(v, v) for v in word.variables)
+            )
         return letters.get(word, word) if isinstance(word, Symbol) else word
 
     return tuple(map(word_renamed, part))
@@ -159,11 +177,15 @@ class _Binding:
         own = [t.variable.name for t in reversed(integrals) if t.variable.name[0] != "%"]
         self._own, self._taken = list(dict.fromkeys(own)), taken
 
-    def of(self, term: Point, outer: frozenset[str] = frozenset()) -> Point:
-        loose = sorted([s for s in term.free if s.name[0] == "%"], key=str)
-        for symbol in loose:
-            term = plug(term, {symbol: self._letter(term, outer)})
+    def stated(self, name: Definition, body: Point) -> Assumption:
+        """w(τ) = …, with letters for the variables of integration that are its parameters."""
+        use: Point = Use(name, name.parameters, ())
+        for symbol in [each for each in name.parameters if each.name[0] == "%"]:
+            letter = {symbol: self._letter(body, frozenset())}
+            use, body = plug(use, letter), plug(body, letter)
+        return Assumption(use, body)
 
+    def of(self, term: Point, outer: frozenset[str] = frozenset()) -> Point:
         def rule(part: Expr) -> Expr | None:
             if isinstance(part, Definition):
                 return part

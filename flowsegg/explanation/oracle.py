@@ -2,18 +2,23 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeVar, cast
 
 from flowsegg.errors import InputError, Stopped
 from flowsegg.explanation.citing import by_citing
+from flowsegg.explanation.evidence import Evidence
 from flowsegg.explanation.grounds import reasons_of
+from flowsegg.explanation.level import stand_in
 from flowsegg.explanation.proof import Cite, Fact, Goal, Named, Reason
 from flowsegg.kernel.laws import Rejected
 from flowsegg.kernel.replay import replay
 from flowsegg.kernel.steps import Expand, Steps
 from flowsegg.kernel.steps import Fact as KernelFact
-from flowsegg.search.budget import Budget
+from flowsegg.kernel.theorem import Theorem
+from flowsegg.language.provisos import sentences
+from flowsegg.search.budget import Budget, Spent
 from flowsegg.search.egraph.extraction import Stuck
 from flowsegg.search.egraph.saturation import Saturation
 from flowsegg.search.prover import Search
@@ -27,7 +32,6 @@ from flowsegg.terms import (
     Differential,
     Expr,
     Family,
-    FieldSymbol,
     Member,
     NamedField,
     Point,
@@ -48,10 +52,6 @@ _ROWS_IN_ALL = 600_000
 E = TypeVar("E", bound=Expr)
 
 
-class _Spent(Stopped):
-    """One question has had its share of the work."""
-
-
 @dataclass(frozen=True)
 class Checked:
     """A proof that the kernel has replayed, with the laws and the facts that it cites."""
@@ -61,10 +61,10 @@ class Checked:
 
 
 class Oracle:
-    """Answers the questions of one proof. `provided` are the provisos that it may rest on."""
+    """Answers the questions of one proof. No answer has a proviso that `proved` has not."""
 
-    def __init__(self, budget: Budget, provided: Collection[str]) -> None:
-        self._budget, self._provided = budget, provided
+    def __init__(self, budget: Budget, proved: Evidence | None = None) -> None:
+        self._budget, self._proved = budget, proved
 
     def proof(
         self,
@@ -86,7 +86,7 @@ class Oracle:
             shut.statement(fact.statement): fact.cite for fact in facts
         }
         claim = Claim(lhs, rhs, tuple(a for a in cites if isinstance(a, Assumption)), goal.order)
-        cited = [a for a in claim.assumptions if cites[a].kind != "assumption"]
+        cited = [a for a in claim.assumptions if cites[a].kind != "assumption" and not a.order]
         with self._spending(_ROWS_OF_A_GUESS if guess else _ROWS_OF_A_STEP):
             for steps in self._attempts(claim, cited, deep):
                 if steps and self._replays(claim, steps):
@@ -119,25 +119,29 @@ class Oracle:
 
     def _replays(self, claim: Claim, steps: Steps) -> bool:
         try:
-            replay(claim, steps)
+            needs = _spelt(replay(claim, steps))
         except Rejected:
             return False
-        return True
+        return not needs or needs <= self._provisos
+
+    @cached_property
+    def _provisos(self) -> set[str]:
+        proved = self._proved
+        return _spelt(replay(proved.claim, proved.steps)) if proved and proved.provided else set()
 
     @contextmanager
     def _spending(self, rows: int) -> Iterator[None]:
         """Give up on one question at any limit but that of the time."""
-
-        def stop() -> None:
-            raise _Spent
-
-        self._budget.interrupt(rows, stop)
         try:
-            yield
-        except (Stopped, Stuck, InputError):
+            with self._budget.allowing(rows):
+                yield
+        except (Spent, Stopped, Stuck, InputError):
             self._budget.check_time()
-        finally:
-            self._budget.interruptions.clear()
+
+
+def _spelt(theorem: Theorem) -> set[str]:
+    """The provisos, so that those of two multiples of a field are the same."""
+    return {sentence for proviso in theorem.provisos for sentence in sentences([proviso])}
 
 
 class _Abstraction:
@@ -158,12 +162,13 @@ class _Abstraction:
         return term if self._opened is None else self._visit(term, self._varied)
 
     def statement(self, fact: Assumption) -> Assumption:
-        if self._opened is None or fact.is_scalar:
+        if self._opened is None or fact.is_scalar or fact.order:
             return fact
         self._frozen.clear()
         self._done.clear()
         lhs, rhs = self.of(fact.lhs), self.of(fact.rhs)
-        return Assumption(lhs, rhs, tuple(v for v in fact.variables if v not in self._frozen))
+        variables = tuple(name for name in fact.variables if name not in self._frozen)
+        return replace(fact, lhs=lhs, rhs=rhs, variables=variables)
 
     def _visit(self, term: E, varied: frozenset[Expr]) -> E:
         if (term, varied) not in self._done:
@@ -176,7 +181,7 @@ class _Abstraction:
         match term:
             case NamedField():
                 name = self._name(term, (), varied)
-                return self._visit(term.value, varied) if name is None else FieldSymbol(name)
+                return self._visit(term.value, varied) if name is None else stand_in(term, name)
             case Use():
                 return self._use(term, varied)
             case Binder() | TimeDerivative() | Differential() | Action():

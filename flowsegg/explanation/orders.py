@@ -39,7 +39,9 @@ def by_series(author: Author, goal: Goal, steps: Steps) -> list[Part] | None:
     ends = left[-1].term, right[-1].term
     middle = [Link(ends[1], reasons if ends[0] is not ends[1] else ())]
     parts: list[Part] = []
-    if not any(map(_is_series, ends)):
+    # A series that needs an assumption about fields would be shown before that has acted.
+    is_plain = all(fact.statement.is_scalar for fact in desk.needed(time))
+    if is_plain and not any(map(_is_series, ends)):
         series = min([_series(desk, end, time, order) for end in ends], key=size)
         middle.insert(0, Link(series, reasons))
     elif len(reasons) == 1:
@@ -59,10 +61,10 @@ def _at_zero(desk: Desk, goal: Goal, time: TimeVariable) -> list[Part] | None:
 
 def _inwards(author: Author, side: Point, time: TimeVariable, order: int) -> list[Link]:
     """A side, and what an earlier claim or its definition makes of it."""
-    for claim in author.orders:
-        lhs, rhs = claim.sides()
-        if lhs is side and claim.order and claim.order[0] is time and claim.order[1] >= order:
-            return [Link(side), Link(rhs, (Cite("claim", claim.name),))]
+    for other in author.orders:
+        known = other.goal()
+        if known.lhs is side and known.order and known.order[0] is time and known.order[1] >= order:
+            return [Link(side), Link(known.rhs, (Cite("claim", other.claim.name),))]
     desk = author.desk
     if isinstance(side, Use) and can_stay_shut(side.definition):
         rule = opening(side.definition, desk.level)

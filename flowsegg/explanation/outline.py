@@ -168,7 +168,11 @@ class Outliner:
                 return None
         opened = self._level.shut_in([gap]) if insist else []
         found = self._oracle.proof(
-            goal, self._facts, None if opened else (), deep=is_deep, guess=not insist
+            goal,
+            self._facts,
+            None if opened else (),
+            deep=is_deep or bool(opened),
+            guess=not insist,
         )
         if found is None or not is_routine(found.reasons):
             return None

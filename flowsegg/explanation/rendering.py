@@ -31,6 +31,7 @@ _BARE = (
     "Taylor",
     "elementary",
     "substitution",
+    "differentiation",
     "these",
 )
 

@@ -2,12 +2,18 @@
 
 from flowsegg.explanation.chains import thinned
 from flowsegg.explanation.desk import Desk
-from flowsegg.explanation.grounds import EXPANDING, FUNDAMENTAL_THEOREM, TAYLOR, reasons_of
+from flowsegg.explanation.grounds import (
+    EXPANDING,
+    TAYLOR,
+    antiderivatives_in,
+    reasons_of,
+)
 from flowsegg.explanation.proof import By, Chain, Goal, Link, Part, Sentence, Word, joined
 from flowsegg.explanation.routine import work_in
+from flowsegg.explanation.rules import names_in
 from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.kernel.replay import Replay
-from flowsegg.kernel.steps import LawInstance, Rewrite, Scalars, Steps, Uniqueness, leaves
+from flowsegg.kernel.steps import Expand, Rewrite, Scalars, Steps, Uniqueness
 from flowsegg.language.printing import size
 from flowsegg.terms import Assumption, Point, TimeDerivative, plug, x_zero
 
@@ -18,12 +24,17 @@ _LONGEST_ANTIDERIVATIVES = 150
 def retold(desk: Desk, goal: Goal, steps: Steps) -> list[Part]:
     """lhs − rhs, what the steps make of it where that is short, and 0."""
     difference = goal.lhs - goal.rhs
-    start = (*work_in(difference), TAYLOR if goal.order else EXPANDING)
+    names = names_in([difference])
+    start = (*names, *work_in(difference), *([TAYLOR] if goal.order else [EXPANDING] * (not names)))
     link = Link(goal.rhs, joined([start, reasons_of(steps, desk.cites)]))
     whole = Chain(goal.lhs, (link,), goal.order)
     closing = steps[-1] if isinstance(steps[-1], Uniqueness) else None
     moves = steps[1 : -1 if closing else None]
-    if goal.order or not all(isinstance(step, Rewrite | Scalars) for step in moves):
+    if (
+        goal.order
+        or steps[0] != Expand()
+        or not all(isinstance(step, Rewrite | Scalars) for step in moves)
+    ):
         return [whole]
     replay = Replay([fact for fact in desk.cites if isinstance(fact, Assumption)])
     term = replay.expanded(difference)
@@ -69,8 +80,7 @@ def _uniqueness(desk: Desk, goal: Point, step: Uniqueness) -> Sentence:
 
 
 def _antiderivatives(desk: Desk, steps: Steps) -> list[Part]:
-    laws = [leaf for leaf in leaves(steps) if isinstance(leaf, LawInstance)]
-    found = dict.fromkeys(law.arguments[:2] for law in laws if law.law == FUNDAMENTAL_THEOREM)
+    found = dict.fromkeys((time, function) for time, function, _ in antiderivatives_in(steps))
     if not found or sum(size(function) for _, function in found) > _LONGEST_ANTIDERIVATIVES:
         return []
     words: list[Word] = []

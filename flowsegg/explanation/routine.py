@@ -31,12 +31,19 @@ from flowsegg.terms import (
 from flowsegg.terms.weights import rate, weight_at
 
 
+def is_at_rest(term: Expr) -> bool:
+    """Whether `term` is a flow that has not moved yet."""
+    if isinstance(term, Propagator):
+        return term.time == term.start
+    return isinstance(term, Flow) and not term.time
+
+
 def routine_between(*terms: Point) -> tuple[Reason, ...]:
     """What it takes, besides linearity, to multiply two terms out into the same."""
     first, second = [set(subterms([term])) for term in terms]
     differing = first ^ second
     reasons = []
-    if any(isinstance(part, Flow) and not part.time for part in differing):
+    if any(is_at_rest(part) for part in differing):
         reasons.append("initial value")
     if any(isinstance(part, Commutator) for part in differing):
         names: dict[Expr, Expr] = {}

@@ -66,8 +66,6 @@ def _stated(desk: Desk, goal: Goal) -> Iterator[Equation]:
 def _suggested(desk: Desk, goal: Goal, steps: Steps) -> Iterator[Equation]:
     """Equations that both sides may solve up to the same inhomogeneity."""
     difference = goal.lhs - goal.rhs
-    if steps and isinstance(last := steps[-1], Uniqueness) and last.time in difference.free:
-        yield last.time, plug(last.rate, {last.unknown: _UNKNOWN})
     if not steps and not desk.needed() and not difference.flags & HAS_INTEGRAL:
         return
     # A flow solves its own equation, and its derivative the variational one.
@@ -80,6 +78,8 @@ def _suggested(desk: Desk, goal: Goal, steps: Steps) -> Iterator[Equation]:
         else:
             for time in _times(flow.free & term.free):
                 yield time, applied(flow.field, _UNKNOWN) * rate(flow.time, time)
+    if steps and isinstance(last := steps[-1], Uniqueness) and last.time in difference.free:
+        yield last.time, plug(last.rate, {last.unknown: _UNKNOWN})
 
 
 def _times(names: Iterable[Symbol]) -> list[TimeVariable]:
@@ -127,7 +127,9 @@ def _told(
     longer: list[Part] = []
     for subgoal, heading in zip(goals, _HEADINGS, strict=True):
         if chain := author.desk.chain(subgoal, time):
-            reasons.append(tuple(r for r in chain.reasons if r != "substitution"))
+            # A side that does not move needs no chain rule.
+            idle = ("substitution", "chain rule" * (time not in subgoal.lhs.free))
+            reasons.append(tuple(r for r in chain.reasons if r not in idle))
         elif may_nest and (proof := author.attempt(subgoal, time)):
             reasons.append(())
             stated = (

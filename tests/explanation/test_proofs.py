@@ -112,7 +112,7 @@ def test_a_proof_without_a_pattern_retells_the_kernel():
 def test_a_false_member_is_not_shown():
     names = read(NAMES + "let a = E(A, t, E(A, s, u))\nlet b = E(A, t, u)\nlet c = E(A, s + t, u)")
     a, b, c = [names[name] for name in "abc"]
-    desk = Desk([a, b, c], Oracle(Budget(), ()))
+    desk = Desk([a, b, c], Oracle(Budget()))
     chain = desk.checked(a, [Link(b, ("guess",)), Link(c, ("group law",))])
     assert [link.term for link in chain.links] == [c]
     assert desk.checked(a, [Link(b, ("guess",))]) is None
@@ -132,7 +132,7 @@ def test_a_false_member_is_not_shown():
 def test_a_shut_definition_keeps_what_it_depends_on(claim):
     lets = "let F(s, t, u) = E(A, s, E(B, t, u))\nlet G(u) = E(A, t, u)\nlet M = t*A\n"
     (false,) = read(f"{NAMES}{lets}prove p: {claim}").claims
-    assert Oracle(Budget(), ()).proof(Goal(*false.sides(), false.order), (), ()) is None
+    assert Oracle(Budget()).proof(Goal(*false.sides(), false.order), (), ()) is None
 
 
 def test_python_cites_the_claims_above_and_notebooks_typeset_it():
