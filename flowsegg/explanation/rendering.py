@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from flowsegg.explanation.evidence import Evidence
+from flowsegg.explanation.grounds import EXPANDING
 from flowsegg.explanation.proof import (
     By,
     Chain,
@@ -56,6 +57,7 @@ def phrase(
     if opened := [name(each) for each in sorted(named, key=lambda each: name_key(each.name))]:
         words.append(f"{'the ' * in_prose}definition{'s' * (len(opened) > 1)} of {listed(opened)}")
     laws = [reason for reason in reasons or ("linearity",) if isinstance(reason, str)]
+    laws = [law for law in laws if law != EXPANDING or len(reasons) == 1]
     words += ["the " * (in_prose and not law.startswith(_BARE)) + law for law in laws]
     return listed(words) if in_prose else ", ".join(words)
 

@@ -17,6 +17,7 @@ from flowsegg.kernel.steps import Expand, Rewrite, Scalars, Steps, Uniqueness
 from flowsegg.language.printing import size
 from flowsegg.terms import Assumption, Point, TimeDerivative, plug, x_zero
 
+_OPENING = ("Subtract the right side from the left:",)
 _LARGEST = 400
 _LONGEST_ANTIDERIVATIVES = 150
 
@@ -46,9 +47,9 @@ def retold(desk: Desk, goal: Goal, steps: Steps) -> list[Part]:
     chain = thinned(difference, links, lambda *_: True)
     assert chain
     if closing and size(term) <= _LARGEST:
-        return [chain, _uniqueness(desk, term, closing), *_antiderivatives(desk, steps)]
-    is_whole = closing or len(chain.links) == 1
-    return [whole if is_whole else chain, *_antiderivatives(desk, steps)]
+        return [_OPENING, chain, _uniqueness(desk, term, closing), *_antiderivatives(desk, steps)]
+    told: list[Part] = [whole] if closing or len(chain.links) == 1 else [_OPENING, chain]
+    return [*told, *_antiderivatives(desk, steps)]
 
 
 def _shown(desk: Desk, atoms: Point) -> Point:
