@@ -106,7 +106,8 @@ def test_no_claim_is_cited_that_needs_more_assumptions():
 def test_a_proof_without_a_pattern_retells_the_kernel():
     source = "family S\nprove p: integral(integral(S(s, u), s, 0, τ), τ, 0, t)"
     words = prose(source + " == integral((t - τ)*S(τ, u), τ, 0, t)", "p")
-    assert "fundamental theorem" in words
+    assert words.startswith("Subtract the right side from the left: integral(integral(S(σ, u)")
+    assert "} 0" in words
 
 
 def test_a_false_member_is_not_shown():
