@@ -1,69 +1,169 @@
 """The prover, the checker and the evaluator on random claims. `make fuzz` runs this at length.
 
-python tests/fuzz.py COUNT [FIRST_SEED]
+python tests/fuzz.py COUNT [FIRST_SEED] [--jobs N] [--spot-check] [--show]
 """
 
+import argparse
 import json
 import random
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import partial
 from multiprocessing import get_context
+from typing import NamedTuple
 
-from random_claims import consequence_in_context, law_in_context, near_miss
-from random_terms import RandomTerms
-from support import decide
+import random_provisos as edge
+from random_claims import (
+    consequence_in_context,
+    extra_law_in_context,
+    in_context,
+    law_in_context,
+    near_miss,
+)
+from random_terms import EXTRAS, POINTS, TIMES, RandomTerms
 
-from flowsegg import O, check_certificate, evaluate, expand, series, t_vars
-from flowsegg.counterexample import agrees
+from flowsegg import O, check_certificate, evaluate, expand, series
+from flowsegg.api.jobs.deciding import Decision
+from flowsegg.counterexample import agrees, refute
 from flowsegg.limits import deep
-from flowsegg.terms import Claim
+from flowsegg.search.budget import Budget
+from flowsegg.terms import Assumption, Claim
 
 
-def claim_for(seed):
-    """A claim, and whether it is true by construction."""
-    source = random.Random(seed)
-    kind = seed % 5
+class Case(NamedTuple):
+    claim: Claim
+    # What is known by construction.
+    is_true: bool = False
+    needs_proviso: bool = False
+    # It is decided first, and serves as a lemma if it is proved.
+    lemma: Claim | None = None
+
+
+def _rewritten(source, also=()):
+    term = RandomTerms(source, depth=source.choice([2, 2 if also else 3]), also=also).point()
+    return Case(Claim.of(term, source.choice([evaluate, expand])(term)), True)
+
+
+def _truncated(source, also=()):
+    term = RandomTerms(source, depth=source.choice([2, 2 if also else 3]), also=also).point()
+    t, order, claimed = TIMES[0], source.randint(1, 2), source.randint(1, 3)
+    return Case(Claim.of(term, series(term, t, order) + O(t**claimed)), claimed <= order)
+
+
+def basic_case(seed):
+    """A claim about fields, flows and families, of a kind that is nearly always decided."""
+    source, kind = random.Random(seed), seed % 5
     if seed % 20 == 0:
-        return consequence_in_context(source), False
+        return Case(consequence_in_context(source))
     if kind < 3:
         claim = law_in_context(source, depth=source.choice([0, 1, 1, 2]))
-        return (claim, True) if kind < 2 else (near_miss(claim, source), False)
-    term = RandomTerms(source, depth=source.choice([2, 3])).point()
-    if kind == 3:
-        return Claim.of(term, source.choice([evaluate, expand])(term)), True
-    t, order, claimed = t_vars("t"), source.randint(1, 2), source.randint(1, 3)
-    return Claim.of(term, series(term, t, order) + O(t**claimed)), claimed <= order
+        return Case(claim, True) if kind < 2 else Case(near_miss(claim, source))
+    return _rewritten(source) if kind == 3 else _truncated(source)
+
+
+def _consequence(source):
+    return source.choice([consequence_in_context, edge.under_structure])(source)
+
+
+def _used_again(source, as_lemma):
+    """An instance of a claim, or a near miss of one, with that claim at hand."""
+    first = source.choice([edge.any_law, _consequence])(source)
+    terms = RandomTerms(source, depth=1)
+    values = {
+        POINTS[0]: terms.point(),
+        TIMES[0]: source.choice([terms.time(), edge.large_time(source)]),
+    }
+    instance = edge.with_values(first, values)
+    lhs, rhs = in_context((instance.lhs, instance.rhs), terms, 1)
+    claim = replace(instance, lhs=lhs, rhs=rhs, assumptions=source.choice([(), first.assumptions]))
+    if source.random() < 0.3:
+        claim = near_miss(claim, source)
+    if as_lemma:
+        return Case(claim, lemma=first)
+    names = [name for name in (*POINTS, *TIMES) if name in (first.lhs - first.rhs).free]
+    return Case(claim.assuming([Assumption(first.lhs, first.rhs, tuple(names), first.order)]))
+
+
+def _with_blow_up(source):
+    claim, lemma = edge.false_without_a_proviso(source)
+    return Case(claim, needs_proviso=True, lemma=source.choice([None, lemma]))
+
+
+_KINDS = [
+    *[lambda source: basic_case(source.randrange(10**9))] * 4,
+    *[lambda source: Case(extra_law_in_context(source), True)] * 3,
+    lambda source: Case(near_miss(extra_law_in_context(source), source)),
+    partial(_rewritten, also=EXTRAS),
+    partial(_truncated, also=EXTRAS),
+    lambda source: Case(edge.under_structure(source)),
+    lambda source: Case(near_miss(_consequence(source), source)),
+    lambda source: Case(edge.at_large_times(edge.any_law(source), source), True),
+    lambda source: Case(edge.at_large_times(_consequence(source), source)),
+    lambda source: Case(edge.with_complex_scalars(edge.any_law(source), source), True),
+    lambda source: Case(edge.complex_weights(source), True),
+    partial(_used_again, as_lemma=False),
+    partial(_used_again, as_lemma=True),
+    _with_blow_up,
+]
+
+
+def any_case(seed):
+    """A claim of any kind. The kinds take turns."""
+    return _KINDS[seed % len(_KINDS)](random.Random(seed))
+
+
+def _decided(claim, lemmas=()):
+    return Decision(claim, Budget(seconds=10, max_rows=200_000), earlier=lambda: lemmas).result()
+
+
+def _is_refuted(claim, is_thorough):
+    return refute(claim, effort="full") is not None if is_thorough else agrees(claim) is False
 
 
 @deep
-def trial(seed):
+def trial(seed, draw=basic_case, is_thorough=False):
     """The outcome of one claim. It raises AssertionError where two parts disagree."""
-    claim, is_true = claim_for(seed)
-    result = decide(claim, seconds=10, max_rows=200_000)
+    claim, is_true, needs_proviso, lemma = draw(seed)
+    result = _decided(claim, [_decided(lemma)] if lemma else [])
     assert "bug" not in result.reason, result.reason
     assert not (is_true and result.verdict == "refuted"), "a true claim was refuted"
-    if result:
-        assert agrees(claim) is not False, "a proved claim has a counterexample"
-        check_certificate(json.loads(json.dumps(result.certificate())))
-        assert result.explain()
     if result.verdict == "unknown":
         return "at a limit" if "limit" in result.reason else "open" + ", though true" * is_true
+    if result:
+        check_certificate(json.loads(json.dumps(result.certificate())))
+        assert result.explain()
+    if result and not result.provided:
+        assert not needs_proviso, "fields that blow up refute a claim proved without a proviso"
+        assert not _is_refuted(claim, is_thorough), "a proved claim has a counterexample"
+        if real := edge.IS_IMAGINARY in claim.assumptions and edge.over_the_reals(claim):
+            assert not _is_refuted(real, is_thorough), "a proof needs holomorphic fields unsaid"
     return str(result.verdict)
 
 
-def _outcome(seed):
+def _outcome(seed, is_thorough):
     try:
-        return trial(seed)
+        return trial(seed, any_case, is_thorough)
     except Exception as error:
         return f"FAULT {type(error).__name__}: {error}"[:200]
 
 
-def main(count, first=0):
-    outcomes = Counter()
-    seeds = range(first, first + count)
-    with ProcessPoolExecutor(mp_context=get_context("spawn")) as processes:
-        for seed, outcome in zip(seeds, processes.map(_outcome, seeds, chunksize=10), strict=True):
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("count", type=int)
+    parser.add_argument("first_seed", type=int, nargs="?", default=0)
+    parser.add_argument("--jobs", type=int, help="how many processes; by default one for each core")
+    parser.add_argument("--spot-check", action="store_true", help="doubt a proof only briefly")
+    parser.add_argument("--show", action="store_true", help="print the claims, and decide none")
+    options = parser.parse_args()
+    seeds, outcomes = range(options.first_seed, options.first_seed + options.count), Counter()
+    if options.show:
+        print(*[f"seed {seed}: {any_case(seed)}" for seed in seeds], sep="\n")
+        return False
+    work = partial(_outcome, is_thorough=not options.spot_check)
+    with ProcessPoolExecutor(options.jobs, mp_context=get_context("spawn")) as processes:
+        for seed, outcome in zip(seeds, processes.map(work, seeds, chunksize=10), strict=True):
             outcomes[outcome.partition(" ")[0] if "FAULT" in outcome else outcome] += 1
             if outcome not in ("proved", "refuted"):
                 print(f"seed {seed}: {outcome}", flush=True)
@@ -72,4 +172,4 @@ def main(count, first=0):
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    sys.exit(main())

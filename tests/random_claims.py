@@ -1,13 +1,19 @@
 """Random true claims: any law, with any terms for its variables, in any context."""
 
-from random_terms import FIELDS, POINTS, SCALARS, TIMES, RandomTerms
+from dataclasses import replace
+from math import factorial
+
+from random_terms import EXTRAS, FIELDS, FORM, POINTS, ROOTS, SCALARS, SQRT2, TIMES, RandomTerms
 
 from flowsegg import (
     E,
     commutator,
     differential,
+    exp,
     funs,
     integral,
+    inverse,
+    phi,
     substitute,
     t_derivative,
     t_vars,
@@ -50,6 +56,37 @@ def _laws(terms):
     }
 
 
+def _rate(curve, time):
+    return substitute(t_derivative(curve, r, evaluate=False), r, time, evaluate=False)
+
+
+def _extra_laws(terms):
+    F, P, Q, W = terms.field(), terms.matrix(), terms.matrix(0), terms.running_field(1)
+    t, s, q, h, c = terms.time(), terms.time(), terms.time(), terms.small_time(), terms.weight()
+    x, v, w = terms.point(), terms.point(1), terms.point(0)
+    (Y, theta), k = terms.implicit(F), terms.random.randint(1, 3)
+    stage, moving, there = theta * Y(h, x) + (1 - theta) * x, E(F, r, x), E(F, t, x)
+    return {
+        "linear field": (P(x + c * v), P(w, x) + c * P(v)),
+        "bracket of matrices": (commutator(P, Q)(x), P(Q(x)) - Q(P(x))),
+        "exponential": ((exp(t * P) * exp(s * P))(x), E(P, t + s, x)),
+        "commuting with its argument": ((P * exp(t * P))(x), E(P, t, P(x))),
+        "phi": ((t * P * phi(k, t * P))(x), phi(k - 1, t * P)(x) - x / factorial(k - 1)),
+        "inverse of a matrix": (inverse(1 - h * P)(x - h * P(x)), x),
+        "resolvent": (inverse(1 - h * P)(x), x + h * P(inverse(1 - h * P)(x))),
+        "bilinearity": (FORM(x + c * v, 2 * w), 2 * FORM(x, w) + 2 * c * FORM(v, w)),
+        "product rule": (_rate(FORM(moving, r * v), t), FORM(F(there), t * v) + FORM(there, v)),
+        "implicit equation": (Y(h, x), x + h * F(stage)),
+        "implicit Jacobian": (Y(h, x, v), v + h * F(stage, theta * Y(h, x, v) + (1 - theta) * v)),
+        "implicit uniqueness": (Y(h, x - theta * h * F(x)), x + (1 - theta) * h * F(x)),
+        "time-dependent flow": (_rate(E(W, r, s, x), t), W(t, E(W, t, s, x))),
+        "backward equation": (_rate(E(W, t, r, x), s), -E(W, t, s, x, W(s, x))),
+        "Chapman": (E(W, t, q, E(W, q, s, x)), E(W, t, s, x)),
+        "roots": (E(SQRT2 * F, SQRT2 * t, x), E(F, 2 * t, x)),
+        "nested roots": (E(F, ROOTS[-1] * t, x), E(F, t, E(F, SQRT2 * t, x))),
+    }
+
+
 def _contexts(terms, pick):
     F, t, c = terms.field(1), terms.time(), terms.weight()
     x, u, time = terms.point(1), pick(POINTS), pick(TIMES)
@@ -71,16 +108,37 @@ def _contexts(terms, pick):
         contexts.append(lambda e: integral(e, time, 0, t))
     if "formulas" in terms.features:
         contexts.append(lambda e: E(Formula.assemble(u, e), t, x))
+    if "linear" in terms.features:
+        P = terms.matrix(1)
+        contexts.append(lambda e: P * e)
+    if "bilinear" in terms.features:
+        contexts += [lambda e: FORM(e, x), lambda e: FORM(e, e)]
+    if "implicit" in terms.features:
+        Y, _ = terms.implicit(F)
+        contexts += [lambda e: Y(t, e), lambda e: Y(t, x, e)]
+    if "propagators" in terms.features:
+        W = terms.running_field(0)
+        contexts += [lambda e: E(W, t, time, e), lambda e: E(W, t, time, x, e)]
     return contexts
 
 
 def law_in_context(random, depth=1, layers=2, without=()):
     terms = RandomTerms(random, depth=depth, without=without)
     name, sides = random.choice(list(_laws(terms).items()))
-    return Claim.of(*_in_context(sides, terms, layers), name=name)
+    return Claim.of(*in_context(sides, terms, layers), name=name)
 
 
-def _in_context(sides, terms, layers):
+def extra_law_in_context(random):
+    """A law of the `EXTRAS`, or any other law on their terms."""
+    also = random.sample(sorted(EXTRAS), random.randint(1, len(EXTRAS)))
+    terms = RandomTerms(random, depth=random.choice([0, 0, 1, 1]), also=also)
+    name, sides = random.choice(
+        list(random.choice([_laws, _extra_laws, _extra_laws])(terms).items())
+    )
+    return Claim.of(*in_context(sides, terms, 2), name=name)
+
+
+def in_context(sides, terms, layers):
     for _ in range(terms.random.randint(0, layers)):
         context = terms.random.choice(_contexts(terms, terms.random.choice))
         sides = [context(side) for side in sides]
@@ -103,7 +161,7 @@ def consequence_in_context(random):
             (Assumption(a**2, 2), (E(a * A, a * t, x), E(A, 2 * t, x))),
         ]
     )
-    return Claim.of(*_in_context(sides, terms, 1), [assumption])
+    return Claim.of(*in_context(sides, terms, 1), [assumption])
 
 
 def spoilt(claim, random):
@@ -117,4 +175,4 @@ def near_miss(claim, random):
     """A neighbour that is usually false: two names are confused on one side."""
     names = random.choice([POINTS, SCALARS, TIMES, FIELDS])
     old, new = random.sample(names, 2)
-    return Claim.of(claim.lhs, substitute(claim.rhs, old, new, evaluate=False), name=claim.name)
+    return replace(claim, rhs=substitute(claim.rhs, old, new, evaluate=False))

@@ -3,8 +3,9 @@
     terms = RandomTerms(random.Random(seed), depth=3)
     terms.point(), terms.field(), terms.operator(), terms.spoilt(terms.point())
 
-With hypothesis, take the generator from `st.randoms(use_true_random=True)`. The names are few, so
-that binders and substitutions often meet a name that is already in use.
+`RandomTerms(…, also=EXTRAS)` draws linear, bilinear, implicit and time-dependent terms too, and
+roots. With hypothesis, take the generator from `st.randoms(use_true_random=True)`. The names are
+few, so that binders and substitutions often meet a name that is already in use.
 """
 
 from fractions import Fraction
@@ -13,13 +14,17 @@ from flowsegg.algebra.notation import (
     D,
     E,
     apply,
+    bilinear_funs,
     commutator,
     define,
     differential,
     exp,
     funs,
     integral,
+    inverse,
+    linear_funs,
     nonautonomous_funs,
+    phi,
     scalars,
     substitute,
     t_derivative,
@@ -27,12 +32,18 @@ from flowsegg.algebra.notation import (
     x_vars,
 )
 from flowsegg.terms import Field, Formula, Member, applied, lie_id
+from flowsegg.terms.weights import power
 
 TIMES = t_vars("t s")
 POINTS = x_vars("u v w")
 FIELDS = funs("A B C")
 FAMILIES = nonautonomous_funs("S R")
 SCALARS = scalars("a b")
+MATRICES = linear_funs("L M")
+FORM = bilinear_funs("m")
+SQRT2 = power(2, Fraction(1, 2))
+# The last is 1 + √2, though its form does not show it.
+ROOTS = SQRT2, power(2, Fraction(1, 3)), 1 / (1 - SQRT2), power(3 + 2 * SQRT2, Fraction(1, 2))
 
 # What may appear besides variables, sums and applied fields.
 FEATURES = frozenset(
@@ -51,17 +62,19 @@ FEATURES = frozenset(
         "timed_fields",  # weights in a field that depend on a time
     ]
 )
+# What appears only where it is asked for.
+EXTRAS = frozenset(["bilinear", "implicit", "linear", "propagators", "roots"])
 
 
 class RandomTerms:
     """Terms nested up to `depth`, with up to `directions` directions and `summands` summands."""
 
-    def __init__(self, random, *, depth=3, directions=2, summands=2, without=()):
-        if not FEATURES.issuperset(without):
-            raise ValueError(f"the features are {sorted(FEATURES)}")
+    def __init__(self, random, *, depth=3, directions=2, summands=2, without=(), also=()):
+        if not (FEATURES.issuperset(without) and EXTRAS.issuperset(also)):
+            raise ValueError(f"the features are {sorted(FEATURES)}, and also {sorted(EXTRAS)}")
         self.random, self.depth = random, depth
         self.directions, self.summands = directions, summands
-        self.features = FEATURES.difference(without)
+        self.features = FEATURES.difference(without).union(also)
         self._definitions = 0
 
     def _pick(self, *options):
@@ -80,6 +93,7 @@ class RandomTerms:
         return self._pick(
             (3, None, self.number),
             (1, "scalars", lambda: self.number() * self.random.choice(SCALARS)),
+            (1, "roots", lambda: self.number() * self.random.choice(ROOTS)),
         )
 
     def time(self):
@@ -94,6 +108,10 @@ class RandomTerms:
             (1, None, lambda: 0),
             (1, "constant_times", lambda: self.constant() + self.random.randrange(2) * variable()),
         )
+
+    def small_time(self):
+        """A time that is 0 where the time variables are."""
+        return self.random.choice([1, 1, self.constant()]) * self.random.choice(TIMES)
 
     def weight(self):
         return self._pick(
@@ -118,7 +136,43 @@ class RandomTerms:
             (2, "commutators", lambda: commutator(self.field(below), other())),
             (1, "formulas", lambda: Formula.assemble(self.point(0), self.point(below))),
             (1, "definitions", lambda: define(self._name(), self.field(below))),
+            (3, "linear", lambda: self.matrix(below)),
+            (1, "propagators", lambda: self.random.choice(FAMILIES)(self.time())),
         )
+
+    def matrix(self, depth=None):
+        """A linear field."""
+        depth = self.depth if depth is None else depth
+        if depth <= 0:
+            return self.random.choice(MATRICES)
+        inner, other = self.matrix(depth - 1), self.matrix(self._lower(depth - 1))
+        return self._pick(
+            (2, None, lambda: inner),
+            (3, None, lambda: inner * other),
+            (2, None, lambda: inner + self.weight() * other),
+            (1, None, lambda: inner + self.weight()),
+            (1, "commutators", lambda: commutator(inner, other)),
+            (2, "flows", lambda: exp(self.time() * inner)),
+            (1, "integrals", lambda: phi(self.random.randint(1, 2), self.time() * inner)),
+            (2, "implicit", lambda: inverse(1 - self.small_time() * inner)),
+        )
+
+    def implicit(self, field):
+        """A step Y(t, u) of the θ-method for `field`, and its θ."""
+        t, u = t_vars("h"), x_vars("z")
+        theta = self.random.choice([1, 1, Fraction(1, 2), self.constant()])
+
+        def equation(Y):
+            return u + t * field(theta * Y(t, u) + (1 - theta) * u)
+
+        return define(self._name(), equation, t, u), theta
+
+    def running_field(self, depth):
+        """A field that depends on time: a family, or a definition."""
+        if depth <= 0 or self.random.random() < 0.6:
+            return self.random.choice(FAMILIES)
+        t, u = t_vars("h"), x_vars("z")
+        return define(self._name(), self.field(depth)(u) + t * self.field(0)(u), t, u)
 
     def operator(self, depth=None):
         depth = self.depth if depth is None else depth
@@ -169,6 +223,9 @@ class RandomTerms:
             at = Member(choice(FAMILIES), choice([0, 0, 1, 2]), self.time())
             return applied(at, base, directions)
 
+        def propagated():
+            return E(self.running_field(self._lower(below)), self.time(), self.time(), *arguments())
+
         def derivative_in_space():
             body = inner()
             return differential(body, self._name_in(body, POINTS), other(), evaluate=False)
@@ -191,6 +248,10 @@ class RandomTerms:
             (5, "flows", lambda: E(head(), self.time(), *arguments())),
             (3, None, total),
             (2, "families", member),
+            (4, "linear", lambda: self.matrix(self._lower(below) + 1) * inner()),
+            (3, "bilinear", lambda: FORM(*self.random.sample([inner(), other()], 2))),
+            (3, "implicit", lambda: self.implicit(head())[0](self.time(), *arguments())),
+            (3, "propagators", propagated),
         ]
         # These do nothing of interest to a bare variable.
         if below:
@@ -227,7 +288,7 @@ class RandomTerms:
         return self.random.choice([name for name in names if name in body.free] or names)
 
     def _names(self, body):
-        groups = POINTS, TIMES, FIELDS, FAMILIES, SCALARS
+        groups = POINTS, TIMES, FIELDS, FAMILIES, SCALARS, MATRICES
         return [name for group in groups for name in group if name in body.free] or [POINTS[0]]
 
     def _value(self, name, depth):
@@ -235,6 +296,8 @@ class RandomTerms:
             return self.random.choice(FAMILIES)
         if name in SCALARS:
             return self.constant()
+        if name in MATRICES:
+            return self.matrix(depth + 1)
         if name in TIMES:
             return self.time()
         return self.field(depth + 1) if name in FIELDS else self.point(depth)

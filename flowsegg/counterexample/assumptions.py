@@ -8,6 +8,7 @@ iteration. Nothing checks beforehand that a way applies, because every value is 
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
+from itertools import cycle
 from random import Random
 
 from flowsegg.counterexample.adjoint import adjoint, assumed_brackets, basis
@@ -55,6 +56,7 @@ class Solver:
         self._brackets = assumed_brackets(self.equations)
         # The dimension in which the assumed brackets have their adjoint representation.
         self.natural_dimension = len(basis(self._brackets))
+        self._adjoint_turns = cycle([True, False])
         exact = [a for a in self.equations if not a.order]
         terms = subterms([side for a in exact for side in (a.lhs, a.rhs)])
         # A flow in an assumption must be a polynomial, as that of a triangular field is.
@@ -94,7 +96,7 @@ class Solver:
         ]
         values = model.values | {name: generic(model, name, 0, random) for name in formal}
         model = replace(model, dimension=dimension, values=values, formal=tuple(formal))
-        if dimension == self.natural_dimension and random.random() < 0.5:
+        if dimension == self.natural_dimension and next(self._adjoint_turns):
             model = self._with_adjoints(model)
         return self._completed(model, degree)
 
@@ -133,17 +135,37 @@ class Solver:
             # Equations are seldom linear in a point, so the maps mostly come last.
             early = Bilinear if random.random() < 0.7 else ()
             names.sort(key=lambda name: 0 if isinstance(name, early) else model.arity(name))
+        # What the claim does not mention only has to stay out of the way.
+        own = problem.lhs.free | problem.rhs.free
+        idle = [name for name in names if name not in own] if random.random() < 0.5 else []
+        names.sort(key=lambda name: name in idle)
         tame = self._flowing if random.random() < 0.8 else frozenset()
         if self._has_family and random.random() < 0.7:
             tame = frozenset(names)
-        for name in names:
-            settled = {*model.values, name}
-            due = [a for a in self.equations if name in a.fixed and a.fixed <= settled]
-            table = self._value(model, name, due, degree, name in tame and model.arity(name) > 0)
+        # A name that must meet one equation has more room than one that must meet several.
+        is_eager = random.random() < 0.7
+        while names:
+            ready = [name for name in names if name not in idle and self._links(model, name)]
+            name = (ready if is_eager and ready else names)[0]
+            names.remove(name)
+            due = self._due(model, name)
+            table: Table | None = {}
+            if name not in idle or not self.evaluator.satisfies(model.having(name, {}), due):
+                triangular = name in tame and model.arity(name) > 0
+                table = self._value(model, name, due, degree, triangular)
             if table is None:
                 return None
             model = model.having(name, table)
         return model
+
+    def _due(self, model: Model, name: Symbol) -> list[Assumption]:
+        """The equations of which `name` is the last without a value."""
+        return [a for a in self.equations if a.fixed - model.values.keys() == {name}]
+
+    def _links(self, model: Model, name: Symbol) -> bool:
+        """Whether `name` is a map that an equation ties to the maps that have a value."""
+        others = [other for a in self._due(model, name) for other in a.fixed - {name}]
+        return model.arity(name) > 0 and any(map(model.arity, others))
 
     def _value(
         self, model: Model, name: Symbol, due: list[Assumption], degree: int, triangular: bool

@@ -5,8 +5,17 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeAlias
 
-from flowsegg.counterexample.numbers import NumberField
-from flowsegg.terms import Bilinear, Family, Field, LinearSymbol, Number, Symbol, WeightVariable
+from flowsegg.counterexample.numbers import Coefficients, NumberField
+from flowsegg.terms import (
+    IMAGINARY_UNIT,
+    Bilinear,
+    Family,
+    Field,
+    LinearSymbol,
+    Number,
+    Symbol,
+    WeightVariable,
+)
 
 
 class Entry(NamedTuple):
@@ -68,11 +77,14 @@ class Model:
     def choices(self) -> list[int]:
         """The values of θ at which each root is the positive one, and all is real that must be."""
         powers = range(self.numbers.degree)
-        return self.numbers.choices_with_real(
+        real: list[Coefficients] = [
             tuple([table.get(Entry((), 0, n), 0) for n in powers])
             for name, table in self.values.items()
             if isinstance(name, WeightVariable) and name not in self.complex_scalars
-        )
+        ]
+        # Only a complex scalar makes the space complex. Without one, θ itself is real.
+        is_complex = self.complex_scalars or IMAGINARY_UNIT in dict(self.numbers.roots)
+        return self.numbers.choices_with_real(real if is_complex or len(powers) == 1 else [(0, 1)])
 
     def is_admissible(self) -> bool:
         """Whether each name has a value of its declared kind."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from flowsegg.counterexample.problem import Problem
-from flowsegg.counterexample.relevance import split_assumptions
+from flowsegg.counterexample.relevance import Group, split_assumptions
 from flowsegg.counterexample.search import SPOT_CHECK, Found, Search
 from flowsegg.counterexample.witness import Counterexample
 from flowsegg.counterexample.work import CALL, Effort, Meter
@@ -12,7 +12,7 @@ from flowsegg.limits import deep
 from flowsegg.terms import Claim, Point, PointVariable, WeightVariable
 
 # The work allowed to all trials: so much, and so much more for each distinct subterm.
-_ALLOWANCE = {"quick": (2_000 * CALL, 0), "full": (600_000 * CALL, 40 * CALL)}
+_ALLOWANCE = {"quick": (40_000 * CALL, 0), "full": (600_000 * CALL, 40 * CALL)}
 
 
 @deep
@@ -39,9 +39,7 @@ def refute(
         return None
     relevant, groups = split_assumptions(claim)
     found = _searched(replace(claim, assumptions=relevant), effort, check)
-    # Any model of a group refutes that a point of its own is 0.
-    trivial = (Claim.of(PointVariable("%point"), 0, group) for group in groups)
-    if found is None or not all(_searched(each, "full", check) for each in trivial):
+    if found is None or not all(_has_model(group, check) for group in groups):
         return None
     names = {symbol.name for group in groups for a in group for symbol in a.fixed}
     return replace(found.counterexample, unrelated=tuple(sorted(names)))
@@ -65,6 +63,12 @@ def agrees(claim: Claim) -> bool | None:
 def _can_be_checked(claim: Claim) -> bool:
     """No model shows that an assumption holds for all fields, as a lemma may."""
     return all(isinstance(v, Point | WeightVariable) for a in claim.assumptions for v in a.bound)
+
+
+def _has_model(group: Group, check: Callable[[], object]) -> bool:
+    # Any model refutes that a point of its own is 0.
+    problem = Problem(Claim.of(PointVariable("%point"), 0, group))
+    return Search(problem, Meter(check), shrinks=False).run(_ALLOWANCE["full"][0]) is not None
 
 
 def _searched(claim: Claim, effort: Effort, check: Callable[[], object]) -> Found | None:

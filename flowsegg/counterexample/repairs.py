@@ -14,6 +14,7 @@ from flowsegg.terms import Assumption, Family, Point, Symbol, TimeVariable
 
 _ROUNDS = 12
 _MOST_TERMS = 400
+_MOST_BITS = 100
 
 
 def solved(
@@ -56,7 +57,7 @@ def corrected(
         errors = [(error, a) for a in due if (error := _leading_error(evaluator, model, name, a))]
         if not errors:
             return model.values[name]
-        if any(len(error) > _MOST_TERMS for error, _ in errors):
+        if any(_is_diverging(error) for error, _ in errors):
             return None
         for error, assumption in sorted(errors, key=lambda pair: _time_power(name, min(pair[0]))):
             if (better := _secant(evaluator, model, name, assumption, error)) is not None:
@@ -65,6 +66,11 @@ def corrected(
         else:
             return None
     return None
+
+
+def _is_diverging(error: Table) -> bool:
+    bits = max([(c.numerator * c.denominator).bit_length() for c in error.values()])
+    return len(error) > _MOST_TERMS or bits > _MOST_BITS
 
 
 def _time_power(name: Symbol, entry: Entry) -> int:

@@ -92,7 +92,7 @@ def special(model: Model, symbol: Symbol, degree: int, triangular: bool, random:
     if roll > 0.8 and not triangular:
         matrix = _matrix(components, random).items()
         return {Entry(monomial(arity, j), i): c for (i, j), c in matrix}
-    degrees = random.choice([(0, 0), (1, 1), (1, 1), (0, 1), (0, 2), (0, 2), (0, degree)])
+    degrees = random.choice([(0, 0), (1, 1), (1, 1), (0, 1), (0, 2), (1, 2), (2, 2), (0, degree)])
     count = random.choice([0, 1, 1, 1, 2, 2, 2, 3, 3, 2 * components + 1])
     is_linear = isinstance(symbol, LinearSymbol)
     table = _sparse(components, arity, count, (1, 1) if is_linear else degrees, triangular, random)

@@ -5,7 +5,7 @@ Trials and shrinking compute modulo a prime. What is reported is then computed a
 
 import heapq
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import cache
 from itertools import count, cycle, islice
@@ -58,10 +58,10 @@ def _prime(index: int) -> int:
 
 
 class Search:
-    """The trials for one problem."""
+    """The trials for one problem. Without `shrinks`, the first counterexample will do as it is."""
 
-    def __init__(self, problem: Problem, meter: Meter) -> None:
-        self.problem, self.meter = problem, meter
+    def __init__(self, problem: Problem, meter: Meter, shrinks: bool = True) -> None:
+        self.problem, self.meter, self._shrinks = problem, meter, shrinks
         self.evaluator = Evaluator(problem, meter)
         self.random = Random(0)
         self.has_compared = False
@@ -93,7 +93,7 @@ class Search:
             meter.spend(10 * CALL)
             work = meter.spent - before
             if found and (small := self._finish(*found, work)):
-                if not self.problem.assumptions:
+                if not (self.problem.assumptions and self._shrinks):
                     return small
                 # Assumptions get in the way of shrinking, so another model may be much smaller.
                 best = min(best or small, small, key=lambda each: len(str(each.counterexample)))
@@ -123,16 +123,20 @@ class Search:
     def _after(self, trial: _Trial, due: int, work: int) -> Iterator[tuple[int, _Trial]]:
         """The trials that follow one which took `work`, each with its place in the queue."""
         problem, (dimension, size, thin, repeats) = self.problem, trial
+        # Models are rare. Most of the telling ones are in the plane, and of a low degree.
+        delay, again = work * (1 + abs(dimension - 2)), trial._replace(repeats=repeats + 1)
         if problem.assumptions and not thin and (self.solver.equations or repeats < 8):
-            # Models are rare, and the plane is where most of the telling ones are.
-            yield (
-                due + work * size**2 * (1 + abs(dimension - 2)),
-                trial._replace(repeats=repeats + 1),
-            )
-        if repeats:
+            yield due + delay * size**2, again
+        elif self.solver.equations and size == 2:
+            yield due + delay * (1 if dimension > 1 else 2), again
+            if not repeats and dimension < 3:
+                yield work, trial._replace(dimension=dimension + 1)
+        if repeats or (thin and dimension > 1):
             return
+        # Equations may have no telling model in a low dimension, however long the series.
+        longer = 4 * work if self.solver.equations else work
         if size < self._reach + 4 and problem.needs_series:
-            yield (1 if thin else 2) * work, trial._replace(size=size + (size + 1) // 3)
+            yield (1 if thin else 2) * longer, trial._replace(size=size + (size + 1) // 3)
         elif size < self._reach + 4 and not thin:
             yield 8 * work, trial._replace(size=4 * size)
         if size == 2 and thin:
@@ -143,11 +147,14 @@ class Search:
     def _try(self, trial: _Trial) -> tuple[Model, int] | None:
         """A model, and a prime modulo which the sides differ on it."""
         dimension, size, thin, _ = trial
-        if self.solver.equations:
+        if is_hard := bool(self.solver.equations):
             # A model of equations is dear and mostly sparse, so a longer series costs little more.
             size = max(size, min(self.problem.order[1] - 1, 8) if self.problem.order else 3)
         degree = 2 if thin else self.problem.derivatives + size
-        model = self.solver.model(dimension, degree)
+        model = None
+        # A try that runs long is mostly lost, so patience with the equations grows slowly.
+        with self.meter.allowing(SPOT_CHECK + self.meter.spent // 8) if is_hard else nullcontext():
+            model = self.solver.model(dimension, degree)
         if model is None:
             return None
         values = dict(model.values)
@@ -211,7 +218,8 @@ class Search:
         kept = [time for time in self.problem.small_times if time not in model.formal]
         shrinker = Shrinker(model, lambda smaller: self._refutes(smaller, prime), kept)
         with meter.allowing(min(_SHRINKING + 60 * work, 4 * _SHRINKING + 2 * work)):
-            shrinker.run()
+            if self._shrinks:
+                shrinker.run()
         model = shrinker.model
         # A plain Taylor coefficient in the times is the easiest to check, so it is tried first.
         plain = replace(self._with_formal(model, TimeVariable), scaled=())

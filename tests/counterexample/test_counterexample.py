@@ -6,15 +6,19 @@ import os
 import pickle
 import subprocess
 import sys
+from functools import partial
 from itertools import permutations
 from math import comb, factorial
 from pathlib import Path
 
 import pytest
+from claims_from_text import claim_in, witness_in
 
 from flowsegg.algebra.notation import E, define, funs, t_vars, x_vars
 from flowsegg.counterexample import agrees, refute
+from flowsegg.counterexample.refuting import _ALLOWANCE
 from flowsegg.counterexample.search import _prime
+from flowsegg.counterexample.work import CALL
 from flowsegg.language.reading import load, read
 from flowsegg.terms import Claim, PointSum
 
@@ -29,18 +33,7 @@ let Id(u) = u
 CASES = sorted((Path(__file__).parent.parent / "cases").glob("*.flow"))
 
 
-def claim(text):
-    """The claim after the last `;`, under the assumptions before it."""
-    *assumptions, goal = text.split(";")
-    lines = [f"assume {assumption}" for assumption in assumptions]
-    return read(HEADER + "\n".join([*lines, f"prove {goal}"])).claims[0]
-
-
-def witness(text):
-    found = refute(claim(text), effort="full")
-    assert found is not None
-    assert found.lhs != found.rhs
-    return found
+claim, witness = partial(claim_in, HEADER), partial(witness_in, HEADER)
 
 
 def nested(patterns, core):
@@ -64,7 +57,8 @@ def taylor_of_flow(degree):
 
 
 @pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)
-def test_case_files(path):
+def test_case_files(path, monkeypatch):
+    monkeypatch.setitem(_ALLOWANCE, "quick", (2_000 * CALL, 0))
     for each in load(path).claims:
         if each.name.startswith("no_"):
             assert refute(each, effort="full") is not None, each.name
