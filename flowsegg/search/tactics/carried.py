@@ -134,7 +134,8 @@ class Reader:
                 yield from self._summands(body, weight, (*frames, Range(name, lower, upper)))
             case Apply(Flow() as flow, base, (direction,)):
                 jacobian = _Jacobian(flow, None if flow.is_linear else base)
-                yield from self._summands(direction, weight, (*frames, jacobian))
+                deeper = (*frames, jacobian) if flow.time else frames
+                yield from self._summands(direction, weight, deeper)
             case Apply(head, _, (_, _, *_)) if head.is_linear:
                 pass
             case Apply(Formula() | FieldSum() as field, base, more) if _has_moving_flows(field):
@@ -158,7 +159,7 @@ class Reader:
         for jacobian in jacobians:
             if not self._starts_at(jacobian, start, flows):
                 return None
-            flows += (self._normal(jacobian.flow),) if jacobian.flow.time else ()
+            flows += (self._normal(jacobian.flow),)
         rest = [start, *flows, *[part for part, _ in field.terms]]
         if frames[: len(ranges)] != ranges or (passage and passage.range.variable in free_in(rest)):
             return None
@@ -178,6 +179,10 @@ class Reader:
         if flow.field not in self._fields:
             self._fields[flow.field] = normalize(flow.field)
         return Flow(self._fields[flow.field], flow.time)
+
+
+def is_end_of_a_flow(term: Point) -> bool:
+    return isinstance(term, Apply) and isinstance(term.head, Flow) and _argument(term) is not None
 
 
 def _argument(term: Apply) -> Point | None:

@@ -17,6 +17,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
 from math import prod
+from typing import NamedTuple
 
 from flowsegg.algebra.lie import normalize
 from flowsegg.algebra.ring import quotient
@@ -24,7 +25,7 @@ from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.kernel.calculus.scalars import Relations
 from flowsegg.kernel.steps import Edit, Expand, LawInstance, Multiple, Rewrite, Scalars, Steps
-from flowsegg.search.tactics.carried import Carried, Passage, Range, Reader, Route
+from flowsegg.search.tactics.carried import Carried, Passage, Range, Reader, Route, is_end_of_a_flow
 from flowsegg.terms import (
     HAS_INTEGRAL,
     Assumption,
@@ -53,31 +54,46 @@ class _Mismatch(Exception):
     """The fields along a route do not cancel, or are not of the kind that this tactic knows."""
 
 
+class _Swept(NamedTuple):
+    zeros: list[Multiple]  # they take all integrals out of the goal
+    rest: Point  # what they leave of it
+    has_ends: bool  # whether they take out the ends of a route as well
+
+
 def proof(goal: Point, assumptions: Sequence[Assumption], reduced: Reducer) -> Steps | None:
     """A whole proof that an unevaluated point is 0, or None.
 
     It fails quickly, before it multiplies anything out. Of the assumptions it uses the relations
     between scalars. `reduced` is called only if the terms without integrals do not cancel.
     """
-    relations = tuple([assumption for assumption in assumptions if assumption.is_scalar])
-    try:
-        sweep = _Sweep(evaluated(goal), Relations(relations) if relations else None)
-        zeros, rest = sweep.result()
-    except _Mismatch:
-        return None
+    relations: tuple[Assumption, ...] = ()
+    goal = evaluated(goal)
+    if not (found := _swept(goal, None)):
+        relations = tuple([assumption for assumption in assumptions if assumption.is_scalar])
+        if not relations or not (found := _swept(goal, Relations(relations))):
+            return None
+    zeros, rest, has_ends = found
     steps: Steps = (Expand(),)
     left = expanded(rest)
-    if zeros and expanded(goal) is not left:
+    # The kernel takes no idle step. Integrals alone might cancel as they stand, but not with ends.
+    if zeros and (has_ends or expanded(goal) is not left):
         steps += (Rewrite((Edit(None, tuple(zeros)),)),)
-    if sweep.needs_relations:
+    if relations:
         steps, left = (*steps, Scalars(relations)), expanded(Relations(relations).reduced(left))
     remains, closing = reduced(left) if left else (left, ())
     return None if remains else steps + closing
 
 
+def _swept(goal: Point, relations: Relations | None) -> _Swept | None:
+    try:
+        return _Sweep(goal, relations).result()
+    except _Mismatch:
+        return None
+
+
 class _Sweep:
     def __init__(self, goal: Point, relations: Relations | None) -> None:
-        self._relations, self.needs_relations = relations, False
+        self._relations = relations
         self._reader = Reader(goal.free)
         self._times = [name for name in goal.free if isinstance(name, TimeVariable)]
         self._routes: dict[Route, list[Carried]] = {}
@@ -86,9 +102,9 @@ class _Sweep:
         summands = [(term, w, self._reader.read(term * w)) for term, w in goal.terms]
         for term, _, parts in summands:
             if term.flags & HAS_INTEGRAL:
-                if parts is None:
+                if parts is None and not is_end_of_a_flow(term):
                     raise _Mismatch
-                self._routes |= {part.route: [] for part in parts}
+                self._routes |= {p.route: [] for p in parts or () if p.passage or p.route.ranges}
         for term, weight, parts in summands:
             if parts is None or any(part.route not in self._routes for part in parts):
                 self._rest.append((term, weight))
@@ -96,22 +112,23 @@ class _Sweep:
             for part in parts:
                 self._routes[part.route].append(part)
 
-    def result(self) -> tuple[list[Multiple], Point]:
-        """Zeros that take all integrals out of the goal, and what they leave of it."""
+    def result(self) -> _Swept:
+        has_ends = False
         for route, parts in self._routes.items():
             for weight in self._weights_of_the_ends(route):
-                known, needed = len(self._zeros), self.needs_relations
+                known = len(self._zeros)
                 try:
                     self._sweep(route, parts + self._varied(route, weight))
                     break
                 except _Mismatch:
-                    self._zeros, self.needs_relations = self._zeros[:known], needed
+                    del self._zeros[known:]
             else:
                 raise _Mismatch
             if weight:
                 upper, lower = _ends(route)
                 self._rest += [(upper, -weight), (lower, weight)]
-        return self._zeros, PointSum.of(self._rest)
+                has_ends |= expanded(upper - lower) != 0
+        return _Swept(self._zeros, PointSum.of(self._rest), has_ends)
 
     def _weights_of_the_ends(self, route: Route) -> list[Weight]:
         """Each c for which the goal may hold c·(Φ(upper) − Φ(lower))."""
@@ -184,9 +201,7 @@ class _Sweep:
         field = normalize(field)
         if self._relations is None:
             return field
-        remainder = FieldSum.of([(part, self._relations.remainder(c)) for part, c in field.terms])
-        self.needs_relations |= remainder is not field
-        return remainder
+        return FieldSum.of([(part, self._relations.remainder(c)) for part, c in field.terms])
 
     def _moved(self, route: Route, at: int, old: Passage, field: Field, new: Passage) -> Field:
         """The field of an integral, when it is written with another passage of the same flow."""
