@@ -127,7 +127,7 @@ class _Sweep:
             if weight:
                 upper, lower = _ends(route)
                 self._rest += [(upper, -weight), (lower, weight)]
-                has_ends |= expanded(upper - lower) != 0
+                has_ends |= bool(expanded(upper - lower))
         return _Swept(self._zeros, PointSum.of(self._rest), has_ends)
 
     def _weights_of_the_ends(self, route: Route) -> list[Weight]:
