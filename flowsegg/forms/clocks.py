@@ -88,6 +88,11 @@ def orbit_of(term: Point, time: TimeVariable) -> Orbit | None:
     return None
 
 
+def starting_times(point: Point) -> list[Weight]:
+    """The times at which the time-dependent flows in `point` start."""
+    return [part.start for part in subterms([point]) if isinstance(part, Propagator)]
+
+
 def top_flows(point: Point) -> list[Place]:
     """The flows that are applied last in the terms of `point`, the outermost first."""
     depths: dict[Place, int] = {}

@@ -1,24 +1,34 @@
-"""What assumptions on fields mean for the flows of an expression."""
+"""Forms that no normal form shows, and that the prover may confirm by uniqueness."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from flowsegg.forms.inputs import as_field, as_spelt
 from flowsegg.forms.normal_forms import NormalForms
 from flowsegg.forms.patterns import as_flow
+from flowsegg.language.printing import size
 from flowsegg.search.tactics.conjectures import conjectures
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
     HAS_FLOW,
+    HAS_IMPLICIT,
     Assumption,
+    Claim,
     Commutator,
     Expr,
+    Field,
     Flow,
     Linear,
+    Operator,
     Point,
     PointVariable,
     applied,
     fresh,
+    is_slot,
     rewriter,
+    x_zero,
 )
+
+_MOST_PARTS = 8
 
 
 def consequences(expr: Linear, forms: NormalForms) -> Iterator[tuple[Point, NormalForms]]:
@@ -33,7 +43,8 @@ def consequences(expr: Linear, forms: NormalForms) -> Iterator[tuple[Point, Norm
     form = forms.whole(expr)
     if form is None or not form.flags & HAS_FLOW:
         return
-    found = conjectures(form, frozenset().union(*[a.fixed for a in theory.assumptions]))
+    # With all its names held fixed, `form` is not itself conjectured to be 0.
+    found = conjectures(form, form.free)
     conditions = forms.of_each([conjecture.condition for conjecture in found])
     lemmas = [c.statement for c, rest in zip(found, conditions, strict=True) if not rest]
     if not lemmas:
@@ -48,6 +59,26 @@ def consequences(expr: Linear, forms: NormalForms) -> Iterator[tuple[Point, Norm
     further = with_lemmas(local) if local else forms
     for each in dict.fromkeys([reduced, _joined(reduced, forms)]):
         yield each, further
+
+
+def coincidences(expr: Linear, assumptions: Sequence[Assumption], most: int) -> Iterator[Linear]:
+    """0 or a part of `expr`, with fewer than `most` names, if a test on examples finds it equal.
+
+    Implicit equations and inverses have no one normal form, so that is all that tells.
+    """
+    if isinstance(expr, Operator) or not expr.flags & HAS_IMPLICIT:
+        return
+
+    from flowsegg.counterexample import agrees
+
+    at = fresh(PointVariable, expr.free)
+    point = expr.times(at) if isinstance(expr, Field) else expr
+    parts = [p for p in as_spelt(point) if isinstance(p, Point) and not is_slot(p)]
+    parts = [p for p in [x_zero, *parts] if p.free <= point.free and size(p) < most]
+    for part in sorted(dict.fromkeys(parts), key=size)[:_MOST_PARTS]:
+        if part is not point and agrees(Claim.of(point, part, assumptions)):
+            yield as_field(at, part) if isinstance(expr, Field) else part
+            return
 
 
 def _joined(form: Point, forms: NormalForms) -> Point:

@@ -81,7 +81,8 @@ class Measure:
     def clutter(self, term: Expr | Weight) -> int:
         """A count of the signs and digits that the size leaves out."""
         if not isinstance(term, Expr) or isinstance(term, Polynomial):
-            numbers = monomials(term).values()
+            powers = [n for monomial in monomials(term) for _, n in monomial]
+            numbers = [*monomials(term).values(), *powers]
             return sum([(c < 0) + _length(c.numerator) + _length(c.denominator) for c in numbers])
         if isinstance(term, Definition | NamedField):
             # [B, A] says more than [H, A].

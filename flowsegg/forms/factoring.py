@@ -25,6 +25,7 @@ from flowsegg.terms import (
     HAS_LINEAR,
     Commutator,
     Field,
+    Formula,
     Integral,
     Linear,
     Point,
@@ -56,9 +57,11 @@ class Factoring:
         if not term.flags & HAS_LINEAR or not isinstance(form, Point):
             return form
         # A common factor may be better taken out on the right, before or after those on the left.
-        others = [with_right_factors(each) for each in (form, term) if isinstance(each, Point)]
-        tidy: list[Point] = [self.signed(self.plain(other)) for other in others]
-        return cast(Kind, self._measure.least([form, *tidy]))
+        options: list[Linear] = [form]
+        for each in dict.fromkeys([form, term]):
+            if isinstance(each, Point) and (other := with_right_factors(each)) is not each:
+                options.append(self.signed(self._factor(self.plain(other))))
+        return cast(Kind, self._measure.least(options))
 
     def plain(self, term: Kind) -> Kind:
         """`term` with common weights outside its slots, and its brackets in one orientation."""
@@ -80,7 +83,7 @@ class Factoring:
                     if isinstance(part, Commutator):
                         options.append((filled(part, values[::-1]), -weight))
                     for at, slot in enumerate(slots(part)):
-                        turned = [*values[:at], self.signed(-slot), *values[at + 1 :]]
+                        turned = [*values[:at], self.signed(_negated(slot)), *values[at + 1 :]]
                         options.append((filled(part, turned), -weight))
                 if isinstance(weight, Fraction):
                     options += [
@@ -181,6 +184,10 @@ class Factoring:
                         options.append(with_slot(part, 0, inner) * outer)
             pairs.append((min(options, key=self._measure.size), 1))
         return summed(term, pairs)
+
+
+def _negated(slot: Linear) -> Linear:
+    return Formula.assemble(slot.variable, -slot.body) if isinstance(slot, Formula) else slot * -1
 
 
 def _monomials(weight: Weight) -> list[Weight]:

@@ -6,7 +6,8 @@ from typing import cast
 from flowsegg.algebra.multiples import primitive
 from flowsegg.forms.costs import Measure
 from flowsegg.forms.factoring import Factoring
-from flowsegg.forms.inputs import Named, as_field
+from flowsegg.forms.inputs import Named, applied_formula, as_field
+from flowsegg.forms.matrices import in_phi_functions
 from flowsegg.forms.normal_forms import Expansions
 from flowsegg.forms.pool import Pool
 from flowsegg.forms.proposals import Proposals
@@ -91,6 +92,8 @@ class Finder:
                 integrated = self.forms.integrated(target)
                 if integrated is not target:
                     yield from self._from_normal_form(integrated, integrated)
+                if (with_phis := in_phi_functions(integrated)) is not integrated:
+                    yield from self._from_normal_form(with_phis, self.forms.of(with_phis))
         if target is not term:
             yield (form := self.factoring.factored(self.dressed(term)))
             if target is None:
@@ -175,7 +178,8 @@ class Finder:
                 for at, value in enumerate(term.arguments)
             ]
             term = Use(term.definition, tuple(arguments), term.directions)
-        return filled(term, [self.dressed(slot) for slot in slots(term)])
+        term = filled(term, [self.dressed(slot) for slot in slots(term)])
+        return (applied_formula(term) if isinstance(term, Apply) else None) or term
 
     def _flow(self, flow: Flow) -> Flow:
         if flow not in self._flows:

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
-from flowsegg.forms.consequences import consequences
+from flowsegg.forms.consequences import coincidences, consequences
 from flowsegg.forms.costs import Cost, Measure
 from flowsegg.forms.finder import Finder
 from flowsegg.forms.inputs import Named, definitions, with_implicit, worked_out
 from flowsegg.forms.normal_forms import NormalForms
 from flowsegg.forms.operators import operator_forms
+from flowsegg.forms.slots import summed
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.scalars import Relations
 from flowsegg.language.printing import size
@@ -16,9 +17,9 @@ from flowsegg.limits import deep
 from flowsegg.search.budget import Budget
 from flowsegg.search.egraph.saturation import Saturation
 from flowsegg.search.theory import Theory
-from flowsegg.terms import Assumption, Linear, Operator
+from flowsegg.terms import Assumption, Linear, Monomial, Operator, Weight
 from flowsegg.terms.claims import Side
-from flowsegg.terms.weights import as_polynomial, as_weight
+from flowsegg.terms.weights import as_polynomial, as_weight, monomials, polynomial
 
 # A form is passed on before the end only if this much work has been done since the last one.
 _WORTH_SAVING = 8000
@@ -54,6 +55,9 @@ def _improving(
     if measure.cost(start) < measure.cost(last):
         yield (last := start)
     forms = NormalForms(Theory(assumptions, saturation))
+    for form in scalar_by_scalar(start, Finder(forms, using, measure)) if assumptions else ():
+        if measure.cost(form) < measure.cost(last):
+            yield (last := form)
     best = start
     # Consequences come last, so that one which cannot be proved loses no earlier form.
     for source, known in chain([(start, forms)], consequences(start, forms)):
@@ -68,6 +72,29 @@ def _improving(
                     yield (last := best)
         if measure.cost(best) < measure.cost(last):
             yield (last := best)
+    for form in coincidences(best, assumptions, size(best)):
+        if measure.cost(form) < measure.cost(last):
+            yield form
+
+
+def scalar_by_scalar(expr: Linear, finder: Finder) -> list[Linear]:
+    """A form in which no scalar of a relation has moved into a slot.
+
+    It may be complex, and then only a holomorphic field would let it in.
+    """
+    names = {name for a in finder.forms.assumptions if a.is_scalar for name in a.fixed}
+    groups: dict[Monomial, list[tuple[Linear, Weight]]] = {}
+    for term, weight in expr.terms if names and not isinstance(expr, Operator) else ():
+        for monomial, c in monomials(weight).items():
+            outside = tuple([pair for pair in monomial if pair[0] in names])
+            inside = tuple([pair for pair in monomial if pair[0] not in names])
+            groups.setdefault(outside, []).append((term, polynomial({inside: c})))
+    if len(groups) < 2:
+        return []
+    pairs = [
+        (finder.best(summed(expr, g)), polynomial({outside: 1})) for outside, g in groups.items()
+    ]
+    return [summed(expr, pairs)]
 
 
 def attempts(expr: Linear, finder: Finder) -> Iterator[Linear]:

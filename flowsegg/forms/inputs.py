@@ -4,7 +4,8 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import TypeAlias, cast
 
 from flowsegg.errors import KindError
-from flowsegg.forms.slots import Kind
+from flowsegg.forms.slots import Kind, argument_of
+from flowsegg.language.printing import size
 from flowsegg.terms import (
     HAS_IMPLICIT,
     PENDING,
@@ -99,18 +100,33 @@ def worked_out(expr: Kind, using: Collection[Named], evaluated: Evaluator) -> Ki
             body = worked_out(term.body, kept, evaluated)
             return plug(body, dict(zip(term.targets, values, strict=True)))
         if isinstance(term, Pending) and not (isinstance(term, Use) and term.definition in using):
-            return evaluated([term])[0]
+            return rewriter(_with_formulas_applied)(evaluated([term])[0])
         return None
 
     visit = rewriter(rule)
     return cast(Kind, visit(expr))
 
 
+def _with_formulas_applied(term: Expr) -> Expr | None:
+    return applied_formula(term) if isinstance(term, Apply) else None
+
+
+def applied_formula(term: Apply) -> Point | None:
+    """F(t, u) for (x -> F(t, x))(u), unless that is longer."""
+    head, at = term.head, term.argument
+    if not isinstance(head, Formula) or at is None:
+        return None
+    if any(head.variable in name.free for name in names_in([head])):
+        return None
+    value = plug(head.body, {head.variable: at})
+    return value if size(value) <= size(term) else None
+
+
 def as_field(at: PointVariable, value: Point) -> Field:
     """The field at ↦ value, without a formula where there need be none."""
     pairs = []
     for term, weight in value.terms:
-        head = term.head if isinstance(term, Apply) and term.argument is at else None
+        head = term.head if isinstance(term, Apply) and argument_of(term) is at else None
         if not isinstance(head, Field) or at in head.free:
             return Formula.assemble(at, value)
         pairs.append((head, weight))

@@ -12,7 +12,16 @@ The art is to choose the clock and F so that the source is small: a defect, or a
 
 from collections.abc import Iterator
 
-from flowsegg.forms.clocks import Clock, Orbit, Place, by_flow, by_variable, orbit_of, top_flows
+from flowsegg.forms.clocks import (
+    Clock,
+    Orbit,
+    Place,
+    by_flow,
+    by_variable,
+    orbit_of,
+    starting_times,
+    top_flows,
+)
 from flowsegg.forms.finder import Finder
 from flowsegg.forms.inputs import as_field
 from flowsegg.forms.slots import filled, slots
@@ -31,6 +40,7 @@ from flowsegg.terms import (
     TimeVariable,
     Weight,
     applied,
+    free_in,
     is_constant,
     plug,
 )
@@ -54,7 +64,8 @@ class Integrals:
         if not normal or len(normal.terms) > _MOST_TERMS:
             return
         yield self._dressed(self.in_commutators(normal))
-        times = sorted([t for t in normal.free if isinstance(t, TimeVariable)], key=str)
+        starts = free_in(starting_times(normal))
+        times = sorted([t for t in normal.free - starts if isinstance(t, TimeVariable)], key=str)
         clocks = [by_variable(normal, time) for time in times[:_MOST_CLOCKS]]
         for formula in (self._alekseev, self._variational, self._picard):
             for form, source in formula(normal, clocks):
@@ -114,8 +125,7 @@ class Integrals:
 
     def _picard(self, _: Point, clocks: list[Clock]) -> Iterator[tuple[Point, Point]]:
         for clock in clocks:
-            orbit = orbit_of(clock.moving, clock.time)
-            since = orbit.since if orbit else 0
+            since = next(iter(starting_times(clock.moving)), 0)
             source = self._best(self._rate(clock.moving, clock))
             if clock.time in source.free:
                 start = self._best(plug(clock.moving, {clock.time: since}))

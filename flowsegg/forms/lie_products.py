@@ -5,6 +5,7 @@ The operators stand in the order in which their flows and fields act on the poin
 
 from flowsegg.forms.slots import replaced
 from flowsegg.terms import (
+    HAS_FLOW,
     Action,
     Apply,
     Exponential,
@@ -42,7 +43,8 @@ def as_composition(point: Point) -> Point | None:
     """`point` as a product of exponentials applied to any function, if it is g(E(…, E(…, u)))."""
     flows = [(part, found) for part in subterms([point]) if (found := _flows(part)) and found[1]]
     for part, (variable, word) in sorted(flows, key=lambda pair: -len(pair[1][1]))[:1]:
-        if variable not in replaced(point, part, _HOLE).free:
+        outer = replaced(point, part, _HOLE)
+        if variable not in outer.free and not outer.flags & HAS_FLOW:
             return _applied(product(word), replaced(point, part, variable), variable)
     return None
 

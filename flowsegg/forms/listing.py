@@ -6,10 +6,10 @@ from itertools import islice, tee, zip_longest
 
 from flowsegg.algebra.lie.folding import with_folded_flows
 from flowsegg.algebra.multiples import primitive
-from flowsegg.forms.consequences import consequences
+from flowsegg.forms.consequences import coincidences, consequences
 from flowsegg.forms.costs import Measure
 from flowsegg.forms.finder import Finder
-from flowsegg.forms.improvement import attempts, improving_forms
+from flowsegg.forms.improvement import attempts, improving_forms, scalar_by_scalar
 from flowsegg.forms.inputs import Named, as_field, definitions, names_in, with_implicit, worked_out
 from flowsegg.forms.integrals import Integrals
 from flowsegg.forms.kinds import kind_of, letters_of
@@ -17,7 +17,7 @@ from flowsegg.forms.lie_products import as_composition, as_operator
 from flowsegg.forms.normal_forms import NormalForms
 from flowsegg.forms.proofs import Equality, Provided
 from flowsegg.forms.slots import Kind, replaced, slots, with_slot
-from flowsegg.language.printing import size
+from flowsegg.language.printing import length, size, text
 from flowsegg.limits import deep
 from flowsegg.search.budget import Budget
 from flowsegg.search.egraph.saturation import Saturation
@@ -37,6 +37,7 @@ from flowsegg.terms import (
     Point,
     PointVariable,
     Polynomial,
+    Symbol,
     applied,
     fresh,
     rewriter,
@@ -51,6 +52,9 @@ _MOST_VARIED = 6
 # A list holds one form of each kind for every so many that are asked for.
 _PER_KIND = 10
 _MOST_OF_A_KIND = 100
+_LONGEST_COMPARED = 5000
+# One form's proof may make this many rows more than it took to find the closed forms.
+_MOST_ROWS = 150_000
 
 
 def equal_forms(
@@ -76,13 +80,16 @@ def _proved(
     equality = Equality(expr, assumptions)
     kinds: Counter[Hashable] = Counter()
     seen: set[Hashable] = set()
+    rows = _MOST_ROWS
 
     def new(family: Iterable[Side], most: int) -> Iterator[tuple[Side, Provided]]:
         for form in family:
             kind, letters = kind_of(form), letters_of(form)
-            if kinds[kind] < most and seen.isdisjoint([form, letters]):
-                seen.add(form)
-                if (provided := equality.by_search(form, budget)) is not None:
+            # Terms that differ may still be written alike.
+            spelling = text(form) if length(form) < _LONGEST_COMPARED else form
+            if kinds[kind] < most and seen.isdisjoint([spelling, letters]):
+                seen.add(spelling)
+                if (provided := equality.by_search(form, budget, rows)) is not None:
                     kinds[kind] += 1
                     seen.add(letters)
                     yield form, provided
@@ -95,6 +102,7 @@ def _proved(
     forms = NormalForms(Theory(assumptions, saturation))
     finder = Finder(forms, using, Measure())
     closed = _closed(start, forms, finder, using, limit)
+    rows += budget.rows_spent
     families = [
         # From the smallest form, or an assumption might make 0 of a source.
         _at_a_point(closed[0], lambda point: _with_integrals(point, finder)),
@@ -113,7 +121,8 @@ def _closed(
     start: Linear, forms: NormalForms, finder: Finder, using: Sequence[Named], limit: int
 ) -> list[Linear]:
     """Forms with no new integral or Lie operator, smallest first."""
-    found = [start, *attempts(start, finder)]
+    found = [start, *attempts(start, finder), *scalar_by_scalar(start, finder)]
+    found += coincidences(start, forms.assumptions, min(map(size, found)))
     for source, known in consequences(start, forms):
         found += [source, *attempts(source, Finder(known, using, Measure()))]
     found += _at_a_point(start, lambda point: _forms(point, finder, limit))
@@ -199,14 +208,14 @@ def _varied(whole: Point, finder: Finder) -> Iterator[Point]:
     parts = [part for part in reversed(inside) if isinstance(part, Point)]
     bases = {part.base for part in parts if isinstance(part, Apply)}
     for part in parts:
-        others = list(_rewritten(part))
+        others = list(_rewritten(part, whole.free))
         if part in bases and part.depth:
             others += _combinations(part, finder, _PER_BASE_POINT)
         for other in others:
             yield replaced(whole, part, other)
 
 
-def _rewritten(part: Point) -> Iterator[Point]:
+def _rewritten(part: Point, free: frozenset[Symbol]) -> Iterator[Point]:
     """Forms that are larger as a rule, so that the search for small ones passes them by."""
     for at, slot in enumerate(slots(part)):
         if len(slot.terms) > 1:
@@ -221,7 +230,9 @@ def _rewritten(part: Point) -> Iterator[Point]:
             )
     if isinstance(part, Apply) and isinstance(part.head, Flow):
         (field, time), base, directions = part.head.parts, part.base, part.directions
-        if isinstance(time, Polynomial) and len(time.terms) > 1 and len(directions) < 2:
+        # A time that runs under an integral stays whole.
+        is_free = isinstance(time, Polynomial) and len(time.terms) > 1 and time.free <= free
+        if isinstance(time, Polynomial) and is_free and len(directions) < 2:
             for monomial, c in time.terms:
                 first, then = Flow(field, monomial * c), Flow(field, time - monomial * c)
                 carried = [applied(first, base, [direction]) for direction in directions]

@@ -1,6 +1,7 @@
 """No form leaves this package on the finder's word: the kernel checks a proof of each."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import cached_property
 from typing import TypeAlias
@@ -17,9 +18,6 @@ from flowsegg.terms.claims import Side
 
 #: Provisos, as sentences.
 Provided: TypeAlias = tuple[str, ...]
-
-# The proof of one form may make this many rows.
-_MOST_ROWS = 1_000_000
 
 
 class Equality:
@@ -39,11 +37,12 @@ class Equality:
         """This takes no search."""
         return self._checked(replace(self._itself, rhs=_as_linear(form)), (Expand(),))
 
-    def by_search(self, form: Side, budget: Budget) -> Provided | None:
+    def by_search(self, form: Side, budget: Budget, rows: int | None = None) -> Provided | None:
+        """It gives up after `rows` rows, so that other forms get their turn."""
         claim = replace(self._itself, rhs=_as_linear(form))
         search = Search(claim, budget)
         try:
-            with budget.allowing(_MOST_ROWS):
+            with budget.allowing(rows) if rows else nullcontext():
                 steps = search.direct() or search.deeper()
         except Spent:
             return None
@@ -54,6 +53,8 @@ class Equality:
             provisos = replay(claim, steps).provisos
         except Rejected:
             return None
+        if claim.rhs is claim.lhs:
+            return ()
         return sentences(provisos) if all(_said(p) in self._needed for p in provisos) else None
 
     @cached_property

@@ -5,6 +5,7 @@ No guess needs to be right: what a term equals is for the e-graph to say.
 
 from collections.abc import Sequence
 from itertools import islice
+from typing import TypeGuard
 
 from flowsegg.forms.normal_forms import Expansions
 from flowsegg.forms.patterns import Builder, Template
@@ -12,6 +13,7 @@ from flowsegg.forms.slots import bracket, slots, summands, use_of, with_slot
 from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.language.printing import size
 from flowsegg.terms import (
+    HAS_IMPLICIT,
     Apply,
     Assumption,
     Commutator,
@@ -20,6 +22,8 @@ from flowsegg.terms import (
     Field,
     Flow,
     Integral,
+    Map,
+    Member,
     NamedField,
     Point,
     PointSum,
@@ -31,6 +35,7 @@ from flowsegg.terms import (
     Value,
     Weight,
     applied,
+    formula,
     instance_of,
     subterms,
 )
@@ -50,6 +55,7 @@ class Proposals:
     def __init__(self, forms: Expansions, using: Sequence[Definition | NamedField]) -> None:
         self._forms = forms
         self._templates = [self._definition(definition) for definition in using]
+        self._templates += [self._jacobian(name) for name in using if _is_implicit(name)]
         facts = [a.pointwise() for a in forms.assumptions if not a.is_scalar]
         self._templates += [self._assumption(fact) for fact in facts]
         self._identities: dict[Field, Template] = {}
@@ -78,9 +84,9 @@ class Proposals:
             return []
         templates, found = list(self._templates), []
         if isinstance(term, Apply):
-            if isinstance(term.head, Field):
-                found += _brackets(term, term.head)
-                found += [applied(f, term.base, term.directions) for f in _jacobi(term.head)]
+            if field := _as_field(term.head):
+                found += _brackets(term, field)
+                found += [applied(f, term.base, term.directions) for f in _jacobi(field)]
                 flow = getattr(term.base, "head", None)
             else:
                 flow = term.head if term.directions else None
@@ -123,6 +129,15 @@ class Proposals:
             return self._template([_X], named(_X), build)
         return self._template(named.parameters, expect(Point, named.body, named.name, 0), build)
 
+    def _jacobian(self, named: Definition) -> Template:
+        """The derivative of an implicit solution is an inverse, which looks nothing like it."""
+
+        def build(values: list[Value], directions: list[Point]) -> list[Point]:
+            along = expect(Point, values[-1], named.name, 0)
+            return [] if directions else [use_of(named, values[:-1], [along])]
+
+        return self._template([*named.parameters, _X], Use(named, named.parameters, (_X,)), build)
+
     def _assumption(self, fact: Assumption) -> Template:
         def build(values: list[Value], directions: list[Point]) -> list[Point]:
             steps = [(fact.variables[-1], direction) for direction in directions]
@@ -153,13 +168,25 @@ class Proposals:
         return self._identities[field]
 
 
+def _is_implicit(named: Definition | NamedField) -> TypeGuard[Definition]:
+    last = named.parameters[-1:] if isinstance(named, Definition) else ()
+    return bool(named.flags & HAS_IMPLICIT) and any(isinstance(name, Point) for name in last)
+
+
+def _as_field(head: Map) -> Field | None:
+    """A family at one time is a field too."""
+    if isinstance(head, Member):
+        return formula(lambda x: applied(head, x), head.free)
+    return head if isinstance(head, Field) else None
+
+
 def _brackets(term: Apply, field: Field) -> list[Point]:
     """F(x, G(x, v), w) is a term of [F, G](x, v, w)."""
     found = []
     for at, inner in enumerate(term.directions):
-        if isinstance(inner, Apply) and isinstance(inner.head, Field) and inner.base is term.base:
+        if isinstance(inner, Apply) and inner.base is term.base and (g := _as_field(inner.head)):
             others = term.directions[:at] + term.directions[at + 1 :] + inner.directions
-            found.append(applied(bracket(field, inner.head)[1], term.base, others))
+            found.append(applied(bracket(field, g)[1], term.base, others))
     return found
 
 

@@ -17,6 +17,7 @@ from flowsegg.terms import (
     Field,
     Integral,
     Linear,
+    NamedField,
     Point,
     Polynomial,
     Symbol,
@@ -56,6 +57,13 @@ def slots(term: Expr) -> list[Linear]:
     return [term.body] if isinstance(term, Integral) else []
 
 
+def argument_of(term: Apply) -> Point | None:
+    """Where the head is taken, if `term` is a value. A linear one may be held along the point."""
+    if term.head.is_linear and not term.base and len(term.directions) == 1:
+        return term.directions[0]
+    return None if term.directions else term.base
+
+
 def filled(term: Kind, values: Sequence[Linear]) -> Kind:
     """`term` with `values` in its slots."""
     if not values:
@@ -68,9 +76,10 @@ def _filled(term: Linear, values: Sequence[Linear]) -> Linear:
     if isinstance(term, Integral):
         return Integral.assemble(term.variable, points[0], term.lower, term.upper)
     if isinstance(term, Apply):
-        return applied(
-            values[-1] if isinstance(values[-1], Field) else term.head, term.base, points
-        )
+        head = values[-1] if isinstance(values[-1], Field) else term.head
+        if points and argument_of(term) and not head.is_linear:
+            return applied(head, points[0])
+        return applied(head, term.base, points)
     if isinstance(term, Use):
         arguments, count = list(term.arguments), len(term.directions)
         for at, value in zip(linear_arguments(term), values[count:], strict=True):
@@ -86,7 +95,14 @@ def with_slot(term: Kind, at: int, value: Linear) -> Kind:
 
 
 def replaced(whole: Point, part: Expr, other: Point) -> Point:
-    return rewriter(lambda term: other if term is part else None)(whole)
+    """`whole` with `other` for `part`, but not inside a definition, which keeps its name."""
+
+    def rule(term: Expr) -> Expr | None:
+        return (
+            other if term is part else term if isinstance(term, Definition | NamedField) else None
+        )
+
+    return rewriter(rule)(whole)
 
 
 def use_of(
@@ -107,7 +123,8 @@ def surroundings(term: Linear, at: int) -> Hashable:
     if at < count:
         return *term.parts[:2], term.directions[:at] + term.directions[at + 1 :]
     if isinstance(term, Apply):
-        return None, term.base, term.directions
+        value_at = argument_of(term)
+        return (None, term.base, term.directions) if value_at is None else (None, value_at, ())
     at = linear_arguments(term)[at - count]
     return term.definition, term.arguments[:at], term.arguments[at + 1 :], term.directions
 
