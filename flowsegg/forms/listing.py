@@ -55,6 +55,8 @@ _MOST_OF_A_KIND = 100
 _LONGEST_COMPARED = 5000
 # One form's proof may make this many rows more than it took to find the closed forms.
 _MOST_ROWS = 150_000
+# To fail on an integral takes long, and its like would fail too.
+_MOST_FAILURES = 2
 
 
 def equal_forms(
@@ -83,16 +85,20 @@ def _proved(
     rows = _MOST_ROWS
 
     def new(family: Iterable[Side], most: int) -> Iterator[tuple[Side, Provided]]:
+        failures = 0
         for form in family:
             kind, letters = kind_of(form), letters_of(form)
             # Terms that differ may still be written alike.
             spelling = text(form) if length(form) < _LONGEST_COMPARED else form
-            if kinds[kind] < most and seen.isdisjoint([spelling, letters]):
-                seen.add(spelling)
-                if (provided := equality.by_search(form, budget, rows)) is not None:
-                    kinds[kind] += 1
-                    seen.add(letters)
-                    yield form, provided
+            if kinds[kind] >= most or not seen.isdisjoint([spelling, letters]):
+                continue
+            seen.add(spelling)
+            if (provided := equality.by_search(form, budget, rows)) is not None:
+                kinds[kind] += 1
+                seen.add(letters)
+                yield form, provided
+            elif form.flags & HAS_INTEGRAL and (failures := failures + 1) == _MOST_FAILURES:
+                return
 
     if not isinstance(expr, Linear):
         yield from new(list(improving_forms(expr, using, assumptions, size, budget))[::-1], limit)

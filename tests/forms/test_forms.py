@@ -125,4 +125,4 @@ def test_a_longer_list_has_more_of_each_kind():
 
 def test_definitions_and_assumptions():
     assert texts("E(B, t, u, A(u)) - A(E(B, t, u)) using R")[0] == "R(t, u)"
-    assert "E(A + B, t, u)" in texts("T(t, u)", assume="[A, B] == 0")
+    assert "E(A + B, t, u)" in texts("T(t, u)", 1, assume="[A, B] == 0")

@@ -99,3 +99,9 @@ def test_a_form_that_the_kernel_does_not_confirm_is_not_given(monkeypatch):
 def test_at_a_limit_a_side_is_given():
     it = claim("A(u, B(u)) - B(u, A(u)) == A(u, B(u)) - B(u, A(u))")
     assert smallest_form(it, None, Budget(seconds=0)) is it.lhs
+
+
+def test_a_result_has_both():
+    assert str(decide(claim("E(B, t, E(A, t, u)) == E(B, t, E(A, t, u))")).smallest) == "T(t, u)"
+    result = decide(claim("E(B, t, u, A(u)) == A(E(B, t, u))"))
+    assert str(result.named_residual) == "R(t, u)"
