@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, wait
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
-from threading import Thread
+from threading import Condition, Thread
 from typing import TextIO, TypeVar, cast
 
 from flowsegg.api.progress import progress
@@ -64,11 +64,15 @@ def in_order(
     """
     futures: deque[Future[T]] = deque(Future() for _ in items)
     waiting = deque(zip(items, futures, strict=True))
+    taken = Condition()
 
     def serve() -> None:
         with suppress(IndexError):
             while True:
-                item, future = waiting.popleft()
+                with taken:
+                    # Results must not pile up in memory while the reader is slow.
+                    taken.wait_for(lambda: not (waiting and futures[0].done()))
+                    item, future = waiting.popleft()
                 try:
                     future.set_result(work(item))
                 except Exception as error:
@@ -78,11 +82,15 @@ def in_order(
         Thread(target=serve, daemon=True).start()
     try:
         for number, name in enumerate(names, 1):
-            future = futures.popleft()
             with progress(f"{name} ({number} of {len(names)})"):
                 # In short waits, since Ctrl-C does not end a wait on Windows.
-                while not wait([future], 0.2).done:
+                while not wait([futures[0]], 0.2).done:
                     pass
+            with taken:
+                future = futures.popleft()
+                taken.notify_all()
             yield future.result()
     finally:
-        waiting.clear()
+        with taken:
+            waiting.clear()
+            taken.notify_all()

@@ -6,11 +6,14 @@ import pty
 import shutil
 import signal
 import subprocess
+import threading
+import time
 
 import pytest
 from support import CASES, COMMAND, ENDLESS, flowsegg
 
 from flowsegg import load, parse
+from flowsegg.cli.terminal import in_order
 
 TRUE, FALSE = "E(A,t,u,A(u)) == A(E(A,t,u))", "A(u + v) == A(u) + A(v)"
 
@@ -47,6 +50,24 @@ def test_output_in_a_narrow_encoding_parses_back(encoding):
     lines = [line.split(maxsplit=1)[1] for line in done.stdout.splitlines()]
     assert lines[0] == r"E(A, \tau, u)"
     assert list(map(parse, lines)) == list(map(parse, texts))
+
+
+def test_work_does_not_run_far_ahead_of_a_slow_reader():
+    started, names = [], list("abcdefgh")
+    for at, result in enumerate(in_order(lambda name: started.append(name) or name, names, names)):
+        time.sleep(0.02)
+        assert (result, len(started) <= at + 2) == (names[at], True)
+
+
+def test_one_slow_item_does_not_hold_up_the_other_jobs():
+    last_is_done, names = threading.Event(), list("abcdefgh")
+
+    def work(name):
+        if name == "h":
+            last_is_done.set()
+        return name != "a" or last_is_done.wait(20)
+
+    assert all(in_order(work, names, names, jobs=2))
 
 
 def test_the_memory_limit_can_be_set(run):
