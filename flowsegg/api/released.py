@@ -5,10 +5,16 @@ from importlib import import_module
 from types import ModuleType
 
 _MOVED = {
+    "flowsegg.checker": "flowsegg.kernel",
+    "flowsegg.checker.laws": "flowsegg.kernel.laws",
     "flowsegg.checker.steps": "flowsegg.kernel.steps",
     "flowsegg.results": "flowsegg.api.old_results",
+    "flowsegg.splitting": "flowsegg.methods",
+    "flowsegg.splitting.conditions": "flowsegg.methods.conditions",
     "flowsegg.splitting.scheme": "flowsegg.methods",
+    "flowsegg.syntax": "flowsegg.language.reading",
     "flowsegg.syntax.document": "flowsegg.language.reading",
+    "flowsegg.syntax.errors": "flowsegg.language.reading",
 }
 
 

@@ -3,10 +3,13 @@
 import inspect
 import json
 import pickle
+import subprocess
+import sys
 from fractions import Fraction
 from pathlib import Path
 
 import pytest
+from support import ROOT
 from write_samples import keys, parameters
 
 import flowsegg as fe
@@ -51,6 +54,16 @@ def test_a_pickled_scheme():
     scheme = sample("scheme")
     assert scheme == fe.Splitting([(A, Fraction(1, 2)), (B, 1), (A, 0.5)])
     assert scheme.order() == 2
+    assert sample("conditions") == fe.Splitting([(A, DOCUMENT["a"]), (B, 1)]).order_conditions(1)
+    assert "a - 1" in str(sample("conditions"))
+
+
+@pytest.mark.parametrize("name", ["document", "results", "scheme"])
+def test_a_pickle_loads_before_flowsegg_is_imported(name):
+    program = "import pickle, sys; print(type(pickle.load(sys.stdin.buffer)).__name__)"
+    data = (SAMPLES / f"{name}.pickle").read_bytes()
+    loaded = subprocess.check_output([sys.executable, "-c", program], input=data, cwd=ROOT)
+    assert loaded.decode().strip() == type(sample(name)).__name__
 
 
 def test_pickled_results_get_their_provisos():

@@ -124,6 +124,7 @@ def write(folder):
         "results": results,
         "not_real": fe.prove(u, 0, [(a**2, -1), (t * u, a * u)]),
         "scheme": scheme,
+        "conditions": fe.Splitting([(A, a), (B, 1)]).order_conditions(1),
         "others": [u + fe.O(t**2), fe.t_zero, fe.Verdict.PROVED],
     }
     for name, sample in samples.items():
