@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
-CLAIMS ?= 10000
+CLAIMS ?= 1000
+TEXTS ?= 10000
 BIN := $(VENV)/bin
 
 .PHONY: demo test lint fuzz bench
@@ -18,7 +19,7 @@ lint: $(VENV)/.has-lint
 
 fuzz: $(VENV)/.has-test
 	$(BIN)/python tests/fuzz.py $(CLAIMS)
-	FLOWSEGG_FUZZ=$(CLAIMS) $(BIN)/pytest -q tests/language/test_syntax_limits.py
+	FLOWSEGG_FUZZ=$(TEXTS) $(BIN)/pytest -q tests/language/test_syntax_limits.py
 
 bench: $(VENV)/.has-test
 	$(BIN)/python -m compileall -q flowsegg

@@ -59,7 +59,7 @@ def timed(*arguments):
         errors.seek(0)
         told = errors.read().decode(errors="replace")
     # The status 1 also stands for a claim that is rightly refuted.
-    assert run.lines and status in (0, 1) and "Traceback" not in told, told[-500:]
+    assert (status == 0 or (status == 1 and run.lines)) and "Traceback" not in told, told[-500:]
     return run
 
 

@@ -123,7 +123,7 @@ def order_ten(_):
 @workload
 def modified_equation(_):
     step = "t, u = t_vars('t'), x_vars('u'); step = u + t*F(u + t/2*F(u))"
-    command = python(f"{step}; print(len(modified_equation(step, t, u, 9).terms))")
+    command = python(f"{step}; print(len(expand(modified_equation(step, t, u, 9)(u)).terms))")
     against_trees("modified equation of midpoint, order 9", command, "0.5", "470")
 
 
@@ -177,7 +177,8 @@ def sixty_claims(scratch):
     scratch.write_text("time t s\nspace u\nfield A B\n" + "".join(map(claim.format, range(2, 62))))
     run = timed(*proving(scratch))
     assert len(run.workers) == 1, "the claims did not stay in one worker"
-    note = f"memory, last/fifth claim: {run.peak(59, 60) / run.peak(4, 5):.2f}, target 1.3"
+    # The worker may be one claim ahead of the output.
+    note = f"memory, last/fifth claim: {run.peak(58, 60) / run.peak(3, 5):.2f}, target 1.3"
     show("60 claims in one worker", run, note=note)
 
 
