@@ -7,6 +7,7 @@ from typing import cast
 
 from flowsegg.algebra.multiples import common_factor, primitive
 from flowsegg.forms.costs import Measure
+from flowsegg.forms.effort import GLANCE, Effort
 from flowsegg.forms.matrices import with_right_factors
 from flowsegg.forms.products import Products
 from flowsegg.forms.slots import (
@@ -43,9 +44,10 @@ _SHORT_SUM = 24
 
 
 class Factoring:
-    def __init__(self, budget: Budget) -> None:
+    def __init__(self, budget: Budget, effort: Effort) -> None:
         self._budget = budget
         self._measure = Measure()
+        self._is_quick = effort is GLANCE
         self._products = Products()
         self._factored: dict[Linear, Linear] = {}
         self._plain: dict[Linear, Linear] = {}
@@ -119,10 +121,11 @@ class Factoring:
             total: Terms = dict(term.terms)
             starts = [total]
             if len(total) > 1:
-                for other in (self._products.found_in(total), _joined_ranges(total)):
+                products = total if self._is_quick else self._products.found_in(total)
+                for other in (products, _joined_ranges(total)):
                     if other != total:
                         starts.append(dict(self.plain(term.sum_class.collected(other)).terms))
-            orders = (0, 1, -1) if 2 < len(total) <= _SHORT_SUM else (0,)
+            orders = (0, 1, -1) if 2 < len(total) <= _SHORT_SUM and not self._is_quick else (0,)
             merged = [self._merged(dict(start), order) for start in starts for order in orders]
             options = []
             for whole in dict.fromkeys([term.sum_class.collected(each) for each in merged]):

@@ -48,7 +48,7 @@ _NEIGHBOURS = 24
 class Finder:
     def __init__(self, forms: Expansions, using: Sequence[Named], measure: Measure) -> None:
         self.forms, self.measure = forms, measure
-        self.factoring = Factoring(forms.budget)
+        self.factoring = Factoring(forms.budget, forms.effort)
         self._proposals = Proposals(forms, using)
         self._limit = forms.work + forms.effort.work
         self._best: dict[Linear, Linear] = {}

@@ -9,8 +9,10 @@ from flowsegg.language.printing import size
 from flowsegg.terms import (
     HAS_IMPLICIT,
     PENDING,
+    Action,
     Apply,
     Definition,
+    Differential,
     Expr,
     Field,
     FieldSum,
@@ -21,6 +23,7 @@ from flowsegg.terms import (
     PointVariable,
     Resolvent,
     Substitution,
+    TimeDerivative,
     Use,
     describe,
     plug,
@@ -81,6 +84,12 @@ def as_spelt(term: Expr) -> list[Expr]:
 def is_worked_out(term: Expr) -> bool:
     """Whether the text of `term` shows no derivative, substitution or applied Lie operator."""
     return all(isinstance(p, Use) or not isinstance(p, Pending) for p in as_spelt(term))
+
+
+def rests_on_a_derivative(term: Expr) -> bool:
+    """Whether `term` or a definition in it takes one. Its atoms are then many, and slow to get."""
+    parts = subterms([term], lambda part: part.flags & PENDING)
+    return any(isinstance(part, TimeDerivative | Differential | Action) for part in parts)
 
 
 def worked_out(expr: Kind, using: Collection[Named], evaluated: Evaluator) -> Kind:

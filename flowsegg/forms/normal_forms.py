@@ -6,7 +6,8 @@ from typing import cast
 
 from flowsegg.algebra.lie import readable
 from flowsegg.algebra.positions import points_in
-from flowsegg.forms.effort import THOROUGH, Effort
+from flowsegg.forms.effort import GLANCE, THOROUGH, Effort
+from flowsegg.forms.inputs import rests_on_a_derivative
 from flowsegg.forms.slots import Kind
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import Expansion
@@ -89,6 +90,8 @@ class Expansions:
     def whole(self, term: Point) -> Point | None:
         """The normal form, unless it is too long to work with. Its parts are then known too."""
         if term not in self._known and not isinstance(term, Symbol):
+            if self.effort is GLANCE and rests_on_a_derivative(term):
+                return None
             if (written := self._multiplied_out(term)) is None:
                 return None
             form = self._known[term] = self.of(written)

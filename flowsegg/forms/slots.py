@@ -19,6 +19,7 @@ from flowsegg.terms import (
     Linear,
     NamedField,
     Point,
+    PointVariable,
     Polynomial,
     Symbol,
     Use,
@@ -31,6 +32,7 @@ from flowsegg.terms import (
     rewriter,
     x_zero,
 )
+from flowsegg.terms.points import is_linear_in
 from flowsegg.terms.weights import as_polynomial, monomials, reciprocal
 
 #: For a function whose result has the kind of its argument.
@@ -132,11 +134,12 @@ def surroundings(term: Linear, at: int) -> Hashable:
 def linear_arguments(use: Use) -> list[int]:
     definition = use.definition
     if definition not in _linear_parameters:
-        body = expanded(definition.body) if isinstance(definition.body, Point) else x_zero
+        body = definition.body if isinstance(definition.body, Point) else x_zero
         _linear_parameters[definition] = [
             at
             for at, name in enumerate(definition.parameters)
-            if isinstance(name, Linear) and _is_linear(body, name)
+            if (isinstance(name, PointVariable) and is_linear_in(body, name))
+            or (isinstance(name, Field) and _is_linear(expanded(body), name))
         ]
     last = len(use.arguments) - 1 if use.directions else None
     return [at for at in _linear_parameters[definition] if at != last]

@@ -10,7 +10,15 @@ from typing import cast
 
 from flowsegg.errors import LimitError, Stopped
 from flowsegg.forms.effort import BRIEF, GLANCE, Effort
-from flowsegg.forms.inputs import Named, as_field, as_spelt, is_worked_out, names_in, worked_out
+from flowsegg.forms.inputs import (
+    Named,
+    as_field,
+    as_spelt,
+    is_worked_out,
+    names_in,
+    rests_on_a_derivative,
+    worked_out,
+)
 from flowsegg.forms.normal_forms import Expansions, NormalForms
 from flowsegg.forms.proofs import Equality
 from flowsegg.forms.slots import Kind
@@ -187,6 +195,8 @@ def _searched(term: Kind, names: Sequence[Named], effort: Effort, budget: Budget
     if isinstance(term, Operator) or bulks[term] > _MOST_BULK or _is_lone_name(term):
         return term
     fitting = [n for n in names if n.free <= term.free and bulks[n] <= _OVERSIZE * bulks[term]]
+    if effort is GLANCE:
+        fitting = [name for name in fitting if not rests_on_a_derivative(name)]
     if not fitting and not any(isinstance(p, Sum) and len(p.summands) > 1 for p in parts):
         return term
 
