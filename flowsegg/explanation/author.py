@@ -28,7 +28,7 @@ from flowsegg.explanation.proof import (
 )
 from flowsegg.explanation.retelling import retold
 from flowsegg.explanation.routine import is_at_rest
-from flowsegg.explanation.uniqueness import by_uniqueness
+from flowsegg.explanation.uniqueness import by_stated_equation, by_uniqueness
 from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.kernel.steps import (
     Congruence,
@@ -127,15 +127,21 @@ class _Author:
             if not goal.order and (at <= _MOST_RETRIES or not lemma):
                 if chain := desk.chain(goal):
                     return [chain]
-                if parts := by_uniqueness(self, goal, ()):
+                if parts := by_stated_equation(self, goal):
+                    return parts
+                if lemma and (parts := by_uniqueness(self, goal, ())):
                     return parts
             if lemma and lemma not in desk.cites:
                 self._learn(lemma)
+        ways = [(by_antiderivative, steps), (by_uniqueness, ())]
+        if goal.order:
+            ways = [(by_series, steps)]
+        elif isinstance(steps[-1], Uniqueness):
+            ways = [*reversed(ways), (by_uniqueness, steps)]
         self._depth += 1
         try:
-            ways = [by_antiderivative, *[by_uniqueness] * isinstance(steps[-1], Uniqueness)]
-            for way in [by_series] if goal.order else ways:
-                if self._depth <= _DEEPEST and (parts := way(self, goal, steps)):
+            for way, hints in ways if self._depth <= _DEEPEST else ():
+                if parts := way(self, goal, hints):
                     return parts
         finally:
             self._depth -= 1

@@ -65,11 +65,7 @@ def thinned(
         else:
             drop(at)
     for at in range(len(members) - 2, 0, -1):
-        # The stages of a scheme are opened in one go.
-        opened = [[r for r in m.reasons if isinstance(r, Definition)] for m in members[at : at + 2]]
-        if (all(opened) and all(name in stages for names in opened for name in names)) or (
-            len(members) > 3 and any(is_at_rest(part) for part in _parts(members[at].term))
-        ):
+        if _is_idle(members, at, stages):
             drop(at)
     while len(members) > 2 and (
         len(members) > _MOST_MEMBERS + 2 or sum(sizes()[1:-1]) > max(_MEMBERS_SIZE, sides)
@@ -86,6 +82,19 @@ def thinned(
         else:
             return None
     return Chain(first, tuple(members[1:]), order)
+
+
+def _is_idle(members: Sequence[Link], at: int, stages: Collection[Named]) -> bool:
+    """Whether a reader would take the steps before and after this member as one."""
+    around = members[at : at + 2]
+    opened = [[r for r in link.reasons if isinstance(r, Definition)] for link in around]
+    if all(opened) and all(name in stages for names in opened for name in names):
+        return True
+    if at > 1 and all(link.only_opens for link in around):
+        return True
+    term = members[at].term
+    is_much = len(members) > 3 or length(term) > _MEMBER_SIZE // 2
+    return is_much and any(map(is_at_rest, _parts(term)))
 
 
 def _is_clumsy(term: Point) -> bool:

@@ -47,7 +47,12 @@ def retold(desk: Desk, goal: Goal, steps: Steps) -> list[Part]:
     chain = thinned(difference, links, lambda *_: True)
     assert chain
     if closing and size(term) <= _LARGEST:
-        return [_OPENING, chain, _uniqueness(desk, term, closing), *_antiderivatives(desk, steps)]
+        start_of = (
+            (_OPENING, chain)
+            if chain.links[-1].term is not difference
+            else (("Consider ", difference, "."),)
+        )
+        return [*start_of, _uniqueness(desk, term, closing), *_antiderivatives(desk, steps)]
     told: list[Part] = [whole] if closing or len(chain.links) == 1 else [_OPENING, chain]
     return [*told, *_antiderivatives(desk, steps)]
 

@@ -199,6 +199,12 @@ class Folding:
             for stage in self._stages if isinstance(term, Apply) else ():
                 found = [match(stage.pattern, form, stage.variables) for form in forms]
                 whole = [v for v in found if v is not None and len(v) == len(stage.variables)]
+                # A stage starts from a variable: Y1(s, Y4(t, u)) would be true, but puzzling.
+                whole = [
+                    v
+                    for v in whole
+                    if all(type(v[x]) is PointVariable for x in v if type(x) is PointVariable)
+                ]
                 forms += [plug(stage.result, values) for values in whole[:1]]
             done[term] = min(forms, key=lambda form: _cost(self._level.written(form)))
         return done[term]

@@ -11,15 +11,19 @@ from flowsegg.terms import (
     HAS_INTEGRAL,
     Apply,
     Assumption,
+    Field,
     Flow,
+    Formula,
     Integral,
     Point,
     PointVariable,
+    Propagator,
     Substitution,
     Symbol,
     TimeDerivative,
     TimeVariable,
     applied,
+    free_in,
     plug,
     subterms,
 )
@@ -34,15 +38,18 @@ _HEADINGS = ("The left side solves it", "The right side solves it", "They agree 
 Equation = tuple[TimeVariable, Point]
 
 
+def by_stated_equation(author: Author, goal: Goal) -> list[Part] | None:
+    """The proof by an equation that an earlier claim states for one side."""
+    proofs = (_told(author, goal, *equation, False) for equation in _stated(author.desk, goal))
+    return next(filter(None, proofs), None)
+
+
 def by_uniqueness(author: Author, goal: Goal, steps: Steps) -> list[Part] | None:
-    """The proof by an equation that an earlier claim states, or that the steps or sides suggest.
+    """The proof by an equation that the sides or the steps suggest.
 
     Unless `steps` end in uniqueness, each part of it must be a chain of routine steps.
     """
     desk, may_nest = author.desk, any(isinstance(step, Uniqueness) for step in steps)
-    for time, growth in dict.fromkeys(_stated(desk, goal)):
-        if parts := _told(author, goal, time, growth, may_nest):
-            return parts
     suggested = list(dict.fromkeys(_suggested(desk, goal, steps)))[: 2 * _MOST_EQUATIONS]
     equations = {e: None for pair in suggested for e in _completed(desk, goal, *pair)}
     for time, growth in sorted(equations, key=lambda e: size(e[1]))[:_MOST_EQUATIONS]:
@@ -66,20 +73,28 @@ def _stated(desk: Desk, goal: Goal) -> Iterator[Equation]:
 def _suggested(desk: Desk, goal: Goal, steps: Steps) -> Iterator[Equation]:
     """Equations that both sides may solve up to the same inhomogeneity."""
     difference = goal.lhs - goal.rhs
-    if not steps and not desk.needed() and not difference.flags & HAS_INTEGRAL:
-        return
     # A flow solves its own equation, and its derivative the variational one.
     for term, _ in desk.level.worked_out(difference).terms:
         carried = term.body.terms[0][0] if isinstance(term, Integral) else term
+        if isinstance(term, Apply) and isinstance(head := term.head, Propagator):
+            for time in _times(free_in([head.time]) if not term.directions else ()):
+                yield time, _value(head.field_at(head.time)) * rate(head.time, time)
         if not isinstance(carried, Apply) or not isinstance(flow := carried.head, Flow):
             continue
         if carried.directions and not flow.acts_linearly:
             yield from _variational(flow, carried.base, term)
         else:
             for time in _times(flow.free & term.free):
-                yield time, applied(flow.field, _UNKNOWN) * rate(flow.time, time)
+                yield time, _value(flow.field) * rate(flow.time, time)
     if steps and isinstance(last := steps[-1], Uniqueness) and last.time in difference.free:
         yield last.time, plug(last.rate, {last.unknown: _UNKNOWN})
+
+
+def _value(field: Field) -> Point:
+    """The field at the unknown; a formula has no name, and is written out."""
+    if isinstance(field, Formula):
+        return plug(field.body, {field.variable: _UNKNOWN})
+    return applied(field, _UNKNOWN)
 
 
 def _times(names: Iterable[Symbol]) -> list[TimeVariable]:

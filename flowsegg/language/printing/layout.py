@@ -195,7 +195,7 @@ def _places(formula: str, signs: re.Pattern[str], offsets: Sequence[float]) -> l
         elif sign in ")]}":
             if depth > 1:
                 settle(inside, start, match.start())
-                settle(commas, opening, match.start())
+                settle(_apart(commas, opening, match.start(), offsets), opening, match.start())
                 groups.pop()
                 if (
                     signs is _LATEX_SIGNS
@@ -216,6 +216,15 @@ def _places(formula: str, signs: re.Pattern[str], offsets: Sequence[float]) -> l
         settle(inside, start, len(formula))
         settle(commas, opening, len(formula))
     return sorted([p for p in places if 0 < p.at < len(formula)], key=lambda place: place.at)
+
+
+def _apart(commas: list[_Place], start: int, end: int, offsets: Sequence[float]) -> list[_Place]:
+    """Short arguments in a row, like the limits of an integral, stay together."""
+    ends = [offsets[at] for at in (start, *[comma.at for comma in commas], end)]
+    return [
+        comma._replace(is_last_resort=after - before <= _SHORT / 2)
+        for comma, before, after in zip(commas, ends, ends[2:], strict=False)
+    ]
 
 
 def _rows(
