@@ -26,6 +26,8 @@ from flowsegg.language.printing.tex import notebook
 from flowsegg.terms import Assumption, Claim, Definition, Expr, NamedField, subterms
 
 _INLINE = 50
+# Long chains may go on overleaf, and a formula in the text does not break at a sum.
+_SETTINGS = r"\begingroup\allowdisplaybreaks\binoppenalty=10000 \sloppy"
 # The laws whose names do not tell their formula. Each is stated where it is first used.
 _LAWS = {
     "commutator": "the commutator is $[X, Y](x) = X'(x)\\cdot Y(x) - Y'(x)\\cdot X(x)$",
@@ -66,6 +68,7 @@ class Appendix:
         lines.append(f"\\begin{{equation}}\\label{{{label}}}\n{formula}\n\\end{{equation}}")
         if evidence.provided:
             lines.append(f"provided that {latex_text(listed(evidence.provided))}.")
+            lines.append(r"\par\noindent")
         lines.append(self._proof(evidence.goal(), parts))
         if laws := [law for law in _LAWS if law in reasons_in(parts) and law not in self._laws]:
             self._laws.update(laws)
@@ -86,7 +89,8 @@ class Appendix:
             else r"has the verdict \textbf{unknown}."
         )
         for label, value in details:
-            heading = rf"\par\noindent {latex_text(label.capitalize())}:"
+            label = label.replace("lhs - rhs", "difference").capitalize()
+            heading = rf"\par\noindent {latex_text(label)}:"
             if isinstance(value, str):
                 lines.append(f"{heading} {typesetter.prose(value)}.")
             else:
@@ -94,9 +98,7 @@ class Appendix:
         return self._paragraph(lines)
 
     def _paragraph(self, lines: list[str]) -> str:
-        return "\n".join(
-            [lines[0], r"\begingroup\allowdisplaybreaks", *lines[1:], r"\endgroup", ""]
-        )
+        return "\n".join([lines[0], _SETTINGS, *lines[1:], r"\par\endgroup", ""])
 
     def _preamble(
         self, claim: Claim, assumptions: Sequence[Assumption], more: Iterable[Expr]
@@ -125,6 +127,8 @@ class Appendix:
     def _proof(self, goal: Goal, parts: Sequence[Part]) -> str:
         names = self._names | names_in_use(terms_in(parts))
         typesetter, first = Typesetter(self._references, names, goal.rhs), parts[0]
+        if isinstance(first, tuple) and isinstance(first[0], Cite):
+            return rf"\emph{{Proof.}} It goes by way of the following. {typesetter.parts(parts)}"
         if not isinstance(first, Chain):
             return rf"\emph{{Proof.}} {typesetter.parts(parts)}"
         if len(first.links) == 1 and (first.first, first.links[0].term) == (goal.lhs, goal.rhs):

@@ -1,6 +1,7 @@
 """What an author has at hand while writing one proof, and the chains that this gives."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count
 from typing import Protocol
 
@@ -139,7 +140,15 @@ class Desk:
                 if (facts, shut) not in attempts[:at]
             )
 
-        return thinned(first, links, holds, order, self.folding.names)
+        chain = thinned(first, links, holds, order, self.folding.names)
+        places: dict[Reason, int] = {fact.cite: at for at, fact in enumerate(self.facts)}
+        return chain and replace(
+            chain,
+            links=tuple(
+                Link(link.term, tuple(sorted(link.reasons, key=lambda r: places.get(r, -1))))
+                for link in chain.links
+            ),
+        )
 
 
 def _has_several_times(named: Named) -> bool:

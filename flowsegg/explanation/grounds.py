@@ -45,7 +45,8 @@ def reasons_of(steps: Steps, cites: Mapping[Fact, Cite]) -> tuple[Reason, ...]:
         for leaf in leaves(steps):
             match leaf:
                 case LawInstance():
-                    found += laws_in((Rewrite((Edit(None, (Multiple(leaf),)),)),))
+                    (law,) = laws_in((Rewrite((Edit(None, (Multiple(leaf),)),)),))
+                    found.append(law.replace("unique solution", "uniqueness of implicit solutions"))
                 case FactInstance(fact, _, derivatives):
                     found += of_fact(fact)
                     is_plain = isinstance(fact, Lemma) or fact.order or not derivatives

@@ -134,7 +134,7 @@ class Typesetter:
         return written.rstrip()
 
     def heading(self, words: str) -> str:
-        return rf"\par\emph{{{words}}}"
+        return rf"\par\noindent\emph{{{words}}}"
 
     def formula(self, formula: str) -> str:
         return display([equation_rows(formula)], "equation*")

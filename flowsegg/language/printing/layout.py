@@ -247,8 +247,15 @@ def _rows(
         margin = step * indent if row else used
         last = end - (formula[end - 1] == " ")
         fits = margin + offsets[last] - offsets[row] <= width
+        # A long last factor that must be broken anyway starts beside the others, if it can.
+        stays = (
+            formula.startswith(r"\cdot ", start)
+            and step * level + offsets[last] - offsets[start] > width
+            and bool(inside)
+            and margin + offsets[min(inside).at] - offsets[row] <= width
+        )
         # What follows a broken run starts a row, or it would seem to be part of that run.
-        if seen and (not fits or seen[-1] < len(starts)):
+        if seen and (not (fits or stays) or seen[-1] < len(starts)):
             row, indent = start + (formula[start] == " "), min(level, deepest)
             starts.append((row, indent))
             fits = step * indent + offsets[last] - offsets[row] <= width
@@ -261,7 +268,7 @@ def _rows(
         cuts = [-1, *[n for n, place in enumerate(inside) if place[:3] == best], len(inside)]
         ends = [start, *[inside[n].at for n in cuts[1:-1]], end]
         siblings: list[int] = []
-        level = max(level + 1, int(bool(best and best[1] > 1)))
+        level = max(level + (not stays), int(bool(best and best[1] > 1)))
         parts = [
             (a, b, inside[m + 1 : n], level, siblings)
             for (a, b), (m, n) in zip(pairwise(ends), pairwise(cuts), strict=True)
