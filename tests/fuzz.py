@@ -7,6 +7,7 @@ import argparse
 import json
 import random
 import sys
+import warnings
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
@@ -27,6 +28,7 @@ from random_terms import EXTRAS, POINTS, TIMES, RandomTerms
 from flowsegg import O, check_certificate, evaluate, expand, series
 from flowsegg.api.jobs.deciding import Decision
 from flowsegg.counterexample import agrees, refute
+from flowsegg.errors import ProvisoWarning
 from flowsegg.limits import deep
 from flowsegg.search.budget import Budget
 from flowsegg.terms import Assumption, Claim
@@ -132,7 +134,10 @@ def trial(seed, draw=basic_case, is_thorough=False):
     if result.verdict == "unknown":
         return "at a limit" if "limit" in result.reason else "open" + ", though true" * is_true
     if result:
-        check_certificate(json.loads(json.dumps(result.certificate())))
+        with warnings.catch_warnings(record=True) as provisos:
+            warnings.simplefilter("always", ProvisoWarning)
+            check_certificate(json.loads(json.dumps(result.certificate())))
+        assert bool(provisos) == bool(result.provided), "the certificate has other provisos"
         assert result.explain()
     if result and not result.provided:
         assert not needs_proviso, "fields that blow up refute a claim proved without a proviso"
