@@ -5,11 +5,11 @@ from contextlib import suppress
 from fractions import Fraction
 from math import factorial
 
+from flowsegg.algebra.truncated import NoSeries, taylor_polynomial
 from flowsegg.kernel.calculus.scalars import Relations
 from flowsegg.kernel.calculus.words import NoComposition
 from flowsegg.kernel.steps import Words
 from flowsegg.search.egraph.saturation import Saturation
-from flowsegg.search.solver.series import NoSeries, taylor_polynomial
 from flowsegg.terms import (
     Assumption,
     Field,
@@ -30,9 +30,13 @@ def polynomials(
 ) -> list[Point]:
     """The Taylor polynomials below `time^order`. They may be left for the rules to work out."""
     if order > CHEAP_ORDER:
+
+        def expanded(term: Point) -> Point:
+            return saturation.expanded([term])[0]
+
         with suppress(NoSeries):
             return [
-                taylor_polynomial(term, time, order, saturation)
+                taylor_polynomial(term, time, order, expanded, saturation.budget.check)
                 for term in saturation.expanded(terms)
             ]
     return [

@@ -13,8 +13,9 @@ from flowsegg.search.egraph.extraction import Stuck
 from flowsegg.search.egraph.saturation import Saturation, term_counts
 from flowsegg.search.lemmas import Earlier
 from flowsegg.search.orders import CHEAP_ORDER, by_words, polynomials
-from flowsegg.search.selection import Assumptions, nearest_first, other_ways
+from flowsegg.search.selection import Assumptions, nearest_first, other_ways, quick_ways
 from flowsegg.search.tactics import remainders
+from flowsegg.search.tactics.solutions import solved_families
 from flowsegg.search.tactics.uniqueness import UniquenessSearch
 from flowsegg.search.theory import Strategy, Theory, unfixed
 from flowsegg.terms import (
@@ -24,6 +25,7 @@ from flowsegg.terms import (
     UNEXPANDED,
     Claim,
     Commutator,
+    Family,
     FieldSymbol,
     Flow,
     Formula,
@@ -45,6 +47,7 @@ _CHEAP_TERMS = 300
 # The rows for a first attempt, and for each of the other ways.
 _FIRST_ROWS = 600_000
 _OTHER_ROWS = 120_000
+_QUICK_ROWS = 25_000
 
 Attempt = Callable[[], Steps | None]
 
@@ -58,8 +61,7 @@ class Search:
     def __init__(self, claim: Claim, budget: Budget) -> None:
         self.claim = claim
         self.saturation = Saturation(budget)
-        sides = [side for each in (claim, *claim.assumptions) for side in (each.lhs, each.rhs)]
-        weights = [term for term in subterms(sides) if isinstance(term, Polynomial)]
+        weights = [term for term in subterms(claim.all_sides) if isinstance(term, Polynomial)]
         self.saturation.has_nested_roots = any(map(has_nested_roots, weights))
         # What is left of lhs − rhs so far.
         self.residual: Point | None = None
@@ -202,9 +204,9 @@ class Search:
                     if steps := attempt():
                         return steps
             except Spent:
-                cut_short.append(attempt)
+                cut_short += [attempt] * (rows == _FIRST_ROWS)
                 self._theories.clear()
-        # What stopped at its share gets all that is left.
+        # A main attempt that stopped at its share gets all that is left.
         for attempt in cut_short:
             with suppress(Stuck):
                 if steps := attempt():
@@ -214,6 +216,9 @@ class Search:
     def _attempts(self, earlier: Callable[[], Sequence[Earlier]]) -> Iterator[tuple[Attempt, int]]:
         linked = self._choices[-1]
         yield partial(self._as_linear, earlier), _FIRST_ROWS
+        yield self._as_implicit, _OTHER_ROWS
+        for strategy in quick_ways(linked, self._strategy):
+            yield partial(self._under, linked, strategy), _QUICK_ROWS
         for assumptions in self._choices:
             yield partial(self._under, assumptions), _FIRST_ROWS
         yield partial(self._with_lemmas, earlier), _FIRST_ROWS
@@ -250,6 +255,18 @@ class Search:
         theory = Theory(assumptions, self.saturation, self._strategy)
         is_news = [theory.inherit(instance, used) for instance, used in found]
         return self._closed(theory) if any(is_news) else None
+
+    def _as_implicit(self) -> Steps | None:
+        """Put its solution for each family that an assumption gives by an implicit equation."""
+        linked = self._choices[-1]
+        families = {name for a in linked for name in a.fixed if isinstance(name, Family)}
+        if not families or not (solutions := solved_families(self._theory(linked))):
+            return None
+        solved = frozenset(n for lemma in solutions for n in lemma.statement.fixed if n in families)
+        others = [a for a in linked if solved.isdisjoint(a.fixed)]
+        theory = Theory(others, self.saturation, self._strategy._replace(defined=solved))
+        theory.learn(solutions)
+        return self._closed(theory)
 
     def _as_linear(self, earlier: Callable[[], Sequence[Earlier]]) -> Steps | None:
         """Show that the assumptions make fields linear, and search with them declared so."""

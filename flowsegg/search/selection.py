@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-from flowsegg.kernel.steps import statement_of
 from flowsegg.search.theory import Strategy
 from flowsegg.terms import Assumption, Claim, PointVariable, Symbol, TimeVariable, free_in
 
@@ -25,17 +24,22 @@ def nearest_first(claim: Claim, assumptions: Sequence[Assumption]) -> list[Assum
     return list(dict.fromkeys([tuple(touched), whole] if has_own else [whole]))
 
 
+def quick_ways(assumptions: Assumptions, strategy: Strategy) -> Iterator[Strategy]:
+    """Other uses of the assumptions, which mostly succeed at once or not at all."""
+    facts = [a for a in assumptions if not a.is_scalar]
+    if _is_for_times(facts) and strategy.degree < _DEGREE:
+        yield strategy._replace(degree=_DEGREE)
+    if points := _solved_for(facts):
+        yield strategy._replace(defined=points)
+
+
 def other_ways(
     assumptions: Assumptions, strategy: Strategy
 ) -> Iterator[tuple[Assumptions, Strategy]]:
     """What to try when the first search fails: to use the assumptions differently, or fewer."""
     facts = [a for a in assumptions if not a.is_scalar]
-    in_time = any(isinstance(n, TimeVariable) for a in facts for n in statement_of(a).variables)
-    if in_time and strategy.degree < _DEGREE:
-        yield assumptions, strategy._replace(degree=_DEGREE)
-    if points := _solved_for(facts):
-        yield assumptions, strategy._replace(defined=points)
-    if in_time:
+    yield from ((assumptions, way) for way in quick_ways(assumptions, strategy))
+    if _is_for_times(facts):
         yield assumptions, strategy._replace(large_times=True)
     # An assumption can lead the search astray, so that it misses what it finds without.
     for left_out in facts[::-1][:_MOST_LEFT_OUT]:
@@ -50,3 +54,7 @@ def _solved_for(facts: Sequence[Assumption]) -> frozenset[Symbol]:
     return frozenset(
         x for x, other in sides if isinstance(x, PointVariable) and x not in other.free
     )
+
+
+def _is_for_times(facts: Sequence[Assumption]) -> bool:
+    return any(isinstance(name, TimeVariable) for fact in facts for name in fact.variables)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from flowsegg.algebra.lie.trees import Recognition
 from flowsegg.algebra.positions import linear_paths
 from flowsegg.kernel.steps import Fact, FactInstance, Lemma, Multiply, Step, Steps, statement_of
 from flowsegg.search.egraph.saturation import Saturation
@@ -11,7 +12,17 @@ from flowsegg.search.solver.facts import Facts
 from flowsegg.search.solver.ordering import Ordering
 from flowsegg.search.solver.rewriting import Rewriting, subtracted
 from flowsegg.search.tactics.integration import Integration, Zeros
-from flowsegg.terms import HAS_INTEGRAL, Assumption, Point, Symbol, Weight, free_in
+from flowsegg.terms import (
+    HAS_INTEGRAL,
+    Assumption,
+    Field,
+    Formula,
+    Point,
+    PointVariable,
+    Symbol,
+    Weight,
+    free_in,
+)
 
 _MOST_ROUNDS = 40
 _MOST_MULTIPLICATIONS = 12
@@ -45,11 +56,19 @@ class Theory:
         self._inherited: list[tuple[FactInstance, tuple[Assumption, ...]]] = []
         self._weaker: dict[tuple[Assumption, ...], Theory] = {self.assumptions: self}
         facts = [a for a in assumptions if not a.is_scalar]
+        # The sums of commutators that the facts make 0.
+        self.brackets: list[Field] = []
         self.learn([a for a in facts if not a.order])
+        self.has_only_brackets = len(self.brackets) == len(facts) and not relations
         self._learn_coefficients(facts)
 
     def learn(self, facts: Sequence[Fact]) -> None:
-        self.facts.add(facts)
+        for fact, zero in zip(facts, self.facts.add(facts), strict=True):
+            match statement_of(fact).variables:
+                case (PointVariable() as x,) if zero:
+                    field = Formula.assemble(x, zero)
+                    lie = Recognition().field(field) if isinstance(field, Formula) else field
+                    self.brackets += [lie] if lie else []
         # The derivatives that it has collected may have other normal forms now.
         self._integration = Integration(
             self.saturation, self.ordering, self.normal_forms, bool(self.facts)

@@ -188,14 +188,18 @@ class Claim:
     def assuming(self, more: Iterable[Assumption]) -> Claim:
         """This claim under `more`. A scheme's imaginary unit becomes the scalar I, with I² = −1."""
         claim = replace(self, assumptions=(*self.assumptions, *more))
-        sides = [side for each in (claim, *claim.assumptions) for side in (each.lhs, each.rhs)]
-        if not any(term is IMAGINARY_UNIT for term in subterms(sides)):
+        if not any(term is IMAGINARY_UNIT for term in subterms(claim.all_sides)):
             return claim
         unit = {IMAGINARY_UNIT: (i := ScalarVariable("I"))}
         named = rewriter(lambda w: weight_at(w, unit) if isinstance(w, Polynomial) else None)
         known = [replace(a, lhs=named(a.lhs), rhs=named(a.rhs)) for a in claim.assumptions]
         assumptions = tuple(dict.fromkeys([*known, Assumption(i**2, -1)]))
         return replace(claim, lhs=named(claim.lhs), rhs=named(claim.rhs), assumptions=assumptions)
+
+    @property
+    def all_sides(self) -> list[Side]:
+        """Its own two, and those of its assumptions."""
+        return [self.lhs, self.rhs, *[side for a in self.assumptions for side in (a.lhs, a.rhs)]]
 
     def named_terms(self) -> list[Symbol | Definition | NamedField]:
         """Every symbol and definition that the claim or an assumption spells, parts first."""

@@ -32,3 +32,8 @@ def rewriter(rule: Callable[[Expr], object]) -> Walker:
         return result
 
     return visit
+
+
+def swapped(term: Point, old: Point, new: Point) -> Point:
+    """`term` with `new` wherever `old` stands."""
+    return rewriter(lambda part: new if part is old else None)(term)

@@ -158,7 +158,7 @@ def implicit_definitions(
                 )
     # Gaussian elimination: solve for the last unknown, and put that into the other equations.
     for at in reversed(range(len(sides))):
-        sides[at] = _solved(variables[at], sides[at])
+        sides[at] = solved(variables[at], sides[at])
         sides[:at] = [_put(side, variables[at], sides[at]) for side in sides[:at]]
     for at, y in enumerate(variables):
         sides[at + 1 :] = [_put(side, y, sides[at]) for side in sides[at + 1 :]]
@@ -195,7 +195,8 @@ def _varied(term: Expr, y: PointVariable) -> Sequence[Symbol]:
     return []
 
 
-def _solved(y: PointVariable, side: Point) -> Point:
+def solved(y: PointVariable, side: Point) -> Point:
+    """The y with y = side."""
     implicit = PointSum.of([pair for pair in side.terms if y in pair[0].free])
     return applied(Resolvent(Formula.assemble(y, implicit)), side - implicit) if implicit else side
 

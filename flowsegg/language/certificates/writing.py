@@ -58,8 +58,7 @@ def certificate_of(claim: Claim, steps: Steps) -> Json:
     written = source(claim)
     writer = _Writer(claim)
     body = writer.body(steps)
-    sides = [side for each in (claim, *claim.assumptions) for side in (each.lhs, each.rhs)]
-    writer.is_second |= any(isinstance(term, _SECOND_TERMS) for term in subterms(sides))
+    writer.is_second |= any(isinstance(term, _SECOND_TERMS) for term in subterms(claim.all_sides))
     writer.is_second |= any(assumption.order for assumption in claim.assumptions)
     return {
         "format": FORMATS[writer.is_second],

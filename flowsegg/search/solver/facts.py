@@ -43,7 +43,8 @@ class Facts:
     def __bool__(self) -> bool:
         return bool(self._patterns)
 
-    def add(self, facts: Sequence[Fact]) -> None:
+    def add(self, facts: Sequence[Fact]) -> list[Point]:
+        """Use these from now on. Returns lhs − rhs of each, expanded."""
         statements = [statement_of(fact) for fact in facts]
         zeros = self._saturation.expanded([s.lhs - s.rhs for s in statements])
         literal = []
@@ -60,6 +61,7 @@ class Facts:
             if len(self._patterns[fact]) < len(zero.terms):
                 literal += self._instances(fact, Match())
         self._use(literal)
+        return zeros
 
     def instantiate(self, goals: Sequence[Point]) -> bool:
         """Use the instances that the atoms of `goals` call for, and tell whether any was new."""

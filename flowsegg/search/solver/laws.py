@@ -19,6 +19,7 @@ from flowsegg.terms import (
     Flow,
     Formula,
     Integral,
+    Monomial,
     Point,
     PointSum,
     PointVariable,
@@ -299,7 +300,7 @@ def _inverse(weight: Weight, relations: Relations) -> Weight | None:
     ]
     for factor in candidates:
         echelon.insert(Row(constants_of(relations.remainder(factor * weight)), {factor: 1}))
-    echelon.reduce(one := Row({(): 1}))
+    echelon.reduce(one := Row[Monomial, Weight]({(): 1}))
     return (
         None if one.entries else relations.remainder(-sum([f * c for f, c in one.sources.items()]))
     )

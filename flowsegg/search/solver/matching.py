@@ -123,7 +123,7 @@ class Matcher:
         return [whole] if is_last else [PointSum.of([pair]) for pair in whole.terms[:2]]
 
     def _is_hole(self, part: Point, match: Match) -> bool:
-        return part in self._variables and part not in match.values
+        return isinstance(part, Symbol) and part in self._variables and part not in match.values
 
     def _head(self, pattern: Map, target: Map, match: Match, derived: bool) -> Iterator[Match]:
         if isinstance(pattern, Flow) and isinstance(target, Flow):

@@ -37,7 +37,7 @@ Key = tuple[Any, ...]
 
 
 class Ordering:
-    """The variables in `defined` outweigh all else, so an equation that gives one removes it."""
+    """The points and families in `defined` outweigh all else, so their equations remove them."""
 
     def __init__(self, defined: frozenset[Symbol] = frozenset()) -> None:
         self._keys: dict[Point, Key] = {}
@@ -73,7 +73,11 @@ class Ordering:
 
     def _head(self, head: Map) -> tuple[int, tuple[int, str, int]]:
         if isinstance(head, Member):
-            return 2 + 2 * head.order, (1, head.family.name, rank_of(head.time))
+            return 2 + 2 * head.order + _DEFINED * (head.family in self._defined), (
+                1,
+                head.family.name,
+                rank_of(head.time),
+            )
         if isinstance(head, Slot):
             return 0, (0, "", head.position)
         if (field := field_of(head)) is None:

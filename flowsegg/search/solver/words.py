@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
-from flowsegg.algebra.elimination import Echelon, Row
 from flowsegg.algebra.lie.basis import field_of, in_basis
 from flowsegg.algebra.lie.words import Coordinates, LyndonBasis, Word, add_product, add_scaled
 from flowsegg.algebra.ring import Ring
 from flowsegg.kernel.calculus.scalars import Relations, vanishes
 from flowsegg.kernel.calculus.words import NoComposition, opened_summands
+from flowsegg.search.solver.brackets import is_in_ideal
 from flowsegg.terms import (
     Action,
     Apply,
@@ -147,7 +147,7 @@ class WordSeries:
                 raise NoComposition
             series = self._product_of_exponentials(exponents, order)
             factor = {w: c * weight for w, c in self._coordinates[last].items()} if last else {}
-            front = (
+            front: Series = (
                 self._graded(factor)
                 if last
                 else {
@@ -162,22 +162,16 @@ class WordSeries:
                 x: self._reduced(self._in_weights(total.get(n, {}))) for x, total in totals.items()
             }
             if any(rests.values()):
+                if not all(isinstance(start, PointVariable) for start in totals):
+                    # Words at two points may cancel, if the one point is made of the other.
+                    raise NoComposition
                 return n, PointSum.of(
                     [(self._point(rest, x), self._time**n) for x, rest in rests.items() if rest]
                 )
         return None
 
     def _reduced(self, words: Coordinates) -> Coordinates:
-        """`words` modulo the ideal of the zeros, up to their length."""
-        longest, letters = max(map(len, words), default=0), range(len(self._alphabet))
-        echelon = Echelon(lambda word: (len(word), word))
-        for zero in self._zeros if words else ():
-            room = longest - max(map(len, zero), default=longest + 1)
-            for around in (word for n in range(room + 1) for word in product(letters, repeat=n)):
-                for at in range(len(around) + 1):
-                    echelon.insert(Row({around[:at] + w + around[at:]: c for w, c in zero.items()}))
-        echelon.reduce(row := Row(dict(words)))
-        return words if row.entries else {}
+        return {} if is_in_ideal(words, self._zeros) else words
 
     def _point(self, words: Coordinates, start: Point) -> Point:
         """In commutators if it is a Lie polynomial, and else as Lie derivatives of the identity."""

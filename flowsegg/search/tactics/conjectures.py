@@ -10,6 +10,8 @@ from math import factorial
 from typing import NamedTuple
 
 from flowsegg.algebra.positions import points_in
+from flowsegg.search.solver.brackets import vanishes_with
+from flowsegg.search.theory import Theory
 from flowsegg.terms import (
     Apply,
     Assumption,
@@ -37,7 +39,9 @@ from flowsegg.terms import (
 
 _MOST_PAIRS = 6
 _MOST_TRIPLES = 100
-_LONGEST_SERIES = 3
+# So many iterated commutators are tried. Where only the rules can tell, each costs much more.
+_LONGEST_SERIES = 5
+_LONGEST_EXPANDED_SERIES = 3
 
 
 class Conjecture(NamedTuple):
@@ -45,49 +49,49 @@ class Conjecture(NamedTuple):
     statement: Assumption
 
 
-def conjectures(goal: Point, fixed: frozenset[Symbol]) -> list[Conjecture]:
+def conjectures(goal: Point, theory: Theory) -> list[Conjecture]:
     """In an order in which each may rest on the earlier ones."""
     atoms = [term for term in points_in([goal]) if isinstance(term, Apply)]
     starts = list(dict.fromkeys((a.head.field, a.base) for a in atoms if type(a.head) is Flow))
     flowing = list(dict.fromkeys(field for field, _ in starts))
-    names = list(dict.fromkeys(a.head for a in atoms if isinstance(a.head, FieldSymbol)))
-    about = _Statements(free_in([part for start in starts for part in start]))
-    found = [about.equilibrium(field, start) for field, start in starts]
-    found += [about.affine_field(f) for f in dict.fromkeys(names + flowing) if not f.is_linear]
-    for f in flowing:
-        found += about.simple_flow(f)
-        found += [about.first_integral(f, g) for g in names if g is not f]
-    for f in flowing:
-        for g in dict.fromkeys(names + flowing):
-            found += about.carried(f, g) if g is not f else []
-    found += [about.commuting(f, g) for f, g in combinations(flowing, 2)]
-    for whole in flowing:
-        found += about.split(whole)
-    found += _one_flow_at_a_time(goal, flowing, fixed)
+    names: list[Field] = list(
+        dict.fromkeys(a.head for a in atoms if isinstance(a.head, FieldSymbol))
+    )
+    fields = list(dict.fromkeys(names + flowing))
+    about = _Statements(free_in([part for start in starts for part in start]), theory)
+    # Relations between commutators tell nothing of any other kind.
+    is_lie = theory.has_only_brackets and all(vanishes_with(f, []) is not None for f in flowing)
+    found = []
+    if not is_lie:
+        found += [about.equilibrium(field, start) for field, start in starts]
+        found += [about.affine_field(f) for f in fields if not f.is_linear]
+        for f in flowing:
+            found += about.simple_flow(f)
+            found += [about.first_integral(f, g) for g in names if g is not f]
+    found += [c for f in flowing for g in fields if g is not f for c in about.carried(f, g)]
+    found += [c for f, g in combinations(flowing, 2) for c in about.commuting(f, g)]
+    found += [c for whole in flowing for c in about.split(whole)]
+    if is_lie:
+        return found
+    found += _one_flow_at_a_time(goal, flowing, theory)
     triples = product(names, flowing, flowing)
     return found + [about.related(*triple) for triple in islice(triples, _MOST_TRIPLES)]
 
 
-def _one_flow_at_a_time(
-    goal: Point, flowing: list[Field], fixed: frozenset[Symbol]
-) -> Iterator[Conjecture]:
+def _one_flow_at_a_time(goal: Point, flowing: list[Field], theory: Theory) -> Iterator[Conjecture]:
     """What holds for several flows in a row, as an invariant or a symmetry, may hold for each."""
-    heads = {term.head for term in points_in([goal]) if isinstance(term, Apply)}
-    times = sorted([n for n in goal.free - fixed if isinstance(n, TimeVariable)], key=str)
-    for kept in flowing if len([h for h in heads if isinstance(h, Flow)]) > 1 and times else ():
+    fixed = frozenset[Symbol]().union(*[assumption.fixed for assumption in theory.assumptions])
+    times = tuple(sorted([n for n in goal.free - fixed if isinstance(n, TimeVariable)], key=str))
+    for kept in flowing if len(flowing) > 1 and times and theory.facts else ():
 
         def stilled(term: Expr, kept: Field = kept) -> Flow | None:
-            return (
-                Flow(term.field, 0) if isinstance(term, Flow) and term.field is not kept else None
-            )
+            is_other = isinstance(term, Flow) and term.field is not kept
+            return Flow(op_zero, 0) if is_other else None
 
-        single = rewriter(stilled)(goal)
-        if single is not goal:
-            names = [n for n in single.free - fixed if n.kind in ("point", "time", "scalar")]
-            slope = Substitution(
-                TimeDerivative(single, times[0], 1), tuple(times), (0,) * len(times)
-            )
-            yield Conjecture(slope, Assumption(single, x_zero, tuple(sorted(names, key=str))))
+        (single,) = theory.normal_forms([rewriter(stilled)(goal)])
+        names = [n for n in single.free - fixed if n.kind in ("point", "time", "scalar")]
+        slope = Substitution(TimeDerivative(single, times[0], 1), times, (0,) * len(times))
+        yield Conjecture(slope, Assumption(single, x_zero, tuple(sorted(names, key=str))))
 
 
 def _flow(field: Field, time: Weight, base: Point, *directions: Point) -> Point:
@@ -95,7 +99,8 @@ def _flow(field: Field, time: Weight, base: Point, *directions: Point) -> Point:
 
 
 class _Statements:
-    def __init__(self, taken: frozenset[Symbol]) -> None:
+    def __init__(self, taken: frozenset[Symbol], theory: Theory) -> None:
+        self._theory = theory
         self.t = fresh(TimeVariable, taken)
         self.s = fresh(TimeVariable, taken | {self.t})
         self.x = fresh(PointVariable, taken)
@@ -105,6 +110,14 @@ class _Statements:
         free = lhs.free | rhs.free
         variables = [name for name in (self.t, self.s, self.x, self.v) if name in free]
         return Conjecture(condition, Assumption(lhs, rhs, tuple(variables)))
+
+    def _vanishing(self, bracket: Field) -> Point | None:
+        """The condition that `bracket` is 0. Linear algebra may settle it: None if it fails."""
+        self._theory.saturation.budget.check()
+        verdict = vanishes_with(bracket, self._theory.brackets)
+        if verdict is False and self._theory.has_only_brackets:
+            return None
+        return x_zero if verdict else bracket(self.x)
 
     def equilibrium(self, f: Field, start: Point) -> Conjecture:
         return self._if(f(start), _flow(f, self.t, start), start)
@@ -136,26 +149,29 @@ class _Statements:
         for k in range(_LONGEST_SERIES):
             series += bracket * (t**k / factorial(k))
             bracket = Commutator(f, bracket)
-            found.append(self._if(bracket(x), _flow(f, t, x, g(x)), series(_flow(f, t, x))))
+            condition = self._vanishing(bracket)
+            if condition is not None and (not condition or k < _LONGEST_EXPANDED_SERIES):
+                found.append(self._if(condition, _flow(f, t, x, g(x)), series(_flow(f, t, x))))
+            if condition is x_zero:
+                break
         central = Commutator(f, g)
-        inner = self._if(
-            Commutator(f, central)(x), _flow(f, t, x, central(x)), central(_flow(f, t, x))
-        )
-        return [*found, inner]
+        if (condition := self._vanishing(Commutator(f, central))) is not None:
+            found.append(self._if(condition, _flow(f, t, x, central(x)), central(_flow(f, t, x))))
+        return found
 
-    def commuting(self, f: Field, g: Field) -> Conjecture:
-        t, s, x = self.t, self.s, self.x
-        return self._if(
-            Commutator(f, g)(x), _flow(f, t, _flow(g, s, x)), _flow(g, s, _flow(f, t, x))
-        )
+    def commuting(self, f: Field, g: Field) -> list[Conjecture]:
+        t, s, x, condition = self.t, self.s, self.x, self._vanishing(Commutator(f, g))
+        sides = _flow(f, t, _flow(g, s, x)), _flow(g, s, _flow(f, t, x))
+        return [] if condition is None else [self._if(condition, *sides)]
 
     def split(self, whole: Field) -> list[Conjecture]:
         t, x, found = self.t, self.x, []
         for part, weight in whole.terms if isinstance(whole, FieldSum) else ():
-            if rest := whole - part * weight:
+            rest = whole - part * weight
+            if rest and (condition := self._vanishing(Commutator(part, rest))) is not None:
                 halves = _flow(part, weight * t, _flow(rest, t, x))
                 found += self.carried(part, rest)[:1]
-                found.append(self._if(Commutator(part, rest)(x), _flow(whole, t, x), halves))
+                found.append(self._if(condition, _flow(whole, t, x), halves))
         return found
 
     def related(self, c: Field, f: Field, g: Field) -> Conjecture:

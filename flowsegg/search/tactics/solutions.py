@@ -1,8 +1,11 @@
 """Proofs by the uniqueness of the solution of an implicit equation."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
+from flowsegg.algebra.notation.definitions import solved
 from flowsegg.algebra.positions import points_in
+from flowsegg.kernel.calculus.smallness import drops_out
 from flowsegg.kernel.steps import (
     Edit,
     Expand,
@@ -19,13 +22,18 @@ from flowsegg.search.theory import Theory
 from flowsegg.terms import (
     Apply,
     Assumption,
+    Member,
     Point,
     PointVariable,
     Resolvent,
+    TimeVariable,
     applied,
+    fresh,
     is_constant,
+    subterms,
     x_zero,
 )
+from flowsegg.terms.rewriting import swapped
 from flowsegg.terms.weights import reciprocal
 
 _MOST_CANDIDATES = 8
@@ -98,3 +106,40 @@ def _same_solution(theory: Theory, y: Apply, other: Point, prove: Prover) -> Zer
         (rest,), proof = theory.saturation.expanded([result]), (*proof, step)
     instance = FactInstance(Lemma(Assumption(y, other), proof))
     return None if rest else Zero(y - other, (Multiple(instance),))
+
+
+def solved_families(theory: Theory) -> list[Lemma]:
+    """For each assumption S(t, u) = G(S(t, u)) that has one solution: that S(t, u) is it."""
+    found = []
+    general = [a.pointwise() for a in theory.assumptions if a.variables and not a.order]
+    zeros = theory.saturation.expanded([a.lhs - a.rhs for a in general])
+    for statement, zero in zip(general, zeros, strict=True):
+        for atom, weight in zero.terms:
+            if isinstance(atom, Apply) and isinstance(atom.head, Member) and is_constant(weight):
+                y = fresh(PointVariable, set(subterms([zero])))
+                side = swapped(atom - zero * reciprocal(weight), atom, y)
+                is_small = all(
+                    name in statement.variables
+                    for name in side.free
+                    if isinstance(name, TimeVariable)
+                )
+                if (
+                    y not in side.free
+                    or atom.head.family in side.free
+                    or not is_small
+                    or not drops_out(side, y)
+                ):
+                    continue
+                (solution,) = theory.saturation.expanded([solved(y, side)])
+                prove = partial(_by_the_facts, theory)
+                if isinstance(solution, Apply) and (
+                    same := _same_solution(theory, solution, atom, prove)
+                ):
+                    steps = Expand(), Rewrite((Edit(None, same.parts),))
+                    found.append(Lemma(Assumption(solution, atom, statement.variables), steps))
+    return found
+
+
+def _by_the_facts(theory: Theory, claim: Point) -> Steps | None:
+    rest, steps = theory.settled(theory.saturation.expanded([claim])[0])
+    return None if rest else (Expand(), *steps)

@@ -29,15 +29,19 @@ from flowsegg.terms import (
     PointVariable,
     Propagator,
     Substitution,
+    TimeDerivative,
     TimeVariable,
     applied,
+    field_of,
     free_in,
     fresh,
     is_constant,
+    subterms,
     x_zero,
 )
 from flowsegg.terms.goals import initial_value_problem
-from flowsegg.terms.weights import rate, reciprocal
+from flowsegg.terms.rewriting import swapped
+from flowsegg.terms.weights import powers_of, rate, reciprocal
 
 _LEMMA_ROUNDS = 3
 _MOST_PROBLEMS = 8
@@ -51,6 +55,7 @@ class UniquenessSearch:
         self._theory = theory
         self._conjectured: set[Assumption] = set()
         self._subgoals = 0
+        self._shifted: set[tuple[Theory, Point]] = set()
         self._uncombined: set[tuple[Theory, Point]] = set()
 
     def proof(self, goal: Point) -> Steps | None:
@@ -85,8 +90,7 @@ class UniquenessSearch:
 
     def _add_lemmas(self, goal: Point) -> bool:
         theory, added = self._theory, False
-        fixed = frozenset().union(*[assumption.fixed for assumption in theory.assumptions])
-        found = {c.statement: c.condition for c in conjectures(goal, fixed)}
+        found = {c.statement: c.condition for c in conjectures(goal, theory)}
         new = [statement for statement in found if statement not in self._conjectured]
         conditions = theory.normal_forms([found[statement] for statement in new])
         for statement, condition in zip(new, conditions, strict=True):
@@ -131,9 +135,15 @@ class UniquenessSearch:
             return steps
         times = [name for name in goal.free if isinstance(name, TimeVariable)]
         unknown = fresh(PointVariable, goal.free)
-        for time in sorted(times if depth else [], key=lambda name: name.name):
+        # A time inside the field of a flow brings integrals, so it is the last resort.
+        held = free_in([field_of(part) for part in subterms([goal]) if isinstance(part, Flow)])
+        times = [time for time in times if time not in held] or times if theory.facts else times
+        for time in sorted(times if depth else [], key=lambda name: (name in held, name.name)):
             free, start = theory.varying(frozenset([time])), None
-            for solution, growth_rate in list(_problems(goal, time, unknown))[:_MOST_PROBLEMS]:
+            problems = list(_problems(goal, time, unknown))[:_MOST_PROBLEMS]
+            for solution, growth_rate in dict.fromkeys(
+                [*_own_equations(free, goal, time, unknown), *problems]
+            ):
                 if self._subgoals > _MOST_SUBGOALS:
                     return None
                 at_zero, residual = initial_value_problem(
@@ -146,6 +156,8 @@ class UniquenessSearch:
                 growth = self._proof_of(free, residual, depth - 1)
                 if growth is not None:
                     return (Uniqueness(time, solution, unknown, growth_rate, start, growth),)
+        if depth and (steps := self._from_its_start(theory, goal, depth)):
+            return steps
         return self._along_a_ray(theory, goal, depth) if theory.facts and depth > 1 else None
 
     def _implicit(self, theory: Theory, goal: Point, depth: int) -> Steps | None:
@@ -158,6 +170,36 @@ class UniquenessSearch:
                 return steps
             self._uncombined.add((theory, goal))
         return by_unique_solution(theory, goal, prove)
+
+    def _from_its_start(self, theory: Theory, goal: Point, depth: int) -> Steps | None:
+        """Shift a time, so that a time-dependent flow starts where that time is 0."""
+        heads = [term.head for term in points_in([goal]) if isinstance(term, Apply)]
+        lengths = [head.time - head.start for head in heads if isinstance(head, Propagator)]
+        if (theory, goal) in self._shifted or self._subgoals > _MOST_SUBGOALS:
+            return None
+        for length in list(dict.fromkeys(lengths))[:2]:
+            for time in sorted(free_in([length]) & goal.free, key=str):
+                parts = powers_of(length, time) if isinstance(time, TimeVariable) else {}
+                if (
+                    set(parts) == {0, 1}
+                    and is_constant(parts[1])
+                    and free_in([length]) <= goal.free
+                ):
+                    assert isinstance(time, TimeVariable)
+                    start, free = (
+                        -parts[0] * reciprocal(parts[1]),
+                        theory.varying(frozenset([time])),
+                    )
+                    shifted = Substitution(goal, (time,), (time + start,))
+                    self._shifted.add((free, free.normal_forms([shifted])[0]))
+                    if steps := self._proof_of(free, shifted, depth):
+                        lemma = Lemma(Assumption(shifted, x_zero, (time,)), steps)
+                        return (
+                            Rewrite(
+                                (Edit(None, (Multiple(FactInstance(lemma, (time - start,))),)),)
+                            ),
+                        )
+        return None
 
     def _along_a_ray(self, theory: Theory, goal: Point, depth: int) -> Steps | None:
         """Show that the goal stays 0 while one of its points moves out from the origin."""
@@ -176,6 +218,32 @@ class UniquenessSearch:
                 lemma = Lemma(Assumption(moved, x_zero, (scale,)), (Expand(), problem))
                 return (Rewrite((Edit(None, (Multiple(FactInstance(lemma, (1,))),)),)),)
         return None
+
+
+def _own_equations(
+    theory: Theory, goal: Point, time: TimeVariable, y: PointVariable
+) -> list[tuple[Point, Point]]:
+    """Where the facts make the derivative of a composition a function of itself: that equation."""
+    compositions = [
+        (atom, weight)
+        for atom, weight in (goal.terms if theory.facts and len(goal.terms) <= 2 else ())
+        if is_constant(weight)
+        and isinstance(atom, Apply)
+        and atom.argument is not None
+        and atom.argument.flags & HAS_FLOW
+        and isinstance(atom.head, Flow)
+        and time not in atom.head.field.free
+    ]
+    slopes = theory.normal_forms([TimeDerivative(atom * w, time, 1) for atom, w in compositions])
+    rates = [
+        swapped(slope, a, y * reciprocal(w))
+        for (a, w), slope in zip(compositions, slopes, strict=True)
+    ]
+    return [
+        (a * w, rate)
+        for (a, w), rate in zip(compositions, rates, strict=True)
+        if not rate.flags & HAS_FLOW
+    ]
 
 
 def _problems(goal: Point, time: TimeVariable, y: PointVariable) -> Iterator[tuple[Point, Point]]:

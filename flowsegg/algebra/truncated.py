@@ -1,4 +1,4 @@
-"""The series solver for trees: Taylor polynomials by truncated products, from the inside out.
+"""Taylor polynomials by truncated products, from the inside out.
 
 A field at a series is its Taylor sum. Flows and implicit solutions come from their equations, by
 iteration, with one more order each time. The kernel differentiates instead.
@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import count
 from math import factorial
+from typing import NamedTuple
 
 from flowsegg.kernel.calculus.editing import opened
-from flowsegg.search.egraph.saturation import Saturation
 from flowsegg.terms import (
     Apply,
     Expr,
@@ -48,9 +48,15 @@ class NoSeries(Exception):
     """A part is not a polynomial in trees, as a flow that moves from a time other than 0."""
 
 
-def taylor_polynomial(term: Point, time: TimeVariable, order: int, saturation: Saturation) -> Point:
-    """The terms below `time^order` of an expanded point."""
-    return _Scope(time, saturation, {}, None).polynomial(term, order)
+def taylor_polynomial(
+    term: Point,
+    time: TimeVariable,
+    order: int,
+    expanded: Callable[[Point], Point],
+    check: Callable[[], object] = lambda: None,
+) -> Point:
+    """The terms below `time^order` of an expanded point. `check` may raise to stop the work."""
+    return _Scope(time, _Helpers(expanded, check), {}, None).polynomial(term, order)
 
 
 def _add(total: Series, part: Series, weight: Weight, shift: int = 0) -> None:
@@ -74,24 +80,29 @@ def _joined(
             total[key] = total.get(key, 0) + c * d * weight
 
 
+class _Helpers(NamedTuple):
+    expanded: Callable[[Point], Point]
+    check: Callable[[], object]
+
+
 class _Scope:
     """Series for the points in `bound`. What holds none of those is the `parent`'s to work out."""
 
     def __init__(
         self,
         time: TimeVariable,
-        saturation: Saturation,
+        helpers: _Helpers,
         bound: dict[Symbol, Series],
         parent: _Scope | None,
     ) -> None:
-        self._time, self._saturation, self._bound, self._parent = time, saturation, bound, parent
+        self._time, self._helpers, self._bound, self._parent = time, helpers, bound, parent
         self._moving: frozenset[Symbol] = frozenset(bound) | (parent._moving if parent else {time})
         self._numbers: Iterator[int] = parent._numbers if parent else count()
         self._series: dict[Point, Series] = {}
         self._offsets: dict[Point, Tensors] = {}
 
     def _where(self, bound: dict[Symbol, Series]) -> _Scope:
-        return _Scope(self._time, self._saturation, bound, self)
+        return _Scope(self._time, self._helpers, bound, self)
 
     def _moves(self, term: Expr) -> bool:
         return not self._moving.isdisjoint(term.free)
@@ -104,7 +115,7 @@ class _Scope:
         if self._parent and term.free.isdisjoint(self._bound):
             return self._parent.series(term, n)
         if len(self._series.get(term, ())) < n:
-            self._saturation.budget.check()
+            self._helpers.check()
             self._series[term] = self._new(term, n)
         return self._series.get(term, [])[:n]
 
@@ -162,11 +173,11 @@ class _Scope:
             return self._taylor_sum(head, base, directions, n)
         if term.argument is not None:
             return self._solution(head, self.series(term.argument, n), n)
-        # The rules differentiate the series at a general point, and then the point is put in.
+        # The series is differentiated at a general point, and then the point is put in.
         names = [self._new_point() for _ in (base, *directions)]
         x, *along = names
         general = self.polynomial(applied(head, x), n)
-        (derivative,) = self._saturation.expanded([applied(Formula.assemble(x, general), x, along)])
+        derivative = self._helpers.expanded(applied(Formula.assemble(x, general), x, along))
         given = zip(names, (base, *directions), strict=True)
         return self._where({name: self.series(v, n) for name, v in given}).series(derivative, n)
 
