@@ -51,6 +51,8 @@ class Budget:
             self.interruptions.remove(due)
             due[1]()
         if rows + self.rows_spent > self._share_ends:
+            # The e-graph is given up, and its rows count.
+            self.rows_spent += rows
             raise Spent
         if rows > self.max_rows:
             raise LimitReached(f"the e-graph passed the size limit of {self.max_rows:,} rows")

@@ -77,6 +77,7 @@ class Search:
         self._laws = Theory((), self.saturation)
         # The goal that the laws leave, and the steps to it.
         self._start: tuple[Point, Steps] | None = None
+        self._failed: set[Assumptions] = set()
         self._theories: dict[Assumptions, Theory] = {(): self._laws}
 
     @property
@@ -219,16 +220,20 @@ class Search:
         yield self._as_implicit, _OTHER_ROWS
         for strategy in quick_ways(linked, self._strategy):
             yield partial(self._under, linked, strategy), _QUICK_ROWS
+        # Earlier claims may have to be waited for, so a short search goes before them.
+        yield partial(self._under, self._choices[0]), _OTHER_ROWS
+        yield partial(self._with_lemmas, earlier), _OTHER_ROWS
         for assumptions in self._choices:
             yield partial(self._under, assumptions), _FIRST_ROWS
-        yield partial(self._with_lemmas, earlier), _FIRST_ROWS
         for way in dict.fromkeys(other_ways(linked, self._strategy)):
             if way[1] != self._strategy or way[0] not in self._choices:
                 yield partial(self._under, *way), _OTHER_ROWS
 
     def _under(self, assumptions: Assumptions, strategy: Strategy | None = None) -> Steps | None:
         if strategy is None:
-            return self._closed(self._theory(assumptions))
+            steps = None if assumptions in self._failed else self._closed(self._theory(assumptions))
+            self._failed.add(assumptions)
+            return steps
         return self._closed(Theory(assumptions, self.saturation, strategy))
 
     def _closed(self, theory: Theory) -> Steps | None:

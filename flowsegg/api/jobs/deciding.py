@@ -104,8 +104,6 @@ class Decision:
         if steps is None:
             self._tell(self._open(""))
             quick()
-            if self._search.failing_order:
-                full()
             budget.interrupt(_DEEPER_ROWS, full)
             steps = self._search.deeper(self._earlier)
         return steps

@@ -9,6 +9,7 @@ from itertools import combinations, islice, product
 from math import factorial
 from typing import NamedTuple
 
+from flowsegg.algebra.lie import normalize
 from flowsegg.algebra.positions import points_in
 from flowsegg.search.solver.brackets import vanishes_with
 from flowsegg.search.theory import Theory
@@ -21,6 +22,7 @@ from flowsegg.terms import (
     FieldSum,
     FieldSymbol,
     Flow,
+    Monomial,
     Point,
     PointVariable,
     Substitution,
@@ -36,9 +38,11 @@ from flowsegg.terms import (
     rewriter,
     x_zero,
 )
+from flowsegg.terms.weights import constants_of, monomial_order, polynomial
 
 _MOST_PAIRS = 6
 _MOST_TRIPLES = 100
+_MOST_CARRIED = 8
 # So many iterated commutators are tried. Where only the rules can tell, each costs much more.
 _LONGEST_SERIES = 5
 _LONGEST_EXPANDED_SERIES = 3
@@ -76,6 +80,43 @@ def conjectures(goal: Point, theory: Theory) -> list[Conjecture]:
     found += _one_flow_at_a_time(goal, flowing, theory)
     triples = product(names, flowing, flowing)
     return found + [about.related(*triple) for triple in islice(triples, _MOST_TRIPLES)]
+
+
+def without_parameters(goal: Point, theory: Theory) -> list[Conjecture]:
+    """That the flow of F + w·G is those of F and of G in turn, which takes w out of the field."""
+    heads = [term.head for term in points_in([goal]) if isinstance(term, Apply)]
+    found = []
+    for whole in dict.fromkeys(head.field for head in heads if isinstance(head, Flow)):
+        parts: dict[Monomial, Field] = {}
+        for bracket, weight in normalize(whole).terms if whole.free <= goal.free else ():
+            for monomial, c in constants_of(weight).items():
+                parts[monomial] = parts.get(monomial, op_zero) + bracket * c
+        if len(parts) > 1:
+            last = max(parts, key=monomial_order)
+            weight = polynomial({last: 1})
+            rest = normalize(whole) - parts[last] * weight
+            found += _Statements(whole.free, theory).parted(whole, parts[last], weight, rest)
+    return found
+
+
+def along_compositions(goal: Point, theory: Theory) -> list[Conjecture]:
+    """How each flow of a composition carries the fields of those before it, and their brackets.
+
+    With just these, the derivative of a composition in time is a field at its own end.
+    """
+    found: list[Conjecture] = []
+    for term, _ in goal.terms:
+        fields = []
+        while isinstance(term, Apply) and isinstance(term.head, Flow) and term.argument is not None:
+            fields.append(term.head.field)
+            term = term.argument
+        about, moving = _Statements(free_in(fields), theory), fields[-1:]
+        for f in fields[-2::-1]:
+            found += [c for g in moving if g is not f for c in about.carried(f, g, brackets=False)]
+            moving = list(dict.fromkeys([*[b for g in moving for b in about.iterated(f, g)], f]))[
+                :_MOST_CARRIED
+            ]
+    return found
 
 
 def _one_flow_at_a_time(goal: Point, flowing: list[Field], theory: Theory) -> Iterator[Conjecture]:
@@ -142,7 +183,16 @@ class _Statements:
     def first_integral(self, f: Field, g: Field) -> Conjecture:
         return self._if(g(self.x, f(self.x)), g(_flow(f, self.t, self.x)), g(self.x))
 
-    def carried(self, f: Field, g: Field) -> list[Conjecture]:
+    def iterated(self, f: Field, g: Field) -> list[Field]:
+        """G, [F, G], [F, [F, G]], … up to the first that is known to be 0; none if that is far."""
+        found = [g]
+        while self._vanishing(bracket := Commutator(f, found[-1])) is not x_zero:
+            found.append(bracket)
+            if len(found) > _LONGEST_SERIES:
+                return []
+        return found
+
+    def carried(self, f: Field, g: Field, brackets: bool = True) -> list[Conjecture]:
         """∂₂E_F(t, x)·G(x) = Σ tᵏ/k!·(adᵏ G)(E_F(t, x)), where that series ends."""
         t, x = self.t, self.x
         found, bracket, series = [], g, op_zero
@@ -153,11 +203,15 @@ class _Statements:
             if condition is not None and (not condition or k < _LONGEST_EXPANDED_SERIES):
                 found.append(self._if(condition, _flow(f, t, x, g(x)), series(_flow(f, t, x))))
             if condition is x_zero:
+                brackets &= k > 0
                 break
-        central = Commutator(f, g)
-        if (condition := self._vanishing(Commutator(f, central))) is not None:
-            found.append(self._if(condition, _flow(f, t, x, central(x)), central(_flow(f, t, x))))
-        return found
+        return found + (self._carried_bracket(f, g) if brackets else [])
+
+    def _carried_bracket(self, f: Field, g: Field) -> list[Conjecture]:
+        t, x, central = self.t, self.x, Commutator(f, g)
+        condition = self._vanishing(Commutator(f, central))
+        sides = _flow(f, t, x, central(x)), central(_flow(f, t, x))
+        return [] if condition is None else [self._if(condition, *sides)]
 
     def commuting(self, f: Field, g: Field) -> list[Conjecture]:
         t, s, x, condition = self.t, self.s, self.x, self._vanishing(Commutator(f, g))
@@ -165,14 +219,15 @@ class _Statements:
         return [] if condition is None else [self._if(condition, *sides)]
 
     def split(self, whole: Field) -> list[Conjecture]:
-        t, x, found = self.t, self.x, []
-        for part, weight in whole.terms if isinstance(whole, FieldSum) else ():
-            rest = whole - part * weight
-            if rest and (condition := self._vanishing(Commutator(part, rest))) is not None:
-                halves = _flow(part, weight * t, _flow(rest, t, x))
-                found += self.carried(part, rest)[:1]
-                found.append(self._if(condition, _flow(whole, t, x), halves))
-        return found
+        parts = whole.terms if isinstance(whole, FieldSum) and len(whole.terms) > 1 else ()
+        return [c for f, weight in parts for c in self.parted(whole, f, weight, whole - f * weight)]
+
+    def parted(self, whole: Field, part: Field, weight: Weight, rest: Field) -> list[Conjecture]:
+        t, x, condition = self.t, self.x, self._vanishing(Commutator(part, rest))
+        if condition is None:
+            return []
+        halves = _flow(part, weight * t, _flow(rest, t, x))
+        return [*self.carried(part, rest)[:1], self._if(condition, _flow(whole, t, x), halves)]
 
     def related(self, c: Field, f: Field, g: Field) -> Conjecture:
         """The map C takes the flow of F to that of G."""

@@ -1,6 +1,7 @@
 """Proofs by the uniqueness of initial value problems, and the lemmas that it gives."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 from flowsegg.algebra.positions import points_in
 from flowsegg.kernel.steps import (
@@ -13,8 +14,15 @@ from flowsegg.kernel.steps import (
     Steps,
     Uniqueness,
 )
+from flowsegg.search.budget import Spent
 from flowsegg.search.tactics.combination import combined
-from flowsegg.search.tactics.conjectures import conjectures, differing_parts
+from flowsegg.search.tactics.conjectures import (
+    Conjecture,
+    along_compositions,
+    conjectures,
+    differing_parts,
+    without_parameters,
+)
 from flowsegg.search.tactics.solutions import by_unique_solution
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
@@ -48,6 +56,9 @@ _MOST_PROBLEMS = 8
 # Subgoals branch, so their number is bounded as well as their depth.
 _MOST_SUBGOALS = 80
 _DEPTH = 3
+# The rows for one lemma, and for a first try without any, where facts can make either endless.
+_LEMMA_ROWS = 40_000
+_FIRST_TRY_ROWS = 8_000
 
 
 class UniquenessSearch:
@@ -64,14 +75,27 @@ class UniquenessSearch:
         steps: Steps = ()
         if goal.flags & HAS_INTEGRAL and (closing := combined(theory, goal)) is not None:
             return closing
+        if theory.brackets:
+            if self._add_lemmas(without_parameters(goal, theory)):
+                (goal,), (steps,) = theory.reduced([goal])
+            self._add_lemmas(along_compositions(goal, theory))
+            self._subgoals = 0
+            closing = self._within(_LEMMA_ROWS, partial(self._closing, theory, goal, 1))
+            if closing is not None:
+                return steps + closing
         if not (theory.facts and goal.flags & HAS_INTEGRAL):
             # Otherwise lemmas come first: without them, the search for antiderivatives is long.
-            goal, steps = theory.settled(goal)
+            goal, more = theory.settled(goal)
+            steps += more
             self._subgoals = 0
-            if (closing := self._closing(theory, goal, 1)) is not None:
+            first_try = partial(self._closing, theory, goal, 1)
+            has_chain = theory.facts and not goal.flags & HAS_IMPLICIT
+            if (
+                closing := self._within(_FIRST_TRY_ROWS, first_try) if has_chain else first_try()
+            ) is not None:
                 return steps + closing
         for _ in range(_LEMMA_ROUNDS):
-            has_learnt = bool(goal) and self._add_lemmas(goal)
+            has_learnt = bool(goal) and self._add_lemmas(conjectures(goal, theory))
             goal, more = theory.settled(goal)
             steps += more
             if not has_learnt:
@@ -88,9 +112,19 @@ class UniquenessSearch:
         closing = self.proof(goal) if goal else ()
         return None if closing is None else (Expand(), *steps, *closing)
 
-    def _add_lemmas(self, goal: Point) -> bool:
+    def _within(self, rows: int, attempt: Callable[[], Steps | None]) -> Steps | None:
+        budget = self._theory.saturation.budget
+        try:
+            with budget.allowing(rows):
+                return attempt()
+        except Spent:
+            # That may have been the end of a wider share too.
+            budget.check()
+            return None
+
+    def _add_lemmas(self, conjectured: list[Conjecture]) -> bool:
         theory, added = self._theory, False
-        found = {c.statement: c.condition for c in conjectures(goal, theory)}
+        found = {c.statement: c.condition for c in conjectured}
         new = [statement for statement in found if statement not in self._conjectured]
         conditions = theory.normal_forms([found[statement] for statement in new])
         for statement, condition in zip(new, conditions, strict=True):
@@ -98,7 +132,8 @@ class UniquenessSearch:
                 continue
             self._conjectured.add(statement)
             self._subgoals = 0
-            steps = self._proof_of(theory, statement.lhs - statement.rhs, 2)
+            attempt = partial(self._proof_of, theory, statement.lhs - statement.rhs, 2)
+            steps = self._within(_LEMMA_ROWS, attempt)
             # What follows without uniqueness is known already.
             if steps is not None and self._subgoals > 1:
                 theory.learn([Lemma(statement, steps)])

@@ -1,0 +1,92 @@
+"""Earlier claims serve later ones, in other names too, and a further assumption loses nothing."""
+
+import json
+
+import pytest
+from support import case, decide
+
+from flowsegg.kernel.laws import Rejected
+from flowsegg.kernel.replay import replay
+from flowsegg.kernel.steps import Edit, Expand, FactInstance, Lemma, Multiple, Rewrite, lemmas_of
+from flowsegg.language.certificates import certificate_of, theorem_of
+from flowsegg.language.reading import parse, parse_assumption, parse_claim, read
+from flowsegg.search.budget import Budget
+from flowsegg.search.lemmas import Earlier
+from flowsegg.search.prover import Search
+from flowsegg.terms import Generality
+
+FILE = read(
+    """
+time t s τ
+space u v
+field A B C
+family G
+let H = A + B
+prove alekseev: E(H, t, u) - E(A, t, u)
+    == integral(E(A, t - τ, E(H, τ, u), B(E(H, τ, u))), τ, 0, t)
+prove renamed: E(B + C, 2s, v) - E(C, 2s, v)
+    == integral(E(C, 2s - τ, E(B + C, τ, v), B(E(B + C, τ, v))), τ, 0, 2s)
+prove at_one: E(H, 1, u) - E(A, 1, u) == integral(E(A, 1 - τ, E(H, τ, u), B(E(H, τ, u))), τ, 0, 1)
+prove no_other_field: E(H, t, u) - E(A, t, u)
+    == integral(E(A, t - τ, E(H, τ, u), C(E(H, τ, u))), τ, 0, t)
+prove any_map: G(t, u) - E(A, t, G(0, u))
+    == integral(E(A, t - τ, G(τ, u), G(1, τ, u) - A(G(τ, u))), τ, 0, t)
+let Euler(t, u) = u + t*B(u)
+prove one_map: Euler(t, u) - E(B, t, u)
+    == integral(E(B, t - τ, Euler(τ, u), B(u) - B(Euler(τ, u))), τ, 0, t)
+"""
+)
+
+
+def with_lemma(first, second):
+    """The steps that the search finds for `second`, when it tries `first` before all else."""
+    result = decide(FILE[first])
+    search = Search(FILE[second], Budget())
+    assert search.direct() is None
+    return search._with_lemmas(lambda: [Earlier(result.claim, result._steps, result.assumptions)])
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "provisos"),
+    [("alekseev", "renamed", 0), ("alekseev", "at_one", 2), ("any_map", "one_map", 0)],
+)
+def test_a_lemma_holds_for_other_names_and_its_certificate_stands_alone(first, second, provisos):
+    steps = with_lemma(first, second)
+    assert first in [lemma.name for lemma in lemmas_of(steps)]
+    certificate = json.loads(json.dumps(certificate_of(FILE[second], steps)))
+    assert (certificate["format"], len(theorem_of(certificate).provisos)) == (2, provisos)
+
+
+def test_a_lemma_proves_no_false_neighbour():
+    assert with_lemma("alekseev", "no_other_field") is None
+
+
+def subtracting(fact, *values, derivatives=()):
+    return Expand(), Rewrite((Edit(None, (Multiple(FactInstance(fact, values, derivatives)),)),))
+
+
+def test_a_field_that_an_assumption_fixes_is_not_generalized():
+    zero = parse_assumption("A(u) == 0")
+    lemma = Lemma(Generality(zero.lhs, zero.rhs, (parse("A"),)), subtracting(zero))
+    with pytest.raises(Rejected, match="A is varied"):
+        replay(parse_claim("B(u) == 0").assuming([zero]), subtracting(lemma, parse("B")))
+
+
+def test_an_order_gives_only_the_lower_derivatives_at_zero():
+    order, t = parse_assumption("E(A, t, u) == u + O(t^2)"), parse("t")
+    first = parse_claim("A(u) == 0").assuming([order])
+    assert replay(first, subtracting(order, 0, derivatives=((t, None),))).assumptions == (order,)
+    for text, value, n in [("A(u, A(u)) == 0", 0, 2), ("E(A, t, u) == u", t, 0)]:
+        with pytest.raises(Rejected, match="only the lower derivatives"):
+            replay(
+                parse_claim(text).assuming([order]),
+                subtracting(order, value, derivatives=((t, None),) * n),
+            )
+
+
+@pytest.mark.parametrize("name", ["assume_equilibrium:fixed_point", "reversible:two_flows"])
+@pytest.mark.parametrize(
+    "further", ["C(A(v)) == A(C(v))", "for w: A(C(w)) == C(B(w))", "[A, C] == B"]
+)
+def test_a_further_assumption_loses_no_proof(name, further):
+    assert decide(case(name).assuming([parse_assumption(further)]))
