@@ -185,6 +185,9 @@ def like(symbol: Expr, value: object, owner: object, position: int) -> Value:
         )
         field.require_linear(f"{symbol.name} is linear, and so is what stands for it", position)
         return field
+    match symbol, value:
+        case Family(), Definition(_, (TimeVariable(), PointVariable()), Point()) as definition:
+            return definition
     kinds: tuple[type[Expr], ...] = (Point, Field, Bilinear)
     return expect(next((k for k in kinds if isinstance(symbol, k)), Family), value, owner, position)
 

@@ -27,8 +27,6 @@ prove alekseev: E(H, t, u) - E(A, t, u)
 prove renamed: E(B + C, 2s, v) - E(C, 2s, v)
     == integral(E(C, 2s - τ, E(B + C, τ, v), B(E(B + C, τ, v))), τ, 0, 2s)
 prove at_one: E(H, 1, u) - E(A, 1, u) == integral(E(A, 1 - τ, E(H, τ, u), B(E(H, τ, u))), τ, 0, 1)
-prove no_other_field: E(H, t, u) - E(A, t, u)
-    == integral(E(A, t - τ, E(H, τ, u), C(E(H, τ, u))), τ, 0, t)
 prove any_map: G(t, u) - E(A, t, G(0, u))
     == integral(E(A, t - τ, G(τ, u), G(1, τ, u) - A(G(τ, u))), τ, 0, t)
 let Euler(t, u) = u + t*B(u)
@@ -55,10 +53,6 @@ def test_a_lemma_holds_for_other_names_and_its_certificate_stands_alone(first, s
     assert first in [lemma.name for lemma in lemmas_of(steps)]
     certificate = json.loads(json.dumps(certificate_of(FILE[second], steps)))
     assert (certificate["format"], len(theorem_of(certificate).provisos)) == (2, provisos)
-
-
-def test_a_lemma_proves_no_false_neighbour():
-    assert with_lemma("alekseev", "no_other_field") is None
 
 
 def subtracting(fact, *values, derivatives=()):

@@ -41,8 +41,9 @@ if TYPE_CHECKING:
     from flowsegg.counterexample import Counterexample, Effort
 
 # How many rows the search may make before a counterexample is looked for, in each stage.
-_DIRECT_ROWS = 300_000
-_DEEPER_ROWS = 60_000
+_QUICK_ROWS = 20_000
+_DIRECT_ROWS = 1_500_000
+_DEEPER_ROWS = 200_000
 _MOST_RESIDUAL_TERMS = 2000
 _ROUNDED_DIGITS = 5
 _ROUNDING = (
@@ -98,8 +99,8 @@ class Decision:
             partial(self._doubt, "quick"),
             partial(self._doubt, "full"),
         )
-        budget.interrupt(_DIRECT_ROWS, quick)
-        budget.interrupt(5 * _DIRECT_ROWS, full)
+        budget.interrupt(_QUICK_ROWS, quick)
+        budget.interrupt(_DIRECT_ROWS, full)
         steps = self._search.direct()
         if steps is None:
             self._tell(self._open(""))
@@ -156,7 +157,7 @@ class Decision:
         return self._named(result)
 
     def _named(self, result: Result) -> Result:
-        if result.residual is None:
+        if result.residual is None or result.residual.flags & PENDING:
             return result
         self._budget.interruptions.clear()
         return replace(

@@ -104,12 +104,21 @@ class Matcher:
         # Variables go last, since they can take whatever is left.
         (part, weight), *others = sorted(parts, key=lambda pair: self._is_hole(pair[0], match))
         for share in self._shares(part, weight, target, match, is_last=not others):
-            for bound in self._point(part, share, match, False):
+            for bound in self._weighted(part, weight, share, target, match):
                 rest = target - share * plug(weight, bound.values)
                 if others:
                     yield from self._sum(others, rest, bound)
                 elif not rest:
                     yield bound
+
+    def _weighted(
+        self, part: Point, weight: Weight, share: Point, target: Point, match: Match
+    ) -> Iterator[Match]:
+        for bound in self._point(part, share, match, False):
+            if self._is_open(weight, bound):
+                yield from self._time(weight, dict(target.terms).get(share, 0), bound)
+            else:
+                yield bound
 
     def _shares(
         self, part: Point, weight: Weight, target: Point, match: Match, is_last: bool
