@@ -1,5 +1,6 @@
 """Guessing what an atom might be a term of the derivative of. A wrong guess costs time alone."""
 
+from flowsegg.algebra.positions import points_in
 from flowsegg.terms import (
     HAS_INTEGRAL,
     Apply,
@@ -43,6 +44,10 @@ def _undone(atom: Point, s: TimeVariable) -> list[Point]:
         return []
     head, base, directions = atom.parts
     found = _before_the_flow_moved(atom, s) + _without_a_factor(atom, s)
+    if isinstance(head, Resolvent) and s in head.free:
+        # The derivative of an implicit solution is its resolvent, applied to a term that holds it.
+        inner = [t for t in points_in([atom])[:-1] if isinstance(t, Apply) and t.free <= atom.free]
+        found += [t for t in inner if isinstance(t.head, Resolvent) and s in t.head.free]
     if isinstance(head, Member) and head.order and s in head.free:
         found.append(applied(Member(head.family, head.order - 1, head.time), base, directions))
     for at, direction in enumerate(directions):

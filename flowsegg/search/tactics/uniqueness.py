@@ -73,8 +73,7 @@ class UniquenessSearch:
         """The steps that close a reduced goal, if any are found."""
         theory = self._theory
         steps: Steps = ()
-        if goal.flags & HAS_INTEGRAL and (closing := combined(theory, goal)) is not None:
-            return closing
+        given = goal
         if theory.brackets:
             if self._add_lemmas(without_parameters(goal, theory)):
                 (goal,), (steps,) = theory.reduced([goal])
@@ -94,6 +93,10 @@ class UniquenessSearch:
                 closing := self._within(_FIRST_TRY_ROWS, first_try) if has_chain else first_try()
             ) is not None:
                 return steps + closing
+        if given.flags & HAS_INTEGRAL and (
+            closing := self._within(_LEMMA_ROWS, partial(combined, theory, given))
+        ):
+            return closing
         for _ in range(_LEMMA_ROUNDS):
             has_learnt = bool(goal) and self._add_lemmas(conjectures(goal, theory))
             goal, more = theory.settled(goal)
