@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING, overload
 
 from flowsegg.algebra.elimination import Echelon, Row
 from flowsegg.algebra.toolbox import taylor as eager
-from flowsegg.algebra.toolbox.taylor import S
+from flowsegg.algebra.toolbox.taylor import S, taylor_terms
 from flowsegg.api.arguments import assumptions_of, limits_of
 from flowsegg.api.progress import progress
 from flowsegg.api.workers.pool import run
 from flowsegg.api.workers.serve import Caller
 from flowsegg.errors import InputError, ProvisoWarning, Stopped
 from flowsegg.kernel.calculus.scalars import Relations
-from flowsegg.kernel.calculus.series import taylor
 from flowsegg.kernel.replay import replay
 from flowsegg.language.printing import size
 from flowsegg.language.provisos import sentences
@@ -121,7 +120,7 @@ def _reduced_series(
     caller.tell("reducing the coefficients")
     theory = Theory(claim.assumptions, Saturation(budget), Strategy(degree=n))
     polynomial = eager.in_expanded_form(
-        claim.lhs, lambda point: theory.normal_forms([taylor(point, time, n)])[0]
+        claim.lhs, lambda point: theory.normal_forms([taylor_terms(point, time, n)])[0]
     )
     if isinstance(polynomial, Field):
         parts = [part for part, _ in eager.series(claim.lhs, time, n).terms]

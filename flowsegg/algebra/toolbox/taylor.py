@@ -1,11 +1,15 @@
 """Taylor polynomials of points, fields and weights, without assumptions."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TypeVar, overload
 
 from flowsegg.algebra.lie import normalize
 from flowsegg.algebra.lie.folding import as_field, with_folded_flows
 from flowsegg.algebra.lie.trees import is_operator
+from flowsegg.algebra.truncated import NoSeries, taylor_polynomial
+from flowsegg.kernel.calculus.evaluation import evaluated
+from flowsegg.kernel.calculus.expansion import Expansion
 from flowsegg.kernel.calculus.series import taylor
 from flowsegg.limits import deep
 from flowsegg.terms import (
@@ -19,6 +23,7 @@ from flowsegg.terms import (
     Weight,
     applied,
     fresh,
+    subterms,
 )
 from flowsegg.terms.kinds import expect, expect_order, expect_time, wrong_kind
 from flowsegg.terms.weights import as_polynomial, is_weight, powers_of
@@ -35,8 +40,18 @@ def series(expr: object, t: Polynomial, n: int) -> Point | Field | Polynomial:
     """The Taylor polynomial in `t` at 0 that differs from `expr` by O(tⁿ)."""
     term, time, n = series_arguments(expr, t, n)
     if isinstance(term, Point | Field):
-        return in_expanded_form(term, lambda point: taylor(point, time, n))
+        return in_expanded_form(term, lambda point: taylor_terms(point, time, n))
     return as_polynomial(sum([c * time**k for k, c in powers_of(term, time).items() if k < n]))
+
+
+def taylor_terms(point: Point, t: TimeVariable, n: int) -> Point:
+    """The expanded terms of `point` below tⁿ."""
+    point, expanded = evaluated(point), Expansion().of
+    # Derivatives are quicker, until a field holds t: then they bring integrals and inverses.
+    if any(isinstance(part, Field) and t in part.free for part in subterms([point])):
+        with suppress(NoSeries):
+            return expanded(taylor_polynomial(expanded(point), t, n, expanded))
+    return taylor(point, t, n)
 
 
 def series_arguments(

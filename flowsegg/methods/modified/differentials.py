@@ -8,10 +8,10 @@ follows from dₙ. On trees, D grafts one onto each node of another.
 from fractions import Fraction
 from math import factorial
 
+from flowsegg.algebra.toolbox.taylor import taylor_terms
 from flowsegg.errors import LimitError
 from flowsegg.kernel.calculus.derivatives import Derivation
 from flowsegg.kernel.calculus.expansion import Expansion
-from flowsegg.kernel.calculus.series import taylor
 from flowsegg.terms import Point, PointSum, PointVariable, TimeVariable, Weight, add_to
 from flowsegg.terms.weights import powers_of
 
@@ -33,7 +33,7 @@ def of_any_map(step: Point, t: TimeVariable, u: PointVariable, order: int) -> Po
                 f"order {stage - _STRIDE} has {sizes[-1]:,}"
             )
         coefficients: list[_Terms] = [{} for _ in range(stage + 1)]
-        for atom, weight in taylor(step, t, stage + 1).terms:
+        for atom, weight in taylor_terms(step, t, stage + 1).terms:
             for n, c in powers_of(weight, t).items():
                 coefficients[n][atom] = c
         for coefficient in coefficients[len(logarithm.parts) + 1 :]:
