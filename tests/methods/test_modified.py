@@ -110,10 +110,12 @@ def test_closed_forms():
     assert modified_equation(u, t, u, 3) == modified_equation(MIDPOINT, t, u, 0) == 0
 
 
-def test_the_prover_confirms_it():
-    for step in (STRANG, MIDPOINT):
-        flow = E(modified_equation(step, t, u, 3), t, u)
-        assert prove(step, flow + O(t**4))
+@pytest.mark.parametrize("name", ["Strang", "Euler", "midpoint"])
+def test_the_prover_confirms_it(name):
+    step = STEPS[name]
+    assert prove(step, E(modified_equation(step, t, u, 5), t, u) + O(t**6))
+    exact = substitute(step, A, modifying_integrator(step, A, t, u, 5))
+    assert prove(exact, E(A, t, u) + O(t**6))
 
 
 def test_flows_at_another_time_may_undo_each_other():
