@@ -24,6 +24,7 @@ from flowsegg.search.budget import Budget
 from flowsegg.search.lemmas import Earlier
 from flowsegg.search.prover import Search
 from flowsegg.terms import (
+    HAS_INTEGRAL,
     PENDING,
     UNEXPANDED,
     Claim,
@@ -104,10 +105,23 @@ class Decision:
         steps = self._search.direct()
         if steps is None:
             self._tell(self._open(""))
-            quick()
+            residual = self._search.residual
+            if residual is not None and residual.flags & HAS_INTEGRAL:
+                # True claims leave integrals too, and most of them close at once.
+                budget.interruptions.clear()
+                budget.interrupt(_QUICK_ROWS, quick)
+            else:
+                quick()
             budget.interrupt(_DEEPER_ROWS, full)
-            steps = self._search.deeper(self._earlier)
+            steps = self._search.deeper(self._lemmas)
+        if steps is None:
+            quick()
         return steps
+
+    def _lemmas(self) -> Sequence[Earlier]:
+        # Earlier claims may have to be waited for.
+        self._doubt("quick")
+        return self._earlier()
 
     def _doubt(self, effort: "Effort") -> None:
         """Look for a counterexample, once at each effort, and end the search if there is one."""

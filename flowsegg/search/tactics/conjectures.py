@@ -77,7 +77,9 @@ def conjectures(goal: Point, theory: Theory) -> list[Conjecture]:
     found += [c for whole in flowing for c in about.split(whole)]
     if is_lie:
         return found
-    found += _one_flow_at_a_time(goal, flowing, theory)
+    if theory.facts:
+        simpler = [*_with_one_flow(goal, flowing), *_from_any_start(goal, atoms)]
+        found += [c for term in theory.normal_forms(simpler) for c in _for_all_times(term, theory)]
     triples = product(names, flowing, flowing)
     return found + [about.related(*triple) for triple in islice(triples, _MOST_TRIPLES)]
 
@@ -119,20 +121,34 @@ def along_compositions(goal: Point, theory: Theory) -> list[Conjecture]:
     return found
 
 
-def _one_flow_at_a_time(goal: Point, flowing: list[Field], theory: Theory) -> Iterator[Conjecture]:
+def _with_one_flow(goal: Point, flowing: list[Field]) -> Iterator[Point]:
     """What holds for several flows in a row, as an invariant or a symmetry, may hold for each."""
-    fixed = frozenset[Symbol]().union(*[assumption.fixed for assumption in theory.assumptions])
-    times = tuple(sorted([n for n in goal.free - fixed if isinstance(n, TimeVariable)], key=str))
-    for kept in flowing if len(flowing) > 1 and times and theory.facts else ():
+    for kept in flowing if len(flowing) > 1 else ():
 
         def stilled(term: Expr, kept: Field = kept) -> Flow | None:
             is_other = isinstance(term, Flow) and term.field is not kept
             return Flow(op_zero, 0) if is_other else None
 
-        (single,) = theory.normal_forms([rewriter(stilled)(goal)])
-        names = [n for n in single.free - fixed if n.kind in ("point", "time", "scalar")]
-        slope = Substitution(TimeDerivative(single, times[0], 1), times, (0,) * len(times))
-        yield Conjecture(slope, Assumption(single, x_zero, tuple(sorted(names, key=str))))
+        yield rewriter(stilled)(goal)
+
+
+def _from_any_start(goal: Point, atoms: list[Apply]) -> Iterator[Point]:
+    """What holds for the only flow of a goal may hold at every time, and from every point."""
+    starts = {(atom.head, atom.base) for atom in atoms if isinstance(atom.head, Flow)}
+    for flow, base in starts if len(starts) == 1 else ():
+        if not (isinstance(flow.time, TimeVariable) and isinstance(base, PointVariable)):
+            any_time = Flow(flow.field, fresh(TimeVariable, goal.free))
+            general: dict[Expr, Expr] = {flow: any_time, base: fresh(PointVariable, goal.free)}
+            yield rewriter(general.get)(goal) if base else rewriter({flow: any_time}.get)(goal)
+
+
+def _for_all_times(term: Point, theory: Theory) -> Iterator[Conjecture]:
+    """That `term` is 0, if it does not move at first."""
+    fixed = frozenset[Symbol]().union(*[assumption.fixed for assumption in theory.assumptions])
+    names = sorted([n for n in term.free - fixed if n.kind in ("point", "time", "scalar")], key=str)
+    if times := tuple([n for n in names if isinstance(n, TimeVariable)]):
+        slope = Substitution(TimeDerivative(term, times[0], 1), times, (0,) * len(times))
+        yield Conjecture(slope, Assumption(term, x_zero, tuple(names)))
 
 
 def _flow(field: Field, time: Weight, base: Point, *directions: Point) -> Point:
