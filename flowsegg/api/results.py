@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from flowsegg.api.arguments import limits_of
@@ -106,7 +107,9 @@ class Result:
     def as_json(self) -> dict[str, Any]:
         """What `flowsegg prove --json` prints."""
 
-        def written(term: Any) -> str | None:
+        # `smallest` is often `form` itself, and may be long.
+        @cache
+        def written(term: Linear | Assumption | None) -> str | None:
             return None if term is None else abridged(term, _JSON_CHARACTERS)
 
         row = {
