@@ -145,6 +145,14 @@ def test_python_cites_the_claims_above_and_notebooks_typeset_it():
     assert r"This follows from go\_back." in result.explain(latex=True)
 
 
+def test_a_proviso_is_shown_wherever_the_verdict_is():
+    result = prove("E(A, 2, E(A, -2, u)) == u")
+    (proviso,) = result.provided
+    shown = [repr(result), result._repr_latex_(), result.explain(), result.explain(latex=True)]
+    assert all(proviso in text for text in [*shown, result.explain()._repr_markdown_()])
+    assert result.as_json()["provided"] == (proviso,)
+
+
 def test_at_a_limit_the_proof_is_one_step_and_says_why(monkeypatch):
     def stop(*_):
         raise Stopped("the time is up")
@@ -186,4 +194,5 @@ def test_provisos_assumptions_and_false_claims_are_typeset(tmp_path, capsys):
     main(["prove", "--latex", str(path), str(path)])
     body = capsys.readouterr().out
     assert body.count(r"\tag{A1}") == body.count(r"\textbf{refuted}") == 2
+    assert body.count("provided that the flow of A exists for all times") == 2
     assert "multiply" not in compiled(body, tmp_path)
