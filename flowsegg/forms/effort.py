@@ -20,11 +20,13 @@ class Effort:
     #: A definition is recognised by this many of its deepest atoms, and only at points that are
     #: there already. With None, by any atom and at any point.
     atoms: int | None
+    #: A commutator of more fields is not multiplied out.
+    letters: int
 
 
 # For `simplify` and `equivalent_forms`, where the form is what the user waits for.
-THOROUGH = Effort(20_000, 45_000, 14, 25_000, patience=3, kicks=120, measured=500, atoms=None)
+THOROUGH = Effort(20_000, 45_000, 14, 25_000, 3, kicks=120, measured=500, atoms=None, letters=8)
 # For a result whose claim holds no good form.
-BRIEF = Effort(120, 1500, 4, 800, patience=2, kicks=8, measured=30, atoms=8)
+BRIEF = Effort(120, 1500, 4, 800, 2, kicks=8, measured=30, atoms=8, letters=4)
 # For every proved claim, so it must cost less than the proof.
-GLANCE = Effort(12, 300, 1, 40, patience=1, kicks=0, measured=0, atoms=2)
+GLANCE = Effort(12, 300, 1, 40, 1, kicks=0, measured=0, atoms=2, letters=3)

@@ -31,7 +31,6 @@ from flowsegg.terms import (
 
 # This many times the longest normal form may be multiplied out, in the hope that it collects.
 _UNCOLLECTED = 10
-_MOST_LETTERS = 8
 # What one call to the e-graph costs, in terms.
 _PER_BATCH = 100
 
@@ -102,7 +101,7 @@ class Expansions:
         """From the inside out, since most terms of a large expansion are collected on the way."""
         longest = self.effort.longest
         (term,) = self.evaluated([term])
-        if _longest_bracket(term) > _MOST_LETTERS:
+        if longest_bracket(term) > self.effort.letters:
             return None
         while term.flags & UNEXPANDED:
             counts = term_counts([term])
@@ -163,11 +162,11 @@ def _flat(definition: Definition) -> Definition:
     return Definition(definition.name, definition.parameters, body)
 
 
-def _longest_bracket(term: Point) -> int:
+def longest_bracket(term: Expr) -> int:
     """The most fields in one commutator. Its terms grow in number like their factorial."""
     letters: dict[Expr, int] = {}
     for part in subterms([term], lambda part: part.flags & UNEXPANDED):
         if isinstance(part, Field):
             inside = [letters.get(child, 1) for child in part.children]
-            letters[part] = sum(inside) if isinstance(part, Commutator) else max(inside)
+            letters[part] = sum(inside) if isinstance(part, Commutator) else max(inside, default=1)
     return max(letters.values(), default=0)

@@ -19,7 +19,7 @@ from flowsegg.forms.inputs import (
     rests_on_a_derivative,
     worked_out,
 )
-from flowsegg.forms.normal_forms import Expansions, NormalForms
+from flowsegg.forms.normal_forms import Expansions, NormalForms, longest_bracket
 from flowsegg.forms.proofs import Equality
 from flowsegg.forms.slots import Kind
 from flowsegg.language.printing import size
@@ -30,6 +30,8 @@ from flowsegg.search.egraph.saturation import Saturation
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
     HAS_FLOW,
+    HAS_IMPLICIT,
+    HAS_INTEGRAL,
     Action,
     Apply,
     Assumption,
@@ -54,7 +56,7 @@ from flowsegg.terms import (
 )
 from flowsegg.terms.weights import monomials
 
-_MOST_ROWS = 60_000
+_MOST_ROWS = 25_000
 # In the units of `_bulks`. What is larger is not worked out for the sake of a form.
 _MOST_BULK = 20_000
 _IF_NEEDED = 50
@@ -65,6 +67,8 @@ _SMALL = 5
 _OVERSIZE = 8
 # To check a series of a higher order a second time would take as long as the proof.
 _HIGHEST_ORDER = 5
+# The same goes for a commutator of more fields.
+_MOST_LETTERS = 6
 
 
 @deep
@@ -194,7 +198,11 @@ def _searched(term: Kind, names: Sequence[Named], effort: Effort, budget: Budget
     bulks = _bulks([term, *names])
     if isinstance(term, Operator) or bulks[term] > _MOST_BULK or _is_lone_name(term):
         return term
+    if longest_bracket(term) > _MOST_LETTERS:
+        return term
     fitting = [n for n in names if n.free <= term.free and bulks[n] <= _OVERSIZE * bulks[term]]
+    lacking = (HAS_FLOW | HAS_INTEGRAL | HAS_IMPLICIT) & ~term.flags
+    fitting = [name for name in fitting if not name.flags & lacking]
     if effort is GLANCE:
         fitting = [name for name in fitting if not rests_on_a_derivative(name)]
     if not fitting and not any(isinstance(p, Sum) and len(p.summands) > 1 for p in parts):
