@@ -28,6 +28,7 @@ from flowsegg.terms import (
     Point,
     PointSum,
     PointVariable,
+    Resolvent,
     Substitution,
     Symbol,
     TimeVariable,
@@ -87,13 +88,13 @@ class Proposals:
             if field := _as_field(term.head):
                 found += _brackets(term, field)
                 found += [applied(f, term.base, term.directions) for f in _jacobi(field)]
+            if isinstance(term.head, Field):
                 flow = getattr(term.base, "head", None)
             else:
                 flow = term.head if term.directions else None
-                if isinstance(flow, Flow) and self._forms.has_laws:
-                    found += _along_orbit(term)
             if isinstance(flow, Flow) and self._forms.has_laws:
                 templates.append(self._fundamental_identity(flow.field))
+                found += _along_orbit(term) if flow is term.head else []
         before = sum([each.steps for each in templates])
         instances = [new for each in templates for new in each.instances(term, weights)]
         self._forms.work += (sum([each.steps for each in templates]) - before) // _STEPS_PER_TERM
@@ -174,8 +175,8 @@ def _is_implicit(named: Definition | NamedField) -> TypeGuard[Definition]:
 
 
 def _as_field(head: Map) -> Field | None:
-    """A family at one time is a field too."""
-    if isinstance(head, Member):
+    """A family at one time is a field too, and so is a function of a matrix."""
+    if isinstance(head, Member) or (isinstance(head, Flow | Resolvent) and head.acts_linearly):
         return formula(lambda x: applied(head, x), head.free)
     return head if isinstance(head, Field) else None
 

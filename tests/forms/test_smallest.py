@@ -96,6 +96,12 @@ def test_a_form_that_the_kernel_does_not_confirm_is_not_given(monkeypatch):
     assert named_residual(it, it.lhs, Budget()) is it.lhs
 
 
+def test_long_commutators_are_not_multiplied_out_again(monkeypatch):
+    monkeypatch.setattr(smallest, "Expansions", None)
+    it = claim(f"{'[A, ' * 8}B{']' * 8}(u) + {'[B, ' * 8}A{']' * 8}(u) == 0")
+    assert named_residual(it, it.lhs, Budget()) is it.lhs
+
+
 def test_at_a_limit_a_side_is_given():
     it = claim("A(u, B(u)) - B(u, A(u)) == A(u, B(u)) - B(u, A(u))")
     assert smallest_form(it, None, Budget(seconds=0)) is it.lhs

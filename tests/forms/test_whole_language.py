@@ -35,6 +35,7 @@ def task(text):
         ("L^2 + L*M + M*L + M^2", "(L + M)^2"),
         ("t_derivative(exp(t*L)*M*exp(-t*L), t)", "exp(t*L)*[L, M]*exp(-t*L)"),
         ("exp(t*L)*u + exp(t*L)*v - u - v", "(exp(t*L) - 1)*(u + v)"),
+        ("exp(t*L)*M - M*exp(t*L)", "[exp(t*L), M]"),
         ("L*u + N(u)", "(L + N)(u)"),
         ("L*N(u) - N(u, L*u)", "[L, N](u)"),
         ("t*L*phi(2, t*L)*u + u", "phi(1, t*L)*u"),
