@@ -43,8 +43,8 @@ def consequences(expr: Linear, forms: NormalForms) -> Iterator[tuple[Point, Norm
     form = forms.whole(expr)
     if form is None or not form.flags & HAS_FLOW:
         return
-    # With all its names held fixed, `form` is not itself conjectured to be 0.
-    found = conjectures(form, form.free)
+    # The search hopes that its goal is 0, and has guesses of that kind. `form` need not be.
+    found = [c for c in conjectures(form, theory) if c.statement.rhs or not _has_flow(c.statement)]
     conditions = forms.of_each([conjecture.condition for conjecture in found])
     lemmas = [c.statement for c, rest in zip(found, conditions, strict=True) if not rest]
     if not lemmas:
@@ -59,6 +59,10 @@ def consequences(expr: Linear, forms: NormalForms) -> Iterator[tuple[Point, Norm
     further = with_lemmas(local) if local else forms
     for each in dict.fromkeys([reduced, _joined(reduced, forms)]):
         yield each, further
+
+
+def _has_flow(statement: Assumption) -> bool:
+    return bool(statement.lhs.flags & HAS_FLOW)
 
 
 def coincidences(expr: Linear, assumptions: Sequence[Assumption], most: int) -> Iterator[Linear]:
