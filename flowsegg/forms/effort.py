@@ -29,4 +29,4 @@ THOROUGH = Effort(20_000, 45_000, 14, 25_000, 3, kicks=120, measured=500, atoms=
 # For a result whose claim holds no good form.
 BRIEF = Effort(120, 1500, 4, 800, 2, kicks=8, measured=30, atoms=8, letters=4)
 # For every proved claim, so it must cost less than the proof.
-GLANCE = Effort(12, 300, 1, 40, 1, kicks=0, measured=0, atoms=2, letters=3)
+GLANCE = Effort(8, 150, 1, 40, 1, kicks=0, measured=0, atoms=2, letters=3)

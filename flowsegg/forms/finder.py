@@ -5,6 +5,7 @@ from typing import cast
 
 from flowsegg.algebra.multiples import primitive
 from flowsegg.forms.costs import Measure
+from flowsegg.forms.effort import GLANCE
 from flowsegg.forms.factoring import Factoring
 from flowsegg.forms.inputs import Named, applied_formula, as_field
 from flowsegg.forms.matrices import in_phi_functions
@@ -119,7 +120,10 @@ class Finder:
         for _ in search:
             found.append(self._written(pool.combination(pool.tableau.support)))
             yield found[-1]
-        found += [self._by_true_cost(pool), self._written(target)]
+        found.append(self._by_true_cost(pool))
+        # At a glance, the atoms are no rival to what their author has folded.
+        if term is target or self.forms.effort is not GLANCE:
+            found.append(self._written(target))
         yield (best := self.measure.least(found))
         yield self._refined(best)
 
@@ -134,7 +138,7 @@ class Finder:
         room = self.forms.effort.measured
         while True:
             chosen = None
-            for move in tableau.exchanges()[:_NEIGHBOURS]:
+            for move in tableau.exchanges()[:_NEIGHBOURS] if room > 0 else ():
                 support = tableau.support_after(move)
                 if support not in seen and (room := room - len(support)) >= 0:
                     seen.add(support)

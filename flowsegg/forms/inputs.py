@@ -20,6 +20,7 @@ from flowsegg.terms import (
     NamedField,
     Pending,
     Point,
+    PointSum,
     PointVariable,
     Resolvent,
     Substitution,
@@ -139,4 +140,8 @@ def as_field(at: PointVariable, value: Point) -> Field:
         if not isinstance(head, Field) or at in head.free:
             return Formula.assemble(at, value)
         pairs.append((head, weight))
-    return FieldSum.of(pairs)
+    field = FieldSum.of(pairs)
+    if field.terms[1:] and any(isinstance(f, Formula) and f.is_linear for f, _ in field.terms):
+        # As one formula, a sum of matrices needs no brackets inside.
+        return Formula.assemble(at, PointSum.of([(f.times(at), w) for f, w in field.terms]))
+    return field
