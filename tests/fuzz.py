@@ -120,6 +120,14 @@ def _decided(claim, lemmas=()):
     return Decision(claim, Budget(seconds=10, max_rows=200_000), earlier=lambda: lemmas).result()
 
 
+def _has_provisos(result):
+    """What the checker says of the certificate alone."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ProvisoWarning)
+        check_certificate(json.loads(json.dumps(result.certificate())))
+    return any(warning.category is ProvisoWarning for warning in caught)
+
+
 def _is_refuted(claim, is_thorough):
     return refute(claim, effort="full") is not None if is_thorough else agrees(claim) is False
 
@@ -134,10 +142,7 @@ def trial(seed, draw=basic_case, is_thorough=False):
     if result.verdict == "unknown":
         return "at a limit" if "limit" in result.reason else "open" + ", though true" * is_true
     if result:
-        with warnings.catch_warnings(record=True) as provisos:
-            warnings.simplefilter("always", ProvisoWarning)
-            check_certificate(json.loads(json.dumps(result.certificate())))
-        assert bool(provisos) == bool(result.provided), "the certificate has other provisos"
+        assert _has_provisos(result) == bool(result.provided), "the checker has other provisos"
         assert result.explain()
     if result and not result.provided:
         assert not needs_proviso, "fields that blow up refute a claim proved without a proviso"
@@ -164,7 +169,8 @@ def main():
     options = parser.parse_args()
     seeds, outcomes = range(options.first_seed, options.first_seed + options.count), Counter()
     if options.show:
-        print(*[f"seed {seed}: {any_case(seed)}" for seed in seeds], sep="\n")
+        for seed, case in zip(seeds, map(any_case, seeds), strict=True):
+            print(f"seed {seed}: {case}, assuming {list(case.claim.assumptions)}")
         return False
     work = partial(_outcome, is_thorough=not options.spot_check)
     with ProcessPoolExecutor(options.jobs, mp_context=get_context("spawn")) as processes:
