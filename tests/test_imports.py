@@ -56,5 +56,5 @@ reduce_order(expand(parse("t_derivative(E(A, t, u, A(u)), t)")))
 check_certificate(json.load(open(sys.argv[1], encoding="utf-8")))
 print([m for m in sys.modules if m.startswith(("egglog", "flowsegg.search", "networkx", "sympy"))])
 """
-    certificate = ROOT / "tests" / "certificates" / "flows_commute.json"
+    certificate = ROOT / "tests" / "certificates" / "format_1" / "flows_commute.json"
     assert subprocess.check_output([sys.executable, "-c", program, certificate]).strip() == b"[]"

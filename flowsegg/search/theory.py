@@ -96,7 +96,7 @@ class Theory:
         self._weaker = {self.assumptions: self}
         if not statement_of(instance.fact).order:
             return self._learn_instance(instance) is not None
-        found = coefficients(instance.fact, self.strategy.degree)
+        found = coefficients(instance.fact, self.strategy.degree or _MOST_COEFFICIENTS)
         pairs = [(i, zip(instance.values, i.values, strict=True)) for i in found]
         special = [
             FactInstance(i.fact, tuple([w if w == 0 else v for v, w in both]), i.derivatives)

@@ -2,6 +2,7 @@
 
 import copy
 import json
+from contextlib import nullcontext
 from dataclasses import replace
 
 import pytest
@@ -18,21 +19,27 @@ from flowsegg.kernel.steps import (
     FactInstance,
     LawInstance,
     Lemma,
+    Linearity,
     Multiple,
     Multiply,
     Rewrite,
     Scalars,
     Uniqueness,
+    Words,
 )
 from flowsegg.language.certificates.format import claim_step
 from flowsegg.language.reading import parse_assumption, parse_claim
 from flowsegg.terms import Claim
 
 t, (u, v) = t_vars("t"), x_vars("u v")
-STORED = sorted((ROOT / "tests" / "certificates").glob("*.json"))
-
-
 SECOND_LAWS = ("time-dependent", "implicit", "unique", "integral through", "order of")
+# What each format brought.
+FORMATS = {
+    1: [law for law in LAWS if not law.startswith(SECOND_LAWS)]
+    + ["exact", "congruence", "scalars", "multiply", "uniqueness", "lemma", "assumption"],
+    2: [law for law in LAWS if law.startswith(SECOND_LAWS)]
+    + ["linearity", "words", "declare", "order", "name", "names"],
+}
 
 
 def subtracting(instance, weight=1):
@@ -63,21 +70,15 @@ def test_each_law_holds_on_concrete_fields_and_its_neighbour_does_not(law):
     assert agrees(Claim.of(lhs, -rhs)) is False
 
 
-def test_stored_certificates_of_format_1_replay_and_cover_the_format():
-    texts = [path.read_text("utf-8") for path in STORED]
-    for path, text in zip(STORED, texts, strict=True):
-        assert check_certificate(json.loads(text)).name == path.stem
-    for word in [
-        *[law for law in LAWS if not law.startswith(SECOND_LAWS)],
-        "exact",
-        "congruence",
-        "scalars",
-        "multiply",
-        "uniqueness",
-        "lemma",
-        "assumption",
-    ]:
-        assert any(f'"{word}"' in text for text in texts), word
+@pytest.mark.filterwarnings("ignore::flowsegg.ProvisoWarning")
+@pytest.mark.parametrize("number", FORMATS)
+def test_stored_certificates_replay_and_cover_their_format(number):
+    paths = (ROOT / "tests" / "certificates" / f"format_{number}").glob("*.json")
+    texts = {path.stem: path.read_text("utf-8") for path in paths}
+    for name, text in texts.items():
+        certificate = json.loads(text)
+        assert (check_certificate(certificate).name, certificate["format"]) == (name, number)
+    assert [word for word in FORMATS[number] if f'"{word}"' not in "".join(texts.values())] == []
 
 
 def _mutations(value):
@@ -187,3 +188,35 @@ def test_an_assumption_about_one_time_is_not_varied():
 def test_nothing_is_taken_on_the_word_of_the_proof(step, cause):
     with pytest.raises(Rejected, match=cause):
         replay(parse_claim("A(u) == 0"), (Expand(), step))
+
+
+@pytest.mark.parametrize(
+    ("claim", "relations", "cause"),
+    [
+        ("E(B, t, E(A, t, u)) == E(A + B, t, u) + O(t^2)", [], None),
+        ("E(B, t, E(A, t, u)) == E(A + B, t, u) + O(t^3)", [], "not 0"),
+        ("E(B, t, E(A, t, u)) == E(A + B, t, u) + O(t^6)", ["[A, B] == 0"], None),
+        ("E(B, t, E(A, t, u)) == E(A + B, t, u) + O(t^3)", ["[A, [A, B]] == 0"], "not 0"),
+        ("E(B, t, E(A, t, u)) == E(A + B, t, u) + O(t^3)", ["[A, B](u) == 0"], "no assumed"),
+        ("E(A, t, u) == E(B, t, u) + O(t^2)", ["t*A == t*B"], "t is varied|no sum"),
+        ("E(A, t, u) == E(A, t, v) + O(t)", [], "no sum|not 0"),
+        ("E(A, 1, u) == u + O(t)", [], "no sum|not 0"),
+        ("E(A, t, u) == u", [], "must begin"),
+    ],
+)
+def test_a_series_of_words(claim, relations, cause):
+    claim = assuming(claim, *relations)
+    with pytest.raises(Rejected, match=cause) if cause else nullcontext():
+        assert replay(claim, (Words(claim.assumptions),)).assumptions == claim.assumptions
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [("for u v: A(u, v) == A(v)", None), ("for u v: A(u, v) == 2A(v)", "and not 0")],
+)
+def test_a_field_is_linear_only_by_a_proof(given, cause):
+    claim = assuming("A(u + v) == A(u) + A(v)", given)
+    zero = FactInstance(claim.assumptions[0], Linearity.statement(parse("A")).variables)
+    step = Linearity(((parse("A"), (Expand(), subtracting(zero))),))
+    with pytest.raises(Rejected, match=cause) if cause else nullcontext():
+        assert replay(claim, (step, Expand())).assumptions == claim.assumptions

@@ -6,7 +6,17 @@ import warnings
 import pytest
 from support import CASES, ROOT, decide
 
-from flowsegg import ProvisoWarning, check_certificate, load
+from flowsegg import (
+    O,
+    ProvisoWarning,
+    Splitting,
+    check_certificate,
+    funs,
+    load,
+    prove,
+    t_vars,
+    x_vars,
+)
 from flowsegg.kernel.calculus.reality import complex_scalars
 from flowsegg.language.certificates import theorem_of
 from flowsegg.language.provisos import sentences
@@ -122,3 +132,11 @@ def test_the_paper_needs_no_proviso(name):
 def test_scalars_are_complex_only_where_they_cannot_be_real(relations, names):
     text = "".join(f"assume {relation}; " for relation in relations.split(", ")) + "u == u"
     assert {name.name for name in complex_scalars(claim(text).assumptions)} == set(names)
+
+
+def test_a_scheme_with_complex_weights_carries_its_imaginary_unit():
+    (A, B), t, u = funs("A B"), t_vars("t"), x_vars("u")
+    scheme = Splitting(zip([A, B] * 2, [0.5 + 0.5j] * 2 + [0.5 - 0.5j] * 2, strict=True))
+    result = prove(scheme.local_error(t, u), O(t**3))
+    assert (result.verdict, result.provided) == ("proved", ("A and B are holomorphic",))
+    assert prove(scheme.local_error(t, u), O(t**4)).verdict == "refuted"

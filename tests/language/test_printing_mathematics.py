@@ -94,6 +94,10 @@ def test_pdflatex_compiles_it(tmp_path):
     fields = [FieldSymbol(name) for name in names]
     u = n.x_vars("u")
     formulas = [latex(n.E(field, 1, field(u, u))) for field in fields]
+    L = n.linear_funs("L")
+    formulas += [
+        latex(f(u, u)) for f in (n.exp(2 * L), L**2, n.inverse(1 - n.t_vars("t") * L), n.phi(1, L))
+    ]
     formulas += [latex(parse_assumption("for u: A(u) == u")), long_sum()._repr_latex_()[1:-1]]
     for path in Path(__file__).parent.parent.glob("cases/**/*.flow"):
         formulas += [latex(claim, 30) for claim in load(path).claims]

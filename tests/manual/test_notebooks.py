@@ -16,7 +16,11 @@ import pytest
 from flowsegg.terms import Expr
 
 NOTEBOOKS = sorted((Path(__file__).parent.parent.parent / "examples").glob("*.ipynb"))
-RICH_FORMS = {"text/latex": "_repr_latex_", "image/svg+xml": "_repr_svg_"}
+RICH_FORMS = {
+    "text/latex": "_repr_latex_",
+    "text/markdown": "_repr_markdown_",
+    "image/svg+xml": "_repr_svg_",
+}
 
 
 def figures():

@@ -7,10 +7,11 @@ from support import CASES, ROOT, decide
 
 from flowsegg import check_certificate, load
 
-FILES = sorted([*CASES.glob("*.flow"), *(ROOT / "examples").glob("*.flow")])
+FILES = sorted([*CASES.rglob("*.flow"), *(ROOT / "examples").glob("*.flow")])
 CLAIMS = {f"{p.parent.name}/{p.stem}:{c.name}": c for p in FILES for c in load(p).claims}
 
 
+@pytest.mark.filterwarnings("ignore::flowsegg.ProvisoWarning")
 @pytest.mark.parametrize("name", CLAIMS)
 def test_verdict(name):
     claim = CLAIMS[name]

@@ -5,11 +5,13 @@ import json
 import pytest
 from support import case, decide
 
+from flowsegg.api.jobs.deciding import Decision
 from flowsegg.kernel.laws import Rejected
 from flowsegg.kernel.replay import replay
 from flowsegg.kernel.steps import Edit, Expand, FactInstance, Lemma, Multiple, Rewrite, lemmas_of
 from flowsegg.language.certificates import certificate_of, theorem_of
 from flowsegg.language.reading import parse, parse_assumption, parse_claim, read
+from flowsegg.limits import deep
 from flowsegg.search.budget import Budget
 from flowsegg.search.lemmas import Earlier
 from flowsegg.search.prover import Search
@@ -84,3 +86,14 @@ def test_an_order_gives_only_the_lower_derivatives_at_zero():
 )
 def test_a_further_assumption_loses_no_proof(name, further):
     assert decide(case(name).assuming([parse_assumption(further)]))
+
+
+def test_a_claim_that_its_own_search_misses_is_proved_by_an_earlier_one(monkeypatch):
+    earlier = [decide(FILE["alekseev"])]
+    monkeypatch.setattr(Search, "_under", lambda *_: None)
+    alone, helped = [
+        deep(Decision(FILE["renamed"], Budget(), earlier=given.copy).result)()
+        for given in ([], earlier)
+    ]
+    assert (alone.verdict, helped.verdict) == ("unknown", "proved")
+    assert '"name": "alekseev"' in json.dumps(helped.certificate())

@@ -11,6 +11,7 @@ import sympy
 from support import decide
 
 from flowsegg import InputError, funs, parse, t_vars, x_vars
+from flowsegg.language.reading import read
 from flowsegg.terms import Claim
 from flowsegg.terms.algebraic import is_zero
 from flowsegg.terms.numbers import exact, rounding
@@ -107,3 +108,19 @@ def test_roots_come_from_sympy_and_go_back():
 def test_only_positive_numbers_have_roots(text):
     with pytest.raises(InputError):
         parse(text)
+
+
+@pytest.mark.parametrize(
+    ("g", "is_rounding"),
+    [("1.3512071919596578", True), ("1.35", False), ("1.3612071919596578", False)],
+)
+def test_a_refutation_says_when_rounding_is_its_cause(g, is_rounding):
+    (claim,) = read(f"""
+time t
+space u
+field A B
+let S(t, u) = E(A, t/2, E(B, t, E(A, t/2, u)))
+prove S({g}*t, S((1 - 2*{g})*t, S({g}*t, u))) == E(A + B, t, u) + O(t^5)
+""").claims
+    result = decide(claim)
+    assert (result.verdict, "size of the rounding" in str(result)) == ("refuted", is_rounding)

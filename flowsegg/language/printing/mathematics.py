@@ -248,7 +248,10 @@ class Mathematics(Printer):
                 name = self.power(self._inverted(head), -1)
                 return f"({name}){self._primes(order)}({base})" if order else f"{name}({base})"
             case _:
-                return f"{self.single(head)}{self._primes(order)}({base})"
+                # A matrix may end in an exponent, which a prime must not follow.
+                is_compound = order and head.children and isinstance(self.written(head), Matrix)
+                name = self.grouped(self.show(head)) if is_compound else self.single(head)
+                return f"{name}{self._primes(order)}({base})"
         return f"{name}({self.show(time)}, {base})"
 
     def _in_time(self, head: Propagator) -> str:

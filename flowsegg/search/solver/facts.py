@@ -26,6 +26,7 @@ from flowsegg.terms import (
 _GENERATIONS = 3
 _MOST_INSTANCES = 3000
 _SLACK = 24
+_CHEAP_ATOMS = 20
 
 
 class Facts:
@@ -69,10 +70,15 @@ class Facts:
             return False
         largest = 2 * max([self._ordering.size(goal) for goal in goals]) + _SLACK
         found = self._join_flows(goals)
-        for _ in range(_GENERATIONS):
-            atoms = [a for a in self._atoms(goals) if self._ordering.size(a) <= largest]
-            goals = self._use([i for fact in self._patterns for i in self._called(fact, atoms)])
-            found |= bool(goals)
+        latest = goals
+        for generation in range(_GENERATIONS):
+            atoms = [a for a in self._atoms(latest) if self._ordering.size(a) <= largest]
+            # Each generation costs far more than the one before, which may have been enough.
+            is_costly = generation and len(atoms) > _CHEAP_ATOMS
+            if is_costly and not any(self._rewriting.normal(goals)[0]):
+                break
+            latest = self._use([i for fact in self._patterns for i in self._called(fact, atoms)])
+            found |= bool(latest)
         return found
 
     def _join_flows(self, goals: Sequence[Point]) -> bool:
