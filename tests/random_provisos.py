@@ -22,7 +22,7 @@ from flowsegg.terms import (
     free_in,
     rewriter,
 )
-from flowsegg.terms.weights import powers_of
+from flowsegg.terms.coefficients import powers_of
 
 (A, B, _), (S, _), (L, M) = FIELDS, FAMILIES, MATRICES
 (u, v, w), (t, s), (a, _) = POINTS, TIMES, SCALARS

@@ -8,13 +8,12 @@ its directions. Factorization is unique, so equal codes mean equal terms.
 from collections.abc import Iterator
 from itertools import compress
 from math import isqrt, prod
-from typing import Any
 
 from flowsegg.kernel.calculus.derivatives import Derivation
 from flowsegg.kernel.calculus.expansion import Expansion
 from flowsegg.terms import Apply, Point, PointSum, Polynomial, TimeVariable, Weight, add_to
+from flowsegg.terms.coefficients import rate
 from flowsegg.terms.points import Site
-from flowsegg.terms.weights import rate
 
 # An expanded sum, with each atom given by its prime.
 Coded = list[tuple[int, Weight]]
@@ -35,10 +34,10 @@ def expanded_derivative(source: Point, variable: TimeVariable, expansion: Expans
     for atom, weight in pairs:
         if isinstance(weight, Polynomial):
             others.append((atom, rate(weight, variable)))
-        slots = growth.slots(atom)
-        if slots is None:
+        if type(atom) is not Apply or (slots := growth.slots(atom)) is None:
             others.append((growth.plain_derivative(atom), weight))
-        for code, directions, copies, moved in slots or ():
+            continue
+        for code, directions, copies, moved in slots:
             outer = weight * copies
             for prime, inner in moved:
                 key = code * prime
@@ -50,7 +49,7 @@ def expanded_derivative(source: Point, variable: TimeVariable, expansion: Expans
     total = dict(zip(terms, weights.values(), strict=True))
     for term, weight in others:
         add_to(total, term, weight)
-    return PointSum.collected(total)  # type: ignore[no-any-return]
+    return PointSum.collected(total)
 
 
 class _Growth:
@@ -76,10 +75,8 @@ class _Growth:
     def _coded(self, total: Point) -> Coded:
         return [(self._prime(atom), weight) for atom, weight in total.terms]
 
-    def slots(self, atom: Any) -> list[Slot] | None:
-        """The chain rule for an application whose head stands still; None for any other atom."""
-        if type(atom) is not Apply:
-            return None
+    def slots(self, atom: Apply) -> list[Slot] | None:
+        """The chain rule for an application whose head stands still; None for any other."""
         site = self._sites.get(atom.site)
         if site is None:
             is_still = self._derivation.variable not in atom.head.free
@@ -101,10 +98,9 @@ class _Growth:
                 slots.append((code // prime, others, primes.count(prime), moved))
         return slots
 
-    def _derivative(self, atom: Any) -> Coded:
+    def _derivative(self, atom: Point) -> Coded:
         """Like terms may be listed twice."""
-        slots = self.slots(atom)
-        if slots is None:
+        if type(atom) is not Apply or (slots := self.slots(atom)) is None:
             return self._coded(self.plain_derivative(atom))
         found, by_code = [], self._by_code
         for code, directions, copies, moved in slots:

@@ -22,14 +22,13 @@ from flowsegg.terms import (
     WeightVariable,
     is_constant,
 )
+from flowsegg.terms.coefficients import constants_of, powers_of
 from flowsegg.terms.weights import (
-    constants_of,
     indeterminates,
     monomial_order,
     monomials,
     plain,
     polynomial,
-    powers_of,
     reciprocal,
 )
 

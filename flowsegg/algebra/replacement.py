@@ -17,6 +17,7 @@ from flowsegg.terms import (
     Weight,
     rewriter,
 )
+from flowsegg.terms.rewriting import Walker
 from flowsegg.terms.weights import monomials, plain
 
 Key = TypeVar("Key")
@@ -60,5 +61,5 @@ def resolved(term: Term, only: type[Field] = Field, keep: Expr | None = None) ->
             return visit(written_out(result.head, result.base, result.directions))
         return result
 
-    visit = rewriter(rule)
+    visit: Walker = rewriter(rule)
     return visit(term)

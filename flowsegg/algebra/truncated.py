@@ -36,7 +36,7 @@ from flowsegg.terms import (
     free_in,
     plug,
 )
-from flowsegg.terms.weights import powers_of
+from flowsegg.terms.coefficients import powers_of
 
 # Atoms with their weights, for each power of the time from 0 up.
 Series = list[dict[Point, Weight]]

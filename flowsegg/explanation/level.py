@@ -45,7 +45,8 @@ from flowsegg.terms import (
     x_zero,
 )
 from flowsegg.terms.base import Node
-from flowsegg.terms.weights import plain, rate
+from flowsegg.terms.coefficients import rate
+from flowsegg.terms.weights import plain
 
 _DEEPEST_BRACKET = 4
 

@@ -28,7 +28,7 @@ from flowsegg.terms import (
     subterms,
     x_zero,
 )
-from flowsegg.terms.weights import rate, weight_at
+from flowsegg.terms.coefficients import rate, weight_at
 
 
 def is_at_rest(term: Expr) -> bool:

@@ -30,7 +30,8 @@ from flowsegg.terms import (
     rewriter,
     subterms,
 )
-from flowsegg.terms.weights import as_weight, is_constant, plain, rate, reciprocal
+from flowsegg.terms.coefficients import rate
+from flowsegg.terms.weights import as_weight, is_constant, plain, reciprocal
 
 Values = dict[Symbol, Value]
 

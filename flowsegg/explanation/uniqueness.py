@@ -27,7 +27,7 @@ from flowsegg.terms import (
     plug,
     subterms,
 )
-from flowsegg.terms.weights import rate
+from flowsegg.terms.coefficients import rate
 
 _UNKNOWN = PointVariable("%unknown")
 _LARGEST_RATE = 120

@@ -22,7 +22,7 @@ from flowsegg.terms import (
     subterms,
     x_zero,
 )
-from flowsegg.terms.weights import rate
+from flowsegg.terms.coefficients import rate
 
 
 class Clock(NamedTuple):

@@ -22,7 +22,7 @@ from flowsegg.terms import (
     rewriter,
     x_zero,
 )
-from flowsegg.terms.weights import powers_of, weight_at
+from flowsegg.terms.coefficients import powers_of, weight_at
 
 
 def in_phi_functions(point: Point) -> Point:

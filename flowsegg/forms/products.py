@@ -13,7 +13,8 @@ from typing import TypeAlias
 from flowsegg.forms.slots import factors, filled, slots
 from flowsegg.kernel.calculus.scalars import divided
 from flowsegg.terms import Apply, Linear, Point, PointSum, ScalarVariable, Use, Weight, add_to
-from flowsegg.terms.weights import monomials, multiply_monomials, polynomial, powers_of
+from flowsegg.terms.coefficients import powers_of
+from flowsegg.terms.weights import monomials, multiply_monomials, polynomial
 
 Derivative: TypeAlias = Apply | Use
 Family: TypeAlias = tuple[tuple[Derivative, Weight], ...]

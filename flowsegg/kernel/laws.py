@@ -23,8 +23,8 @@ from flowsegg.terms import (
     applied,
     free_in,
 )
+from flowsegg.terms.coefficients import rate, weight_at
 from flowsegg.terms.kinds import expect, expect_time
-from flowsegg.terms.weights import rate, weight_at
 
 Sides = tuple[Point, Point]
 Law = Callable[..., Sides]

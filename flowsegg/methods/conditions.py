@@ -14,7 +14,8 @@ from flowsegg.methods.rounding import Arithmetic, Quantity, moduli
 from flowsegg.methods.weights import IMAGINARY, with_scalar
 from flowsegg.terms import Field, Number, Point, Polynomial, Weight, free_in, op_zero
 from flowsegg.terms.algebraic import approximation
-from flowsegg.terms.weights import as_polynomial, constants_of, polynomial
+from flowsegg.terms.coefficients import constants_of
+from flowsegg.terms.weights import as_polynomial, polynomial
 
 # What a condition belongs to: a word or a tree.
 K = TypeVar("K", bound=Hashable)

@@ -22,7 +22,7 @@ from flowsegg.terms import (
     Weight,
     free_in,
 )
-from flowsegg.terms.weights import powers_of
+from flowsegg.terms.coefficients import powers_of
 
 
 def residuals_of(

@@ -17,7 +17,8 @@ from flowsegg.algebra.ring import Ring
 from flowsegg.methods.weights import Slope
 from flowsegg.terms import Monomial, Polynomial, Weight
 from flowsegg.terms.algebraic import approximation
-from flowsegg.terms.weights import Root, constants_of, indeterminates
+from flowsegg.terms.coefficients import constants_of
+from flowsegg.terms.weights import Root, indeterminates
 
 # Past this size, products of weights could overflow a float.
 _LARGEST_FLOAT = 10**6

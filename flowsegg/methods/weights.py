@@ -19,6 +19,7 @@ from flowsegg.errors import InputError, KindError
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.methods.spelling import Spelling, scalars_in, spelling, symbol
 from flowsegg.terms import Field, Number, Polynomial, ScalarVariable, Weight, describe, plug
+from flowsegg.terms.coefficients import weight_at
 from flowsegg.terms.numbers import is_symbolic, readings
 from flowsegg.terms.weights import (
     IMAGINARY_UNIT,
@@ -28,7 +29,6 @@ from flowsegg.terms.weights import (
     plain,
     polynomial,
     power,
-    weight_at,
 )
 
 # What users write for the imaginary unit, and what results show.

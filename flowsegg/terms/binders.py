@@ -22,10 +22,11 @@ from flowsegg.terms.base import (
     free_in,
     subterms,
 )
+from flowsegg.terms.coefficients import weight_at
 from flowsegg.terms.maps import Field, FieldSum, FieldSymbol, Flow
 from flowsegg.terms.points import Apply, Map, Point, PointSum, PointVariable, is_linear_in, x_zero
 from flowsegg.terms.rewriting import Term
-from flowsegg.terms.weights import Polynomial, TimeVariable, Weight, plain, weight_at
+from flowsegg.terms.weights import Polynomial, TimeVariable, Weight, plain
 
 V = TypeVar("V", TimeVariable, PointVariable)
 

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, TypeAlias, TypeVar
 from flowsegg.errors import InputError, KindError
 from flowsegg.terms.base import PRINTERS, Symbol, subterms
 from flowsegg.terms.binders import fresh
+from flowsegg.terms.coefficients import weight_at
 from flowsegg.terms.linear import Linear, describe, is_zero_number
 from flowsegg.terms.maps import Field, FieldSymbol, NamedField
 from flowsegg.terms.operators import Operator
@@ -25,7 +26,6 @@ from flowsegg.terms.weights import (
     as_polynomial,
     as_weight,
     is_weight,
-    weight_at,
 )
 
 S = TypeVar("S", bound=Symbol)

@@ -26,8 +26,8 @@ from flowsegg.terms import (
     field_of,
     rewriter,
 )
+from flowsegg.terms.coefficients import powers_of
 from flowsegg.terms.points import Site
-from flowsegg.terms.weights import powers_of
 
 
 @deep

@@ -38,6 +38,7 @@ from flowsegg.terms import (
     free_in,
     fresh,
 )
+from flowsegg.terms.coefficients import constants_of, rate
 from flowsegg.terms.kinds import (
     check_order,
     expect,
@@ -47,7 +48,7 @@ from flowsegg.terms.kinds import (
     wrong_kind,
 )
 from flowsegg.terms.pending import like, substitution
-from flowsegg.terms.weights import as_polynomial, constants_of, is_weight, rate
+from flowsegg.terms.weights import as_polynomial, is_weight
 
 # An expression of any kind, where the result has that kind too.
 X = TypeVar("X", Point, Field, Operator, Polynomial)

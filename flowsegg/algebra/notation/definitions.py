@@ -78,9 +78,7 @@ def define(name: str, body: object, *parameters: Expr) -> Any:
             return NamedField(name, term)
         return Definition(name, (), term)() if isinstance(term, Point) else term
     match names, term:
-        case (PointVariable() as x,), Point() if all(
-            s == x for s in term.free if isinstance(s, Point)
-        ):
+        case (PointVariable() as x,), Point() if all(s.kind != x.kind for s in term.free - {x}):
             return NamedField(name, Formula.assemble(x, term))
     return Definition(name, names, term)
 

@@ -41,9 +41,10 @@ from flowsegg.terms import (
     subterms,
     x_zero,
 )
+from flowsegg.terms.coefficients import powers_of
 from flowsegg.terms.kinds import expect, expect_time, wrong_kind
 from flowsegg.terms.rewriting import Walker
-from flowsegg.terms.weights import is_weight, monomials, powers_of
+from flowsegg.terms.weights import is_weight, monomials
 
 ANY_KIND = "point, field, Lie operator or weight"
 

@@ -44,14 +44,9 @@ from flowsegg.terms import (
     fresh,
     plug,
 )
+from flowsegg.terms.coefficients import divide_monomials
 from flowsegg.terms.kinds import expect
-from flowsegg.terms.weights import (
-    divide_monomials,
-    monomial_order,
-    monomials,
-    multiply_monomials,
-    polynomial,
-)
+from flowsegg.terms.weights import monomial_order, monomials, multiply_monomials, polynomial
 
 
 @deep

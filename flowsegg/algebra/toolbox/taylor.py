@@ -25,8 +25,9 @@ from flowsegg.terms import (
     fresh,
     subterms,
 )
+from flowsegg.terms.coefficients import powers_of
 from flowsegg.terms.kinds import expect, expect_order, expect_time, wrong_kind
-from flowsegg.terms.weights import as_polynomial, is_weight, powers_of
+from flowsegg.terms.weights import as_polynomial, is_weight
 
 S = TypeVar("S", Point, Field)
 

@@ -36,7 +36,8 @@ from flowsegg.terms import (
     TimeVariable,
     subterms,
 )
-from flowsegg.terms.weights import monomials, powers_of
+from flowsegg.terms.coefficients import powers_of
+from flowsegg.terms.weights import monomials
 
 if TYPE_CHECKING:
     from flowsegg.counterexample import Counterexample, Effort

@@ -43,8 +43,8 @@ from flowsegg.terms import (
     product,
     x_zero,
 )
+from flowsegg.terms.coefficients import rate
 from flowsegg.terms.points import Site
-from flowsegg.terms.weights import rate
 
 K = TypeVar("K", Point, Field, Operator, Linear)
 

@@ -35,8 +35,9 @@ from flowsegg.terms import (
     fresh,
     x_zero,
 )
+from flowsegg.terms.coefficients import powers_of
 from flowsegg.terms.points import Site, site_of
-from flowsegg.terms.weights import power, powers_of
+from flowsegg.terms.weights import power
 
 
 def expanded(term: Point) -> Point:

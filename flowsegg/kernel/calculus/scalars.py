@@ -6,11 +6,10 @@ from typing import Any
 
 from flowsegg.terms import Assumption, Monomial, Point, Polynomial, Root, Weight, rewriter
 from flowsegg.terms.algebraic import is_zero, minimal_polynomial
+from flowsegg.terms.coefficients import constants_of, divide_monomials
 from flowsegg.terms.exponents import Exponents
 from flowsegg.terms.weights import (
     Indeterminate,
-    constants_of,
-    divide_monomials,
     indeterminates,
     monomial_order,
     monomials,

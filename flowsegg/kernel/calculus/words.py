@@ -28,7 +28,8 @@ from flowsegg.terms import (
     Weight,
     subterms,
 )
-from flowsegg.terms.weights import monomials, powers_of
+from flowsegg.terms.coefficients import powers_of
+from flowsegg.terms.weights import monomials
 
 # The fields of D_F·D_G·…, and that with a power of the time.
 Word = tuple[Field, ...]

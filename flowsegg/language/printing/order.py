@@ -22,7 +22,8 @@ from flowsegg.terms import (
     TimeVariable,
     Weight,
 )
-from flowsegg.terms.weights import constants_of, monomials
+from flowsegg.terms.coefficients import constants_of
+from flowsegg.terms.weights import monomials
 
 T = TypeVar("T")
 # The number of names in a term, and the start of its spelling. The spelling is flat and short,

@@ -41,7 +41,8 @@ from flowsegg.terms import (
     subterms,
 )
 from flowsegg.terms.base import Node
-from flowsegg.terms.weights import monomials, powers_of
+from flowsegg.terms.coefficients import powers_of
+from flowsegg.terms.weights import monomials
 
 
 class Phi(Node, Map):

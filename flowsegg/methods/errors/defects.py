@@ -22,7 +22,8 @@ from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.methods.errors.brackets import Brackets, nested
 from flowsegg.methods.steps import Composition
 from flowsegg.terms import Field, FieldSum, TimeVariable, Weight, free_in, plug
-from flowsegg.terms.weights import Constant, plain, powers_of
+from flowsegg.terms.coefficients import powers_of
+from flowsegg.terms.weights import Constant, plain
 
 # The coefficients of sⁱ·rʲ, by (i, j).
 Kernel: TypeAlias = dict[tuple[int, int], Weight]

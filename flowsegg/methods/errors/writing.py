@@ -36,7 +36,7 @@ from flowsegg.terms import (
     plug,
     x_zero,
 )
-from flowsegg.terms.weights import rate
+from flowsegg.terms.coefficients import rate
 
 # A point that depends on the step size and on another point, and its derivatives in that.
 _Map = Callable[..., Point]

@@ -13,7 +13,7 @@ from flowsegg.errors import LimitError
 from flowsegg.kernel.calculus.derivatives import Derivation
 from flowsegg.kernel.calculus.expansion import Expansion
 from flowsegg.terms import Point, PointSum, PointVariable, TimeVariable, Weight, add_to
-from flowsegg.terms.weights import powers_of
+from flowsegg.terms.coefficients import powers_of
 
 MAX_TERMS = 50_000
 # The series is taken anew at every third order, to foresee its size. That costs a few percent.

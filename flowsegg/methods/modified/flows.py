@@ -24,7 +24,7 @@ from flowsegg.terms import (
     fresh,
     rewriter,
 )
-from flowsegg.terms.weights import powers_of
+from flowsegg.terms.coefficients import powers_of
 
 
 def of_flows(step: Point, t: TimeVariable, u: PointVariable, order: int) -> Field | None:

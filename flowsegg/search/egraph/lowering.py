@@ -45,7 +45,8 @@ from flowsegg.terms import (
     fresh,
     x_zero,
 )
-from flowsegg.terms.weights import WeightVariable, powers_of
+from flowsegg.terms.coefficients import powers_of
+from flowsegg.terms.weights import WeightVariable
 
 # The names that the derivatives, substitutions and binders around a term act on.
 Active = frozenset[Symbol]

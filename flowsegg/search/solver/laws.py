@@ -32,7 +32,8 @@ from flowsegg.terms import (
     fresh,
     is_constant,
 )
-from flowsegg.terms.weights import constants_of, monomial_order
+from flowsegg.terms.coefficients import constants_of
+from flowsegg.terms.weights import monomial_order
 
 # Where several laws fit one atom, the first of these is taken.
 _PRIORITY = (

@@ -32,7 +32,8 @@ from flowsegg.terms import (
     is_constant,
     plug,
 )
-from flowsegg.terms.weights import plain, powers_of, reciprocal
+from flowsegg.terms.coefficients import powers_of
+from flowsegg.terms.weights import plain, reciprocal
 
 _MOST_MATCHES = 24
 

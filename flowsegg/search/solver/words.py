@@ -37,7 +37,7 @@ from flowsegg.terms import (
     subterms,
 )
 from flowsegg.terms import product as operator_product
-from flowsegg.terms.weights import powers_of
+from flowsegg.terms.coefficients import powers_of
 
 # FLINT's coefficients of the words, by the power of the time.
 Series = dict[int, dict[Word, Any]]

@@ -30,7 +30,7 @@ from flowsegg.terms import (
     fresh,
     plug,
 )
-from flowsegg.terms.weights import powers_of
+from flowsegg.terms.coefficients import powers_of
 
 
 class Range(NamedTuple):

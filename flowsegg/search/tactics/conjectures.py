@@ -38,7 +38,8 @@ from flowsegg.terms import (
     rewriter,
     x_zero,
 )
-from flowsegg.terms.weights import constants_of, monomial_order, polynomial
+from flowsegg.terms.coefficients import constants_of
+from flowsegg.terms.weights import monomial_order, polynomial
 
 _MOST_PAIRS = 6
 _MOST_TRIPLES = 100
@@ -138,8 +139,9 @@ def _from_any_start(goal: Point, atoms: list[Apply]) -> Iterator[Point]:
     for flow, base in starts if len(starts) == 1 else ():
         if not (isinstance(flow.time, TimeVariable) and isinstance(base, PointVariable)):
             any_time = Flow(flow.field, fresh(TimeVariable, goal.free))
-            general: dict[Expr, Expr] = {flow: any_time, base: fresh(PointVariable, goal.free)}
-            yield rewriter(general.get)(goal) if base else rewriter({flow: any_time}.get)(goal)
+            general: dict[Expr, Expr] = {base: fresh(PointVariable, goal.free)} if base else {}
+            general[flow] = any_time
+            yield rewriter(general.get)(goal)
 
 
 def _for_all_times(term: Point, theory: Theory) -> Iterator[Conjecture]:

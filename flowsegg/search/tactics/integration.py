@@ -35,7 +35,8 @@ from flowsegg.terms import (
     subterms,
     x_zero,
 )
-from flowsegg.terms.weights import plain, powers_of, reciprocal
+from flowsegg.terms.coefficients import powers_of
+from flowsegg.terms.weights import plain, reciprocal
 
 _GENERATIONS = 6
 _MOST_GUESSES = 1200

@@ -44,7 +44,8 @@ from flowsegg.terms import (
     op_zero,
     plug,
 )
-from flowsegg.terms.weights import plain, powers_of, rate
+from flowsegg.terms.coefficients import powers_of, rate
+from flowsegg.terms.weights import plain
 
 # Takes an expanded point to what the laws leave of it, with the steps.
 Reducer = Callable[[Point], tuple[Point, Steps]]

@@ -47,9 +47,10 @@ from flowsegg.terms import (
     subterms,
     x_zero,
 )
+from flowsegg.terms.coefficients import powers_of, rate
 from flowsegg.terms.goals import initial_value_problem
 from flowsegg.terms.rewriting import swapped
-from flowsegg.terms.weights import powers_of, rate, reciprocal
+from flowsegg.terms.weights import reciprocal
 
 _LEMMA_ROUNDS = 3
 _MOST_PROBLEMS = 8
