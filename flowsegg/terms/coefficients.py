@@ -1,5 +1,7 @@
 """A weight as a function of its variables: its coefficients, derivatives and values."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 
