@@ -29,8 +29,25 @@ class Stopped(RuntimeError):
 
 
 class LimitWarning(UserWarning):
-    """A search ended at a limit, so its result is only the best so far."""
+    """A search ended at a limit, so its result is only the best so far.
+
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", LimitWarning)  # here a limit would raise
+    ...     from flowsegg import parse, simplify
+    ...     simplify(parse("A(u, B(u)) - B(u, A(u))"))
+    [A, B](u)
+    """
 
 
 class ProvisoWarning(UserWarning):
-    """A result holds only under a proviso, such as that a flow exists for all times."""
+    """A result holds only under a proviso, such as that a flow exists for all times.
+
+    >>> import warnings
+    >>> from flowsegg import check_certificate, prove
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always", ProvisoWarning)
+    ...     claim = check_certificate(prove("E(A, 1, E(A, -1, u)) == u").certificate())
+    >>> print(caught[0].message)
+    the claim is proved, provided the flow of A exists for all times
+    """

@@ -31,7 +31,11 @@ _JSON_CHARACTERS = 100_000
 
 
 class Verdict(StrEnum):
-    """Each compares equal to its text."""
+    """Each compares equal to its text.
+
+    >>> Verdict.PROVED == "proved"
+    True
+    """
 
     PROVED = "proved"
     REFUTED = "refuted"
@@ -52,7 +56,13 @@ class _Explanation(str):
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """The verdict on a claim, and the evidence for it. It is true only if the claim is proved."""
+    """The verdict on a claim, and the evidence for it. It is true only if the claim is proved.
+
+    >>> from flowsegg import prove
+    >>> result = prove("E(A, 1, E(A, 1, u)) == E(A, 2, u)")
+    >>> bool(result), result.smallest, result.provided
+    (True, E(A, 2, u), ('the flow of A exists for all times',))
+    """
 
     claim: Claim
     verdict: Verdict

@@ -201,9 +201,3 @@ def lemmas_of(steps: Steps) -> list[Lemma]:
 
     visit(steps)
     return list(found)
-
-
-def leaves_with_lemmas(steps: Steps) -> list[Step | Instance]:
-    """The leaves of each lemma that `steps` rests on, and then its own."""
-    proofs = [*[lemma.steps for lemma in lemmas_of(steps)], steps]
-    return [leaf for proof in proofs for leaf in leaves(proof)]

@@ -4,11 +4,20 @@ from collections.abc import Iterable
 
 from flowsegg.algebra.lie.folding import readable
 from flowsegg.algebra.multiples import primitive
-from flowsegg.kernel.calculus.expansion import Expansion
+from flowsegg.kernel.calculus.expansion import Expansion, written_out
 from flowsegg.kernel.theorem import Proviso
 from flowsegg.language.printing import abridged
 from flowsegg.limits import deep
-from flowsegg.terms import Expr, Field, Formula, Resolvent, Symbol, TimeVariable, plug
+from flowsegg.terms import (
+    Expr,
+    Field,
+    Formula,
+    PointVariable,
+    Resolvent,
+    Symbol,
+    TimeVariable,
+    plug,
+)
 
 _LONGEST = 200
 
@@ -18,13 +27,13 @@ def sentences(provisos: Iterable[Proviso]) -> tuple[str, ...]:
     """One sentence for each kind of proviso, the same on every run."""
     names: dict[str, set[str]] = {}
     for kind, subject in provisos:
-        names.setdefault(kind, set()).add(abridged(_shown(subject), _LONGEST))
+        names.setdefault(kind, set()).add(_written(_shown(subject)))
     forms = {
         "complete": ("the flow of {} exists for all times", "the flows of {} exist for all times"),
         "solvable": (
-            "y - F(y) = x always has exactly one solution y, and a smooth one, for F = {}",
-        )
-        * 2,
+            "the equation {} always has exactly one solution, and a smooth one",
+            "the equations {} each always have exactly one solution, and a smooth one",
+        ),
         "holomorphic": ("{} is holomorphic", "{} are holomorphic"),
     }
     return tuple(
@@ -34,10 +43,21 @@ def sentences(provisos: Iterable[Proviso]) -> tuple[str, ...]:
     )
 
 
+def _written(subject: Expr) -> str:
+    if not isinstance(subject, Resolvent):
+        return abridged(subject, _LONGEST)
+    taken = {name.name for name in subject.free}
+    x, y = [PointVariable(_unused(stem, taken)) for stem in "xy"]
+    return f"{y} = {abridged(x + written_out(subject.field, y, ()), _LONGEST)}"
+
+
+def _unused(stems: str, taken: set[str]) -> str:
+    spellings = (f"{stem}{n or ''}" for n in range(len(taken) + 1) for stem in stems)
+    return next(spelling for spelling in spellings if spelling not in taken)
+
+
 def _shown(subject: Expr) -> Expr:
-    if isinstance(subject, Resolvent):
-        subject = subject.field
-    elif isinstance(subject, Field):
+    if isinstance(subject, Field):
         # All multiples of a field have the same flows.
         field = Expansion().field(subject)
         subject = primitive(readable(field) if isinstance(field, Formula) else field)[1]
@@ -47,8 +67,7 @@ def _shown(subject: Expr) -> Expr:
     for name in sorted(subject.free, key=lambda name: name.name):
         if name.name[0] == "%":
             stems = letters["time" if isinstance(name, TimeVariable) else "point"]
-            spellings = (f"{stem}{n or ''}" for n in range(len(taken) + 1) for stem in stems)
-            values[name] = type(name)(next(s for s in spellings if s not in taken))
+            values[name] = type(name)(_unused(stems, taken))
             taken.add(values[name].name)
     return plug(subject, values)
 

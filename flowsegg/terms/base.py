@@ -39,6 +39,10 @@ class Expr:
 
     `rank` is a digest of the structure. It orders sums and directions in the same way on every
     run, and is never taken as evidence that two terms are equal.
+
+    >>> from flowsegg import parse
+    >>> parse("A(u) + B(u)") is parse("B(u) + A(u)")
+    True
     """
 
     __slots__ = ("__weakref__", "_free", "depth", "flags", "rank")

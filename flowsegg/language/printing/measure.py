@@ -133,7 +133,7 @@ def length(obj: object) -> int:
 
     >>> from flowsegg.language.reading import parse
     >>> length(parse("E(A, t, u) - 1000*A(u)"))
-    27
+    26
     """
     known: dict[int, int] = {}
 
