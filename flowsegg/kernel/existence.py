@@ -7,7 +7,7 @@ or time can cancel them.
 
 from collections.abc import Callable, Iterable, Mapping
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from flowsegg.kernel.calculus.evaluation import evaluated, substituted
 from flowsegg.kernel.calculus.smallness import at_zero
@@ -36,6 +36,7 @@ from flowsegg.terms import (
     WeightVariable,
     applied,
     fresh,
+    plug,
 )
 from flowsegg.terms.weights import monomials
 
@@ -46,11 +47,12 @@ Clause = frozenset[Symbol]
 class Need(NamedTuple):
     """Unless a name of `clause` is small, the flow of `subject` must exist for all times.
 
-    For a `Resolvent`, its equation must have one solution. A `Family` needs nothing itself, but
-    tells at which times a formula that is put for it will be taken.
+    A `Propagator` must exist between all times. For a `Resolvent`, its equation must have one
+    solution. A `Family` needs nothing itself, but tells at which times a formula that is put for it
+    will be taken.
     """
 
-    subject: Field | Resolvent | Family
+    subject: Field | Propagator | Resolvent | Family
     clause: Clause
 
 
@@ -89,7 +91,12 @@ class Existence:
             case Flow(field, time) | Exponential(time, field):
                 return self.of(field) | self._flow(field, time)
             case Propagator(_, field, time, start):
-                return self.swept(self.of(field) | self._flow(field, time - start), term)
+                end = _unreachable(term.free)
+                whole = evaluated(term.between(end, _unreachable(term.free | {end})))
+                assert isinstance(whole, Propagator | Flow)
+                whole = whole.field if isinstance(whole, Flow) else whole
+                flows = {Need(whole, need.clause) for need in self._flow(field, time - start)}
+                return self.swept(self.of(field) | flows, term)
             case Resolvent(field):
                 x = fresh(PointVariable, field.free)
                 value = applied(field, x)
@@ -124,7 +131,8 @@ class Existence:
         """`needs` for each value that `binder` gives its time: that is small if both ends are."""
         match binder:
             case Integral(time, _, first, last) | Propagator(time, _, first, last):
-                return self._with(needs, {time: self._small(first) + self._small(last)})
+                ends = self._small(first) + self._small(last)
+                return self._with(for_all_values(needs, time), {time: ends})
         return needs
 
     def at(self, needs: Needs, values: Mapping[Symbol, Value]) -> Needs:
@@ -141,13 +149,17 @@ class Existence:
             else:
                 known = {n: evaluated(v) for n, v in values.items() if n in subject.free}
                 moved = substituted(subject, known)
-                assert isinstance(moved, Field | Resolvent)
+                # A field that loses its time has an ordinary flow.
+                moved = moved.field if isinstance(moved, Flow) else moved
+                assert isinstance(moved, Field | Propagator | Resolvent)
                 found.add(Need(moved, clause))
         for value in values.values():
             if isinstance(value, Definition):
                 found |= self._with(self.of(value.body), {value.parameters[0]: []})
         return frozenset(
-            n for n in found if not (isinstance(n.subject, Field) and n.subject.is_linear)
+            n
+            for n in found
+            if not (isinstance(n.subject, Field | Propagator) and n.subject.is_linear)
         )
 
     @staticmethod
@@ -162,7 +174,7 @@ class Existence:
     def inside(self, goal: Point, places: Mapping[Point, Needs]) -> Needs:
         """The needs of edits at these places, over the ranges of the binders around them."""
         together = NOTHING.union(*places.values())
-        if not any(name.name[0] == "%" for need in together for name in need.clause):
+        if not any(name.name[0] == "%" for n in together for name in n.clause | n.subject.free):
             return together
         done: dict[Expr, Needs] = {}
 
@@ -177,6 +189,24 @@ class Existence:
             return done[term]
 
         return below(goal) | together
+
+
+def for_all_values(needs: Iterable[Need], time: Symbol) -> Needs:
+    """`needs`, of subjects in which no later substitution can give `time` one value."""
+    return frozenset(
+        need._replace(
+            subject=cast(Field, plug(need.subject, {time: _unreachable(need.subject.free)}))
+        )
+        if time in need.subject.free
+        else need
+        for need in needs
+    )
+
+
+def _unreachable(taken: frozenset[Symbol]) -> TimeVariable:
+    """A time with a name that no claim or certificate can spell."""
+    names = (TimeVariable(f"% {n}") for n in range(len(taken) + 1))
+    return next(name for name in names if name not in taken)
 
 
 def _clauses(field: Field, suffices: Callable[[list[Symbol]], bool]) -> list[Clause]:

@@ -16,7 +16,6 @@ from flowsegg.terms import (
     Differential,
     Exponential,
     Expr,
-    Family,
     Field,
     FieldSum,
     FieldSymbol,
@@ -41,18 +40,20 @@ from flowsegg.terms import (
     instance_of,
     subterms,
 )
+from flowsegg.terms.maps import nonlinear_maps
+from flowsegg.terms.pending import real_linear_maps
 
 Pairs = frozenset[tuple[Symbol, Symbol]]
 
 
 def paired(maps: Iterable[object], names: Iterable[object]) -> Pairs:
     """Each nonlinear map in the first terms, with each name in the second."""
-    curved = [name for name in free_in(maps) if type(name) in (FieldSymbol, Family)]
-    return frozenset(product(curved, free_in(names)))
+    return frozenset(product(nonlinear_maps(maps), free_in(names)))
 
 
 class Holomorphy:
-    def __init__(self) -> None:
+    def __init__(self, complex_scalars: frozenset[Symbol]) -> None:
+        self._complex = complex_scalars
         self._pairs: dict[Expr, Pairs] = {}
         self._carriers: dict[Point, frozenset[Symbol]] = {}
 
@@ -134,6 +135,8 @@ class Holomorphy:
         if any(name.kind in ("field", "family") for name in values):
             # A formula that is put for a map may do anything with the arguments of that map.
             found |= paired([body, *given], [body, *given])
+        # A linear field passes complex scalars unrecorded, which a Jacobian in its place may not.
+        found |= paired(real_linear_maps(values), self._complex)
         return found.union(*[paired([values.get(f, f)], [values.get(x, x)]) for f, x in pairs])
 
 

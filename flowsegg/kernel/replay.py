@@ -9,7 +9,7 @@ from flowsegg.kernel.calculus.reality import complex_scalars
 from flowsegg.kernel.calculus.scalars import Relations, vanishes
 from flowsegg.kernel.calculus.series import taylor
 from flowsegg.kernel.calculus.words import NoComposition, word_coefficients
-from flowsegg.kernel.existence import Existence, Needs
+from flowsegg.kernel.existence import Existence, Needs, for_all_values
 from flowsegg.kernel.holomorphy import Holomorphy, paired
 from flowsegg.kernel.laws import Rejected, sides
 from flowsegg.kernel.steps import (
@@ -45,6 +45,7 @@ from flowsegg.terms import (
     Order,
     Point,
     PointSum,
+    Resolvent,
     Symbol,
     TimeVariable,
     Value,
@@ -70,7 +71,7 @@ def replay(claim: Claim, steps: Steps) -> Theorem:
     # The variable of O(tᵖ) tends to 0, whatever an assumption that was not used says of it.
     fixed = frozenset().union(*[a.fixed for a in claim.assumptions]).difference(claim.order or ())
     provisos = {
-        Proviso("complete" if isinstance(subject, Field) else "solvable", subject)
+        Proviso("solvable" if isinstance(subject, Resolvent) else "complete", subject)
         for subject, clause in support.existence
         if not isinstance(subject, Family)
         and not any(isinstance(name, TimeVariable) for name in clause - fixed)
@@ -86,7 +87,7 @@ class Replay:
         self.complex = complex_scalars(dict.fromkeys(assumptions))
         self._facts: dict[Fact, Support] = {}
         self._expansion = Expansion()
-        self._existence, self._holomorphy = Existence(), Holomorphy()
+        self._existence, self._holomorphy = Existence(), Holomorphy(self.complex)
 
     def mention(self, support: Support, *terms: Value) -> None:
         """Add what it takes for `terms` to have values, and to be worked out."""
@@ -196,10 +197,11 @@ class Replay:
                 return goal * factor
             case Uniqueness(time, solution, unknown, rate, start, growth):
                 at_zero, residual = initial_value_problem(goal, time, solution, unknown, rate)
-                self.mention(support, solution, rate)
-                # A need of this time holds for all times between it and 0, if it holds for it.
-                support.add(_unfixed(self.proof(at_zero, start), [time]))
-                support.add(_unfixed(self.proof(residual, growth), [time]))
+                self.mention(way := self.proof(at_zero, start), solution, rate)
+                way.add(self.proof(residual, growth))
+                # All times between this one and 0 are passed. They are small if it is.
+                way.existence = set(for_all_values(way.existence, time))
+                support.add(_unfixed(way, [time]))
                 return x_zero
         raise Rejected(f"a step of the kind {type(step).__name__} is not valid here")
 

@@ -7,15 +7,19 @@ from flowsegg.algebra.multiples import primitive
 from flowsegg.kernel.calculus.expansion import Expansion, written_out
 from flowsegg.kernel.theorem import Proviso
 from flowsegg.language.printing import abridged
+from flowsegg.language.printing.written import in_time
 from flowsegg.limits import deep
 from flowsegg.terms import (
     Expr,
     Field,
     Formula,
     PointVariable,
+    Propagator,
     Resolvent,
+    ScalarVariable,
     Symbol,
     TimeVariable,
+    free_in,
     plug,
 )
 
@@ -44,6 +48,10 @@ def sentences(provisos: Iterable[Proviso]) -> tuple[str, ...]:
 
 
 def _written(subject: Expr) -> str:
+    if isinstance(subject, Propagator):
+        field = in_time(subject)
+        # Without a name it is shown as a flow, since its frozen fields have flows too.
+        return abridged(subject, _LONGEST) if isinstance(field, Formula) else field.name
     if not isinstance(subject, Resolvent):
         return abridged(subject, _LONGEST)
     taken = {name.name for name in subject.free}
@@ -60,7 +68,10 @@ def _shown(subject: Expr) -> Expr:
     if isinstance(subject, Field):
         # All multiples of a field have the same flows.
         field = Expansion().field(subject)
-        subject = primitive(readable(field) if isinstance(field, Formula) else field)[1]
+        subject = readable(field) if isinstance(field, Formula) else field
+        factor, bare = primitive(subject)
+        # A scalar may be complex, and then gives another flow.
+        subject = subject if ScalarVariable in map(type, free_in([factor])) else bare
     taken = {name.name for name in subject.free}
     letters = {"time": "τσρθ", "point": "wyzx"}
     values: dict[Symbol, Symbol] = {}

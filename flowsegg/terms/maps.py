@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, ClassVar, overload
 
 from flowsegg.errors import KindError
@@ -17,12 +17,21 @@ from flowsegg.terms.base import (
     Expr,
     Node,
     Symbol,
+    free_in,
     subterms,
 )
 from flowsegg.terms.kinds import expect, expect_order, expect_points, expect_time
 from flowsegg.terms.linear import HAVE_POWERS, Linear, Sum, Zero, describe
 from flowsegg.terms.points import Apply, Map, Point, applied, x_zero
-from flowsegg.terms.weights import Time, Weight, as_exponent, as_weight, is_weight, plain
+from flowsegg.terms.weights import (
+    Polynomial,
+    Time,
+    Weight,
+    as_exponent,
+    as_weight,
+    is_weight,
+    plain,
+)
 
 
 class Field(Linear["Field"], Map):
@@ -76,7 +85,7 @@ class Field(Linear["Field"], Map):
             return super().__mul__(other)
         for at, factor in enumerate((self, other)):
             factor.require_linear("only linear fields have a product; A(B(u)) composes any", at)
-        (f, a), (g, b) = [h.terms[0] if len(h.terms) == 1 else (h, 1) for h in (self, other)]
+        (f, a), (g, b) = with_weights_apart([self, other])
         return Field.from_values(lambda x: f.times(g.times(x)), f.free | g.free) * (a * b)
 
     def __pow__(self, other: int) -> Field:
@@ -307,3 +316,19 @@ def bilinear_arguments(term: Apply) -> tuple[Point, Point]:
 def field_of(head: Map) -> Field | None:
     """The field that a flow, a time-dependent flow or a resolvent holds."""
     return getattr(head, "field", None)
+
+
+def nonlinear_maps(terms: Iterable[object]) -> list[Symbol]:
+    """The fields and families in `terms` that are not declared linear."""
+    return [name for name in free_in(terms) if type(name) in (FieldSymbol, Family)]
+
+
+def with_weights_apart(factors: Iterable[Field]) -> Iterator[tuple[Field, Weight]]:
+    """The factors of a product, each with the weight that may come to the front."""
+    is_behind_a_jacobian = False
+    for factor in factors:
+        bare, weight = factor.terms[0] if len(factor.terms) == 1 else (factor, 1)
+        # A Jacobian is linear over the reals only, and a polynomial may turn out complex.
+        is_held = is_behind_a_jacobian and isinstance(weight, Polynomial)
+        yield (factor, 1) if is_held else (bare, weight)
+        is_behind_a_jacobian |= bool(nonlinear_maps([factor]))

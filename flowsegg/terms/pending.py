@@ -10,7 +10,7 @@ from flowsegg.terms.base import PENDING, UNEXPANDED, Expr, Node, Symbol, free_in
 from flowsegg.terms.binders import Formula, fresh, plug
 from flowsegg.terms.kinds import check_order, expect, expect_time
 from flowsegg.terms.linear import Linear
-from flowsegg.terms.maps import Bilinear, Family, Field, LinearSymbol
+from flowsegg.terms.maps import Bilinear, Family, Field, LinearSymbol, nonlinear_maps
 from flowsegg.terms.operators import Operator
 from flowsegg.terms.points import Point, PointVariable, applied
 from flowsegg.terms.weights import (
@@ -192,6 +192,11 @@ def like(symbol: Expr, value: object, owner: object, position: int) -> Value:
     return expect(next((k for k in kinds if isinstance(symbol, k)), Family), value, owner, position)
 
 
+def real_linear_maps(values: Mapping[Symbol, Value]) -> list[Symbol]:
+    """The nonlinear maps whose derivatives are put for linear fields."""
+    return nonlinear_maps([v for name, v in values.items() if isinstance(name, LinearSymbol)])
+
+
 def substitution(term: Any, targets: tuple[Symbol, ...], values: tuple[Value, ...]) -> Any:
     """A substitution in a term of any kind, which leaves all calculus undone."""
     if isinstance(term, Point):
@@ -200,8 +205,11 @@ def substitution(term: Any, targets: tuple[Symbol, ...], values: tuple[Value, ..
         return as_polynomial(plug(term, dict(zip(targets, values, strict=True))))
     if term.free.isdisjoint(targets):
         return term
-    if not term.flags & PENDING and not any(getattr(v, "flags", 0) & PENDING for v in values):
-        return plug(term, dict(zip(targets, values, strict=True)))
+    given = dict(zip(targets, values, strict=True))
+    # The kernel must see that a Jacobian takes the place of a complex-linear field.
+    is_pending = term.flags & PENDING or (isinstance(term, Field) and real_linear_maps(given))
+    if not is_pending and not any(getattr(v, "flags", 0) & PENDING for v in values):
+        return plug(term, given)
     if isinstance(term, Field):
         at = fresh(PointVariable, free_in([term, *targets, *values]))
         return Formula.assemble(at, Substitution(applied(term, at), targets, values))

@@ -8,6 +8,7 @@ import signal
 import subprocess
 import threading
 import time
+from functools import partial
 
 import pytest
 from support import CASES, COMMAND, ENDLESS, flowsegg
@@ -155,7 +156,10 @@ def test_a_timeout_is_reported_with_progress_and_the_next_claim_runs(run):
 
 def test_ctrl_c_ends_the_run_without_a_traceback():
     command = [*COMMAND, "prove", "--timeout", "3000", "-e", TRUE, "-e", ENDLESS]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    # A shell's background job ignores Ctrl-C, and so would its children.
+    heeding = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, preexec_fn=heeding, **pipes) as process:
         assert b"proved" in process.stdout.readline()
         process.send_signal(signal.SIGINT)
         assert process.communicate()[1].endswith(b"flowsegg: interrupted\n")

@@ -26,6 +26,7 @@ NAMES = "time t s\nspace u v\nscalar a b I\nfield A B\nlinear L\nfamily S\n"
 A_FLOWS = "the flow of A exists for all times"
 BOTH_FLOW = "the flows of A and B exist for all times"
 COMPLEX = "assume I^2 == -1; "
+JACOBIAN = COMPLEX + "let K = (x -> B(u, x)); "
 
 
 def claim(text):
@@ -62,8 +63,10 @@ def claim(text):
         ("integral(A(E(A, s, u)), s, 0, 1) == E(A, 1, u) - u", [A_FLOWS]),
         ("integral(E(A, s, u, A(u)), s, 0, 1) == integral(A(E(A, s, u)), s, 0, 1)", [A_FLOWS]),
         ("integral(t*A(E(A, s*t, u)), s, 0, 1) == E(A, t, u) - u", []),
-        ("E(S, 0, 1, E(S, 1, 0, u)) == u", ["the flow of S(τ) exists for all times"]),
+        ("E(S, 0, 1, E(S, 1, 0, u)) == u", ["the flow of S exists for all times"]),
         ("E(S, s, t, E(S, t, s, u)) == u", []),
+        ("let H(t) = integral(E(t*A, 1, u), t, 0, 1); H(0) + u == u + H(2)", [A_FLOWS]),
+        ("E((s, x) -> s*L*x, 0, 1, E((s, x) -> s*L*x, 1, 0, u)) == u", []),
         # Complex scalars.
         (COMPLEX + "B(u, I*v) == I*B(u, v)", ["B is holomorphic"]),
         (COMPLEX + "E(I*A, t, u) == E(A, I*t, u)", ["A is holomorphic"]),
@@ -79,6 +82,13 @@ def claim(text):
         (COMPLEX + "t_derivative(E(I*A, t, u), t) == I*A(E(I*A, t, u))", []),
         (COMPLEX + "B(u, a*v) == a*B(u, v)", []),
         (COMPLEX + "L*(I*u) == I*L*u", []),
+        # A Jacobian is linear, but not over the complex numbers.
+        (JACOBIAN + "(I*K)^2*v == -B(u, B(u, v))", ["B is holomorphic"]),
+        (JACOBIAN + "K*(I*K) == I*K*K", ["B is holomorphic"]),
+        (JACOBIAN + "(I*K)*K == I*K*K", []),
+        (JACOBIAN + "let P(L) = L*(I*L); P((x -> B(u, x)))*v == I*K*K*v", ["B is holomorphic"]),
+        (JACOBIAN + "let P(t) = K*(t*K); P(I)*v == I*K*K*v", ["B is holomorphic"]),
+        (JACOBIAN + "inverse(1 - t*K)*(I*v) == I*inverse(1 - t*K)*v", ["B is holomorphic"]),
         ("assume a^3 == 2; B(u, a*v) == a*B(u, v)", []),
     ],
 )
@@ -100,6 +110,20 @@ def test_a_certificate_that_passes_a_blow_up_gets_a_proviso():
     with pytest.warns(ProvisoWarning, match=A_FLOWS):
         stated = check_certificate(certificate)
     assert decide(stated).verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("name", "proviso"),
+    [
+        # Uniqueness passes all times up to 1, though the field is 0 at 1 itself.
+        ("gap_on_the_way", A_FLOWS),
+        ("jacobian_for_a_matrix", "F is holomorphic"),
+        ("imaginary_field", "the flow of I*A exists for all times"),
+    ],
+)
+def test_a_lemma_keeps_its_provisos_at_any_values(name, proviso):
+    certificate = json.loads((ROOT / "tests" / "kernel" / f"{name}.json").read_text("utf-8"))
+    assert sentences(theorem_of(certificate).provisos) == (proviso,)
 
 
 def test_times_are_real():

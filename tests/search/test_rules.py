@@ -23,7 +23,7 @@ NEEDED_BY = {
     "integrals": ["integrals:antiderivative", "integration_rules:joined"],
     "linear_maps": [
         "linear_operators:derivative",
-        "linear_operators:commutes",
+        "linear_operators:kubo",
     ],
     "implicit": ["implicit_methods:solves", "implicit_methods:adjoint_of_euler"],
     "time_dependent": ["time_dependent_fields:chapman", "time_dependent_fields:equation"],

@@ -17,6 +17,7 @@ from flowsegg.terms import (
     free_in,
     fresh,
 )
+from flowsegg.terms.maps import with_weights_apart
 
 _WORK_PER_FACTOR = 3
 
@@ -37,7 +38,7 @@ def times(arithmetic: Arithmetic, factors: Sequence[Field], point: Point) -> Poi
 def product(arithmetic: Arithmetic, factors: Sequence[Field]) -> Field:
     if len(factors) < 2:
         return factors[0] if factors else Field.identity
-    pairs = [factor.terms[0] if len(factor.terms) == 1 else (factor, 1) for factor in factors]
+    pairs = list(with_weights_apart(factors))
     bare = [factor for factor, _ in pairs]
     weight = reduce(arithmetic.multiply, [weight for _, weight in pairs])
     return formula(lambda x: times(arithmetic, bare, x), free_in(bare)) * weight

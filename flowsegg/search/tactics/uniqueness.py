@@ -83,6 +83,10 @@ class UniquenessSearch:
             closing = self._within(_LEMMA_ROWS, partial(self._closing, theory, goal, 1))
             if closing is not None:
                 return steps + closing
+        # An implicit equation under an integral is found at once, and antiderivatives never.
+        is_mixed = goal.flags & HAS_IMPLICIT and goal.flags & HAS_INTEGRAL
+        if is_mixed and (closing := self._within(_FIRST_TRY_ROWS, partial(combined, theory, goal))):
+            return steps + closing
         if not (theory.facts and goal.flags & HAS_INTEGRAL):
             # Otherwise lemmas come first: without them, the search for antiderivatives is long.
             goal, more = theory.settled(goal)
