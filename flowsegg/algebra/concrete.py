@@ -23,6 +23,7 @@ from flowsegg.terms import (
     PointVariable,
     Resolvent,
     Root,
+    ScalarVariable,
     Sum,
     Symbol,
     Time,
@@ -48,7 +49,8 @@ def to_sympy(expr: Point | Field | Time, values: Mapping[Any, object]) -> Value:
 
     `values` maps each point to a SymPy expression or matrix, and each field to a Python function
     of one such, or to a matrix. A family or a bilinear map takes a function of two arguments. A
-    time or a scalar without a value is real, and becomes the symbol of its name.
+    time or a scalar without a value is real, and becomes the symbol of its name. The scalar I
+    without a value is the imaginary unit, as it is in schemes. Symbols must commute.
 
     Derivatives are real-linear: F'(u)·v is d/dε F(u + εv) at ε = 0, for real ε. So a field may
     differentiate and conjugate its argument.
@@ -72,7 +74,7 @@ def to_sympy(expr: Point | Field | Time, values: Mapping[Any, object]) -> Value:
         if isinstance(expr, Field)
         else expect_time(expr, "to_sympy", 0)
     )
-    equation = _Equation(_sympy(), _by_symbol(values, free_in([term])))
+    equation = _Equation(_sympy(), _by_symbol(values, free_in([term])), term)
     if not isinstance(term, Field):
         return equation.result(term)
     at = fresh(PointVariable, term.free)
@@ -117,8 +119,7 @@ def _by_symbol(values: object, names: frozenset[Expr]) -> dict[Expr, object]:
             raise KindError(f"the keys of values are declared names, but {describe(key)}", 1)
         elif key in spelt:
             found[spelt[key]] = value
-    # A scalar called I is hardly meant to be real.
-    needed = [v for k, v in sorted(spelt.items()) if k == "I" or not isinstance(v, WeightVariable)]
+    needed = [v for _, v in sorted(spelt.items()) if not isinstance(v, WeightVariable)]
     if missing := [f"the {name.kind} {name}" for name in needed if name not in found]:
         raise InputError(f"to_sympy has no value for {' or '.join(missing)}")
     return found
@@ -127,8 +128,8 @@ def _by_symbol(values: object, names: frozenset[Expr]) -> dict[Expr, object]:
 class _Equation:
     """The values of the names, and with them those of evaluated terms."""
 
-    def __init__(self, sympy: Any, values: Mapping[Expr, object]) -> None:
-        self.sympy = sympy
+    def __init__(self, sympy: Any, values: Mapping[Expr, object], whole: object) -> None:
+        self.sympy, self._whole = sympy, whole
         self.values: dict[Expr, Value] = {n: self._checked(n, v) for n, v in values.items()}
         self._unknowns: dict[Indeterminate, Value] = {}
         self._done: dict[Point, Value] = {}
@@ -151,6 +152,18 @@ class _Equation:
 
     def point(self, owner: Expr, value: object) -> Value:
         """What a user gave or returned for `owner`, as an expression or a matrix."""
+        found = self._sympified(owner, value)
+        entries = found if isinstance(found, self.sympy.MatrixBase) else [found]
+        # SymPy differentiates (X + εV)² as if X and V commuted.
+        if any(entry.is_commutative is False for entry in entries):
+            raise KindError(
+                f"to_sympy takes no symbols that do not commute, but {owner} gives {found}: use a "
+                "matrix with entries, such as MatrixSymbol('X', 2, 2).as_explicit()",
+                1,
+            )
+        return found
+
+    def _sympified(self, owner: Expr, value: object) -> Value:
         sympy = self.sympy
         try:
             if isinstance(value, list | tuple | sympy.MatrixBase):
@@ -161,8 +174,12 @@ class _Equation:
             pass
         raise KindError(f"{owner} must give a SymPy expression or matrix, but {describe(value)}", 1)
 
+    def _shown(self, part: Expr) -> str:
+        """`part` for a message, or the whole term if `part` is inside a binder."""
+        return brief(self._whole if any(name.name[0] == "%" for name in part.free) else part)
+
     def where(self, name: Expr, value: Value) -> _Equation:
-        other = _Equation(self.sympy, {})
+        other = _Equation(self.sympy, {}, self._whole)
         other.values, other._unknowns = {**self.values, name: value}, self._unknowns
         return other
 
@@ -183,6 +200,8 @@ class _Equation:
             return self.sympy.sympify(variable)
         if variable in self.values:
             return self.values[variable]
+        if variable is ScalarVariable("I"):
+            return self.sympy.I
         return self._unknowns.setdefault(variable, self.sympy.Dummy(variable.name, real=True))
 
     def of(self, term: Point) -> Value:
@@ -212,8 +231,8 @@ class _Equation:
                 if (function := self._function(head)) is not None:
                     return self._derivative(function, base, directions)
         raise InputError(
-            f"to_sympy takes a term without flows or implicit maps, but it holds {brief(term)}: "
-            "take its series first"
+            f"to_sympy takes a term without flows or implicit maps, but it holds "
+            f"{self._shown(term)}: take its series first"
         )
 
     def _solved(self, field: Field, value: Value) -> Value:
@@ -231,7 +250,8 @@ class _Equation:
             solution = value / image(sympy.S.One)
         if any(map(sympy.simplify, sympy.Matrix([image(solution) - value]))):
             raise InputError(
-                f"to_sympy inverts matrices only, and {brief(field)} is none: take the series first"
+                f"to_sympy inverts matrices only, and {self._shown(field)} is none: "
+                "take the series first"
             )
         return solution
 
@@ -276,7 +296,7 @@ class _Equation:
         if len(shapes) > 1:
             sizes = sorted("×".join(map(str, shape)) or "scalar" for shape in shapes)
             raise InputError(
-                f"values of different shapes meet at {brief(term)}: {', '.join(sizes)}"
+                f"values of different shapes meet at {self._shown(term)}: {', '.join(sizes)}"
             )
         parts = [part for part in parts if part != 0]
         return sum(parts[1:], parts[0]) if any(shapes) else self.sympy.Add(*parts)

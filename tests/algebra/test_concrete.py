@@ -19,6 +19,7 @@ from flowsegg.algebra.notation import (
     inverse,
     linear_funs,
     nonautonomous_funs,
+    phi,
     scalars,
     t_vars,
     x_vars,
@@ -27,6 +28,7 @@ from flowsegg.algebra.toolbox import expand
 from flowsegg.errors import InputError
 from flowsegg.terms.weights import IMAGINARY_UNIT, power
 
+NONCOMMUTING = sympy.Symbol("X", commutative=False)
 A, B = funs("A B")
 u, v = x_vars("u v")
 t, s = t_vars("t s")
@@ -132,7 +134,11 @@ def test_linear_fields_bilinear_maps_and_roots():
     ("term", "values", "error", "message"),
     [
         (E(A, t, u), PENDULUM, InputError, "without flows"),
-        (scalars("I") * u, PENDULUM, InputError, "no value for the scalar I"),
+        (A(u, v), {A: lambda y: y * y, u: NONCOMMUTING, v: q}, TypeError, "do not commute"),
+        (A(u), {A: lambda y: y * y, u: [NONCOMMUTING, q]}, TypeError, "do not commute"),
+        (A(u), {A: lambda y: y * NONCOMMUTING, u: q}, TypeError, "do not commute"),
+        (A(u), {A: lambda y: y * y, u: sympy.MatrixSymbol("X", 2, 2)}, TypeError, "as_explicit"),
+        (phi(1, t * linear_funs("M")) * u, {"M": sin, u: q}, InputError, r"phi\(1, t\*M\)\*u"),
         (define("Y", lambda Y: u + t * A(Y(t, u)), t, u)(t, u), PENDULUM, InputError, "implicit"),
         (AB(v), {A: sin}, InputError, "no value for the field B or the point v"),
         (A(u), {A: q**2, u: q}, TypeError, "field A is a Python function"),
@@ -159,3 +165,13 @@ to_sympy(1, {})
 """
     run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert "to_sympy needs SymPy" in run.stderr.splitlines()[-1]
+
+
+def test_the_scalar_i_is_the_imaginary_unit_unless_it_has_a_value():
+    term = scalars("I") * u
+    assert (to_sympy(term, {u: q}), to_sympy(term, {u: q, "I": 2})) == (I * q, 2 * q)
+
+
+def test_a_matrix_with_entries_keeps_the_order_of_its_factors():
+    X, V = [sympy.MatrixSymbol(name, 2, 2).as_explicit() for name in "XV"]
+    assert to_sympy(A(u, v), {A: lambda y: y * y, u: X, v: V}) == (X * V + V * X).expand()
