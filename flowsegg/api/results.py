@@ -18,6 +18,7 @@ from flowsegg.kernel.steps import Steps
 from flowsegg.language.certificates import certificate_of, theorem_of
 from flowsegg.language.printing import abridged
 from flowsegg.language.printing.layout import page_width
+from flowsegg.language.printing.written import as_matrix
 from flowsegg.limits import DEFAULT_TIMEOUT, Limits, deep
 from flowsegg.terms import Assumption, Asymptotic, Claim, Linear, Point
 
@@ -98,10 +99,18 @@ class Result:
     def __bool__(self) -> bool:
         return self.verdict is Verdict.PROVED
 
+    def _shown(self, term: Linear | None) -> Linear | None:
+        if term is None:
+            return None
+        return as_matrix(as_matrix(term, self.claim.lhs), self.claim.rhs)
+
+    def _report(self, width: int, indent: int) -> list[str]:
+        return report_text(self._details(), width, indent, self.claim.avoided)
+
     def _details(self) -> list[Detail]:
         order = self.claim.order
-        smallest = self.form if self.smallest is None else self.smallest
-        left = self.residual if self.named_residual is None else self.named_residual
+        smallest = self.form if self.smallest is None else self._shown(self.smallest)
+        left = self.residual if self.named_residual is None else self._shown(self.named_residual)
         lines = [
             *[("provided", proviso) for proviso in self.provided],
             ("smallest form", Asymptotic(smallest, *order) if self and order else smallest),
@@ -120,27 +129,27 @@ class Result:
         # `smallest` is often `form` itself, and may be long.
         @cache
         def written(term: Linear | Assumption | None) -> str | None:
-            return None if term is None else abridged(term, _JSON_CHARACTERS)
+            return None if term is None else abridged(term, _JSON_CHARACTERS, self.claim.avoided)
 
         row = {
             "name": self.name,
             "verdict": self.verdict,
             "seconds": round(self.seconds, 4),
             "provided": self.provided or None,
-            "smallest": written(self.smallest),
+            "smallest": written(self._shown(self.smallest)),
             "form": written(self.form),
             "laws": self.laws if self else None,
             "assumptions": [written(a) for a in self.assumptions] if self else None,
             "reason": self.reason or None,
             "residual": self._excerpt or written(self.residual),
-            "named_residual": written(self.named_residual),
+            "named_residual": written(self._shown(self.named_residual)),
             "note": self.note or None,
             "counterexample": self.counterexample and self.counterexample.as_json(),
         }
         return {key: value for key, value in row.items() if value is not None}
 
     def __repr__(self) -> str:
-        return "\n".join([self.verdict, *report_text(self._details(), page_width(), 2)])
+        return "\n".join([self.verdict, *self._report(page_width(), 2)])
 
     def _repr_latex_(self) -> str:
         return report_notebook(self.verdict, self.claim, self._details())
@@ -176,13 +185,13 @@ class Result:
         if not self:
             if latex:
                 return Appendix().unproved(self.claim, self.verdict, self._details())
-            report = report_text(self._details(), page_width(), 0)
+            report = self._report(page_width(), 0)
             return "\n".join([f"The verdict is: {self.verdict}.", *report])
         parts = self._proof(limits_of(timeout))
         if latex:
             return Appendix().proved(self._evidence(), parts)
         parts = with_conditions(self._evidence(), parts)
-        explanation = _Explanation(as_text(parts, page_width()))
+        explanation = _Explanation(as_text(parts, page_width(), 0, self.claim.avoided))
         explanation.markdown = as_markdown(parts)
         return explanation
 

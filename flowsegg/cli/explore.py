@@ -12,8 +12,9 @@ from flowsegg.cli.options import Commands, positive
 from flowsegg.cli.terminal import column_width, in_order, print_json
 from flowsegg.language.printing import abridged, length, size, text
 from flowsegg.language.printing.layout import filled, page_width, wrapped
+from flowsegg.language.printing.written import as_matrix
 from flowsegg.language.reading import Simplification
-from flowsegg.terms import Expr
+from flowsegg.terms import Expr, Linear
 
 # In characters. Definitions can make a short expression stand for an enormous one.
 _MOST_IN_JSON = 5_000_000
@@ -44,12 +45,13 @@ def _explore(options: Namespace, work: Callable[[Simplification], Answer]) -> bo
     tasks: list[Simplification] = [task for _, task in inputs.statements(options)]
     names = [task.name for task in tasks]
     is_complete, started = True, time.monotonic()
-    for name, answer in zip(names, in_order(work, tasks, names), strict=True):
+    for task, answer in zip(tasks, in_order(work, tasks, names), strict=True):
+        name, most = task.name, _MOST_IN_JSON if options.json else _MOST_ON_A_PAGE
         seconds, started = round(time.monotonic() - started, 4), time.monotonic()
         label = f"{name:<{column_width(names)}}  " if options.files or len(tasks) > 1 else ""
         cautions = [answer.caution]
         for form in answer.forms:
-            written, cut = _written(form.value, _MOST_IN_JSON if options.json else _MOST_ON_A_PAGE)
+            written, cut = _written(form.value, task, most)
             cautions.append(cut)
             if options.json:
                 reason = "; ".join(filter(None, [answer.caution, cut]))
@@ -62,11 +64,14 @@ def _explore(options: Namespace, work: Callable[[Simplification], Answer]) -> bo
     return is_complete
 
 
-def _written(form: Expr, most: int) -> tuple[str, str]:
+def _written(form: Expr, task: Simplification, most: int) -> tuple[str, str]:
     """The text of a form, or else its start and why that is all."""
+    shown = as_matrix(form, task.expr) if isinstance(form, Linear) else form
     if (count := length(form)) <= most:
-        return text(form), ""
-    return abridged(form, _EXCERPT), f"about {count:,} characters are too many to print"
+        return text(shown, avoided=task.avoided), ""
+    return abridged(
+        shown, _EXCERPT, task.avoided
+    ), f"about {count:,} characters are too many to print"
 
 
 def _row(name: str, form: Form, written: str, seconds: float, reason: str) -> dict[str, object]:

@@ -1,6 +1,7 @@
 """Reading what the commands work on. All of it is read before any work starts."""
 
 import json
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Callable
@@ -10,6 +11,7 @@ from typing import TypeVar
 from flowsegg.api.exploring import task_of
 from flowsegg.api.sequel import Sequel
 from flowsegg.errors import InputError
+from flowsegg.language.printing.naming import DECLARATIONS
 from flowsegg.language.reading import (
     Document,
     Simplification,
@@ -23,6 +25,9 @@ from flowsegg.limits import MAX_FILE_BYTES
 from flowsegg.terms import Claim
 
 Statement = TypeVar("Statement", Claim, Simplification)
+
+_FILE_ONLY = "|".join([*DECLARATIONS, "let", "assume"])
+_NEED_A_FILE = "declarations, `let` and `assume` need a file, or - for standard input"
 
 
 def _text_of(path: str) -> tuple[str, str]:
@@ -64,11 +69,25 @@ def _groups(
             raise SourceError(f"the file has no claims: no `{keyword}` statement{hint}", name)
         groups.append((name, wanted))
     for number, text in enumerate(options.texts, 1):
-        statement = parsed(text)
+        statement = _alone(text, parsed)
         if len(options.texts) > 1 and statement.name in (Claim.name, "expression"):
             statement = replace(statement, name=f"{statement.name}-{number}")
         groups.append(("-e", [statement]))
     return groups
+
+
+def _alone(text: str, parsed: Callable[[str], Statement]) -> Statement:
+    """The statement of `-e`, where advice to declare something cannot be followed."""
+    try:
+        return parsed(text)
+    except SourceError as error:
+        if re.match(rf"\s*({_FILE_ONLY})\s+\w", text):
+            cause = f"-e takes one claim or expression; {_NEED_A_FILE}"
+            raise SourceError(cause, error.filename) from None
+        if not re.search(rf"`({_FILE_ONLY})\b", error.cause):
+            raise
+        place = error.filename, error.line, error.column, error.source_line
+        raise SourceError(f"{error.cause} ({_NEED_A_FILE})", *place) from None
 
 
 def certificate(path: str) -> str:

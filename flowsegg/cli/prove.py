@@ -22,7 +22,6 @@ from flowsegg.explanation.grounds import in_one_step
 from flowsegg.explanation.pictures import Picture, as_dot
 from flowsegg.explanation.proof import Part
 from flowsegg.explanation.rendering import as_text, with_conditions
-from flowsegg.explanation.report import report_text
 from flowsegg.language.printing.layout import PIPED_WIDTH, filled, page_width, wrapped
 from flowsegg.limits import deep
 
@@ -124,7 +123,7 @@ def _explanation_as_json(answer: _Answer) -> dict[str, str]:
     if answer.proof is None:
         return {}
     parts = with_conditions(answer.result._evidence(), answer.proof)
-    return {"explanation": as_text(parts, PIPED_WIDTH)}
+    return {"explanation": as_text(parts, PIPED_WIDTH, 0, answer.result.claim.avoided)}
 
 
 @deep
@@ -142,10 +141,8 @@ def _as_text(answer: _Answer, width: int) -> str:
     heading = wrapped(f"{result.name:<{min(width, columns // 2)}}  {result.verdict}", columns)
     lines = [heading.removesuffix(result.verdict) + coloured(result.verdict)]
     if answer.proof is None:
-        return "\n".join(lines + report_text(result._details(), columns, 4))
+        return "\n".join(lines + result._report(columns, 4))
     # The proof names its laws and assumptions itself.
-    details = replace(result, laws=(), assumptions=())._details()
+    report = replace(result, laws=(), assumptions=())._report(columns, 4)
     parts = with_conditions(replace(result._evidence(), provided=()), answer.proof)
-    return "\n".join(
-        [*lines, *report_text(details, columns, 4), "", as_text(parts, columns, 4), ""]
-    )
+    return "\n".join([*lines, *report, "", as_text(parts, columns, 4, result.claim.avoided), ""])

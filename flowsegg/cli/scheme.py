@@ -71,6 +71,8 @@ def scheme(options: Namespace) -> bool:
             {"analysis": written} if written else {}
         )
         del row["error_bound_text"]
+        if row["error_bound"] is None:
+            del row["error_bound"]
         print_json(row | {"seconds": round(time.monotonic() - started, 4)})
     else:
         for label, value in _lines(found):

@@ -41,7 +41,7 @@ _HIDING = 25
 def with_short_names(parts: list[Part], evidence: Evidence) -> list[Part]:
     """`parts` with "where w = …" after the first part that uses each new name."""
     claim, goal, terms = evidence.claim, evidence.goal(), list(terms_in(parts))
-    taken = {term.name for term in claim.named_terms()}
+    taken = {term.name for term in claim.named_terms()} | claim.avoided
     taken |= {t.name for t in subterms(terms) if isinstance(t, Symbol | Definition)}
     plain = parts = _lettered(parts, taken)
     names = (name for n in count() for stem in "wzq" if (name := f"{stem}{n or ''}") not in taken)

@@ -66,10 +66,12 @@ def cited(cite: Cite) -> str:
     return cite.name if cite.kind == "claim" else f"{cite.kind} {cite.name}"
 
 
-def as_text(parts: Sequence[Part], width: int, indent: int = 0) -> str:
+def as_text(
+    parts: Sequence[Part], width: int, indent: int = 0, avoided: frozenset[str] = frozenset()
+) -> str:
     """The proof in lines of at most `width` columns. Nothing is cut."""
     margin, lines = " " * indent, []
-    names = names_in_use(terms_in(parts))
+    names = names_in_use(terms_in(parts)) | avoided
 
     def text(formula: object) -> str:
         return Text(formula, names | Text(formula).taken).whole()

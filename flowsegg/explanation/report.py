@@ -26,12 +26,14 @@ class Detail(NamedTuple):
     value: str | Expr | Assumption | Asymptotic
 
 
-def report_text(details: Sequence[Detail], width: int, indent: int) -> list[str]:
+def report_text(
+    details: Sequence[Detail], width: int, indent: int, avoided: frozenset[str]
+) -> list[str]:
     """Each detail in lines of at most `width` columns. A very long term is cut short."""
     lines = []
     for label, value in details:
         broken = filled if type(value) is str else wrapped
-        written = value if isinstance(value, str) else abridged(value, SHOWN_CHARACTERS)
+        written = value if isinstance(value, str) else abridged(value, SHOWN_CHARACTERS, avoided)
         lines.append(broken(written, width, f"{'':<{indent}}{label + ':':<{_LABEL_WIDTH}}"))
     return lines
 

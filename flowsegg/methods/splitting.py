@@ -88,8 +88,8 @@ class Splitting(Method):
     @deep
     def error_representation(
         self,
-        time: Time,
-        point: Point,
+        t: Time,
+        u: Point,
         timeout: float | None = DEFAULT_TIMEOUT,
         *,
         memory: float | None = DEFAULT_MEMORY,
@@ -108,7 +108,7 @@ class Splitting(Method):
         from flowsegg.api.arguments import limits_of
         from flowsegg.methods.errors import error_representation
 
-        where = arguments("error_representation", time, point)
+        where = arguments("error_representation", t, u)
         return error_representation(self._composition(), *where, limits_of(timeout, memory))
 
     @deep
@@ -128,11 +128,11 @@ class Splitting(Method):
 
     @deep
     def generalized_order(
-        self, small: Field | Iterable[Field], tol: float | None = None
+        self, B: Field | Iterable[Field], tol: float | None = None
     ) -> tuple[int | float, ...]:
-        """(s₁, s₂, …): for A + ε·small the local error is O(ε·t^(s₁+1) + ε²·t^(s₂+1) + …).
+        """(s₁, s₂, …): for A + ε·B the local error is O(ε·t^(s₁+1) + ε²·t^(s₂+1) + …).
 
-        The entries never rise. There are at least two, and the last is the order. `small` may be a
+        The entries never rise. There are at least two, and the last is the order. `B` may be a
         list of fields. Without them the scheme must be exact.
 
         >>> from flowsegg import funs
@@ -141,7 +141,7 @@ class Splitting(Method):
         >>> simpson.generalized_order(B), simpson.generalized_order(A)
         ((4, 2), (2, 2))
         """
-        given = small if isinstance(small, Iterable) and not isinstance(small, str) else [small]
+        given = B if isinstance(B, Iterable) and not isinstance(B, str) else [B]
         fields = [expect(Field, field, "generalized_order", 0) for field in given]
         residuals = self._conditions()
         if not all(field in residuals.alphabet for field in fields):

@@ -21,6 +21,8 @@ def generalized_order(
     order = residuals.order(tol)
     if order == math.inf:
         return order, order
+    if len(set(small)) == len(residuals.alphabet):
+        raise InputError("a generalized order needs a field that is not small, but all are given")
     if replace(residuals, small=small, most=0).order(tol) < math.inf:
         names = " and ".join([str(residuals.alphabet[letter]) for letter in sorted(small)])
         raise InputError(

@@ -76,6 +76,15 @@ def parse_relations(texts: Iterable[str], scheme: Splitting) -> list[Assumption]
             found.append(parse_assumption(each if "=" in each else f"{each} == 0", fields))
         except (InputError, KindError, ZeroDivisionError) as error:
             raise InputError(f"in --assume {each}: {error}") from None
+    # A relation such as [A, B] == C may bring in a name of its own.
+    sides = [side for relation in found for side in (relation.lhs, relation.rhs)]
+    named = [a for r in found for a, b in [(r.lhs, r.rhs), (r.rhs, r.lhs)] if b.free & fields]
+    foreign = [s.name for s in free_in(sides) - fields if isinstance(s, Field) and s not in named]
+    if foreign:
+        own = ", ".join(sorted([s.name for s in fields if isinstance(s, Field)]))
+        raise InputError(
+            f"in --assume: {min(foreign)} is not a field of the scheme, which has {own}"
+        )
     return found
 
 

@@ -171,6 +171,8 @@ class Claim:
     name: str = "claim"
     # What its file defines above it, in order. Results may be shown in these names.
     definitions: tuple[Definition | NamedField, ...] = field(default=(), compare=False)
+    # The names of its file that printed text must not use in another sense, such as its own `phi`.
+    avoided: frozenset[str] = field(default=frozenset(), compare=False)
 
     @staticmethod
     def of(

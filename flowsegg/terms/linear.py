@@ -47,6 +47,8 @@ class Linear(Expr, Generic[K]):
 
     __slots__ = ()
     sum_class: ClassVar[type[Sum[Any]]]
+    # Of a field. It is set by the notation, as it takes calculus to see that there is an inverse.
+    _inverse: ClassVar[Callable[[Any], Any]]
 
     @property
     def terms(self) -> tuple[tuple[K, Weight], ...]:

@@ -89,6 +89,9 @@ class Field(Linear["Field"], Map):
         return Field.from_values(lambda x: f.times(g.times(x)), f.free | g.free) * (a * b)
 
     def __pow__(self, other: int) -> Field:
+        if is_weight(other) and isinstance(n := as_weight(other), int) and n < 0:
+            inverse: Field = self._inverse()
+            return inverse if n == -1 else inverse**-n
         self.require_linear(HAVE_POWERS)
         result = Field.identity
         for n in range(as_exponent(other)):

@@ -48,7 +48,7 @@ from flowsegg.terms.kinds import (
     wrong_kind,
 )
 from flowsegg.terms.pending import like, substitution
-from flowsegg.terms.weights import as_polynomial, is_weight
+from flowsegg.terms.weights import as_polynomial, as_weight, is_weight
 
 # An expression of any kind, where the result has that kind too.
 X = TypeVar("X", Point, Field, Operator, Polynomial)
@@ -103,7 +103,9 @@ def _running(field: Family | Definition) -> tuple[TimeVariable, Field]:
 
 
 @overload
-def commutator(first: Field, second: Field, /, *more: Field, evaluate: bool = True) -> Field: ...
+def commutator(
+    first: Field | Time, second: Field | Time, /, *more: Field | Time, evaluate: bool = True
+) -> Field: ...
 @overload
 def commutator(first: Operator, /, *more: Operator, evaluate: bool = True) -> Operator: ...
 @overload
@@ -130,6 +132,9 @@ def commutator(*arguments: object, evaluate: bool = True) -> Linear:
         for operator in reversed(left):
             nested = OperatorCommutator(operator, nested)
         return nested
+    fields = [member for member in members if isinstance(member, Field)]
+    if fields and all(field.is_linear for field in fields):
+        members = tuple([Field.identity * as_weight(m) if is_weight(m) else m for m in members])
     *outer, bracket = [expect(Field, m, "commutator", n) for n, m in enumerate(members)]
     for field in reversed(outer):
         bracket = Commutator(field, bracket)

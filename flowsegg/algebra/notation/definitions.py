@@ -1,6 +1,7 @@
 """Definitions, explicit and implicit."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from inspect import signature
 from typing import Any
 
 from flowsegg.algebra.notation.names import checked_name
@@ -32,6 +33,7 @@ from flowsegg.terms import (
     TimeDerivative,
     Use,
     applied,
+    describe,
     free_in,
     fresh,
     rewriter,
@@ -61,9 +63,21 @@ def define(name: str, body: object, *parameters: Expr) -> Any:
     >>> bool(prove(Euler(t, u - t * A(u)), u))
     True
     """
+    if not isinstance(name, str):
+        raise KindError(
+            f'define takes a name as text, or several as in "Y Z", but {describe(name)}', 0
+        )
     if callable(body) and not isinstance(body, Expr):
         unknowns = [Unknown(each, parameters) for each in name.replace(",", " ").split()]
-        bodies = body(*unknowns)
+        _check_signature(body, unknowns)
+        try:
+            bodies = body(*unknowns)
+        except TypeError as error:
+            # Such as F(Y) or t*Y, where Y(t, u) is meant.
+            if Unknown.__name__ not in str(error):
+                raise
+            uses = " and ".join([str(unknown.use) for unknown in unknowns])
+            raise KindError(f"what is being defined lacks its arguments: write {uses}", 1) from None
         if len(unknowns) == 1:
             return implicit_definitions(unknowns, [bodies])[0]
         if not isinstance(bodies, Sequence) or len(bodies) != len(unknowns):
@@ -81,6 +95,20 @@ def define(name: str, body: object, *parameters: Expr) -> Any:
         case (PointVariable() as x,), Point() if all(s.kind != x.kind for s in term.free - {x}):
             return NamedField(name, Formula.assemble(x, term))
     return Definition(name, names, term)
+
+
+def _check_signature(body: Callable[..., object], unknowns: Sequence["Unknown"]) -> None:
+    if not unknowns:
+        raise InputError("define needs a name")
+    try:
+        signature(body).bind(*unknowns)
+    except TypeError:
+        names = ", ".join([unknown.name for unknown in unknowns])
+        raise KindError(
+            f"a function as the body gets what is being defined, as in lambda {names}: …, and no "
+            "parameters; the body of an explicit definition is the term itself",
+            1,
+        ) from None
 
 
 def _parameters(name: str, given: Sequence[object]) -> tuple[Symbol, ...]:
@@ -110,6 +138,9 @@ class Unknown:
         if arguments != self.parameters:
             raise self.misused()
         return self.use
+
+    def __repr__(self) -> str:
+        return self.name
 
     def misused(self) -> InputError:
         return InputError(

@@ -135,6 +135,9 @@ def inverse(field: Field) -> Field:
     return formula(lambda x: applied(head, x), head.free)
 
 
+Field._inverse = inverse
+
+
 def resolvent(value: object, *, checked: bool = True) -> Resolvent:
     """The inverse of a field as a map. It may be a formula that is a shift at t = 0."""
     field = Field.identity * value if is_weight(value) else expect(Field, value, "inverse", 0)

@@ -22,6 +22,7 @@ from flowsegg.terms import (
     LieDerivative,
     Linear,
     LinearSymbol,
+    NamedField,
     Propagator,
     Resolvent,
     Symbol,
@@ -127,13 +128,20 @@ def _is_name(word: str) -> bool:
     return is_composed and re.sub("[₀-₉]", "0", word).isidentifier() and "·" not in word
 
 
+def _kind(term: Expr) -> str:
+    if isinstance(term, NamedField):
+        return "defined field"
+    return "linear field" if isinstance(term, LinearSymbol) else term.kind
+
+
 def check_names(claim: Claim) -> None:
     """Refuse a claim whose text would be ambiguous."""
     meanings: dict[str, Expr] = {}
     for term in claim.named_terms():
         other = meanings.setdefault(term.name, term)
         if other is not term:
-            kinds = f"a {other.kind} and a{'nother' * (other.kind == term.kind)} {term.kind}"
+            first, second = _kind(other), _kind(term)
+            kinds = f"a {first} and a{'nother' * (first == second)} {second}"
             raise InputError(f"the name {term.name} stands for two different things: {kinds}")
     everything = [root for part in (claim, *claim.assumptions) for root in roots(part)]
     if isinstance(meanings.get("D"), Definition) and any(

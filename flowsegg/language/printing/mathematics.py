@@ -14,6 +14,7 @@ from flowsegg.language.printing.written import (
     Inverse,
     Matrix,
     Phi,
+    bare,
     bilinear_pair,
     in_time,
     inverted,
@@ -31,6 +32,7 @@ from flowsegg.terms import (
     Differential,
     Exponential,
     Expr,
+    Field,
     FieldSum,
     Flow,
     Formula,
@@ -74,6 +76,10 @@ class Mathematics(Printer):
         written = super().written(term)
         is_derivative = isinstance(written, Formula) and is_jacobian(written)
         return Matrix(*written.parts) if is_derivative else written
+
+    def whole(self) -> str:
+        # Mathematics is not read back, so I needs no matrix beside it to be a field.
+        return self.side(bare(self.obj)) if isinstance(self.obj, Field) else super().whole()
 
     def unit(self) -> str:
         return self.IDENTITY if "I" in self.taken else "I"

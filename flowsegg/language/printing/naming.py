@@ -1,6 +1,7 @@
 """The names in one piece of output: those that are taken, and those of bound variables."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
 from itertools import count
@@ -39,6 +40,21 @@ DECLARATIONS: dict[str, type[Symbol]] = {
 }
 # The letters for bound variables. After them come τ1, σ1, … and x1, y1, …
 BOUND_LETTERS = {"time": "τσρθ", "point": "xyz"}
+# Built in, unless the text gives them a meaning of its own.
+UNRESERVED = frozenset(["D", "inverse", "phi", "sqrt"])
+
+
+def clashing(names: Mapping[str, Expr]) -> frozenset[str]:
+    """Those of a file's names that a printer could also use, in a sense that the file denies."""
+
+    def clashes(name: str, term: Expr) -> bool:
+        for kind, letters in BOUND_LETTERS.items():
+            if re.fullmatch(f"[{letters}][0-9]*", name):
+                return not (isinstance(term, Symbol) and (term.name, term.kind) == (name, kind))
+        # The e is that of 1e-9.
+        return name in UNRESERVED or name == "e"
+
+    return frozenset([name for name, term in names.items() if clashes(name, term)])
 
 
 def roots(obj: object) -> list[Expr]:
@@ -61,6 +77,8 @@ class Naming:
 
     def __init__(self, obj: object, taken: set[str] | None) -> None:
         self._roots, self._taken = roots(obj), taken
+        # What counts as taken by default, though `obj` does not spell it.
+        self.avoided = obj.avoided if isinstance(obj, Claim) else frozenset[str]()
         self._scope: list[tuple[Symbol, str]] = []
         # What has been written in the present scope.
         self._done: dict[object, str] = {}
@@ -73,7 +91,8 @@ class Naming:
         if self._taken is not None:
             return self._taken
         named = Symbol | NamedField | Definition | Root
-        return {term.name for term in subterms(self._roots) if isinstance(term, named)}
+        own = {term.name for term in subterms(self._roots) if isinstance(term, named)}
+        return own | self.avoided
 
     def is_free(self, name: str) -> bool:
         """Whether `name` is known to mean nothing yet."""

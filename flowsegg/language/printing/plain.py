@@ -26,6 +26,7 @@ from flowsegg.terms import (
     Differential,
     Exponential,
     Expr,
+    Field,
     FieldSum,
     Flow,
     Formula,
@@ -56,8 +57,15 @@ _NEEDS_STAR = re.compile("[eE]?[0-9]|%")
 class Text(Printer):
     EQUALS = "=="
 
-    def __init__(self, obj: object, taken: set[str] | None = None, literal: bool = False) -> None:
+    def __init__(
+        self,
+        obj: object,
+        taken: set[str] | None = None,
+        literal: bool = False,
+        avoided: frozenset[str] = frozenset(),
+    ) -> None:
         super().__init__(obj, taken)
+        self.avoided |= avoided
         self.literal = literal
 
     def root(self, radicand: Weight, exponent: Fraction) -> str:
@@ -178,6 +186,9 @@ class Text(Printer):
 
     def _inverse(self, head: Resolvent) -> str:
         field = inverted(head, self.literal)
+        match field:
+            case FieldSum(summands=[Field.identity], weights=[weight]) if self.is_free("inverse"):
+                return f"inverse({self.show(weight)})"
         is_arrow = isinstance(self.written(field), Formula)
         written = self.show(field) if is_arrow else f"({self.show(field)})"
         return f"inverse{written}" if self.is_free("inverse") else f"({written}^-1)"
@@ -218,29 +229,30 @@ class Text(Printer):
 
 
 @deep
-def text(obj: object, *, literal: bool = False) -> str:
+def text(obj: object, *, literal: bool = False, avoided: frozenset[str] = frozenset()) -> str:
     """An expression, a number, an assumption or a claim as text that parses back.
 
     What is read back is an equal term. With `literal`, `parse_open` gives the very same term,
     whatever names it is given: each node is written as it is held, with no word that is not
-    reserved, and bound variables keep their inner names.
+    reserved, and bound variables keep their inner names. No word or bound variable is one of the
+    names `avoided`, to which a file has given another meaning.
 
     >>> from flowsegg.language.reading import parse
     >>> text(parse("0.5 * t**2 * A(u) + u"))
     'u + t^2/2*A(u)'
     """
-    return Text(obj, literal=literal).whole()
+    return Text(obj, literal=literal, avoided=avoided).whole()
 
 
 @deep
-def abridged(obj: object, limit: int) -> str:
+def abridged(obj: object, limit: int, avoided: frozenset[str] = frozenset()) -> str:
     """`text(obj)` if that has at most `limit` characters, or else its start.
 
     >>> from flowsegg.language.reading import parse
     >>> abridged(parse("u + v + A(u) + A(v) + A(A(u)) + A(A(v))"), 32)
     'u + v + A(u) + … (3 more terms)'
     """
-    written = Text(obj).shortened(limit)
+    written = Text(obj, avoided=avoided).shortened(limit)
     # What still does not fit is one enormous name or number.
     longest = max(limit, 20)
     return re.sub(rf"(\w{{{longest}}})\w+", r"\1…", written) if len(written) > limit else written

@@ -16,6 +16,7 @@ from flowsegg.terms import (
     NONLINEAR,
     Apply,
     Bilinear,
+    Commutator,
     Definition,
     Expr,
     Family,
@@ -24,6 +25,7 @@ from flowsegg.terms import (
     Flow,
     Formula,
     Integral,
+    Linear,
     Map,
     Member,
     Point,
@@ -99,6 +101,8 @@ def as_written(term: Expr, is_free: Callable[[str], bool] = bool) -> Expr:
         if any(isinstance(summand, Formula) for summand in term.summands):
             term = FieldSum.of([(_weight_outside(f, is_free), w) for f, w in term.terms])
         return with_unit(term) if term.flags & HAS_LINEAR and term.is_linear else term
+    if isinstance(term, Commutator) and term.flags & HAS_LINEAR and term.is_linear:
+        return Commutator(with_unit(term.left), with_unit(term.right))
     if term.flags & HAS_INTEGRAL and isinstance(term, Integral | PointSum):
         phis = {summand: phi for summand, _ in term.terms if (phi := _phi(summand))}
         if phis and is_free("phi"):
@@ -119,6 +123,19 @@ def with_unit(field: Field) -> Field:
     if all(summand is not Field.identity for summand, _ in field.terms):
         return field
     return FieldSum.of([(UNIT if s is Field.identity else s, w) for s, w in field.terms])
+
+
+def as_matrix(term: Linear, like: object) -> Linear:
+    """`term` for display, with the identity as 1 if it stands for the matrix `like`."""
+    is_linear = isinstance(like, Field) and like.is_linear and like.flags & HAS_LINEAR
+    return bare(term) if is_linear and isinstance(term, Field) else term
+
+
+def bare(field: Field) -> Field:
+    """`field` with the identity as a weight, also where no matrix stands beside it."""
+    if isinstance(field, Formula) and _is_multiple(field.body, field.variable):
+        return FieldSum.of([(UNIT, weight) for _, weight in field.body.terms])
+    return with_unit(field) if field.is_linear else field
 
 
 def as_derivative(formula: Formula) -> Expr:
@@ -269,6 +286,8 @@ def inverted(head: Resolvent, literal: bool = False) -> Field:
     """The field 1 − F of which `head` is the inverse."""
     if not isinstance(head.field, Formula) and (literal or is_matrix(head)):
         return FieldSum.of([(Field.identity, 1), (head.field, -1)])
+    if isinstance(head.field, FieldSum) and head.field.summands == (Field.identity,):
+        return FieldSum.of([(Field.identity, 1 - head.field.weights[0])])
     x, value = _as_formula(head.field)
     # Not assembled, which could turn the formula into a sum of names.
     return Formula(x, x - value)

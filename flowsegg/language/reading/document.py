@@ -1,7 +1,7 @@
 """What a `.flow` file holds."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -17,6 +17,8 @@ class Simplification:
     expr: Linear | Polynomial
     using: tuple[Expr, ...] = ()
     assumptions: tuple[Assumption, ...] = ()
+    # As for a `Claim`.
+    avoided: frozenset[str] = field(default=frozenset(), compare=False)
 
 
 @dataclass(frozen=True)

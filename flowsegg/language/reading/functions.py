@@ -33,6 +33,7 @@ from flowsegg.terms import (
     subterms,
     x_zero,
 )
+from flowsegg.terms.base import brief
 from flowsegg.terms.kinds import expect, expect_order, expect_points, expect_time, wrong_kind
 from flowsegg.terms.maps import Field
 from flowsegg.terms.pending import like, substitution
@@ -87,9 +88,10 @@ def _flow(_: Arithmetic, field: object, time: object, *points: object) -> object
                 return head
             return applied(head, *expect_points((field, time, *points), "E", 3))
     if isinstance(field, Field) and len(points) > 1 and is_weight(points[0]) and points[0]:
+        elapsed = expect_time(time, "E", 1) - as_weight(points[0])
         raise KindError(
             f"{describe(field)} that does not depend on time, so its flow has no start time: write "
-            "E(A, t - s, u), or give a family or (τ, x) -> … in its place",
+            f"E({brief(field)}, {brief(elapsed)}, …), or give a family or (τ, x) -> … in its place",
             2,
         )
     if not is_bare:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from flowsegg.algebra.notation import RESERVED, Unknown
 from flowsegg.errors import InputError
 from flowsegg.language.printing.naming import BOUND_LETTERS
+from flowsegg.language.printing.naming import UNRESERVED as UNRESERVED
 from flowsegg.language.reading import advice
 from flowsegg.language.reading.errors import brief, closest, code_point
 from flowsegg.terms import (
@@ -30,8 +31,6 @@ CONSTANTS = {
     "t_zero": t_zero,
     "x_zero": x_zero,
 }
-# Built in, unless the text gives them a meaning of its own.
-UNRESERVED = frozenset(["D", "inverse", "phi", "sqrt"])
 # Stands in `known` for a name that two of the given objects claim.
 AMBIGUOUS = object()
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from flowsegg.algebra import notation
 from flowsegg.errors import KindError
-from flowsegg.language.printing.naming import DECLARATIONS
+from flowsegg.language.printing.naming import DECLARATIONS, clashing
 from flowsegg.language.reading import definitions, equations
 from flowsegg.language.reading.arithmetic import Arithmetic
 from flowsegg.language.reading.decoding import cleaned, contents
@@ -97,6 +97,8 @@ class _Reader:
         for start, end in pairwise(starts):
             self._statement(start, end)
             self._line += text.count("\n", start, end)
+        if avoided := clashing(self._names):
+            self._statements = [replace(each, avoided=avoided) for each in self._statements]
         return Document(self._statements, self._names)
 
     def _statement(self, start: int, end: int) -> None:

@@ -15,6 +15,7 @@ from flowsegg.methods.modified.differentials import of_any_map
 from flowsegg.methods.modified.flows import of_flows
 from flowsegg.terms import (
     HAS_FLOW,
+    HAS_IMPLICIT,
     Field,
     FieldSymbol,
     Formula,
@@ -125,6 +126,6 @@ def _modified(step: Point, t: TimeVariable, u: PointVariable, order: int) -> Fie
 
 def _check_start(step: Point, t: TimeVariable, u: PointVariable) -> None:
     start = taylor(step, t, 1)
-    # Flows at other times may undo each other, which takes their laws to see.
-    if start is not u and not (start.flags & HAS_FLOW and prove(start, u)):
+    # Flows and inverses at other times may be undone, which takes their laws to see.
+    if start is not u and not (start.flags & (HAS_FLOW | HAS_IMPLICIT) and prove(start, u)):
         raise InputError(f"the step must be {u} at {t} = 0, but there it is {brief(start)}")
