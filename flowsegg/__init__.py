@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import flowsegg.api.released
 import flowsegg.language.printing  # noqa: F401
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "DEF2FE",
