@@ -3,9 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-# Once these are loaded, old pickles find their modules, and terms can be printed.
-import flowsegg.api.released
-import flowsegg.language.printing  # noqa: F401
+# Once this is loaded, old pickles find their modules.
+import flowsegg.api.released  # noqa: F401
 
 __version__ = "0.2.0"
 

@@ -7,6 +7,7 @@ from _weakref import _remove_dead_weakref  # type: ignore[attr-defined]
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from hashlib import blake2b
+from importlib import import_module
 from numbers import Rational
 from operator import attrgetter
 from typing import Any, ClassVar, Self, TypeVar
@@ -24,8 +25,16 @@ NONLINEAR = 32  # of a map: not linear by its form; on a point it means nothing
 HAS_IMPLICIT = 64
 HAS_BILINEAR = 128
 
-# Filled by `flowsegg.language.printing`, which imports the terms and so cannot be imported by them.
-PRINTERS: dict[str, Callable[[object], str]] = {}
+
+class _Printers(dict[str, Callable[[object], str]]):
+    """The printing package fills this in. It rests on the terms, so it is loaded at first use."""
+
+    def __missing__(self, name: str) -> Callable[[object], str]:
+        import_module("flowsegg.language.printing")
+        return dict(self)[name]
+
+
+PRINTERS = _Printers()
 
 by_rank = attrgetter("rank")
 # How a constructor sets a slot of a new term.

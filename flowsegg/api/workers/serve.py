@@ -60,12 +60,14 @@ def serve(lifeline: int) -> None:
     os.environ.pop(MARK, None)
     _end_with_parent(lifeline)
     channel = _private_channel()
+    gc.disable()
     # A failure will show again in the job, which can report it.
     with suppress(Exception):
         if preload := _next(channel)[0]:
             preload()
     # The modules stay, so no collection need look at them.
     gc.freeze()
+    gc.enable()
     collected = time.monotonic()
     while True:
         _answer(channel)
