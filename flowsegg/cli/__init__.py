@@ -35,6 +35,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _load_search() -> None:
     import flowsegg.api.jobs.deciding  # noqa: F401
+    from flowsegg.search.egraph.engine import shared_egraph
+
+    shared_egraph().load_rules()
 
 
 def _run(words: list[str]) -> int:

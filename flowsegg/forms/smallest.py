@@ -204,6 +204,9 @@ def _searched(term: Kind, names: Sequence[Named], effort: Effort, budget: Budget
     lacking = (HAS_FLOW | HAS_INTEGRAL | HAS_IMPLICIT) & ~term.flags
     fitting = [name for name in fitting if not name.flags & lacking]
     if effort is GLANCE:
+        if term.flags & HAS_INTEGRAL:
+            # An author who writes an integral has chosen that form with care.
+            return term
         fitting = [name for name in fitting if not rests_on_a_derivative(name)]
     if not fitting and not any(isinstance(p, Sum) and len(p.summands) > 1 for p in parts):
         return term

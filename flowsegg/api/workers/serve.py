@@ -68,6 +68,8 @@ def serve(lifeline: int) -> None:
     # The modules stay, so no collection need look at them.
     gc.freeze()
     gc.enable()
+    # A search makes many terms and little cyclic garbage.
+    gc.set_threshold(5000)
     collected = time.monotonic()
     while True:
         _answer(channel)

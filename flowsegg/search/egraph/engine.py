@@ -29,7 +29,7 @@ _SMALL_ROWS = 20_000
 _START = "(Zero) (directions-row 0 (multiset-of)) (union (BindingsRow 0) (Unbound))"
 # Clearing the tables takes half the time of `push` and `pop`. But it leaves the subsumed rows,
 # and egglog keeps a report of every iteration, so now and then the e-graph is replaced.
-_MOST_PULSES = 100
+_MOST_PULSES = 250
 _MOST_LEFTOVERS = 4000
 
 
@@ -73,6 +73,7 @@ class EGraph:
         self._commands: dict[str, list[Any]] = {}
         self._sizes: dict[str, int] = {}
         self._rows = self._leftovers = self._pulses = 0
+        self._has_rules = False
         self.raw = bindings.EGraph()
         paths = sorted(rules.glob("*.egg"), key=lambda p: (p.name != "language.egg", p.name))
         self._rules = [
@@ -84,7 +85,10 @@ class EGraph:
             self._commands[program] = self.raw.parse_program(program)
         return self.raw.run_program(*self._commands[program])
 
-    def _load_rules(self) -> None:
+    def load_rules(self) -> None:
+        if self._has_rules:
+            return
+        self._has_rules = True
         self.raw.run_program(*self._rules)
         rows = [
             f"({name} {' '.join(f'x{n}' for n in range(len(table.input_sorts)))})"
@@ -98,8 +102,7 @@ class EGraph:
         budget.check(len(rows))
         is_reusable = False
         try:
-            if not self._pulses:
-                self._load_rules()
+            self.load_rules()
             self._pulses += 1
             self._run(_START)
             with _as_file("".join(rows).encode("ascii")) as path:
@@ -115,6 +118,7 @@ class EGraph:
         finally:
             if not is_reusable:
                 self.raw, self._leftovers, self._pulses = bindings.EGraph(), 0, 0
+                self._has_rules = False
 
     def saturate(self, phase: str, budget: Budget) -> bool:
         """Run a phase until nothing changes, and tell whether anything did."""

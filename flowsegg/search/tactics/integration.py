@@ -109,13 +109,17 @@ class _Derivatives:
 
     def _enter(self, g: Point, k: int) -> None:
         value, derivative = self._forms[g]
-        if k:
-            derivative = derivative * self._s**k + value * (k * self._s ** (k - 1))
         # ∫₀ˢ f is an antiderivative of f, and of no use.
-        is_idle = g.flags & HAS_INTEGRAL and not derivative.flags & HAS_INTEGRAL
-        if (g, k) not in self._entered and not is_idle:
-            self._entered.add((g, k))
-            self.echelon.insert(Row(self.row(derivative).entries, {(value, k): -1}))
+        has_integral = (derivative.flags | (value.flags if k else 0)) & HAS_INTEGRAL
+        if (g, k) in self._entered or (g.flags & HAS_INTEGRAL and not has_integral):
+            return
+        self._entered.add((g, k))
+        # By the product rule, whose powers of s only shift the exponents.
+        row = Row({(a, n + k): c for (a, n), c in self.row(derivative).entries.items()})
+        if k:
+            shifted = {(a, n + k - 1): c for (a, n), c in self.row(value).entries.items()}
+            row.subtract(Row(shifted), -k)
+        self.echelon.insert(Row(row.entries, {(value, k): -1}))
 
     def reduced(self, integrand: Point) -> Row:
         row = self.row(integrand)
