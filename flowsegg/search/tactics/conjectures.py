@@ -44,6 +44,7 @@ from flowsegg.terms.weights import monomial_order, polynomial
 _MOST_PAIRS = 6
 _MOST_TRIPLES = 100
 _MOST_CARRIED = 8
+_MOST_STARTS = 3
 # So many iterated commutators are tried. Where only the rules can tell, each costs much more.
 _LONGEST_SERIES = 5
 _LONGEST_EXPANDED_SERIES = 3
@@ -134,9 +135,9 @@ def _with_one_flow(goal: Point, flowing: list[Field]) -> Iterator[Point]:
 
 
 def _from_any_start(goal: Point, atoms: list[Apply]) -> Iterator[Point]:
-    """What holds for the only flow of a goal may hold at every time, and from every point."""
-    starts = {(atom.head, atom.base) for atom in atoms if isinstance(atom.head, Flow)}
-    for flow, base in starts if len(starts) == 1 else ():
+    """What holds for one flow of a goal may hold at every time, and from every point."""
+    starts = dict.fromkeys((atom.head, atom.base) for atom in atoms if isinstance(atom.head, Flow))
+    for flow, base in starts if len(starts) <= _MOST_STARTS else ():
         if not (isinstance(flow.time, TimeVariable) and isinstance(base, PointVariable)):
             any_time = Flow(flow.field, fresh(TimeVariable, goal.free))
             general: dict[Expr, Expr] = {base: fresh(PointVariable, goal.free)} if base else {}
