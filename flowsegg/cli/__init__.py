@@ -1,6 +1,8 @@
 """The `flowsegg` command."""
 
+import atexit
 import contextlib
+import gc
 import io
 import os
 import sys
@@ -21,6 +23,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    if arguments is None:
+        # Python's last collections would take a tenth of a short run.
+        atexit.register(gc.freeze)
     try:
         return _run(list(sys.argv[1:] if arguments is None else arguments))
     except KeyboardInterrupt:
