@@ -15,7 +15,6 @@ from flowsegg.explanation.proof import (
     reasons_in,
     terms_in,
 )
-from flowsegg.explanation.rendering import listed
 from flowsegg.explanation.report import Detail
 from flowsegg.explanation.typesetting import WIDTH, Typesetter, display, equation_rows
 from flowsegg.language.printing import latex_text, systems
@@ -23,6 +22,7 @@ from flowsegg.language.printing.implicit import Equation
 from flowsegg.language.printing.layout import latex_rows, latex_width
 from flowsegg.language.printing.printer import roots
 from flowsegg.language.printing.tex import notebook
+from flowsegg.language.provisos import listed
 from flowsegg.terms import Assumption, Claim, Definition, Expr, NamedField, subterms
 
 _INLINE = 50

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import count
 from typing import Protocol
 
 from flowsegg.explanation.chains import backwards, thinned
@@ -36,6 +35,7 @@ from flowsegg.terms import (
     Use,
     subterms,
 )
+from flowsegg.terms.binders import unused_names
 
 
 class Desk:
@@ -68,7 +68,7 @@ class Desk:
 
     def unknown(self, time: TimeVariable, solution: Point) -> Point:
         """y(t), the unknown of an equation that `solution` solves."""
-        name = next(name for n in count() if (name := f"y{n or ''}") not in self._taken)
+        name = next(unused_names("y", self._taken))
         return Use(Definition(name, (time,), solution), (time,), ())
 
     def shown(self, atoms: Point) -> Point:

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import count
 
 from flowsegg.explanation.evidence import Evidence
 from flowsegg.explanation.proof import Part, Word, changed, terms_in
@@ -29,6 +28,7 @@ from flowsegg.terms import (
     rewriter,
     subterms,
 )
+from flowsegg.terms.binders import unused_names
 
 # In names: the smallest subterm that gets a name, and the least that this must save.
 _SMALLEST = 4
@@ -44,7 +44,7 @@ def with_short_names(parts: list[Part], evidence: Evidence) -> list[Part]:
     taken = {term.name for term in claim.named_terms()} | claim.avoided
     taken |= {t.name for t in subterms(terms) if isinstance(t, Symbol | Definition)}
     plain = parts = _lettered(parts, taken)
-    names = (name for n in count() for stem in "wzq" if (name := f"{stem}{n or ''}") not in taken)
+    names = unused_names("wzq", taken)
     # The sides stay as the user wrote them.
     sides = goal.lhs, goal.rhs
     bodies: list[Point] = []
@@ -139,8 +139,7 @@ def _names_in(term: Expr) -> Iterator[Definition]:
 
 
 def _letters(kind: type[Symbol], taken: set[str]) -> Iterator[str]:
-    stems = "τσρθ" if kind is TimeVariable else "xyz"
-    return (name for n in count() for stem in stems if (name := f"{stem}{n or ''}") not in taken)
+    return unused_names("τσρθ" if kind is TimeVariable else "xyz", taken)
 
 
 def _lettered(parts: list[Part], taken: set[str]) -> list[Part]:

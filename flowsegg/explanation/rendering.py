@@ -18,6 +18,7 @@ from flowsegg.explanation.proof import (
 from flowsegg.language.printing.layout import columns, filled, wrapped
 from flowsegg.language.printing.order import name_key
 from flowsegg.language.printing.plain import Text
+from flowsegg.language.provisos import listed
 
 # A formula longer than this gets lines of its own.
 _INLINE = 44
@@ -35,11 +36,6 @@ _BARE = (
     "differentiation",
     "these",
 )
-
-
-def listed(items: Sequence[str]) -> str:
-    """a, b and c."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def phrase(

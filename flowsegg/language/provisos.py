@@ -1,6 +1,6 @@
 """The provisos of a theorem, as sentences."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from flowsegg.algebra.lie.folding import readable
 from flowsegg.algebra.multiples import primitive
@@ -22,6 +22,7 @@ from flowsegg.terms import (
     free_in,
     plug,
 )
+from flowsegg.terms.binders import unused_names
 
 _LONGEST = 200
 
@@ -41,7 +42,7 @@ def sentences(provisos: Iterable[Proviso]) -> tuple[str, ...]:
         "holomorphic": ("{} is holomorphic", "{} are holomorphic"),
     }
     return tuple(
-        form[len(names[kind]) > 1].format(_listed(sorted(names[kind], key=lambda n: (len(n), n))))
+        form[len(names[kind]) > 1].format(listed(sorted(names[kind], key=lambda n: (len(n), n))))
         for kind, form in forms.items()
         if kind in names
     )
@@ -55,13 +56,8 @@ def _written(subject: Expr) -> str:
     if not isinstance(subject, Resolvent):
         return abridged(subject, _LONGEST)
     taken = {name.name for name in subject.free}
-    x, y = [PointVariable(_unused(stem, taken)) for stem in "xy"]
+    x, y = [PointVariable(next(unused_names(stem, taken))) for stem in "xy"]
     return f"{y} = {abridged(x + written_out(subject.field, y, ()), _LONGEST)}"
-
-
-def _unused(stems: str, taken: set[str]) -> str:
-    spellings = (f"{stem}{n or ''}" for n in range(len(taken) + 1) for stem in stems)
-    return next(spelling for spelling in spellings if spelling not in taken)
 
 
 def _shown(subject: Expr) -> Expr:
@@ -78,10 +74,11 @@ def _shown(subject: Expr) -> Expr:
     for name in sorted(subject.free, key=lambda name: name.name):
         if name.name[0] == "%":
             stems = letters["time" if isinstance(name, TimeVariable) else "point"]
-            values[name] = type(name)(_unused(stems, taken))
+            values[name] = type(name)(next(unused_names(stems, taken)))
             taken.add(values[name].name)
     return plug(subject, values)
 
 
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+def listed(items: Sequence[str]) -> str:
+    """a, b and c."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -6,7 +6,7 @@ first of these that is not free in it. So terms that differ in bound names alone
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from itertools import count
 from typing import Any, TypeVar
 
@@ -35,6 +35,11 @@ def fresh(cls: type[V], taken: Container[Expr]) -> V:
     """The first bound name of this kind that is not in `taken`."""
     letter = "t" if cls is TimeVariable else "u"
     return next(name for n in count() if (name := cls(f"%{letter}{n}")) not in taken)
+
+
+def unused_names(stems: Sequence[str], taken: Container[str] = ()) -> Iterator[str]:
+    """Names for a reader, such as x, y, x1, y1, …, without those that are `taken`."""
+    return (name for n in count() for stem in stems if (name := f"{stem}{n or ''}") not in taken)
 
 
 class Binder(Node):

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from itertools import count
-from typing import Any, ClassVar, TypeAlias, TypeVar
+from typing import Any, ClassVar, TypeAlias
 
 from flowsegg.errors import InputError, KindError
 from flowsegg.terms.base import PRINTERS, Symbol, subterms
-from flowsegg.terms.binders import fresh
+from flowsegg.terms.binders import fresh, unused_names
 from flowsegg.terms.coefficients import weight_at
 from flowsegg.terms.linear import Linear, describe, is_zero_number
 from flowsegg.terms.maps import Field, FieldSymbol, NamedField
@@ -28,7 +27,6 @@ from flowsegg.terms.weights import (
     is_weight,
 )
 
-S = TypeVar("S", bound=Symbol)
 Side: TypeAlias = Linear | Polynomial
 # The t and the p of O(tᵖ).
 Order: TypeAlias = tuple[TimeVariable, int]
@@ -219,10 +217,10 @@ class Claim:
         if isinstance(self.lhs, Point):
             return self.lhs, self.rhs
         taken = {term.name for term in self.named_terms()}
-        at = _unused(PointVariable, "u", taken)
+        at = PointVariable(next(unused_names("u", taken)))
         if isinstance(self.lhs, Field):
             return applied(self.lhs, at), applied(self.rhs, at)
-        function = applied(_unused(FieldSymbol, "G", taken), at)
+        function = applied(FieldSymbol(next(unused_names("G", taken))), at)
         return Action(self.lhs, function, at), Action(self.rhs, function, at)
 
     def __repr__(self) -> str:
@@ -230,7 +228,3 @@ class Claim:
 
     def _repr_latex_(self) -> str:
         return PRINTERS["notebook"](self)
-
-
-def _unused(cls: type[S], stem: str, taken: set[str]) -> S:
-    return cls(next(name for n in count() if (name := f"{stem}{n or ''}") not in taken))

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
-from itertools import count
 
 from flowsegg.language.printing.written import UNIT
 from flowsegg.terms import (
@@ -27,6 +26,7 @@ from flowsegg.terms import (
     TimeVariable,
     subterms,
 )
+from flowsegg.terms.binders import unused_names
 
 # The statements that declare names.
 DECLARATIONS: dict[str, type[Symbol]] = {
@@ -121,8 +121,7 @@ class Naming:
         if is_pending and isinstance(variable, TimeVariable):
             # An unevaluated body keeps the name that it is read with, and `parse` knows τ.
             nearby.add("τ")
-        names = (f"{letter}{n or ''}" for n in count() for letter in BOUND_LETTERS[variable.kind])
-        name = next(name for name in names if name not in nearby and self.is_free(name))
+        name = next(filter(self.is_free, unused_names(BOUND_LETTERS[variable.kind], nearby)))
         with self.called(variable, name):
             yield self.name(name)
 
