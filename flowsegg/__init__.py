@@ -123,7 +123,7 @@ if TYPE_CHECKING:
     from flowsegg.api.series import series
     from flowsegg.errors import InputError, LimitWarning, ProvisoWarning
     from flowsegg.language.certificates import check_certificate
-    from flowsegg.language.printing import latex
+    from flowsegg.language.printing.tex import latex
     from flowsegg.language.reading import load, parse
     from flowsegg.methods import RungeKutta, Splitting
     from flowsegg.methods.modified import modified_equation, modifying_integrator
@@ -136,7 +136,7 @@ else:
         "algebra.lie",
         "algebra.concrete",
         "algebra.toolbox",
-        "language.printing",
+        "language.printing.tex",
         "language.reading",
         "language.certificates",
         "api.results",

@@ -7,17 +7,9 @@ from enum import StrEnum
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from flowsegg.api.arguments import limits_of
-from flowsegg.api.jobs.drawing import picture
-from flowsegg.api.workers.pool import run
 from flowsegg.errors import InputError
-from flowsegg.explanation.pictures import as_networkx
-from flowsegg.explanation.pruning import pruned
-from flowsegg.explanation.report import Detail, Written, report_notebook, report_text
 from flowsegg.kernel.steps import Steps
-from flowsegg.language.certificates import certificate_of, theorem_of
 from flowsegg.language.printing import abridged
-from flowsegg.language.printing.layout import page_width
 from flowsegg.language.printing.written import as_matrix
 from flowsegg.limits import DEFAULT_TIMEOUT, Limits, deep
 from flowsegg.terms import Assumption, Asymptotic, Claim, Linear, Point
@@ -26,6 +18,7 @@ if TYPE_CHECKING:
     from flowsegg.counterexample import Counterexample
     from flowsegg.explanation.evidence import Evidence
     from flowsegg.explanation.proof import Part
+    from flowsegg.explanation.report import Detail
 
 SHOWN_CHARACTERS = 300
 _JSON_CHARACTERS = 100_000
@@ -105,9 +98,14 @@ class Result:
         return as_matrix(as_matrix(term, self.claim.lhs), self.claim.rhs)
 
     def _report(self, width: int, indent: int) -> list[str]:
+        # Here and below: a worker that only decides claims should not wait for these imports.
+        from flowsegg.explanation.report import report_text
+
         return report_text(self._details(), width, indent, self.claim.avoided)
 
     def _details(self) -> list[Detail]:
+        from flowsegg.explanation.report import Detail, Written
+
         order = self.claim.order
         smallest = self.form if self.smallest is None else self._shown(self.smallest)
         left = self.residual if self.named_residual is None else self._shown(self.named_residual)
@@ -149,13 +147,16 @@ class Result:
         return {key: value for key, value in row.items() if value is not None}
 
     def __repr__(self) -> str:
+        from flowsegg.language.printing.layout import page_width
+
         return "\n".join([self.verdict, *self._report(page_width(), 2)])
 
     def _repr_latex_(self) -> str:
+        from flowsegg.explanation.report import report_notebook
+
         return report_notebook(self.verdict, self.claim, self._details())
 
     def _evidence(self) -> Evidence:
-        # Here and below: a worker that only decides claims should not wait for these imports.
         from flowsegg.explanation.evidence import Evidence
 
         return Evidence(self.claim, self.assumptions, self.provided, self._steps)
@@ -178,9 +179,11 @@ class Result:
           =   { group law }
             u
         """
+        from flowsegg.api.arguments import limits_of
         from flowsegg.explanation.appendix import Appendix
         from flowsegg.explanation.rendering import as_text, with_conditions
         from flowsegg.explanation.typesetting import as_markdown
+        from flowsegg.language.printing.layout import page_width
 
         if not self:
             if latex:
@@ -198,6 +201,9 @@ class Result:
     @deep
     def certificate(self) -> dict[str, Any]:
         """The proof as data for `json.dump`, which `flowsegg check` replays."""
+        from flowsegg.explanation.pruning import pruned
+        from flowsegg.language.certificates import certificate_of, theorem_of
+
         if not self:
             raise InputError(f"only a proved claim has a certificate; this one is {self.verdict}")
         certificate = certificate_of(self.claim, pruned(self.claim, self._steps))
@@ -207,4 +213,8 @@ class Result:
 
     def graph(self) -> Any:
         """The e-graph around the goal, as a networkx DiGraph of e-classes and e-nodes."""
+        from flowsegg.api.jobs.drawing import picture
+        from flowsegg.api.workers.pool import run
+        from flowsegg.explanation.pictures import as_networkx
+
         return as_networkx(run(picture, DEFAULT_TIMEOUT, self.claim, bool(self)))

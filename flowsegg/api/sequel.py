@@ -4,6 +4,8 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from operator import attrgetter
+from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
 from flowsegg.api.results import Result, Verdict
@@ -75,7 +77,7 @@ def decided(
 ) -> Result:
     """`earlier` is called if the worker asks for lemmas, and its time does not count."""
     started = time.monotonic()
-    so_far = [Result(claim, Verdict.UNKNOWN)]
+    result = Result(claim, Verdict.UNKNOWN)
 
     def lemmas(_: None) -> Sequence[Result]:
         nonlocal started
@@ -83,22 +85,48 @@ def decided(
         started += time.monotonic() - asked
         return found
 
+    def hear(news: _News) -> None:
+        nonlocal result
+        result = news.applied_to(result)
+
     try:
-        result = run(_decide, limits, claim, on_tell=so_far.append, on_ask=lemmas, check=check)
+        hear(run(_decide, limits, claim, on_tell=hear, on_ask=lemmas, check=check))
     except Stopped as stop:
-        result = replace(so_far[-1], reason=str(stop))
-    return replace(result, claim=claim, seconds=time.monotonic() - started)
+        result = replace(result, reason=str(stop))
+    return replace(result, seconds=time.monotonic() - started)
 
 
-def _decide(caller: Caller, claim: Claim) -> Result:
-    """The result, with a blank for the claim, which the caller has and which may be large."""
+class _News(NamedTuple):
+    """What a result adds to the one before. Terms may be large, so none is sent twice."""
+
+    values: dict[str, Any]
+    #: For each field that is a side of the claim or another field, the path to that.
+    copies: dict[str, str]
+
+    @staticmethod
+    def between(old: Result, new: Result) -> "_News":
+        known = {id(attrgetter(path)(old)): path for path in ("form", "claim.lhs", "claim.rhs")}
+        changed = {name: v for name, v in vars(new).items() if v is not getattr(old, name)}
+        copies = {name: known[id(value)] for name, value in changed.items() if id(value) in known}
+        return _News({name: v for name, v in changed.items() if name not in copies}, copies)
+
+    def applied_to(self, old: Result) -> Result:
+        copies = {name: attrgetter(path)(old) for name, path in self.copies.items()}
+        return replace(old, **self.values, **copies)
+
+
+def _decide(caller: Caller, claim: Claim) -> _News:
     from flowsegg.api.jobs.deciding import Decision
     from flowsegg.search.budget import Budget
 
     budget = Budget(caller.seconds)
 
-    def blank(result: Result) -> Result:
-        return replace(result, claim=Claim.of(0, 0))
+    told = Result(claim, Verdict.UNKNOWN)
+
+    def news(result: Result) -> _News:
+        nonlocal told
+        before, told = told, result
+        return _News.between(before, result)
 
     def earlier() -> Sequence[Result]:
         asked = time.monotonic()
@@ -107,4 +135,4 @@ def _decide(caller: Caller, claim: Claim) -> Result:
         budget.started += time.monotonic() - asked
         return found
 
-    return blank(Decision(claim, budget, lambda r: caller.tell(blank(r)), earlier).result())
+    return news(Decision(claim, budget, lambda r: caller.tell(news(r)), earlier).result())

@@ -6,13 +6,29 @@ import gc
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
+from importlib import import_module
 
 from flowsegg.api.workers.pool import start_early
 from flowsegg.errors import InputError, KindError
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
+# The module of each command. A short run would spend much of its time on loading the others.
+_HOMES = {
+    "prove": "prove",
+    "simplify": "explore",
+    "forms": "explore",
+    "check": "check",
+    "scheme": "scheme",
+}
+# What the worker loads meanwhile.
+_SEARCHES = {
+    "prove": ("flowsegg.api.sequel", "flowsegg.api.jobs.deciding"),
+    "simplify": ("flowsegg.api.jobs.simplifying", "flowsegg.forms.improvement"),
+    "forms": ("flowsegg.api.jobs.simplifying", "flowsegg.forms.listing"),
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -38,23 +54,38 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
 
 
-def _load_search() -> None:
-    import flowsegg.api.jobs.deciding  # noqa: F401
+def _load(*modules: str) -> None:
+    for module in modules:
+        import_module(module)
     from flowsegg.search.egraph.engine import shared_egraph
 
     shared_egraph().load_rules()
 
 
-def _run(words: list[str]) -> int:
-    if words[:1] == ["prove"]:
-        start_early(_load_search)
-    # Only now, so that they load while the worker does.
-    from flowsegg.cli import check, explore, options, prove, scheme, terminal
-    from flowsegg.language.reading import SourceError
+@contextlib.contextmanager
+def _without_collections() -> Iterator[None]:
+    """Imports make many objects and no garbage."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
-    commands = options.Commands()
-    for module in (prove, explore, check, scheme):
-        module.add_commands(commands)
+
+def _run(words: list[str]) -> int:
+    command = words[0] if words else ""
+    if command in _SEARCHES:
+        start_early(partial(_load, *_SEARCHES[command]))
+    # Only now, so that they load while the worker does.
+    with _without_collections():
+        from flowsegg.cli import options, terminal
+        from flowsegg.language.reading import SourceError
+
+        commands = options.Commands()
+        for name in dict.fromkeys([_HOMES[command]] if command in _HOMES else _HOMES.values()):
+            import_module(f"flowsegg.cli.{name}").add_commands(commands)
     with terminal.respelling():
         try:
             chosen = commands.parsed(words)

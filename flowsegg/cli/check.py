@@ -14,7 +14,8 @@ from flowsegg.cli.terminal import coloured, in_order, print_json
 from flowsegg.errors import Stopped
 from flowsegg.kernel.laws import Rejected
 from flowsegg.language.certificates import theorem_of
-from flowsegg.language.printing import source, text
+from flowsegg.language.printing import text
+from flowsegg.language.printing.files import source
 from flowsegg.language.printing.layout import filled, page_width, wrapped
 from flowsegg.language.provisos import sentences
 

@@ -5,7 +5,7 @@ import time
 from argparse import Namespace
 from collections.abc import Callable
 
-from flowsegg.api.exploring import COST_NAMES, DEFAULT_FORMS, Answer, listed, simplified
+from flowsegg.api.exploring import COST_NAMES, DEFAULT_FORMS, Answer, listed, simplified, task_of
 from flowsegg.api.jobs.simplifying import Form
 from flowsegg.cli import inputs
 from flowsegg.cli.options import Commands, positive
@@ -42,7 +42,7 @@ def forms(options: Namespace) -> bool:
 
 
 def _explore(options: Namespace, work: Callable[[Simplification], Answer]) -> bool:
-    tasks: list[Simplification] = [task for _, task in inputs.statements(options)]
+    tasks = [task for _, task in inputs.statements(options, lambda e: task_of(e, (), ()))]
     names = [task.name for task in tasks]
     is_complete, started = True, time.monotonic()
     for task, answer in zip(tasks, in_order(work, tasks, names), strict=True):

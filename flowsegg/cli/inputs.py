@@ -8,7 +8,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
-from flowsegg.api.exploring import task_of
 from flowsegg.api.sequel import Sequel
 from flowsegg.errors import InputError
 from flowsegg.language.printing.naming import DECLARATIONS
@@ -43,11 +42,11 @@ def claims(options: Namespace) -> tuple[list[str], Sequel]:
     return paths, Sequel([group for _, group in groups], options.limits)
 
 
-def statements(options: Namespace) -> list[tuple[str, Simplification]]:
+def statements(
+    options: Namespace, parsed: Callable[[str], Simplification]
+) -> list[tuple[str, Simplification]]:
     """What `simplify` and `forms` answer, each with its file."""
-    groups = _groups(
-        options, "simplify", lambda document: document.simplifications, lambda e: task_of(e, (), ())
-    )
+    groups = _groups(options, "simplify", lambda document: document.simplifications, parsed)
     return [(path, task) for path, group in groups for task in group]
 
 

@@ -17,9 +17,9 @@ from flowsegg.explanation.proof import (
 )
 from flowsegg.explanation.report import Detail
 from flowsegg.explanation.typesetting import WIDTH, Typesetter, display, equation_rows
-from flowsegg.language.printing import latex_text, systems
-from flowsegg.language.printing.implicit import Equation
+from flowsegg.language.printing.implicit import Equation, systems
 from flowsegg.language.printing.layout import latex_rows, latex_width
+from flowsegg.language.printing.letters import latex_text
 from flowsegg.language.printing.printer import roots
 from flowsegg.language.printing.tex import notebook
 from flowsegg.language.provisos import listed

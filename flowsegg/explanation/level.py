@@ -12,8 +12,7 @@ from flowsegg.explanation.proof import Named
 from flowsegg.kernel.calculus.derivatives import Derivation
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import expanded
-from flowsegg.language.printing import systems
-from flowsegg.language.printing.implicit import explicit
+from flowsegg.language.printing.implicit import explicit, systems
 from flowsegg.terms import (
     PENDING,
     Apply,

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from flowsegg.language.printing import abridged, latex_text
+from flowsegg.language.printing import abridged
 from flowsegg.language.printing.layout import filled, latex_rows, wrapped
+from flowsegg.language.printing.letters import latex_text
 from flowsegg.language.printing.tex import notebook
 from flowsegg.terms import Assumption, Asymptotic, Claim, Expr
 

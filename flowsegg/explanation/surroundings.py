@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 from flowsegg.algebra.lie.folding import with_folded_flows
 from flowsegg.explanation.pictures import EClass, ENode, Picture
-from flowsegg.language.printing import pretty, size
+from flowsegg.language.printing import size
+from flowsegg.language.printing.mathematics import pretty
 from flowsegg.search.budget import Budget
 from flowsegg.search.egraph.saturation import Saturation
 from flowsegg.search.theory import Theory

@@ -15,8 +15,8 @@ from flowsegg.explanation.proof import (
     terms_in,
 )
 from flowsegg.explanation.rendering import cited, phrase
-from flowsegg.language.printing import latex_text
 from flowsegg.language.printing.layout import latex_rows, latex_width
+from flowsegg.language.printing.letters import latex_text
 from flowsegg.language.printing.tex import Latex
 from flowsegg.terms import Expr
 

@@ -32,6 +32,8 @@ from flowsegg.terms import (
     subterms,
 )
 
+_MOST_USES = 64
+
 #: A definition that a form can hold by its name.
 Named: TypeAlias = Definition | NamedField
 Evaluator: TypeAlias = Callable[[Sequence[Point]], list[Point]]
@@ -82,9 +84,14 @@ def as_spelt(term: Expr) -> list[Expr]:
     return subterms([term], lambda part: not isinstance(part, Named))
 
 
+def pending_parts(term: Expr) -> list[Expr]:
+    """Those of them that hold a use, a derivative or the like."""
+    return subterms([term], lambda part: part.flags & PENDING and not isinstance(part, Named))
+
+
 def is_worked_out(term: Expr) -> bool:
     """Whether the text of `term` shows no derivative, substitution or applied Lie operator."""
-    return all(isinstance(p, Use) or not isinstance(p, Pending) for p in as_spelt(term))
+    return all(isinstance(p, Use) or not isinstance(p, Pending) for p in pending_parts(term))
 
 
 def rests_on_a_derivative(term: Expr) -> bool:
@@ -115,6 +122,40 @@ def worked_out(expr: Kind, using: Collection[Named], evaluated: Evaluator) -> Ki
 
     visit = rewriter(rule)
     return cast(Kind, visit(expr))
+
+
+def with_names(form: Kind, source: Expr, names: Collection[Named], evaluated: Evaluator) -> Kind:
+    """`form`, which is `source` worked out, with the uses back that this has opened.
+
+    A derivative keeps its base points, so this finds most names, and it takes no search.
+    """
+    uses = _uses_under(source, names, evaluated)
+    named: dict[Expr, Expr] = dict(zip(evaluated(uses), uses, strict=True))
+    named |= {worked_out(n.value, (), evaluated): n for n in names if isinstance(n, NamedField)}
+
+    def rule(term: Expr) -> Expr | None:
+        if isinstance(term, Named):
+            return term
+        name = named.get(term)
+        return name if name is not None and size(name) < size(term) else None
+
+    return cast(Kind, rewriter(rule)(form))
+
+
+def _uses_under(source: Expr, names: Collection[Named], evaluated: Evaluator) -> list[Use]:
+    """The uses in `source` and, at their arguments, in their bodies; none takes a derivative."""
+
+    def spelt(term: Expr) -> list[Use]:
+        return [p for p in pending_parts(term) if isinstance(p, Use) and p.definition in names]
+
+    found = [use for use in spelt(source) if is_worked_out(use)]
+    for use in found:
+        for inner in spelt(use.definition.body) if len(found) < _MOST_USES else ():
+            at = Substitution(inner, use.definition.parameters, use.arguments)
+            instance = worked_out(at, names, evaluated)
+            if isinstance(instance, Use) and instance not in found:
+                found.append(instance)
+    return [use for use in found if not use.directions and not rests_on_a_derivative(use)]
 
 
 def _with_formulas_applied(term: Expr) -> Expr | None:

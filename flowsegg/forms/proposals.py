@@ -5,7 +5,7 @@ No guess needs to be right: what a term equals is for the e-graph to say.
 
 from collections.abc import Sequence
 from itertools import islice
-from typing import TypeGuard
+from typing import NamedTuple, TypeGuard
 
 from flowsegg.forms.normal_forms import Expansions
 from flowsegg.forms.patterns import Builder, Template
@@ -52,13 +52,23 @@ _MOST_SUMMANDS = 24
 _X, _T = PointVariable("%point"), TimeVariable("%time")
 
 
+class _Outline(NamedTuple):
+    """A template before its body is worked out."""
+
+    names: Sequence[Symbol]
+    body: Point
+    build: Builder
+
+
 class Proposals:
     def __init__(self, forms: Expansions, using: Sequence[Definition | NamedField]) -> None:
         self._forms = forms
-        self._templates = [self._definition(definition) for definition in using]
-        self._templates += [self._jacobian(name) for name in using if _is_implicit(name)]
         facts = [a.pointwise() for a in forms.assumptions if not a.is_scalar]
-        self._templates += [self._assumption(fact) for fact in facts]
+        self._templates = self._as_templates(
+            *map(self._definition, using),
+            *map(self._jacobian, filter(_is_implicit, using)),
+            *map(self._assumption, facts),
+        )
         self._identities: dict[Field, Template] = {}
         self._sizes: dict[Expr, int] = {}
         self._done: dict[Point, list[Point]] = {}
@@ -109,43 +119,53 @@ class Proposals:
         sums = [value for value in new.arguments if isinstance(value, PointSum)]
         return not (sums and self._forms.effort.atoms) or set(subterms([term])).issuperset(sums)
 
-    def _template(self, names: Sequence[Symbol], body: Point, build: Builder) -> Template:
+    def _as_templates(self, *outlines: _Outline) -> list[Template]:
+        """Together, since each call to the e-graph has its price."""
         # New names, of which no assumption speaks.
-        variables = tuple([type(name)(f"%parameter{n}") for n, name in enumerate(names)])
-        body = Substitution(body, tuple(names), variables) if names else body
-        (written,) = self._forms.expanded([body])
-        atoms = [a for form in (written, self._forms.of(written)) for a, _ in form.terms]
-        atoms = [atom for atom in dict.fromkeys(atoms) if not isinstance(atom, Symbol)]
-        atoms.sort(key=lambda atom: atom.depth)
-        few = self._forms.effort.atoms
-        return Template(variables, names, atoms[-few:] if few else atoms[:_MOST_ATOMS], build)
+        renamed = [
+            tuple([type(name)(f"%parameter{n}") for n, name in enumerate(each.names)])
+            for each in outlines
+        ]
+        bodies = [
+            Substitution(each.body, tuple(each.names), variables) if variables else each.body
+            for each, variables in zip(outlines, renamed, strict=True)
+        ]
+        written, few, templates = self._forms.expanded(bodies), self._forms.effort.atoms, []
+        normal = self._forms.of_each(written)
+        for each, variables, *forms in zip(outlines, renamed, written, normal, strict=True):
+            atoms = [atom for form in forms for atom, _ in form.terms]
+            atoms = [atom for atom in dict.fromkeys(atoms) if not isinstance(atom, Symbol)]
+            atoms.sort(key=lambda atom: atom.depth)
+            atoms = atoms[-few:] if few else atoms[:_MOST_ATOMS]
+            templates.append(Template(variables, each.names, atoms, each.build))
+        return templates
 
-    def _definition(self, named: Definition | NamedField) -> Template:
+    def _definition(self, named: Definition | NamedField) -> _Outline:
         def build(values: list[Value], directions: list[Point]) -> list[Point]:
             if isinstance(named, Definition):
                 return [use_of(named, values, directions)]
             return [applied(named, x, directions) for x in values if isinstance(x, Point)]
 
         if isinstance(named, NamedField):
-            return self._template([_X], named(_X), build)
-        return self._template(named.parameters, expect(Point, named.body, named.name, 0), build)
+            return _Outline([_X], named(_X), build)
+        return _Outline(named.parameters, expect(Point, named.body, named.name, 0), build)
 
-    def _jacobian(self, named: Definition) -> Template:
+    def _jacobian(self, named: Definition) -> _Outline:
         """The derivative of an implicit solution is an inverse, which looks nothing like it."""
 
         def build(values: list[Value], directions: list[Point]) -> list[Point]:
             along = expect(Point, values[-1], named.name, 0)
             return [] if directions else [use_of(named, values[:-1], [along])]
 
-        return self._template([*named.parameters, _X], Use(named, named.parameters, (_X,)), build)
+        return _Outline([*named.parameters, _X], Use(named, named.parameters, (_X,)), build)
 
-    def _assumption(self, fact: Assumption) -> Template:
+    def _assumption(self, fact: Assumption) -> _Outline:
         def build(values: list[Value], directions: list[Point]) -> list[Point]:
             steps = [(fact.variables[-1], direction) for direction in directions]
             at = dict(zip(fact.variables, values, strict=True))
             return summands(expanded(instance_of(fact.lhs - fact.rhs, at, steps)), _MOST_SUMMANDS)
 
-        return self._template(fact.variables, fact.lhs - fact.rhs, build)
+        return _Outline(fact.variables, fact.lhs - fact.rhs, build)
 
     def _fundamental_identity(self, field: Field) -> Template:
         def build(values: list[Value], directions: list[Point]) -> list[Point]:

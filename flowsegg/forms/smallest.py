@@ -17,6 +17,7 @@ from flowsegg.forms.inputs import (
     is_worked_out,
     names_in,
     rests_on_a_derivative,
+    with_names,
     worked_out,
 )
 from flowsegg.forms.normal_forms import Expansions, NormalForms, longest_bracket
@@ -61,6 +62,8 @@ _MOST_ROWS = 25_000
 _MOST_BULK = 20_000
 _IF_NEEDED = 50
 _MOST_DEFINITIONS = 16
+# A form of more names is not read, so it is not worth the search that `simplify` would give it.
+_READABLE = 150
 # The laws make few forms of this size smaller.
 _SMALL = 5
 # A definition is not looked for in a term that has less than this part of its bulk.
@@ -92,6 +95,8 @@ def smallest_form(claim: Claim, form: Point | None, budget: Budget) -> Linear | 
         for start, side in starts:
             if _is_of_a_side(claim, side, start):
                 best = start
+                if size(start) > _READABLE:
+                    break
                 is_folded = size(start) <= _SMALL or any(map(_is_folded, sides))
                 found = _searched(start, names, GLANCE if is_folded else BRIEF, budget)
                 # The author's own spelling yields only to a smaller one.
@@ -148,7 +153,7 @@ def _starts(
     for side in sides:
         most = _MOST_BULK * (_IF_NEEDED if side is lighter and not written else 1)
         if side not in written and bulks[side] <= most:
-            yield worked_out(side, names, evaluated), side
+            yield with_names(worked_out(side, names, evaluated), side, names, evaluated), side
     if form is None or not is_worked_out(form):
         return
     if claim.order and claim.order[1] > _HIGHEST_ORDER:

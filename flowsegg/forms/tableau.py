@@ -15,7 +15,8 @@ from flowsegg.algebra.elimination import subtract
 from flowsegg.terms import Weight
 from flowsegg.terms.weights import monomials
 
-_PRIME = 2**61 - 1
+# The largest that Python holds in one digit.
+_PRIME = 2**30 - 35
 _TARGET = -1
 _NOTHING = 1e-6
 _MOST_BRANCHES = 100
@@ -31,7 +32,7 @@ class Exchange(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def _inverse(number: int) -> int:
-    return pow(number, _PRIME - 2, _PRIME)
+    return pow(number, -1, _PRIME) if number else 0
 
 
 def _subtract(column: Vector, other: Vector, factor: int) -> None:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import weakref
+from _blake2 import blake2b  # that of hashlib, which would load OpenSSL too
 from _weakref import _remove_dead_weakref  # type: ignore[attr-defined]
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from hashlib import blake2b
 from importlib import import_module
 from numbers import Rational
 from operator import attrgetter
@@ -24,6 +24,9 @@ HAS_LINEAR = 16  # a field that is declared linear
 NONLINEAR = 32  # of a map: not linear by its form; on a point it means nothing
 HAS_IMPLICIT = 64
 HAS_BILINEAR = 128
+
+# Pickle takes about three of Python's frames for each level of a term.
+_SHALLOW = 32
 
 
 class _Printers(dict[str, Callable[[object], str]]):
@@ -115,6 +118,9 @@ class Expr:
         fill(self, "flags", flags)
 
     def __reduce__(self) -> tuple[object, ...]:
+        if self.depth < _SHALLOW:
+            # Then pickle itself walks the term, and stores once what several terms share.
+            return _assembled, (type(self), *self.parts)
         # Flat rows, because pickle recurses in C and would overflow on a deep term.
         order = subterms([self])
         index = {id(term): number for number, term in enumerate(order)}
@@ -134,6 +140,11 @@ class Expr:
 
     def _repr_latex_(self) -> str:
         return PRINTERS["notebook"](self)
+
+
+def _assembled(cls: type[Expr], *parts: object) -> Expr:
+    term: Expr = cls.assemble(*parts)
+    return term
 
 
 def _numbered(parts: tuple[object, ...], index: dict[int, int]) -> list[object]:
@@ -162,17 +173,20 @@ def subterms(roots: Iterable[Expr], enter: Callable[[Expr], object] | None = Non
     """Each subterm once, children first. A term that fails `enter` is left out, unvisited."""
     order: list[Expr] = []
     seen: set[int] = set()
-    stack = [(root, False) for root in roots][::-1]
-    while stack:
-        term, finished = stack.pop()
-        if finished:
+    waiting, path = iter(roots), list[tuple[Expr, Iterator[Expr]]]()
+    while True:
+        for term in waiting:
+            if id(term) not in seen:
+                seen.add(id(term))
+                if enter is None or enter(term):
+                    path.append((term, waiting))
+                    waiting = iter(term.children)
+                    break
+        else:
+            if not path:
+                return order
+            term, waiting = path.pop()
             order.append(term)
-        elif id(term) not in seen:
-            seen.add(id(term))
-            if enter is None or enter(term):
-                stack.append((term, True))
-                stack += [(child, False) for child in reversed(term.children)]
-    return order
 
 
 def free_in(terms: Iterable[object]) -> frozenset[Symbol]:
@@ -287,6 +301,10 @@ class Symbol(Node):
     __slots__ = ()
     __match_args__ = ("name",)
     name: str
+
+    @property
+    def children(self) -> list[Expr]:
+        return []
 
     def _find_free(self) -> frozenset[Symbol]:
         return frozenset([self])

@@ -221,6 +221,10 @@ class Sum(Linear[K]):
     def parts(self) -> tuple[Any, ...]:
         return self.summands, self.weights
 
+    @property
+    def children(self) -> list[Expr]:
+        return [*self.summands, *[w for w in self.weights if isinstance(w, Expr)]]
+
     @classmethod
     def assemble(cls, summands: Iterable[K], weights: Iterable[Weight]) -> K:
         return cls.combined(zip(summands, weights, strict=True))

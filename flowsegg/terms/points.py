@@ -102,6 +102,13 @@ class Apply(Point):
     def children(self) -> list[Expr]:
         return [self.head, self.base, *self.directions]
 
+    def _find_free(self) -> frozenset[Symbol]:
+        found = self.base.free
+        for part in (self.head, *self.directions):
+            if not (free := part.free) <= found:
+                found = free if found < free else found | free
+        return found
+
     def other_directions(self, direction: Point) -> list[Point]:
         """The directions with one copy of `direction` taken out."""
         others = list(self.directions)

@@ -12,6 +12,7 @@ import pytest
 from flowsegg import assert_equal, load, parse, prove, prove_all
 from flowsegg.api import sequel
 from flowsegg.cli import main
+from flowsegg.terms import Claim
 
 NAMES = ["slow", "open", "third", "last"]
 OFFERED = ["", "slow", "slow", "slow third"]
@@ -82,4 +83,4 @@ def test_the_search_has_all_its_time_after_waiting():
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("flowsegg.api.jobs.deciding.Decision", Decision)
-        assert sequel._decide(Caller(), None).seconds >= 0.2
+        assert sequel._decide(Caller(), Claim.of(0, 0)).values["seconds"] >= 0.2

@@ -111,3 +111,12 @@ def test_a_result_has_both():
     assert str(decide(claim("E(B, t, E(A, t, u)) == E(B, t, E(A, t, u))")).smallest) == "T(t, u)"
     result = decide(claim("E(B, t, u, A(u)) == A(E(B, t, u))"))
     assert str(result.named_residual) == "R(t, u)"
+
+
+def test_a_long_derivative_gets_its_base_points_back_without_a_search(monkeypatch):
+    monkeypatch.setattr(smallest, "_searched", None)
+    side = "t_derivative(E(H, t, V(t, T(2t, u))), t, 3)"
+    form = smallest_form(it := claim(f"{side} == {side}"), None, Budget())
+    assert "V(t, T(2t, u))" in str(form) and "E(A, 2t, u)" in str(form)
+    assert "E(B, 2t, E(A, 2t, u))" not in str(form) and "A + B" not in str(form)
+    assert decide(Claim.of(it.lhs, form))

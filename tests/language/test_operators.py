@@ -11,7 +11,11 @@ from flowsegg.algebra import notation as n
 from flowsegg.errors import InputError, KindError
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import expanded
-from flowsegg.language.printing import latex, let, pretty, size, source, systems, text
+from flowsegg.language.printing import size, text
+from flowsegg.language.printing.files import let, source
+from flowsegg.language.printing.implicit import systems
+from flowsegg.language.printing.mathematics import pretty
+from flowsegg.language.printing.tex import latex
 from flowsegg.language.reading import SourceError, load, parse, parse_open, read
 from flowsegg.terms import (
     IMAGINARY_UNIT,

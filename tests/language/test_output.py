@@ -6,7 +6,8 @@ import sys
 import pytest
 
 from flowsegg.algebra import notation as n
-from flowsegg.language.printing import encodable, latex, length, text
+from flowsegg.language.printing import encodable, length, text
+from flowsegg.language.printing.tex import latex
 from flowsegg.language.reading import parse, read
 
 

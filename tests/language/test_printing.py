@@ -13,7 +13,10 @@ import pytest
 from flowsegg.algebra import notation as n
 from flowsegg.errors import InputError, KindError
 from flowsegg.kernel.calculus.evaluation import evaluated
-from flowsegg.language.printing import abridged, latex, pretty, size, source, text
+from flowsegg.language.printing import abridged, size, text
+from flowsegg.language.printing.files import source
+from flowsegg.language.printing.mathematics import pretty
+from flowsegg.language.printing.tex import latex
 from flowsegg.language.reading import SourceError, load, parse, parse_assumption, parse_open, read
 from flowsegg.limits import MAX_DEPTH, deep
 from flowsegg.terms import (

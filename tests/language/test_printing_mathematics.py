@@ -8,7 +8,9 @@ import pytest
 
 from flowsegg.algebra import notation as n
 from flowsegg.errors import InputError
-from flowsegg.language.printing import latex, latex_text, pretty
+from flowsegg.language.printing.letters import latex_text
+from flowsegg.language.printing.mathematics import pretty
+from flowsegg.language.printing.tex import latex
 from flowsegg.language.reading import load, parse, parse_assumption, parse_claim
 from flowsegg.terms import FieldSymbol, PointSum, PointVariable
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from flowsegg.language.printing import source
+from flowsegg.language.printing.files import source
 from flowsegg.language.reading import SourceError, decode, parse, read
 from flowsegg.limits import MAX_DIGITS, MAX_NESTING
 

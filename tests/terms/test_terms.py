@@ -113,3 +113,11 @@ def test_zeros_equal_the_number_but_not_those_of_other_kinds():
 def test_a_rebuilt_term_keeps_each_zero_of_its_own_kind(text):
     term = fe.parse(text)
     assert rewriter(lambda part: None)(term) is term
+
+
+@pytest.mark.parametrize("depth", [5, 31, 32, 33, 1500])
+def test_a_term_of_any_depth_can_be_pickled(depth):
+    term = u
+    while term.depth < depth:
+        term = A(term, v) if term.depth % 3 else B(u, t * term)
+    assert pickle.loads(pickle.dumps([term, A(term)])) == [term, A(term)]

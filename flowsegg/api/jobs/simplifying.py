@@ -31,7 +31,8 @@ def simplify(caller: Caller, task: Simplification, cost: str | None) -> None:
     caller.tell(Form(evaluated(task.expr), is_proved=False))
     equality = Equality(task.expr, task.assumptions)
     for form in improving_forms(task.expr, task.using, task.assumptions, measure, budget):
-        if (provided := equality.by_search(form, budget)) is not None:
+        provided = equality.by_expanding(form)
+        if provided is not None or (provided := equality.by_search(form, budget)) is not None:
             caller.tell(Form(form, provided=provided))
 
 

@@ -9,6 +9,8 @@ from typing import IO, Any
 
 from flowsegg.limits import deep
 
+#: Set for a new worker, which removes it. A program that still has it was started by mistake.
+MARK = "FLOWSEGG_STARTING_WORKER"
 #: A worker's first words, before its process id. What Python printed while starting comes earlier.
 GREETING = b"\0flowsegg worker "
 

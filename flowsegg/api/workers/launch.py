@@ -1,17 +1,14 @@
-"""Starting a worker's Python, and saying why one has ended."""
+"""Starting a worker's Python."""
 
 import os
-import signal
 import subprocess
 import sys
 from contextlib import ExitStack, suppress
 from typing import IO, Any
 
 import flowsegg
+from flowsegg.api.workers.channel import MARK
 from flowsegg.errors import Stopped
-
-#: Set for a new worker, which removes it. A program that still has it was started by mistake.
-MARK = "FLOWSEGG_STARTING_WORKER"
 
 # Not multiprocessing, which runs the user's script again and cannot start under Dask.
 _PROGRAM = """\
@@ -26,8 +23,6 @@ serve(int(lifeline))
 """
 _HOME = os.path.dirname(os.path.abspath(flowsegg.__path__[0]))
 _NEW_PROCESS_GROUP, _NO_WINDOW = 0x200, 0x8000000
-# What Rust, FLINT, GMP, the loader and Python say when an allocation fails.
-_NO_MEMORY = ("memory allocation", "allocate memory", "MemoryError", "failed to map segment")
 
 
 def launched() -> tuple["subprocess.Popen[bytes]", IO[bytes]]:
@@ -83,28 +78,3 @@ def _search_path() -> list[str]:
             own.append(os.path.abspath(folder))
     library = os.path.dirname(os.__file__)
     return sorted(folders, key=lambda folder: (folder != library, folder in own))
-
-
-def cause_of_death(status: int, last_words: str, has_started: bool) -> str:
-    if any(phrase in last_words for phrase in _NO_MEMORY):
-        return out_of_memory()
-    last_line = last_words.strip().rpartition("\n")[2][-300:]
-    ending = f"exit status {status}"
-    with suppress(ValueError):
-        ending = f"signal {signal.Signals(-status).name}"
-    if ending == "signal SIGKILL":
-        ending += ", which the system also sends when its memory runs out"
-    event = "died" if has_started else f"could not start in {sys.executable}"
-    return f"the worker process {event} ({ending})" + (f": {last_line}" if last_line else "")
-
-
-def out_of_memory() -> str:
-    """The reason when the system refuses memory before flowsegg's own limit is reached."""
-    reason = "the system's memory limit was reached"
-    if sys.platform != "win32":
-        import resource
-
-        for limit, flag in ((resource.RLIMIT_AS, "-v"), (resource.RLIMIT_DATA, "-d")):
-            if (size := resource.getrlimit(limit)[0]) != resource.RLIM_INFINITY:
-                return f"{reason} (ulimit {flag}: {size / 2**20:.0f} MB)"
-    return reason

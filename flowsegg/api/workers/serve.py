@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from flowsegg.api.workers.channel import GREETING, Channel, Message
-from flowsegg.api.workers.launch import MARK, out_of_memory
+from flowsegg.api.workers.channel import GREETING, MARK, Channel, Message
+from flowsegg.api.workers.endings import out_of_memory
 from flowsegg.errors import InputError, KindError, Stopped
 from flowsegg.limits import deep
 

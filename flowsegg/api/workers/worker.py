@@ -9,7 +9,8 @@ from contextlib import suppress
 from typing import Any
 
 from flowsegg.api.workers.channel import GREETING, Channel, Message
-from flowsegg.api.workers.launch import cause_of_death, launched
+from flowsegg.api.workers.endings import cause_of_death
+from flowsegg.api.workers.launch import launched
 from flowsegg.errors import Stopped
 from flowsegg.limits import Limits, timeout_reason
 

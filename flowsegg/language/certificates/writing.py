@@ -16,8 +16,8 @@ from flowsegg.kernel.steps import (
     lemmas_of,
 )
 from flowsegg.language.certificates.format import FORMATS, Json, claim_step, symbols_of
-from flowsegg.language.printing import source, text
-from flowsegg.language.printing.files import DECLARATIONS
+from flowsegg.language.printing import text
+from flowsegg.language.printing.files import DECLARATIONS, source
 from flowsegg.limits import deep
 from flowsegg.terms import (
     PENDING,

@@ -1,16 +1,14 @@
-"""Terms as text that parses back, as LaTeX, and as Unicode mathematics."""
+"""Terms as text that parses back, as LaTeX (`tex`), and as Unicode (`mathematics`).
+
+Only the text is loaded here, since a short proof would spend more time on the rest than on itself.
+"""
 
 import sys
 from functools import partial
 
 from flowsegg.language.printing.encoding import encodable
-from flowsegg.language.printing.files import let, source
-from flowsegg.language.printing.implicit import systems
-from flowsegg.language.printing.letters import latex_text
-from flowsegg.language.printing.mathematics import pretty
 from flowsegg.language.printing.measure import length, size
 from flowsegg.language.printing.plain import abridged, text
-from flowsegg.language.printing.tex import latex, notebook
 from flowsegg.terms.base import PRINTERS
 
 # A term shares its parts and its text does not, so a small term can have a text of gigabytes.
@@ -24,18 +22,12 @@ def _repr(obj: object) -> str:
     return encodable(written, getattr(sys.stdout, "encoding", None))
 
 
-PRINTERS.update(text=_repr, notebook=notebook, brief=partial(abridged, limit=60))
+def _notebook(obj: object) -> str:
+    from flowsegg.language.printing.tex import notebook
 
-__all__ = [
-    "abridged",
-    "encodable",
-    "latex",
-    "latex_text",
-    "length",
-    "let",
-    "pretty",
-    "size",
-    "source",
-    "systems",
-    "text",
-]
+    return notebook(obj)
+
+
+PRINTERS.update(text=_repr, notebook=_notebook, brief=partial(abridged, limit=60))
+
+__all__ = ["abridged", "encodable", "length", "size", "text"]

@@ -1,6 +1,7 @@
 """The size of an expression: the number of names in its text."""
 
 from fractions import Fraction
+from weakref import WeakKeyDictionary
 
 from flowsegg.language.printing.naming import roots
 from flowsegg.language.printing.numerals import radicals
@@ -48,6 +49,8 @@ from flowsegg.terms import (
 _WITHOUT_A_NAME = (Sum, Member, Commutator, Use, Formula, Definition, Frozen, Inverse, Unit, Slot)
 # The characters that go with each term, on average.
 _PUNCTUATION = 2
+# The terms that were asked for, without their parts.
+_measured: WeakKeyDictionary[Expr, int] = WeakKeyDictionary()
 
 
 @deep
@@ -60,7 +63,13 @@ def size(expr: object, known: dict[Expr, int] | None = None) -> int:
     >>> size(parse("2E(A, t, u) + [A, B](u)/2"))
     7
     """
-    return _size(expr, {} if known is None else known) if isinstance(expr, Expr) else 0
+    if not isinstance(expr, Expr):
+        return 0
+    if known is not None:
+        return _size(expr, known)
+    if (found := _measured.get(expr)) is None:
+        found = _measured[expr] = _size(expr, {})
+    return found
 
 
 def _size(term: Expr, known: dict[Expr, int]) -> int:

@@ -80,8 +80,8 @@ class Naming:
         # What counts as taken by default, though `obj` does not spell it.
         self.avoided = obj.avoided if isinstance(obj, Claim) else frozenset[str]()
         self._scope: list[tuple[Symbol, str]] = []
-        # What has been written in the present scope.
-        self._done: dict[object, str] = {}
+        # What has been written in full in the present scope, and how many subterms that showed.
+        self._done: dict[object, tuple[str, int]] = {}
 
     def name(self, name: str) -> str:
         return name

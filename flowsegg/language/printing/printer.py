@@ -20,6 +20,7 @@ from flowsegg.language.printing.written import (
 from flowsegg.terms import (
     HAS_LINEAR,
     IMAGINARY_UNIT,
+    Apply,
     Assumption,
     Asymptotic,
     Binder,
@@ -146,15 +147,19 @@ class Printer(Naming):
         return base if exponent == 1 else self.power(base, exponent)
 
     def show(self, term: Value) -> str:
-        if self._room is not None:
-            if self._room <= 0 and not isinstance(term, Symbol | int):
-                self._cuts += 1
-                return self.DOTS
-            self._room -= 1
-            return self._show(term)
-        written = self._done.get(term)
-        if written is None:
-            written = self._done[term] = self._show(term)
+        room, done = self._room, self._done.get(term)
+        if room is None:
+            return (done or self._done.setdefault(term, (self._show(term), 0)))[0]
+        if done and done[1] < room:
+            self._room = room - done[1]
+            return done[0]
+        if room <= 0 and not isinstance(term, Symbol | int):
+            self._cuts += 1
+            return self.DOTS
+        cuts, self._room = self._cuts, room - 1
+        written = self._show(term)
+        if self._cuts == cuts:
+            self._done[term] = written, room - self._room
         return written
 
     def written(self, term: Expr) -> Expr:
@@ -164,6 +169,8 @@ class Printer(Naming):
         return as_written(term, self.is_free)
 
     def _show(self, term: Value) -> str:
+        if type(term) is Apply:
+            return self.node(term)
         if not isinstance(term, Expr):
             return self.joined(self.signed(term))
         if self.is_unit(term):

@@ -7,7 +7,7 @@ from itertools import count
 from math import inf
 
 from flowsegg.algebra.lie import normalize
-from flowsegg.language.printing import source
+from flowsegg.language.printing.files import source
 from flowsegg.language.printing.layout import PIPED_WIDTH, wrapped
 from flowsegg.language.printing.plain import Text
 from flowsegg.limits import deep

@@ -2,16 +2,15 @@
 
 import os
 import sys
-import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from importlib.machinery import PathFinder
 from importlib.util import find_spec, module_from_spec
-from pathlib import Path
 from typing import Any
 
+import flowsegg
 from flowsegg.search.budget import Budget
 
 # One step of each phase. A running step cannot be interrupted, so limits are checked between.
@@ -25,12 +24,16 @@ _STEPS = {
     "integration": "(saturate zeros) (run integration)",
 }
 _SMALL_ROWS = 20_000
-# Zero comes first, so that its class keeps its number when others join it.
+_HAS_MEMORY_FILES = hasattr(os, "memfd_create") and os.path.isdir("/proc/self/fd")
+# These rows are never cleared. Zero comes first, so its class keeps its number when others join it.
 _START = "(Zero) (directions-row 0 (multiset-of)) (union (BindingsRow 0) (Unbound))"
-# Clearing the tables takes half the time of `push` and `pop`. But it leaves the subsumed rows,
-# and egglog keeps a report of every iteration, so now and then the e-graph is replaced.
-_MOST_PULSES = 250
+_KEPT = {"Zero": None, "Unbound": None, "directions-row": "(!= x0 0)", "BindingsRow": "(!= x0 0)"}
+# Three ways to empty the e-graph, each more thorough and costly than the one before. Clearing the
+# tables leaves the subsumed rows and the multisets, which slow every rebuild. `pop` leaves the
+# report that egglog keeps of every iteration. A new e-graph has to load the rules.
+_MOST_CLEARINGS = 40
 _MOST_LEFTOVERS = 4000
+_MOST_PULSES = 400
 
 
 def _bindings() -> Any:
@@ -47,38 +50,43 @@ def _bindings() -> Any:
 bindings = _bindings()
 
 
-def rules_directory() -> Path:
-    package = Path(__file__).parents[2]
+def rules_directory() -> str:
+    package = flowsegg.__path__[0]
     # A wheel has the rules inside the package; a checkout has them beside it.
-    return package / "rewrites" if (package / "rewrites").is_dir() else package.parent / "rewrites"
+    inside, beside = [os.path.join(package, up, "rewrites") for up in (os.curdir, os.pardir)]
+    return inside if os.path.isdir(inside) else beside
 
 
 @contextmanager
 def _as_file(data: bytes) -> Iterator[str]:
     """egglog loads rows from a file only. One in memory needs no disk, and is never left behind."""
-    if hasattr(os, "memfd_create") and os.path.isdir("/proc/self/fd"):
+    if _HAS_MEMORY_FILES:
         with open(os.memfd_create("rows"), "wb") as file:
             file.write(data)
             file.flush()
             yield f"/proc/self/fd/{file.fileno()}"
         return
+    import tempfile
+
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "rows.tsv")).write_bytes(data)
-        yield str(path)
+        with open(path := os.path.join(folder, "rows.tsv"), "wb") as file:
+            file.write(data)
+        yield path
 
 
 class EGraph:
-    def __init__(self, rules: Path) -> None:
+    def __init__(self, rules: str) -> None:
         self.laws_fired: set[str] = set()
         self._commands: dict[str, list[Any]] = {}
         self._sizes: dict[str, int] = {}
         self._rows = self._leftovers = self._pulses = 0
         self._has_rules = False
         self.raw = bindings.EGraph()
-        paths = sorted(rules.glob("*.egg"), key=lambda p: (p.name != "language.egg", p.name))
-        self._rules = [
-            c for p in paths for c in self.raw.parse_program(p.read_text("utf-8"), p.name)
-        ]
+        self._rules = []
+        names = [name for name in os.listdir(rules) if name.endswith(".egg")]
+        for name in sorted(names, key=lambda name: (name != "language.egg", name)):
+            with open(os.path.join(rules, name), encoding="utf-8") as file:
+                self._rules += self.raw.parse_program(file.read(), name)
 
     def _run(self, program: str) -> Any:
         if program not in self._commands:
@@ -90,11 +98,15 @@ class EGraph:
             return
         self._has_rules = True
         self.raw.run_program(*self._rules)
-        rows = [
-            f"({name} {' '.join(f'x{n}' for n in range(len(table.input_sorts)))})"
-            for name, table in sorted(self.tables().items())
-        ]
-        self._run("".join(f"(rule ({row}) ((delete {row})) :ruleset clear)" for row in rows))
+        clearing = []
+        for name, table in sorted(self.tables().items()):
+            if (unless := _KEPT.get(name, "")) is not None:
+                row = f"({name} {' '.join(f'x{n}' for n in range(len(table.input_sorts)))})"
+                clearing.append(f"(rule ({row} {unless}) ((delete {row})) :ruleset clear)")
+        self._leftovers = self._rows_after(f"{''.join(clearing)} {_START} (push)")
+
+    def _rows_after(self, program: str) -> int:
+        return sum([size for _, size in self._run(f"{program} (print-size)")[-1].sizes])
 
     @contextmanager
     def holding(self, rows: list[str], budget: Budget) -> Iterator[None]:
@@ -104,21 +116,26 @@ class EGraph:
         try:
             self.load_rules()
             self._pulses += 1
-            self._run(_START)
             with _as_file("".join(rows).encode("ascii")) as path:
                 self.raw.run_program(bindings.Input(bindings.PanicSpan(), "row", path))
             self._rows = len(rows)
             self.saturate("load", budget)
             yield
             budget.rows_spent += self._rows
-            if self._rows < _SMALL_ROWS and self._pulses < _MOST_PULSES:
-                sizes = self._run("(run clear 1) (print-size)")[-1].sizes
-                self._leftovers = sum([size for _, size in sizes])
-                is_reusable = self._leftovers < _MOST_LEFTOVERS
+            is_reusable = self._pulses < _MOST_PULSES
         finally:
-            if not is_reusable:
+            if is_reusable:
+                self._empty()
+            else:
                 self.raw, self._leftovers, self._pulses = bindings.EGraph(), 0, 0
                 self._has_rules = False
+
+    def _empty(self) -> None:
+        if self._rows < _SMALL_ROWS and self._pulses % _MOST_CLEARINGS:
+            self._leftovers = self._rows_after("(run clear 1)")
+            if self._leftovers < _MOST_LEFTOVERS:
+                return
+        self._leftovers = self._rows_after("(pop) (push)")
 
     def saturate(self, phase: str, budget: Budget) -> bool:
         """Run a phase until nothing changes, and tell whether anything did."""
