@@ -6,6 +6,7 @@ import gc
 import io
 import os
 import sys
+import threading
 from collections.abc import Iterator, Sequence
 from functools import partial
 from importlib import import_module
@@ -55,11 +56,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _load(*modules: str) -> None:
-    for module in modules:
-        import_module(module)
     from flowsegg.search.egraph.engine import shared_egraph
 
-    shared_egraph().load_rules()
+    egraph = shared_egraph()
+    # egglog lets Python run while it compiles the rules.
+    importing = threading.Thread(target=lambda: [import_module(name) for name in modules])
+    importing.start()
+    egraph.load_rules()
+    importing.join()
 
 
 @contextlib.contextmanager

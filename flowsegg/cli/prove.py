@@ -1,5 +1,7 @@
 """`flowsegg prove`."""
 
+from __future__ import annotations
+
 import sys
 from argparse import Namespace
 from collections import Counter
@@ -8,8 +10,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import PurePath
+from typing import TYPE_CHECKING
 
-from flowsegg.api.jobs import drawing, replaying
+from flowsegg.api.jobs import replaying
 from flowsegg.api.results import Result, Verdict
 from flowsegg.api.sequel import Sequel
 from flowsegg.api.workers.pool import run
@@ -17,13 +20,15 @@ from flowsegg.cli import files, inputs
 from flowsegg.cli.options import Commands, path_to_write, positive
 from flowsegg.cli.terminal import coloured, column_width, in_order, print_json
 from flowsegg.errors import InputError, Stopped
-from flowsegg.explanation.appendix import Appendix
-from flowsegg.explanation.grounds import in_one_step
-from flowsegg.explanation.pictures import Picture, as_dot
-from flowsegg.explanation.proof import Part
-from flowsegg.explanation.rendering import as_text, with_conditions
 from flowsegg.language.printing.layout import PIPED_WIDTH, filled, page_width, wrapped
 from flowsegg.limits import deep
+
+# What only an option needs is loaded there: a short proof takes less time than those imports.
+if TYPE_CHECKING:
+    from flowsegg.explanation.appendix import Appendix
+    from flowsegg.explanation.evidence import Evidence
+    from flowsegg.explanation.pictures import Picture
+    from flowsegg.explanation.proof import Part
 
 
 def add_commands(commands: Commands) -> None:
@@ -73,6 +78,8 @@ def _answer(options: Namespace, sequel: Sequel, at: int) -> _Answer:
         with making("explanation"):
             answer.proof = sequel.citing(at)._proof(options.limits)
     if options.graph:
+        from flowsegg.api.jobs import drawing
+
         with making("picture"):
             answer.picture = run(drawing.picture, options.limits, result.claim, bool(result))
     return answer
@@ -86,7 +93,7 @@ def prove(options: Namespace) -> bool:
     if options.graph:
         files.check_picture_path(options.graph, options.files)
     folder = options.certificates and files.Certificates(options.certificates, names, options.files)
-    width, appendix = column_width(names), Appendix()
+    width, appendix = column_width(names), _appendix() if options.latex else None
     counts: Counter[str] = Counter()
     pictures, is_complete = [], True
     answers = in_order(partial(_answer, options, sequel), range(len(names)), names, options.jobs)
@@ -99,7 +106,7 @@ def prove(options: Namespace) -> bool:
             pictures.append((result.name, answer.picture))
         if options.json:
             print_json(result.as_json() | {"file": paths[at]} | _explanation_as_json(answer))
-        elif options.latex:
+        elif appendix is not None:
             if starts_file:
                 appendix.start_file(PurePath(paths[at] or "").stem.strip("<>-"))
             print(_as_latex(answer, appendix), flush=True)
@@ -114,20 +121,35 @@ def prove(options: Namespace) -> bool:
         tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict])
         print("\n" + filled(tally, page_width()))
     if pictures:
+        from flowsegg.explanation.pictures import as_dot
+
         is_complete &= files.write_picture(options.graph, as_dot(pictures), options.timeout)
     return is_complete and counts[Verdict.PROVED] == len(names)
 
 
 @deep
+def _explanation(evidence: Evidence, proof: list[Part], columns: int, indent: int) -> str:
+    from flowsegg.explanation.rendering import as_text, with_conditions
+
+    return as_text(with_conditions(evidence, proof), columns, indent, evidence.claim.avoided)
+
+
 def _explanation_as_json(answer: _Answer) -> dict[str, str]:
     if answer.proof is None:
         return {}
-    parts = with_conditions(answer.result._evidence(), answer.proof)
-    return {"explanation": as_text(parts, PIPED_WIDTH, 0, answer.result.claim.avoided)}
+    return {"explanation": _explanation(answer.result._evidence(), answer.proof, PIPED_WIDTH, 0)}
+
+
+def _appendix() -> Appendix:
+    from flowsegg.explanation.appendix import Appendix
+
+    return Appendix()
 
 
 @deep
 def _as_latex(answer: _Answer, appendix: Appendix) -> str:
+    from flowsegg.explanation.grounds import in_one_step
+
     result = answer.result
     if not result:
         return appendix.unproved(result.claim, result.verdict, result._details())
@@ -144,5 +166,5 @@ def _as_text(answer: _Answer, width: int) -> str:
         return "\n".join(lines + result._report(columns, 4))
     # The proof names its laws and assumptions itself.
     report = replace(result, laws=(), assumptions=())._report(columns, 4)
-    parts = with_conditions(replace(result._evidence(), provided=()), answer.proof)
-    return "\n".join([*lines, *report, "", as_text(parts, columns, 4, result.claim.avoided), ""])
+    proof = _explanation(replace(result._evidence(), provided=()), answer.proof, columns, 4)
+    return "\n".join([*lines, *report, "", proof, ""])

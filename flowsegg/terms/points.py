@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any
 from weakref import WeakValueDictionary
 
 from flowsegg.limits import MAX_DEPTH
@@ -101,6 +102,13 @@ class Apply(Point):
     @property
     def children(self) -> list[Expr]:
         return [self.head, self.base, *self.directions]
+
+    def map(self, change: Callable[[Any], Any]) -> Point:
+        head, base = change(self.head), change(self.base)
+        directions = tuple([change(direction) for direction in self.directions])
+        if head is self.head and base is self.base and directions == self.directions:
+            return self
+        return applied(head, base, directions)
 
     def _find_free(self) -> frozenset[Symbol]:
         found = self.base.free

@@ -17,6 +17,8 @@ from flowsegg.limits import Limits, timeout_reason
 # A job watches the time itself. This is how long it may overrun before it is killed.
 _GRACE = 1.0
 _WATCH_EVERY_SECONDS = 0.05
+# A worker that is still loading needs no watching, so a short run need not load psutil.
+_STARTING_SECONDS = 0.2
 _LAST_BYTES = 4000
 
 
@@ -31,7 +33,7 @@ class Worker:
         self._errors = self._process.stderr
         #: The resident size when it was last looked at.
         self.megabytes = 0.0
-        self._measured = time.monotonic()
+        self._measured = time.monotonic() + _STARTING_SECONDS
         self._pid, self._is_ready, self._last_words = 0, False, b""
         self._channel = Channel(self._output, self._input)
         self._drain = threading.Thread(target=self._keep_last_words, daemon=True)

@@ -131,10 +131,12 @@ class Derivation:
         speed = rate(head.time, self.variable)
         if isinstance(head, Member):
             return applied(Member(head.family, head.order + 1, head.time), base, directions) * speed
-        s, change = fresh(TimeVariable, head.free | self.direction.free), self.of(head.field)
-        legs = Flow(head.field, s), Flow(head.field, head.time - s)
-        moved_field = applied(_variation(s, change, *legs, 0, head.time), base, directions)
-        return moved_field + (composed(head.field, head, base, directions) * speed if speed else 0)
+        total = composed(head.field, head, base, directions) * speed if speed else x_zero
+        if change := self.of(head.field):
+            s = fresh(TimeVariable, head.free | self.direction.free)
+            legs = Flow(head.field, s), Flow(head.field, head.time - s)
+            total += applied(_variation(s, change, *legs, 0, head.time), base, directions)
+        return total
 
     def _propagator(self, head: Propagator, base: Point, directions: Sequence[Point]) -> Point:
         """It moves with its end, against its start, and with its field."""
