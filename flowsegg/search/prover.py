@@ -62,7 +62,9 @@ class Search:
     def __init__(self, claim: Claim, budget: Budget) -> None:
         self.claim = claim
         self.saturation = Saturation(budget)
-        weights = [term for term in subterms(claim.all_sides) if isinstance(term, Polynomial)]
+        parts = subterms(claim.all_sides)
+        self.subterms = len(parts)
+        weights = [term for term in parts if isinstance(term, Polynomial)]
         self.saturation.has_nested_roots = any(map(has_nested_roots, weights))
         # What is left of lhs − rhs so far.
         self.residual: Point | None = None

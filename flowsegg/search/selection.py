@@ -13,7 +13,7 @@ _DEGREE = 3
 
 def nearest_first(claim: Claim, assumptions: Sequence[Assumption]) -> list[Assumptions]:
     """Those about the claim's own names alone, and then all that names link to it."""
-    names = free_in(claim.sides())
+    names = free_in(claim.sides() if assumptions else ())
     touched = [a for a in assumptions if a.is_scalar or a.fixed <= names]
     linked = set(touched)
     while new := [a for a in assumptions if a not in linked and not a.fixed.isdisjoint(names)]:

@@ -27,10 +27,10 @@ def wrong_kind(owner: object, position: int, wanted: str, value: object) -> Kind
 
 def expect(cls: type[T], value: object, owner: object, position: int, wanted: str = "") -> T:
     """`value`, if it is a `cls`. The number 0 stands for the zero of any kind."""
-    if is_zero_number(value) and issubclass(cls, Linear):
-        value = cls.sum_class.zero
     if not isinstance(value, cls):
-        raise wrong_kind(owner, position, wanted or cls.kind, value)
+        if not is_zero_number(value) or not issubclass(cls, Linear):
+            raise wrong_kind(owner, position, wanted or cls.kind, value)
+        value = cls.sum_class.zero
     actual: T = value.actual() if isinstance(value, Linear) else value
     return actual
 

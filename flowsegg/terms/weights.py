@@ -313,7 +313,9 @@ def plain(weight: Weight) -> Weight:
 
 
 def is_weight(value: object) -> TypeGuard[Time]:
-    return type(value) is int or isinstance(value, Polynomial) or is_number(value)
+    if isinstance(value, Expr):
+        return isinstance(value, Polynomial)
+    return type(value) is int or is_number(value)
 
 
 def as_weight(value: object) -> Weight:

@@ -46,6 +46,8 @@ if TYPE_CHECKING:
 _QUICK_ROWS = 20_000
 _DIRECT_ROWS = 1_500_000
 _DEEPER_ROWS = 200_000
+# A long claim takes rows just to be held, and its counterexample costs as much more.
+_ROWS_PER_SUBTERM = 12
 _MOST_RESIDUAL_TERMS = 2000
 _ROUNDED_DIGITS = 5
 _ROUNDING = (
@@ -101,7 +103,7 @@ class Decision:
             partial(self._doubt, "quick"),
             partial(self._doubt, "full"),
         )
-        budget.interrupt(_QUICK_ROWS, quick)
+        budget.interrupt(_QUICK_ROWS + _ROWS_PER_SUBTERM * self._search.subterms, quick)
         budget.interrupt(_DIRECT_ROWS, full)
         steps = self._search.direct()
         if steps is None:

@@ -1,6 +1,7 @@
 """One worker process, as its parent sees it."""
 
 import math
+import mmap
 import subprocess
 import threading
 import time
@@ -17,8 +18,6 @@ from flowsegg.limits import Limits, timeout_reason
 # A job watches the time itself. This is how long it may overrun before it is killed.
 _GRACE = 1.0
 _WATCH_EVERY_SECONDS = 0.05
-# A worker that is still loading needs no watching, so a short run need not load psutil.
-_STARTING_SECONDS = 0.2
 _LAST_BYTES = 4000
 
 
@@ -33,7 +32,7 @@ class Worker:
         self._errors = self._process.stderr
         #: The resident size when it was last looked at.
         self.megabytes = 0.0
-        self._measured = time.monotonic() + _STARTING_SECONDS
+        self._measured = time.monotonic()
         self._pid, self._is_ready, self._last_words = 0, False, b""
         self._channel = Channel(self._output, self._input)
         self._drain = threading.Thread(target=self._keep_last_words, daemon=True)
@@ -114,10 +113,7 @@ class Worker:
     def _measure(self) -> float:
         """Resident size, as a limit on addresses would count reserves, and macOS ignores one."""
         if self._pid and time.monotonic() - self._measured >= _WATCH_EVERY_SECONDS:
-            import psutil
-
-            with suppress(psutil.Error):
-                self.megabytes = psutil.Process(self._pid).memory_info().rss / 2**20
+            self.megabytes = _resident_bytes(self._pid) / 2**20 or self.megabytes
             self._measured = time.monotonic()
         return self.megabytes
 
@@ -128,3 +124,15 @@ class Worker:
         self._drain.join(_GRACE)
         words = self._last_words.decode(errors="replace")
         return cause_of_death(self._process.wait(), words, self._is_ready)
+
+
+def _resident_bytes(pid: int) -> int:
+    """0 for a process that has gone."""
+    # Where this file is, a short run need not wait for psutil to load.
+    with suppress(OSError, ValueError, IndexError), open(f"/proc/{pid}/statm", "rb") as file:
+        return int(file.read().split()[1]) * mmap.PAGESIZE
+    import psutil
+
+    with suppress(psutil.Error):
+        return int(psutil.Process(pid).memory_info().rss)
+    return 0

@@ -98,21 +98,23 @@ class Builder:
 
     def _name(self, tree: Tree) -> object:
         value = self._value(tree)
+        if isinstance(value, Symbol):
+            return value
         if isinstance(value, notation.Unknown) and value.parameters:
             raise value.misused()
         if isinstance(value, Definition | notation.Unknown) and not value.parameters:
             return value()
-        return value if isinstance(value, Symbol | Point | Field) else self._written_out(value)
+        return value if isinstance(value, Point | Field) else self._written_out(value)
 
     def _value(self, name: Tree) -> object:
-        at, tokens = name.start, self.tokens
-        if at and tokens.kinds[at - 1] == "number" and tokens.touches(at):
-            # 0.5d0 is a product if d0 is a name, as it always was.
-            start, word = tokens.offsets[at], self.word(name)
-            cause = advice.for_suffix(tokens.words[at - 1], tokens.source.text[start : start + 40])
-            if cause and not self.scope.is_taken(word):
+        at, tokens, word = name.start, self.tokens, self.word(name)
+        is_suffix = at and tokens.kinds[at - 1] == "number" and tokens.touches(at)
+        # 0.5d0 is a product if d0 is a name, as it always was.
+        if is_suffix and not self.scope.is_taken(word):
+            rest = tokens.source.text[tokens.offsets[at] : tokens.offsets[at] + 40]
+            if cause := advice.for_suffix(tokens.words[at - 1], rest):
                 raise tokens.error(cause, at - 1)
-        return self.scope.value(self.word(name))
+        return self.scope.value(word)
 
     def _written_out(self, value: object) -> object:
         """Pay for a term that stands in full where the text has only its name."""

@@ -155,14 +155,11 @@ class _Reader:
     def _check_indented_keywords(self, tokens: Tokens, declares: bool) -> None:
         """An indented `space u` after `time t` would otherwise declare two more times."""
         for at, word in enumerate(tokens.words):
-            if word.lower() in _ALSO_NAMES and (declares or tokens.kinds[at + 1] != "name"):
+            if not at or (keyword := word.lower()) not in _KEYWORDS:
                 continue
-            if (
-                at
-                and word.lower() in _KEYWORDS
-                and word not in self._names
-                and tokens.starts_line(at)
-            ):
+            if keyword in _ALSO_NAMES and (declares or tokens.kinds[at + 1] != "name"):
+                continue
+            if word not in self._names and tokens.starts_line(at):
                 cause = f"a statement starts in column 1; remove the space before `{word}`"
                 raise tokens.error(cause, at)
 

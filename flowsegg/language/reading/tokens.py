@@ -64,23 +64,23 @@ class Tokens:
         for match in _TOKEN.finditer(source.text, start, end):
             group = match.lastindex
             if group is None:
-                self._add("end", "", match.start())
                 break
             word, offset = match[group], match.start(group)
             if group == _SIGN:
-                self._add(_SIGNS[word], word, offset)
+                kind = _SIGNS[word]
             elif group == _NUMBER:
-                self._add("number", word, offset)
+                kind = "number"
             elif group == _WORD:
                 word = unescaped(word) if "\\" in word else word
-                self._add("name", word if word.isascii() else self._name(word, offset), offset)
+                kind, word = "name", word if word.isascii() else self._name(word, offset)
             else:
                 raise self._stray(word, offset)
-
-    def _add(self, kind: str, word: str, offset: int) -> None:
-        self.kinds.append(kind)
-        self.words.append(word)
-        self.offsets.append(offset)
+            self.kinds.append(kind)
+            self.words.append(word)
+            self.offsets.append(offset)
+        self.kinds.append("end")
+        self.words.append("")
+        self.offsets.append(match.start())
 
     def _name(self, word: str, offset: int) -> str:
         try:
