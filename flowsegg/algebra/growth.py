@@ -25,13 +25,14 @@ Slot = tuple[int, tuple[Point, ...], int, Coded]
 
 def expanded_derivative(source: Point, variable: TimeVariable, expansion: Expansion) -> Point:
     growth = _Growth(variable, expansion)
-    # Terms that were made together have parts in common, which keeps the processor's cache warm.
-    pairs = sorted(source.terms, key=lambda pair: id(pair[0]))
+    given = dict(source.terms)
     weights: dict[int, Weight] = {}
     terms: list[Point] = []
     others: list[tuple[Point, Weight]] = []
     atoms, known = growth.atoms, weights.get
-    for atom, weight in pairs:
+    # Terms that were made together have parts in common, which keeps the processor's cache warm.
+    for atom in sorted(given, key=id):
+        weight = given[atom]
         if isinstance(weight, Polynomial):
             others.append((atom, rate(weight, variable)))
         if type(atom) is not Apply or (slots := growth.slots(atom)) is None:

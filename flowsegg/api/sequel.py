@@ -4,13 +4,11 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from operator import attrgetter
-from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
+from flowsegg.api.jobs.proving import News, decide
 from flowsegg.api.results import Result, Verdict
 from flowsegg.api.workers.pool import run
-from flowsegg.api.workers.serve import Caller
 from flowsegg.errors import Stopped
 from flowsegg.limits import Limits
 from flowsegg.terms import Claim
@@ -85,54 +83,12 @@ def decided(
         started += time.monotonic() - asked
         return found
 
-    def hear(news: _News) -> None:
+    def hear(news: News) -> None:
         nonlocal result
         result = news.applied_to(result)
 
     try:
-        hear(run(_decide, limits, claim, on_tell=hear, on_ask=lemmas, check=check))
+        hear(run(decide, limits, claim, on_tell=hear, on_ask=lemmas, check=check))
     except Stopped as stop:
         result = replace(result, reason=str(stop))
     return replace(result, seconds=time.monotonic() - started)
-
-
-class _News(NamedTuple):
-    """What a result adds to the one before. Terms may be large, so none is sent twice."""
-
-    values: dict[str, Any]
-    #: For each field that is a side of the claim or another field, the path to that.
-    copies: dict[str, str]
-
-    @staticmethod
-    def between(old: Result, new: Result) -> "_News":
-        known = {id(attrgetter(path)(old)): path for path in ("form", "claim.lhs", "claim.rhs")}
-        changed = {name: v for name, v in vars(new).items() if v is not getattr(old, name)}
-        copies = {name: known[id(value)] for name, value in changed.items() if id(value) in known}
-        return _News({name: v for name, v in changed.items() if name not in copies}, copies)
-
-    def applied_to(self, old: Result) -> Result:
-        copies = {name: attrgetter(path)(old) for name, path in self.copies.items()}
-        return replace(old, **self.values, **copies)
-
-
-def _decide(caller: Caller, claim: Claim) -> _News:
-    from flowsegg.api.jobs.deciding import Decision
-    from flowsegg.search.budget import Budget
-
-    budget = Budget(caller.seconds)
-
-    told = Result(claim, Verdict.UNKNOWN)
-
-    def news(result: Result) -> _News:
-        nonlocal told
-        before, told = told, result
-        return _News.between(before, result)
-
-    def earlier() -> Sequence[Result]:
-        asked = time.monotonic()
-        with caller.paused():
-            found: Sequence[Result] = caller.ask(None)
-        budget.started += time.monotonic() - asked
-        return found
-
-    return news(Decision(claim, budget, lambda r: caller.tell(news(r)), earlier).result())

@@ -6,11 +6,11 @@ import gc
 import io
 import os
 import sys
-import threading
 from collections.abc import Iterator, Sequence
 from functools import partial
 from importlib import import_module
 
+from flowsegg.api.jobs.loading import load
 from flowsegg.api.workers.pool import start_early
 from flowsegg.errors import InputError, KindError
 
@@ -26,7 +26,7 @@ _HOMES = {
 }
 # What the worker loads meanwhile.
 _SEARCHES = {
-    "prove": ("flowsegg.api.sequel", "flowsegg.api.jobs.deciding"),
+    "prove": ("flowsegg.api.jobs.proving", "flowsegg.api.jobs.deciding"),
     "simplify": ("flowsegg.api.jobs.simplifying", "flowsegg.forms.improvement"),
     "forms": ("flowsegg.api.jobs.simplifying", "flowsegg.forms.listing"),
 }
@@ -55,17 +55,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
 
 
-def _load(*modules: str) -> None:
-    from flowsegg.search.egraph.engine import shared_egraph
-
-    egraph = shared_egraph()
-    # egglog lets Python run while it compiles the rules.
-    importing = threading.Thread(target=lambda: [import_module(name) for name in modules])
-    importing.start()
-    egraph.load_rules()
-    importing.join()
-
-
 @contextlib.contextmanager
 def _without_collections() -> Iterator[None]:
     """Imports make many objects and no garbage."""
@@ -81,7 +70,7 @@ def _without_collections() -> Iterator[None]:
 def _run(words: list[str]) -> int:
     command = words[0] if words else ""
     if command in _SEARCHES:
-        start_early(partial(_load, *_SEARCHES[command]))
+        start_early(partial(load, *_SEARCHES[command]))
     # Only now, so that they load while the worker does.
     with _without_collections():
         from flowsegg.cli import options, terminal

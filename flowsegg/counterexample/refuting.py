@@ -12,7 +12,11 @@ from flowsegg.limits import deep
 from flowsegg.terms import Claim, Point, PointVariable, WeightVariable
 
 # The work allowed to all trials: so much, and so much more for each distinct subterm.
-_ALLOWANCE = {"quick": (40_000 * CALL, 0), "full": (600_000 * CALL, 40 * CALL)}
+_ALLOWANCE = {
+    "glance": (8_000 * CALL, 0),
+    "quick": (40_000 * CALL, 0),
+    "full": (600_000 * CALL, 40 * CALL),
+}
 
 
 @deep
@@ -33,7 +37,7 @@ def refute(
     value: 1 on the left, 2 on the right
     """
     if effort not in _ALLOWANCE:
-        raise ValueError(f'the effort is "quick" or "full", not {effort!r}')
+        raise ValueError(f'the effort is "glance", "quick" or "full", not {effort!r}')
     check()
     if not _can_be_checked(claim):
         return None
@@ -78,7 +82,7 @@ def _searched(claim: Claim, effort: Effort, check: Callable[[], object]) -> Foun
     fixed, per_node = _ALLOWANCE[effort]
     allowance, search = fixed + per_node * problem.nodes, Search(problem, Meter(check))
     found = search.run(allowance)
-    if found or effort == "quick":
+    if found or effort != "full":
         return found
     # The trials are random, so one more assumption can hide a counterexample that it permits.
     meter = Meter(check)

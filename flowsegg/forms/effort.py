@@ -1,10 +1,9 @@
 """How hard a form is looked for. Work is counted, so that results are the same on every run."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class Effort:
+class Effort(NamedTuple):
     #: A longer normal form is not worked out; its parts are searched one by one.
     longest: int
     #: After this much work, in terms of normal forms, parts are only factored.

@@ -14,9 +14,6 @@ from flowsegg.search.egraph.saturation import Saturation, term_counts
 from flowsegg.search.lemmas import Earlier
 from flowsegg.search.orders import CHEAP_ORDER, by_words, polynomials
 from flowsegg.search.selection import Assumptions, nearest_first, other_ways, quick_ways
-from flowsegg.search.tactics import remainders
-from flowsegg.search.tactics.solutions import solved_families
-from flowsegg.search.tactics.uniqueness import UniquenessSearch
 from flowsegg.search.theory import Strategy, Theory, unfixed
 from flowsegg.terms import (
     HAS_IMPLICIT,
@@ -107,6 +104,8 @@ class Search:
 
     def _shortcut(self, goal: Point) -> Steps | None:
         if _integrates_a_commutator(goal):
+            # Here and below: most claims need no tactic, and take less time than loading them.
+            from flowsegg.search.tactics import remainders
 
             def reduced(rest: Point) -> tuple[Point, Steps]:
                 (form,), (steps,) = self._theory(self._choices[-1]).reduced([rest])
@@ -244,6 +243,8 @@ class Search:
         return self._closed(Theory(assumptions, self.saturation, strategy))
 
     def _closed(self, theory: Theory) -> Steps | None:
+        from flowsegg.search.tactics.uniqueness import UniquenessSearch
+
         assert self._start is not None
         (goal,), (steps,) = theory.reduced(self._start[:1])
         is_special = any(isinstance(term, Formula | Propagator) for term in subterms([goal]))
@@ -270,6 +271,8 @@ class Search:
 
     def _as_implicit(self) -> Steps | None:
         """Put its solution for each family that an assumption gives by an implicit equation."""
+        from flowsegg.search.tactics.solutions import solved_families
+
         linked = self._choices[-1]
         families = {name for a in linked for name in a.fixed if isinstance(name, Family)}
         if not families or not (solutions := solved_families(self._theory(linked))):
@@ -282,6 +285,8 @@ class Search:
 
     def _as_linear(self, earlier: Callable[[], Sequence[Earlier]]) -> Steps | None:
         """Show that the assumptions make fields linear, and search with them declared so."""
+        from flowsegg.search.tactics.uniqueness import UniquenessSearch
+
         proofs = []
         general = [
             a for a in self._choices[-1] if a.variables and len(a.fixed) == 1 and not a.order

@@ -163,10 +163,11 @@ class Sum(Linear[K]):
         tally = depth = flags = 0
         for term in summands:
             weight = total[term]
-            if type(weight) is not int:
-                weight = plain(weight)
+            if type(weight) is int:
+                tally += term.rank * weight
+            else:
+                tally += _share(term, weight := plain(weight))
             weights.append(weight)
-            tally += _share(term, weight)
             flags |= term.flags
             if term.depth > depth:
                 depth = term.depth
@@ -231,7 +232,8 @@ class Sum(Linear[K]):
 
 
 def _paired(total: Sum[K]) -> tuple[tuple[K, Weight], ...]:
-    return tuple(zip(total.summands, total.weights, strict=True))
+    # Through a list: the collector would scan a tuple anew each time that it grows.
+    return (*zip(total.summands, total.weights, strict=True),)
 
 
 def _share(term: Expr, weight: Weight) -> int:

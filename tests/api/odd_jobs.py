@@ -64,13 +64,13 @@ def leave_old_garbage(_):
 
 def list_the_lemmas(caller, claim):
     """In place of the search, which seldom needs lemmas: the note names those on offer."""
+    from flowsegg.api.jobs.proving import News
     from flowsegg.api.results import Verdict
-    from flowsegg.api.sequel import _News
 
     if claim.name == "slow":
         time.sleep(0.5)
-        return _News({"verdict": Verdict.PROVED}, {})
+        return News({"verdict": Verdict.PROVED}, {})
     with caller.paused():
         lemmas = caller.ask(None)
     verdict = Verdict.UNKNOWN if claim.name == "open" else Verdict.PROVED
-    return _News({"verdict": verdict, "note": " ".join(lemma.name for lemma in lemmas)}, {})
+    return News({"verdict": verdict, "note": " ".join(lemma.name for lemma in lemmas)}, {})

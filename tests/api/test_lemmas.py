@@ -20,7 +20,7 @@ SWAP = "E(A, t, E(B, s, u)) == E(B, s, E(A, t, u))"
 
 
 def stand_in(set_attribute=setattr):
-    set_attribute(sequel, "_decide", odd_jobs.list_the_lemmas)
+    set_attribute(sequel, "decide", odd_jobs.list_the_lemmas)
 
 
 @pytest.fixture
@@ -83,4 +83,4 @@ def test_the_search_has_all_its_time_after_waiting():
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("flowsegg.api.jobs.deciding.Decision", Decision)
-        assert sequel._decide(Caller(), Claim.of(0, 0)).values["seconds"] >= 0.2
+        assert sequel.decide(Caller(), Claim.of(0, 0)).values["seconds"] >= 0.2

@@ -82,11 +82,11 @@ class EGraph:
         self._rows = self._leftovers = self._pulses = 0
         self._has_rules = False
         self.raw = bindings.EGraph()
-        self._rules = []
+        self._rules = b""
         names = [name for name in os.listdir(rules) if name.endswith(".egg")]
         for name in sorted(names, key=lambda name: (name != "language.egg", name)):
-            with open(os.path.join(rules, name), encoding="utf-8") as file:
-                self._rules += self.raw.parse_program(file.read(), name)
+            with open(os.path.join(rules, name), "rb") as file:
+                self._rules += file.read() + b"\n"
 
     def _run(self, program: str) -> Any:
         if program not in self._commands:
@@ -97,13 +97,19 @@ class EGraph:
         if self._has_rules:
             return
         self._has_rules = True
-        self.raw.run_program(*self._rules)
+        self._include(self._rules)
         clearing = []
         for name, table in sorted(self.tables().items()):
             if (unless := _KEPT.get(name, "")) is not None:
                 row = f"({name} {' '.join(f'x{n}' for n in range(len(table.input_sorts)))})"
                 clearing.append(f"(rule ({row} {unless}) ((delete {row})) :ruleset clear)")
-        self._leftovers = self._rows_after(f"{''.join(clearing)} {_START} (push)")
+        self._include("".join(clearing).encode())
+        self._leftovers = self._rows_after(f"{_START} (push)")
+
+    def _include(self, program: bytes) -> None:
+        # `parse_program` would make a Python object of every node, and take as long again.
+        with _as_file(program) as path:
+            self.raw.run_program(bindings.Include(bindings.PanicSpan(), path))
 
     def _rows_after(self, program: str) -> int:
         return sum([size for _, size in self._run(f"{program} (print-size)")[-1].sizes])

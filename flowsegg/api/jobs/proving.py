@@ -1,0 +1,51 @@
+"""Deciding one claim in a worker, which reports each result as what it adds to the last."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from flowsegg.api.results import Result, Verdict
+from flowsegg.api.workers.serve import Caller
+from flowsegg.terms import Claim
+
+
+class News(NamedTuple):
+    """Terms may be large, so none is sent twice."""
+
+    values: dict[str, Any]
+    #: For each field that is a side of the claim or another field, the path to that.
+    copies: dict[str, str]
+
+    @staticmethod
+    def between(old: Result, new: Result) -> "News":
+        known = {id(attrgetter(path)(old)): path for path in ("form", "claim.lhs", "claim.rhs")}
+        changed = {name: v for name, v in vars(new).items() if v is not getattr(old, name)}
+        copies = {name: known[id(value)] for name, value in changed.items() if id(value) in known}
+        return News({name: v for name, v in changed.items() if name not in copies}, copies)
+
+    def applied_to(self, old: Result) -> Result:
+        copies = {name: attrgetter(path)(old) for name, path in self.copies.items()}
+        return replace(old, **self.values, **copies)
+
+
+def decide(caller: Caller, claim: Claim) -> News:
+    from flowsegg.api.jobs.deciding import Decision
+    from flowsegg.search.budget import Budget
+
+    budget, told = Budget(caller.seconds), Result(claim, Verdict.UNKNOWN)
+
+    def news(result: Result) -> News:
+        nonlocal told
+        before, told = told, result
+        return News.between(before, result)
+
+    def earlier() -> Sequence[Result]:
+        asked = time.monotonic()
+        with caller.paused():
+            found: Sequence[Result] = caller.ask(None)
+        budget.started += time.monotonic() - asked
+        return found
+
+    return news(Decision(claim, budget, lambda r: caller.tell(news(r)), earlier).result())
