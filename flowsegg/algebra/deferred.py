@@ -4,7 +4,7 @@ The unexpanded derivative of a long sum has more nodes than the expanded one, an
 thrown away at once. So it is not built until someone looks at it.
 """
 
-from typing import Any
+from typing import Any, TypeGuard
 
 from flowsegg.algebra.growth import expanded_derivative
 from flowsegg.kernel.calculus.derivatives import Derivation
@@ -22,7 +22,7 @@ from flowsegg.terms.linear import Linear
 _LONG_SUM = 500
 
 
-def is_worth_deferring(term: Linear) -> bool:
+def is_worth_deferring(term: Linear) -> TypeGuard[PointSum]:
     is_long = isinstance(term, PointSum) and len(term.summands) >= _LONG_SUM
     return is_long and not term.flags & UNEXPANDED
 
@@ -32,11 +32,11 @@ class DeferredDerivative(PointSum):
 
     __slots__ = ("_built", "source", "variable")
 
-    source: Point
+    source: PointSum
     variable: TimeVariable
     _built: Point | None
 
-    def __init__(self, source: Point, variable: TimeVariable) -> None:
+    def __init__(self, source: PointSum, variable: TimeVariable) -> None:
         for name, value in (("source", source), ("variable", variable), ("_built", None)):
             fill(self, name, value)
 

@@ -16,16 +16,16 @@ from flowsegg.terms.coefficients import rate
 from flowsegg.terms.points import Site
 
 # An expanded sum, with each atom given by its prime.
-Coded = list[tuple[int, Weight]]
+Coded = dict[int, Weight]
 
 
 # A place in an application: the code and the directions that stay, and the sum that joins them.
 Slot = tuple[int, tuple[Point, ...], int, Coded]
 
 
-def expanded_derivative(source: Point, variable: TimeVariable, expansion: Expansion) -> Point:
+def expanded_derivative(source: PointSum, variable: TimeVariable, expansion: Expansion) -> Point:
     growth = _Growth(variable, expansion)
-    given = dict(source.terms)
+    given = dict(zip(source.summands, source.weights, strict=True))
     weights: dict[int, Weight] = {}
     terms: list[Point] = []
     others: list[tuple[Point, Weight]] = []
@@ -40,7 +40,7 @@ def expanded_derivative(source: Point, variable: TimeVariable, expansion: Expans
             continue
         for code, directions, copies, moved in slots:
             outer = weight * copies
-            for prime, inner in moved:
+            for prime, inner in moved.items():
                 key = code * prime
                 if (before := known(key)) is None:
                     weights[key] = outer * inner
@@ -74,7 +74,7 @@ class _Growth:
         return self._expansion.of(self._derivation.of(term))
 
     def _coded(self, total: Point) -> Coded:
-        return [(self._prime(atom), weight) for atom, weight in total.terms]
+        return {self._prime(atom): weight for atom, weight in total.terms}
 
     def slots(self, atom: Apply) -> list[Slot] | None:
         """The chain rule for an application whose head stands still; None for any other."""
@@ -100,17 +100,17 @@ class _Growth:
         return slots
 
     def _derivative(self, atom: Point) -> Coded:
-        """Like terms may be listed twice."""
         if type(atom) is not Apply or (slots := self.slots(atom)) is None:
             return self._coded(self.plain_derivative(atom))
-        found, by_code = [], self._by_code
+        found: Coded = {}
+        by_code = self._by_code
         for code, directions, copies, moved in slots:
-            for new, weight in moved:
+            for new, weight in moved.items():
                 prime = by_code.get(code * new)
                 if prime is None:
                     term = atom.site.along((*directions, self.atoms[new]))
                     prime = by_code[code * new] = self._prime(term)
-                found.append((prime, copies * weight))
+                found[prime] = found.get(prime, 0) + copies * weight
         return found
 
 
