@@ -4,7 +4,7 @@ The unexpanded derivative of a long sum has more nodes than the expanded one, an
 thrown away at once. So it is not built until someone looks at it.
 """
 
-from typing import Any, TypeGuard
+from typing import TypeGuard
 
 from flowsegg.algebra.growth import expanded_derivative
 from flowsegg.kernel.calculus.derivatives import Derivation
@@ -41,12 +41,12 @@ class DeferredDerivative(PointSum):
             fill(self, name, value)
 
     @deep
-    def actual(self) -> Any:
-        if self._built is None:
-            fill(self, "_built", Derivation(self.variable).of(self.source))
-        return self._built
+    def actual(self) -> Point:
+        if (built := self._built) is None:
+            fill(self, "_built", built := Derivation(self.variable).of(self.source))
+        return built
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> object:
         # Reached for the slots of a sum, which start empty.
         if name in ("summands", "weights"):
             fill(self, name, tuple([pair[name == "weights"] for pair in self.actual().terms]))
@@ -68,7 +68,7 @@ class DeferredDerivative(PointSum):
     def __repr__(self) -> str:
         return repr(self.actual())
 
-    def __reduce__(self) -> Any:
+    def __reduce__(self) -> tuple[object, ...]:
         return self.actual().__reduce__()
 
     def expanded(self, expansion: Expansion) -> Point:

@@ -1,8 +1,10 @@
 """Gaussian elimination with polynomial weights, which never divides by a polynomial."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 from flowsegg.algebra.multiples import without_factor
 from flowsegg.kernel.calculus.scalars import divided
@@ -10,12 +12,10 @@ from flowsegg.terms import Weight, is_constant
 from flowsegg.terms.weights import plain
 
 if TYPE_CHECKING:
-    import typing_extensions
+    from _typeshed import SupportsRichComparison
 
-    Unknown = typing_extensions.TypeVar("Unknown", default=Any)
-    Source = typing_extensions.TypeVar("Source", default=Any)
-else:
-    Unknown, Source = TypeVar("Unknown"), TypeVar("Source")
+Unknown = TypeVar("Unknown")
+Source = TypeVar("Source")
 Key = TypeVar("Key")
 
 
@@ -38,7 +38,7 @@ class Row(Generic[Unknown, Source]):
     entries: dict[Unknown, Weight]
     sources: dict[Source, Weight] = field(default_factory=dict)
 
-    def subtract(self, other: "Row[Unknown, Source]", factor: Weight) -> None:
+    def subtract(self, other: Row[Unknown, Source], factor: Weight) -> None:
         subtract(self.entries, other.entries, factor)
         subtract(self.sources, other.sources, factor)
 
@@ -50,7 +50,9 @@ class Row(Generic[Unknown, Source]):
 class Echelon(Generic[Unknown, Source]):
     """`order` is a sort key. With `scaling`, a row is multiplied where it would need a division."""
 
-    def __init__(self, order: Callable[[Unknown], Any], scaling: bool = False) -> None:
+    def __init__(
+        self, order: Callable[[Unknown], SupportsRichComparison], scaling: bool = False
+    ) -> None:
         self._order, self._scaling = order, scaling
         # By their largest unknown. Several share one only if its weights are polynomials.
         self.rows: dict[Unknown, list[Row[Unknown, Source]]] = {}

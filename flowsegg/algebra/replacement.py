@@ -1,7 +1,7 @@
 """Replacing a subexpression, and writing out applied fields."""
 
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import TypeVar, cast
 
 from flowsegg.algebra.ring import quotient
 from flowsegg.errors import KindError
@@ -11,19 +11,21 @@ from flowsegg.terms import (
     Apply,
     Expr,
     Field,
+    Linear,
     Polynomial,
     Sum,
     Term,
+    Value,
     Weight,
     rewriter,
 )
 from flowsegg.terms.rewriting import Walker
-from flowsegg.terms.weights import monomials, plain
+from flowsegg.terms.weights import as_weight, monomials, plain
 
 Key = TypeVar("Key")
 
 
-def replaced(term: Term, target: Any, by: Any) -> Term:
+def replaced(term: Term, target: Value, by: Value) -> Term:
     """`term` with `by` for the subexpression `target`, also where that is part of a longer sum."""
     if not target:
         raise KindError("0 is not a subexpression that can be replaced", 1)
@@ -33,11 +35,11 @@ def replaced(term: Term, target: Any, by: Any) -> Term:
             return by
         if isinstance(part, Polynomial) and isinstance(target, Polynomial):
             factor = _multiple(monomials(part), monomials(target))
-            return None if factor is None else plain(part + factor * (by - target))
+            return None if factor is None else plain(part + factor * (as_weight(by) - target))
         if isinstance(part, Sum) and isinstance(target, Sum) and part.kind == target.kind:
             factor = _multiple(dict(part.terms), dict(target.terms))
             if factor is not None:
-                return rewriter(rule)(part - target * factor) + by * factor
+                return rewriter(rule)(part - target * factor) + cast(Linear, by) * factor
         return None
 
     return rewriter(rule)(term)

@@ -111,7 +111,10 @@ class Result:
         left = self.residual if self.named_residual is None else self._shown(self.named_residual)
         lines = [
             *[("provided", proviso) for proviso in self.provided],
-            ("smallest form", Asymptotic(smallest, *order) if self and order else smallest),
+            (
+                "smallest form",
+                Asymptotic(smallest, *order) if order and smallest is not None else smallest,
+            ),
             ("laws", ", ".join(self.laws)),
             *[("assuming", assumption) for assumption in self.assumptions],
             ("reason", self.reason),

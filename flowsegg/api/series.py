@@ -116,14 +116,15 @@ def _reduced_series(
     from flowsegg.search.prover import Search
     from flowsegg.search.theory import Strategy, Theory
 
-    budget = Budget(caller.seconds)
+    budget, expr = Budget(caller.seconds), claim.lhs
+    assert isinstance(expr, Point | Field)
     caller.tell("reducing the coefficients")
     theory = Theory(claim.assumptions, Saturation(budget), Strategy(degree=n))
     polynomial = eager.in_expanded_form(
-        claim.lhs, lambda point: theory.normal_forms([taylor_terms(point, time, n)])[0]
+        expr, lambda point: theory.normal_forms([taylor_terms(point, time, n)])[0]
     )
-    if isinstance(polynomial, Field):
-        parts = [part for part, _ in eager.series(claim.lhs, time, n).terms]
+    if isinstance(expr, Field) and isinstance(polynomial, Field):
+        parts = [part for part, _ in eager.series(expr, time, n).terms]
         polynomial = min(polynomial, _in_terms_of(parts, polynomial, theory), key=size)
     caller.tell("proving the result")
     statement = Claim.of(claim.lhs, Asymptotic(polynomial, time, n), claim.assumptions)
@@ -141,8 +142,8 @@ def _in_terms_of(parts: list[Field], field: Field, theory: Theory) -> Field:
     parts = sorted(parts, key=size)
     at = fresh(PointVariable, free_in([field, *parts]))
     whole, *values = theory.normal_forms([applied(part, at) for part in (field, *parts)])
-    echelon = Echelon(by_rank)
+    echelon = Echelon[Point, Field](by_rank)
     for part, value in zip(parts, values, strict=True):
         echelon.insert(Row(dict(value.terms), {part: 1}))
-    echelon.reduce(row := Row(dict(whole.terms)))
+    echelon.reduce(row := Row[Point, Field](dict(whole.terms)))
     return field if row.entries else -FieldSum.of(row.sources.items())

@@ -114,8 +114,9 @@ class Evaluator:
         ring = ring.extended()
         scope = _scope(model, ring, assumption.fixed, bound, ring.last)
         if assumption.is_scalar:
-            return [ring.terms(scope.weight(assumption.lhs) - scope.weight(assumption.rhs))]
-        sides = zip(scope.point(assumption.lhs), scope.point(assumption.rhs), strict=True)
+            left, right = assumption.weights()
+            return [ring.terms(scope.weight(left) - scope.weight(right))]
+        sides = zip(*[scope.point(side) for side in assumption.sides()], strict=True)
         return [ring.terms(lhs - rhs) for lhs, rhs in sides]
 
     def _in_ring(self, model: Model, prime: int | None, task: Callable[[Ring], T]) -> T:

@@ -75,7 +75,10 @@ class System:
         self._unknowns = dict(zip(keys, self._context.gens(), strict=False))
         self._equations = [
             *[self._unknowns[r] ** n - self._polynomial(r) for r, n in self._indices.items()],
-            *[self._polynomial(a.lhs) - self._polynomial(a.rhs) for a in relations],
+            *[
+                self._polynomial(a) - self._polynomial(b)
+                for a, b in map(Assumption.weights, relations)
+            ],
         ]
 
     def solution(self) -> Model | None:

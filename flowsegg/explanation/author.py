@@ -164,7 +164,7 @@ class _Author:
 
     def _learn(self, lemma: Lemma) -> None:
         desk, statement = self._desk, statement_of(lemma)
-        goal = Goal(statement.lhs, statement.rhs, statement.order)
+        goal = Goal(*statement.sides(), statement.order)
         if not (goal.order or (goal.lhs and goal.rhs)):
             goal = _as_equation(goal.lhs - goal.rhs)
         if not goal.order:
@@ -209,7 +209,7 @@ def _specialized(use: FactInstance) -> Assumption:
         name for name in statement.variables if isinstance(name, PointVariable | WeightVariable)
     ]
     maps = {k: v for k, v in zip(statement.variables, use.values, strict=True) if k not in plain}
-    lhs, rhs = [instance_of(side, maps, []) for side in (statement.lhs, statement.rhs)]
+    lhs, rhs = [instance_of(side, maps, []) for side in statement.sides()]
     variables = tuple(
         sorted([name for name in plain if name not in free_in(maps.values())], key=str)
     )

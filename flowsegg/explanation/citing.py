@@ -33,7 +33,7 @@ def by_citing(claim: Claim, facts: Sequence[Assumption]) -> tuple[Steps, Point]:
 
 
 def _edits(goal: Point, fact: Assumption, sign: int) -> tuple[Edit, ...]:
-    pattern = expanded(fact.lhs if sign > 0 else fact.rhs)
+    pattern = expanded(fact.sides()[sign <= 0])
     if not isinstance(pattern, Apply):
         return ()
     rule = Rule(pattern, pattern, frozenset(fact.variables), "")

@@ -68,7 +68,7 @@ class _Derivation(Derivation):
     def _head(self, term: Apply) -> Point:
         if not isinstance(term.head, Shut):
             return super()._head(term)
-        label, times, orders = term.head.parts
+        label, times, orders = term.head.label, term.head.times, term.head.orders
         parts = []
         for at, time in enumerate(times):
             later = Shut(label, times, (*orders[:at], orders[at] + 1, *orders[at + 1 :]))
@@ -156,7 +156,7 @@ class Level:
     def generic(self, definition: Definition) -> Apply:
         """A shut definition at its own variables."""
         times, points = variables_of(definition)
-        head = Shut(self.label(definition), times, (0,) * len(times))
+        head = Shut(self.label(definition), tuple(times), (0,) * len(times))
         use = applied(head, points[0] if points else x_zero)
         assert isinstance(use, Apply)
         return use

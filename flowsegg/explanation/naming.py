@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 
 from flowsegg.explanation.evidence import Evidence
 from flowsegg.explanation.proof import Part, Word, changed, terms_in
@@ -159,9 +158,11 @@ def _renamed(part: Part, letters: dict[Symbol, Symbol]) -> Part:
 
     def word_renamed(word: Word) -> Word:
         if isinstance(word, Assumption):
-            lhs, rhs = [letters.get(side, side) for side in (word.lhs, word.rhs)]
-            return replace(
-                word, lhs=lhs, rhs=rhs, variables=tuple(letters.get(v, v) for v in word.variables)
+            lhs, rhs = [
+                letters.get(s, s) if isinstance(s, Symbol) else s for s in (word.lhs, word.rhs)
+            ]
+            return type(word)(
+                lhs, rhs, tuple(letters.get(v, v) for v in word.variables), word.order
             )
         return letters.get(word, word) if isinstance(word, Symbol) else word
 

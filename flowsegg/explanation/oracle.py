@@ -166,7 +166,7 @@ class _Abstraction:
             return fact
         self._frozen.clear()
         self._done.clear()
-        lhs, rhs = self.of(fact.lhs), self.of(fact.rhs)
+        lhs, rhs = map(self.of, fact.sides())
         variables = tuple(name for name in fact.variables if name not in self._frozen)
         return replace(fact, lhs=lhs, rhs=rhs, variables=variables)
 

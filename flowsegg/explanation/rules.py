@@ -131,7 +131,7 @@ class Rule:
 def _as_shut(head: Expr) -> Shut | None:
     """A family is like a shut definition with one time."""
     if isinstance(head, Member):
-        return Shut(head.family, [head.time], (head.order,))
+        return Shut(head.family, (head.time,), (head.order,))
     return head if isinstance(head, Shut) else None
 
 

@@ -116,9 +116,9 @@ class Pool:
     def combination(self, support: frozenset[int]) -> Point:
         """The target in these terms, with exact weights. What they miss stays as it is."""
         numbers = self._numbers
-        echelon = Echelon(lambda atom: (numbers[atom] not in support, numbers[atom]))
+        echelon = Echelon[Point, Point](lambda atom: (numbers[atom] not in support, numbers[atom]))
         for number in sorted(support & self._values.keys()):
             echelon.insert(Row(dict(self._values[number].terms), {self._terms[number]: -1}))
-        rest = Row(dict(self._target.terms))
+        rest = Row[Point, Point](dict(self._target.terms))
         echelon.reduce(rest)
         return PointSum.of([*rest.entries.items(), *rest.sources.items()])

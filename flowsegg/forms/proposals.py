@@ -104,7 +104,7 @@ class Proposals:
                 flow = term.head if term.directions else None
             if isinstance(flow, Flow) and self._forms.has_laws:
                 templates.append(self._fundamental_identity(flow.field))
-                found += _along_orbit(term) if flow is term.head else []
+                found += _along_orbit(term, flow) if flow is term.head else []
         before = sum([each.steps for each in templates])
         instances = [new for each in templates for new in each.instances(term, weights)]
         self._forms.work += (sum([each.steps for each in templates]) - before) // _STEPS_PER_TERM
@@ -163,9 +163,9 @@ class Proposals:
         def build(values: list[Value], directions: list[Point]) -> list[Point]:
             steps = [(fact.variables[-1], direction) for direction in directions]
             at = dict(zip(fact.variables, values, strict=True))
-            return summands(expanded(instance_of(fact.lhs - fact.rhs, at, steps)), _MOST_SUMMANDS)
+            return summands(expanded(instance_of(fact.zero, at, steps)), _MOST_SUMMANDS)
 
-        return _Outline(fact.variables, fact.lhs - fact.rhs, build)
+        return _Outline(fact.variables, fact.zero, build)
 
     def _fundamental_identity(self, field: Field) -> Template:
         def build(values: list[Value], directions: list[Point]) -> list[Point]:
@@ -223,9 +223,9 @@ def _jacobi(field: Field) -> list[Field]:
     return [new for new in found if new][:_MOST_PER_TERM]
 
 
-def _along_orbit(term: Apply) -> list[Point]:
+def _along_orbit(term: Apply, flow: Flow) -> list[Point]:
     """The group law for a derivative of a flow: the same one from elsewhere on its orbit."""
-    (field, time), x = term.head.parts, term.base
+    (field, time), x = flow.parts, term.base
     found = []
     for at, inner in enumerate(term.directions):
         if not (isinstance(inner, Apply) and inner.directions and type(inner.head) is Flow):

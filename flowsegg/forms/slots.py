@@ -87,7 +87,8 @@ def _filled(term: Linear, values: Sequence[Linear]) -> Linear:
         for at, value in zip(linear_arguments(term), values[count:], strict=True):
             arguments[at] = value
         return use_of(term.definition, arguments, points[:count])
-    return op_zero if values[0] is values[1] else Commutator(*values)
+    left, right = [value for value in values if isinstance(value, Field)]
+    return op_zero if left is right else Commutator(left, right)
 
 
 def with_slot(term: Kind, at: int, value: Linear) -> Kind:
@@ -158,6 +159,7 @@ def _is_linear(term: Linear, name: Symbol) -> bool:
 
 def bracket(left: Linear, right: Linear) -> tuple[int, Field]:
     """[left, right] as a sign and a commutator in one fixed orientation."""
+    assert isinstance(left, Field) and isinstance(right, Field)
     if left is right:
         return 1, op_zero
     if _letters(left) < _letters(right):

@@ -45,6 +45,7 @@ from flowsegg.terms import (
     Order,
     Point,
     PointSum,
+    PointVariable,
     Resolvent,
     Symbol,
     TimeVariable,
@@ -57,6 +58,7 @@ from flowsegg.terms import (
     x_zero,
 )
 from flowsegg.terms.goals import initial_value_problem, layers_of
+from flowsegg.terms.kinds import expect
 from flowsegg.terms.maps import has_stray_slots
 from flowsegg.terms.pending import like
 
@@ -171,7 +173,7 @@ class Replay:
         ]
         relations = self._relations(tuple([a for a in cited if a not in brackets]), support)
         support.assumptions.update(brackets)
-        zeros = [evaluated(a.lhs - a.rhs) for a in brackets]
+        zeros = [evaluated(expect(Field, a.lhs - a.rhs, "a relation", 0)) for a in brackets]
         try:
             coefficients = word_coefficients(evaluated(goal), *order, zeros)
         except NoComposition:
@@ -252,7 +254,8 @@ class Replay:
         if statement.is_scalar or len(instance.values) != len(names):
             raise Rejected(f"the values given do not fit {statement}")
         if any(
-            name not in names or (v is None) != isinstance(name, TimeVariable) for name, v in steps
+            name not in names or not isinstance(name, TimeVariable if v is None else PointVariable)
+            for name, v in steps
         ):
             raise Rejected(f"{statement} is differentiated in a name that it holds fixed")
         values = {n: like(n, instance.values[at], "a fact", at) for at, n in enumerate(names)}
@@ -260,7 +263,7 @@ class Replay:
             time, order = statement.order
             if values[time] != 0 or sum(name is time for name, _ in steps) >= order:
                 raise Rejected(f"{statement} tells only the lower derivatives at {time} = 0")
-        zero = statement.lhs - statement.rhs
+        zero = statement.zero
         support = self._at(self._established(instance.fact), values, zero)
         self.mention(support, *values.values(), *[v for _, v in steps if v is not None])
         return instance_of(zero, values, steps), support
@@ -280,7 +283,7 @@ class Replay:
         if fact not in self._facts:
             statement = statement_of(fact)
             if isinstance(fact, Lemma):
-                proof = self.proof(statement.lhs - statement.rhs, fact.steps, statement.order)
+                proof = self.proof(statement.zero, fact.steps, statement.order)
                 support = _unfixed(proof, statement.variables)
             elif fact in self._assumptions:
                 support = Support({fact})

@@ -162,8 +162,11 @@ class Linearity:
         def changed(side: Point) -> Point:
             return side if side.free.isdisjoint(names) else Substitution(side, names, values)
 
-        facts = [a if a.fixed.isdisjoint(names) else a.pointwise() for a in claim.assumptions]
-        assumptions = [replace(a, lhs=changed(a.lhs), rhs=changed(a.rhs)) for a in facts]
+        def assumed(fact: Assumption) -> Assumption:
+            lhs, rhs = map(changed, fact.sides())
+            return replace(fact.pointwise(), lhs=lhs, rhs=rhs)
+
+        assumptions = [a if a.fixed.isdisjoint(names) else assumed(a) for a in claim.assumptions]
         lhs, rhs = map(changed, claim.sides())
         return Claim(lhs, rhs, tuple(assumptions), claim.order, claim.name)
 

@@ -149,7 +149,8 @@ class Residuals(Conditions[Word]):
 
         The rest is scaled like the residuals.
         """
-        echelon, exact, zero = Echelon(rank), self.arithmetic.exact, self.arithmetic.zero
+        echelon = Echelon[Word, Word](rank)
+        exact, zero = self.arithmetic.exact, self.arithmetic.zero
         for word in sorted(words, key=rank, reverse=True):
             echelon.insert(Row(self._lyndon_part(image(self.bracket(word))), {word: 1}))
         rest = {word: self.residual(word, degree) for word in self.keys(degree)}

@@ -7,6 +7,7 @@ from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.methods.tableaus import Tableau
 from flowsegg.methods.weights import with_units
 from flowsegg.terms import (
+    Definition,
     Point,
     PointSum,
     PointVariable,
@@ -49,7 +50,9 @@ def step_of(tableaus: Sequence[Tableau], time: Weight, point: Point) -> Point:
             values = stages | {i: y.use for i, y in zip(block, unknowns, strict=True)}
             solutions = implicit_definitions(unknowns, [stage(i, values) for i in block])
             # Without their names, which two methods in one claim would share.
-            stages |= {i: evaluated(y(t, u)) for i, y in zip(block, solutions, strict=True)}
+            for i, y in zip(block, solutions, strict=True):
+                assert isinstance(y, Definition)
+                stages[i] = evaluated(y(t, u))
         else:
             stages |= {i: stage(i, stages) for i in block}
     step = stages[len(rows) - 1]

@@ -42,8 +42,14 @@ from flowsegg.terms import (
 
 _MOST_TRIED = 500
 _MOST_INSTANCES = 12
-# The normal form uses these by itself.
-_SEARCHED_FOR = ("fundamental theorem", "change of variable", "unique solution", "order of")
+# The laws that only a tactic finds. The normal form uses the others by itself.
+_SEARCHED_FOR = (
+    "fundamental theorem",
+    "change of variable",
+    "unique solution",
+    "order of integration",
+    "order of integration in a triangle",
+)
 
 
 class Earlier(NamedTuple):
@@ -82,7 +88,7 @@ def _lemma(earlier: Earlier) -> Lemma | None:
     claim, steps, used = earlier
     is_deep = any(
         isinstance(leaf, Uniqueness | FactInstance)
-        or (isinstance(leaf, LawInstance) and leaf.law.startswith(_SEARCHED_FOR))
+        or (isinstance(leaf, LawInstance) and leaf.law in _SEARCHED_FOR)
         for leaf in leaves(steps)
     )
     if not is_deep or isinstance(steps[0], Linearity | Words):
@@ -130,9 +136,7 @@ def _specialized(lemma: Lemma, claim: Claim, goal: Point) -> Iterator[tuple[Valu
 
     wanted = {kind_of(field) for field in flowing} | {op_zero}
     own = [
-        f
-        for f in _flowing([evaluated(statement.lhs - statement.rhs)])
-        if all(n.name[0] != "%" for n in f.free)
+        f for f in _flowing([evaluated(statement.zero)]) if all(n.name[0] != "%" for n in f.free)
     ]
     for values in islice(product(*map(choices, statement.variables)), _MOST_TRIED):
         given = {

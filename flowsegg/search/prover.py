@@ -295,7 +295,7 @@ class Search:
             if type(field) is FieldSymbol:
                 statement = Linearity.statement(field)
                 theory = Theory([a for a in general if field in a.fixed], self.saturation)
-                if steps := UniquenessSearch(theory).whole_proof(statement.lhs - statement.rhs):
+                if steps := UniquenessSearch(theory).whole_proof(statement.zero):
                     proofs.append((field, steps))
         if not proofs:
             return None

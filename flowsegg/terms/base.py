@@ -10,7 +10,7 @@ from fractions import Fraction
 from importlib import import_module
 from numbers import Rational
 from operator import attrgetter
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Self, TypeAlias, TypeVar, dataclass_transform
 
 from flowsegg.errors import LimitError
 from flowsegg.limits import MAX_DEPTH, MAX_NESTING
@@ -44,6 +44,8 @@ by_rank = attrgetter("rank")
 fill = object.__setattr__
 
 T = TypeVar("T", bound="Expr")
+# What a term is made of.
+Part: TypeAlias = "Expr | str | int | Fraction | tuple[Part, ...]"
 
 
 class Expr:
@@ -70,7 +72,7 @@ class Expr:
     __delattr__ = __setattr__
 
     @property
-    def parts(self) -> tuple[Any, ...]:
+    def parts(self) -> tuple[Part, ...]:
         """The arguments from which `assemble` builds this term."""
         raise NotImplementedError
 
@@ -204,7 +206,7 @@ def mixed(number: int) -> int:
     return hash(number * number * number)
 
 
-def rank_of(part: Expr | str | tuple[Any, ...] | int | Fraction) -> int:
+def rank_of(part: Part) -> int:
     if isinstance(part, Expr):
         return part.rank
     if isinstance(part, str):
@@ -260,13 +262,15 @@ def intern(table: Table, key: object, term: T) -> T:
 _nodes: Table = {}
 
 
+# So that mypy checks the arguments of each constructor against the annotated parts.
+@dataclass_transform(eq_default=False)
 class Node(Expr):
     """A term made of named parts, listed in `__match_args__`."""
 
     __slots__ = ()
     __match_args__: ClassVar[tuple[str, ...]] = ()
 
-    def __new__(cls, *parts: object) -> Self:
+    def __new__(cls, *parts: Part) -> Self:
         key = (cls, *parts)
         entry = _nodes.get(key)
         known: Self | None = None if entry is None else entry()
@@ -284,7 +288,7 @@ class Node(Expr):
         return intern(_nodes, key, node)
 
     @property
-    def parts(self) -> tuple[Any, ...]:
+    def parts(self) -> tuple[Part, ...]:
         return tuple([getattr(self, name) for name in self.__match_args__])
 
     def _own_flags(self) -> int:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from itertools import count
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from flowsegg.terms.base import (
     HAS_FLOW,
@@ -74,6 +74,10 @@ class Integral(Binder, Point):
     body: Point
     lower: Weight
     upper: Weight
+
+    @property
+    def parts(self) -> tuple[TimeVariable, Point, Weight, Weight]:
+        return self.variable, self.body, self.lower, self.upper
 
     @classmethod
     def assemble(cls, variable: TimeVariable, body: Point, lower: Weight, upper: Weight) -> Point:
@@ -181,17 +185,17 @@ def plug(term: Term, values: Mapping[Any, object]) -> Term:
 class Plug:
     def __init__(self, values: Mapping[Any, object]) -> None:
         self.values = values
-        self._done: dict[Expr, Any] = {}
+        self._done: dict[Expr, object] = {}
 
     def into(self, term: Term) -> Term:
         if not isinstance(term, Expr) or self.values.keys().isdisjoint(term.free):
             return term
-        done: Term | None = self._done.get(term)
+        done = self._done.get(term)
         if done is None:
             done = self._done[term] = self._into(term)
-        return done
+        return cast(Term, done)
 
-    def _into(self, term: Expr) -> Any:
+    def _into(self, term: Expr) -> object:
         if isinstance(term, Symbol):
             return self.values[term]
         if isinstance(term, Polynomial):
@@ -203,7 +207,8 @@ class Plug:
             if name is not term.variable:
                 inner[term.variable] = name
             body = type(self)(inner).into(term.body)
-            return term.assemble(name, body, *[self.into(part) for part in term.parts[2:]])
+            ends = [self.into(end) if isinstance(end, Expr) else end for end in term.parts[2:]]
+            return term.assemble(name, body, *ends)
         return term.map(self.into)
 
 

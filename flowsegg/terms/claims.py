@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, TypeAlias
+from typing import TYPE_CHECKING, ClassVar, TypeAlias
 
 from flowsegg.errors import InputError, KindError
 from flowsegg.terms.base import PRINTERS, Symbol, subterms
@@ -22,6 +22,7 @@ from flowsegg.terms.weights import (
     ScalarVariable,
     Time,
     TimeVariable,
+    Weight,
     as_polynomial,
     as_weight,
     is_weight,
@@ -36,13 +37,14 @@ Order: TypeAlias = tuple[TimeVariable, int]
 class Asymptotic:
     """`value + O(variable^order)`, which may only be a side of a claim or an assumption."""
 
-    value: Any
+    value: Linear | Weight
     variable: TimeVariable
     order: int
 
     def __add__(self, other: Linear | Asymptotic | Time) -> Asymptotic:
         if not isinstance(other, Asymptotic):
-            return Asymptotic(self.value + other, self.variable, self.order)
+            added = as_weight(other) if isinstance(other, float) else other
+            return Asymptotic(self.value + added, self.variable, self.order)
         if other.variable is not self.variable:
             raise InputError("a claim has O(…) in one time variable only")
         return Asymptotic(self.value + other.value, self.variable, min(self.order, other.order))
@@ -101,11 +103,21 @@ class Assumption:
     ends in O(tᵖ), they agree to that order as t → 0, and t is not fixed.
     """
 
-    lhs: Any
-    rhs: Any
+    lhs: Side
+    rhs: Side
     variables: tuple[Symbol, ...] = ()
     order: Order | None = None
     _QUANTIFIED: ClassVar[tuple[str, ...]] = ("point", "time", "scalar")
+
+    if TYPE_CHECKING:
+        # A side may be given as a number, or with its O(…).
+        def __init__(
+            self,
+            lhs: object,
+            rhs: object,
+            variables: tuple[Symbol, ...] = (),
+            order: Order | None = None,
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         lhs, rhs, order = _without_error(self.lhs, self.rhs)
@@ -141,11 +153,29 @@ class Assumption:
 
     def pointwise(self) -> Assumption:
         """The same between points, with all that is bound among its `variables`."""
-        if not isinstance(self.lhs, Field):
+        if not isinstance(self.lhs, Field) or not isinstance(self.rhs, Field):
             return self if self.bound == self.variables else replace(self, variables=self.bound)
         at = fresh(PointVariable, self.fixed.union(self.variables))
         lhs, rhs = applied(self.lhs, at), applied(self.rhs, at)
         return replace(self, lhs=lhs, rhs=rhs, variables=(*self.bound, at))
+
+    def sides(self) -> tuple[Point, Point]:
+        """Those of `pointwise()`. A relation between scalars has `weights()` instead."""
+        statement = self if isinstance(self.lhs, Point) else self.pointwise()
+        if not isinstance(statement.lhs, Point) or not isinstance(statement.rhs, Point):
+            raise KindError(f"{self} is a relation between scalars, and not between points")
+        return statement.lhs, statement.rhs
+
+    def weights(self) -> tuple[Polynomial, Polynomial]:
+        if not isinstance(self.lhs, Polynomial) or not isinstance(self.rhs, Polynomial):
+            raise KindError(f"{self} is no relation between scalars")
+        return self.lhs, self.rhs
+
+    @property
+    def zero(self) -> Point:
+        """The difference of its `sides()`."""
+        lhs, rhs = self.sides()
+        return lhs - rhs
 
     def __repr__(self) -> str:
         return PRINTERS["text"](self)
@@ -162,8 +192,8 @@ class Generality(Assumption):
 class Claim:
     """`lhs == rhs`, or `lhs == rhs + O(t^p)` where `order` is (t, p). Built by `Claim.of`."""
 
-    lhs: Any
-    rhs: Any
+    lhs: Linear
+    rhs: Linear
     assumptions: tuple[Assumption, ...] = ()
     order: Order | None = None
     name: str = "claim"
@@ -177,7 +207,7 @@ class Claim:
         lhs: object, rhs: object, assumptions: Iterable[Assumption] = (), name: str = "claim"
     ) -> Claim:
         lhs, rhs, order = _without_error(lhs, rhs)
-        if not isinstance(lhs, Linear):
+        if not isinstance(lhs, Linear) or not isinstance(rhs, Linear):
             if lhs or rhs:
                 raise KindError(
                     f"a claim is about two points or two fields, but {describe(lhs or rhs)}"
@@ -214,12 +244,13 @@ class Claim:
 
     def sides(self) -> tuple[Point, Point]:
         """Both sides as points. Fields are taken at a new point; operators act on a new field."""
-        if isinstance(self.lhs, Point):
+        if isinstance(self.lhs, Point) and isinstance(self.rhs, Point):
             return self.lhs, self.rhs
         taken = {term.name for term in self.named_terms()}
         at = PointVariable(next(unused_names("u", taken)))
-        if isinstance(self.lhs, Field):
+        if isinstance(self.lhs, Field) and isinstance(self.rhs, Field):
             return applied(self.lhs, at), applied(self.rhs, at)
+        assert isinstance(self.lhs, Operator) and isinstance(self.rhs, Operator)
         function = applied(FieldSymbol(next(unused_names("G", taken))), at)
         return Action(self.lhs, function, at), Action(self.rhs, function, at)
 

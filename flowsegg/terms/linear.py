@@ -47,8 +47,6 @@ class Linear(Expr, Generic[K]):
 
     __slots__ = ()
     sum_class: ClassVar[type[Sum[Any]]]
-    # Of a field. It is set by the notation, as it takes calculus to see that there is an inverse.
-    _inverse: ClassVar[Callable[[Any], Any]]
 
     @property
     def terms(self) -> tuple[tuple[K, Weight], ...]:
@@ -219,7 +217,7 @@ class Sum(Linear[K]):
         return (_paired if len(self.summands) < _HUGE_SUM else deep(_paired))(self)
 
     @property
-    def parts(self) -> tuple[Any, ...]:
+    def parts(self) -> tuple[tuple[K, ...], tuple[Weight, ...]]:
         return self.summands, self.weights
 
     @property
@@ -247,7 +245,7 @@ class Zero(Sum[K]):
 
     @classmethod
     def install(cls) -> K:
-        zero: Any = object.__new__(cls)
+        zero = object.__new__(cls)
         fill(zero, "summands", ())
         fill(zero, "weights", ())
         zero._seal(0, 0, 0)

@@ -51,6 +51,8 @@ class Field(Linear["Field"], Map):
     # Both are set by `binders`, where the formulas are that they need.
     identity: ClassVar[Field]
     from_values: ClassVar[Callable[[Callable[[Point], Point], frozenset[Symbol]], Field]]
+    # Set by the notation, as it takes calculus to see that there is an inverse.
+    _inverse: ClassVar[Callable[[Field], Field]]
 
     def __call__(self, *points: Point | int) -> Point:
         return applied(self, *expect_points(points, self, 0))
@@ -90,7 +92,7 @@ class Field(Linear["Field"], Map):
 
     def __pow__(self, other: int) -> Field:
         if is_weight(other) and isinstance(n := as_weight(other), int) and n < 0:
-            inverse: Field = self._inverse()
+            inverse = Field._inverse(self)
             return inverse if n == -1 else inverse**-n
         self.require_linear(HAVE_POWERS)
         result = Field.identity
@@ -151,6 +153,10 @@ class Commutator(Node, Field):
     left: Field
     right: Field
 
+    @property
+    def parts(self) -> tuple[Field, Field]:
+        return self.left, self.right
+
     def _own_flags(self) -> int:
         return UNEXPANDED
 
@@ -177,6 +183,10 @@ class Flow(Node, Map):
 
     def __new__(cls, field: Field, time: Weight) -> Flow:
         return super().__new__(cls, field, plain(time))
+
+    @property
+    def parts(self) -> tuple[Field, Weight]:
+        return self.field, self.time
 
     def _own_flags(self) -> int:
         return HAS_FLOW if self.field and self.time else HAS_FLOW | UNEXPANDED

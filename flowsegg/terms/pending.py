@@ -167,8 +167,10 @@ def instance_of(body: Point, at: Mapping[Symbol, Value], steps: Iterable[Derivat
     """
     values = {name: value for name, value in at.items() if value is not name}
     for variable, direction in steps:
-        if direction is None:
+        if isinstance(variable, TimeVariable) and direction is None:
             body = TimeDerivative(body, variable, 1)
+        elif not isinstance(variable, PointVariable) or direction is None:
+            raise KindError(f"{variable} is neither a time, nor a point with a direction")
         else:
             slot = fresh(PointVariable, body.free | values.keys() | {variable})
             body, values[slot] = Differential(body, variable, slot), direction
@@ -197,7 +199,9 @@ def real_linear_maps(values: Mapping[Symbol, Value]) -> list[Symbol]:
     return nonlinear_maps([v for name, v in values.items() if isinstance(name, LinearSymbol)])
 
 
-def substitution(term: Any, targets: tuple[Symbol, ...], values: tuple[Value, ...]) -> Any:
+def substitution(
+    term: Linear | Polynomial, targets: tuple[Symbol, ...], values: tuple[Value, ...]
+) -> Linear | Polynomial:
     """A substitution in a term of any kind, which leaves all calculus undone."""
     if isinstance(term, Point):
         return Substitution(term, targets, values)
@@ -213,4 +217,5 @@ def substitution(term: Any, targets: tuple[Symbol, ...], values: tuple[Value, ..
     if isinstance(term, Field):
         at = fresh(PointVariable, free_in([term, *targets, *values]))
         return Formula.assemble(at, Substitution(applied(term, at), targets, values))
-    return term.map(lambda child: substitution(child, targets, values))
+    mapped: Linear = term.map(lambda child: substitution(child, targets, values))
+    return mapped

@@ -1,7 +1,7 @@
 """Rewriting chosen subterms and leaving the rest as it is."""
 
 from collections.abc import Callable
-from typing import Any, Protocol, TypeVar
+from typing import Protocol, TypeVar, cast
 
 from flowsegg.terms.base import Expr
 from flowsegg.terms.linear import Linear
@@ -11,7 +11,9 @@ from flowsegg.terms.points import Map, Point
 from flowsegg.terms.weights import Polynomial, Weight
 
 # For a function whose result has the kind of its argument, though not its class.
-Term = TypeVar("Term", Point, Field, Operator, Linear, Map, Weight, Expr, Expr | Weight)
+Term = TypeVar(
+    "Term", Point, Field, Operator, Linear, Map, Weight, Linear | Polynomial, Expr, Expr | Weight
+)
 
 
 class Walker(Protocol):
@@ -22,7 +24,7 @@ def rewriter(rule: Callable[[Expr], object]) -> Walker:
     """Applies `rule` to the outermost subterms for which it gives more than None."""
     done: dict[Expr, object] = {}
 
-    def visit(term: Any) -> Any:
+    def visit(term: Expr) -> object:
         result = done.get(term)
         if result is None:
             result = rule(term)
@@ -31,7 +33,7 @@ def rewriter(rule: Callable[[Expr], object]) -> Walker:
             done[term] = result
         return result
 
-    return visit
+    return cast(Walker, visit)
 
 
 def swapped(term: Point, old: Point, new: Point) -> Point:

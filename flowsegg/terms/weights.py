@@ -12,7 +12,7 @@ from typing import Any, Self, TypeAlias, TypeGuard
 from flowsegg.errors import InputError, KindError, LimitError
 from flowsegg.limits import MAX_DIGITS, MAX_EXPONENT, MAX_MONOMIAL_PRODUCTS
 from flowsegg.terms.algebraic import MAX_DEGREE, approximation, minimal_polynomial
-from flowsegg.terms.base import Expr, Node, Symbol, brief, fill, mixed, rank_of
+from flowsegg.terms.base import Expr, Node, Part, Symbol, brief, fill, mixed, rank_of
 from flowsegg.terms.numbers import Number as Number
 from flowsegg.terms.numbers import is_number, is_symbolic, rational, whole
 
@@ -31,7 +31,7 @@ class Polynomial(Expr):
     coefficients: dict[Monomial, Number]
 
     @property
-    def parts(self) -> tuple[Any, ...]:
+    def parts(self) -> tuple[Part, ...]:
         return tuple([(*sum(monomial, ()), c) for monomial, c in self.coefficients.items()])
 
     @classmethod
@@ -138,14 +138,20 @@ class Constant(Polynomial):
         return converted(self)
 
 
-class Indeterminate(Node, Polynomial):
-    """A factor of monomials."""
+class _Named(Polynomial):
+    """What an indeterminate works out from its parts."""
 
     __slots__ = ("name", "order")
-    __eq__ = object.__eq__
-    __hash__ = object.__hash__
     name: str
     order: tuple[str, str]
+
+
+class Indeterminate(Node, _Named):
+    """A factor of monomials."""
+
+    __slots__ = ()
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
 
     def _own_flags(self) -> int:
         fill(self, "coefficients", {((self, 1),): 1})
@@ -153,8 +159,8 @@ class Indeterminate(Node, Polynomial):
         return 0
 
     @classmethod
-    def assemble(cls, *parts: object) -> Self:
-        return cls(*parts)
+    def assemble(cls, *parts: Part) -> Self:
+        return cls.__new__(cls, *parts)
 
 
 class Root(Indeterminate, Constant):

@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 from support import ROOT, case, decide
 
-from flowsegg import InputError, O, check_certificate, parse, t_vars, x_vars
+from flowsegg import InputError, O, check_certificate, parse, scalars, t_vars, x_vars
 from flowsegg.counterexample import agrees
 from flowsegg.kernel.laws import LAWS, Rejected, sides
 from flowsegg.kernel.replay import replay
@@ -131,6 +131,15 @@ def test_a_false_claim_is_rejected_even_with_a_fitting_digest():
     certificate["steps"][0] = claim_step(certificate["source"])
     with pytest.raises(Rejected, match="leave 1 term"):
         check_certificate(certificate)
+
+
+def test_a_fact_is_differentiated_in_times_and_points_only():
+    fact = parse_assumption("for a: a*A(u) == 0", scalars("a"))
+    claim, (a,) = Claim.of(parse("A(u)"), 0, [fact]), fact.variables
+    assert replay(claim, (Expand(), subtracting(FactInstance(fact, (1,)))))
+    for direction in (None, v):
+        with pytest.raises(Rejected, match="differentiated"):
+            replay(claim, (Expand(), subtracting(FactInstance(fact, (1,), ((a, direction),)))))
 
 
 def test_an_assumption_about_one_point_is_not_varied():

@@ -32,6 +32,7 @@ from flowsegg.terms import (
     TimeDerivative,
     TimeVariable,
     Value,
+    Weight,
     applied,
     describe,
     formula,
@@ -225,6 +226,7 @@ def substitute(
         if isinstance(expr, Linear)
         else as_polynomial(expect_time(expr, "substitute", 0))
     )
+    result: Linear | Weight
     if type(target) is tuple and not variables:
         result = substitution(term, target, _values_for(target, by))
     elif isinstance(target, Symbol):
@@ -236,9 +238,9 @@ def substitute(
         raise wrong_kind("substitute", 1, "declared name", target)
     if not evaluate:
         return result
-    result = evaluated(result)
     if not isinstance(result, Linear):
         return as_polynomial(result)
+    result = evaluated(result)
     return resolved(result, only=Formula) if variables else result
 
 

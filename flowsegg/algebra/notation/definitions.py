@@ -167,7 +167,7 @@ def _mark(parameter: Symbol, x: PointVariable) -> Point:
 @deep
 def implicit_definitions(
     unknowns: Sequence[Unknown], bodies: Sequence[object], *, checked: bool = True
-) -> list[Any]:
+) -> list[Definition | Point]:
     """The solutions of `unknown = body`, for small times, each as `define` gives it.
 
     Unless `checked`, the caller has seen to it that the unknowns drop out at t = 0.

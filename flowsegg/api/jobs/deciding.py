@@ -202,7 +202,7 @@ def _effort_for_doubts(theorem: Theorem) -> "Effort | None":
     if not existence or not facts:
         # The search has holomorphic fields only; and cut off, any field has a flow for ever.
         return None
-    sides = [*theorem.claim.sides(), *[side for a in facts for side in (a.lhs, a.rhs)]]
+    sides = [*theorem.claim.sides(), *[side for a in facts for side in a.sides()]]
     stated = PointSum.of([(side, 2**at) for at, side in enumerate(sides)])
     own = replay(Claim(stated, stated, theorem.claim.assumptions), (Expand(),)).provisos
     return "quick" if existence <= own else "full"

@@ -2,14 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import TypeVar, cast
 
 from flowsegg.errors import InputError
 from flowsegg.terms import (
     Apply,
     Commutator,
     Exponential,
-    Expr,
     Field,
     Flow,
     Formula,
@@ -55,19 +54,19 @@ class Derivation:
     def __init__(self, variable: Symbol, direction: Point = x_zero) -> None:
         self.variable = variable
         self.direction = direction
-        self._done: dict[Expr, Any] = {}
+        self._done: dict[Linear, object] = {}
         self._sites: dict[Site, tuple[Point, bool]] = {}
 
     def of(self, term: K) -> K:
         """The derivative of an evaluated point, field or Lie operator."""
-        done: K | None = self._done.get(term)
+        done = self._done.get(term)
         if done is None:
             done = self._done[term] = self._derive(term)
-        return done
+        return cast(K, done)
 
-    def _derive(self, term: Linear) -> Any:
+    def _derive(self, term: Linear) -> object:
         if isinstance(term, Apply | Sum):
-            total: dict[Any, Weight] = {}
+            total: dict[Point, Weight] = {}
             for summand, weight in term.terms:
                 if type(summand) is Apply:
                     self._add_chain_rule(total, summand, weight)
@@ -83,7 +82,7 @@ class Derivation:
                 return self._under_binder(term)
             case Commutator(left, right) | OperatorCommutator(left, right):
                 pairs = [(self.of(left), right), (left, self.of(right))]
-                return term.sum_class.of([(type(term)(f, g), 1) for f, g in pairs if f and g])
+                return term.sum_class.of([(term.assemble(f, g), 1) for f, g in pairs if f and g])
             case LieDerivative(field):
                 return LieDerivative(moved) if (moved := self.of(field)) else OperatorSum.zero
             case Exponential(time, field):
@@ -203,13 +202,13 @@ def composed(outer: Map, inner: Map, base: Point, directions: Sequence[Point]) -
     if not all(directions):
         return x_zero
     # Each partition of the directions is kept as the sorted derivatives of `inner` on its blocks.
-    partitions: Counter[tuple[Any, ...]] = Counter({(): 1})
+    partitions: Counter[tuple[Apply, ...]] = Counter({(): 1})
     for direction in directions:
-        grown: Counter[tuple[Any, ...]] = Counter()
+        grown: Counter[tuple[Apply, ...]] = Counter()
         for blocks, ways in partitions.items():
             for at in range(len(blocks) + 1):
                 members = blocks[at].directions if at < len(blocks) else ()
-                block = applied(inner, base, (*members, direction))
+                block = cast(Apply, applied(inner, base, (*members, direction)))
                 grown[tuple(sorted((*blocks[:at], block, *blocks[at + 1 :]), key=by_rank))] += ways
         partitions = grown
     middle = applied(inner, base)

@@ -1,7 +1,7 @@
 """Working out the unevaluated nodes of a term, innermost first."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import cast
 
 from flowsegg.kernel.calculus.derivatives import Derivation
 from flowsegg.terms import (
@@ -45,17 +45,17 @@ def evaluated(term: Term) -> Term:
 
 class _Evaluation:
     def __init__(self) -> None:
-        self._done: dict[Expr, Any] = {}
+        self._done: dict[Expr, object] = {}
 
     def of(self, term: Term) -> Term:
         if not isinstance(term, Expr) or not term.flags & PENDING:
             return term
-        done: Term | None = self._done.get(term)
+        done = self._done.get(term)
         if done is None:
             done = self._done[term] = self._evaluate(term)
-        return done
+        return cast(Term, done)
 
-    def _evaluate(self, term: Expr) -> Any:
+    def _evaluate(self, term: Expr) -> object:
         match term:
             case Differential(body, variable, direction):
                 return Derivation(variable, self.of(direction)).of(self.of(body))

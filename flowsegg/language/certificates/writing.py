@@ -31,6 +31,7 @@ from flowsegg.terms import (
     Resolvent,
     Root,
     Symbol,
+    Term,
     Use,
     Value,
     rewriter,
@@ -49,7 +50,18 @@ _FIRST_STEPS = (
     "multiply",
     "uniqueness",
 )
-_SECOND_LAWS = ("time-dependent", "implicit", "unique", "integral through", "order of")
+_FIRST_LAWS = (
+    "fundamental identity",
+    "scaled field",
+    "group law",
+    "differentiated group law",
+    "left inverse",
+    "right inverse",
+    "derivative of the inverse",
+    "integral in a direction",
+    "fundamental theorem",
+    "change of variable",
+)
 _SECOND_TERMS = (LinearSymbol, Bilinear, Root, Resolvent, Propagator)
 
 
@@ -79,7 +91,7 @@ def _without_definitions(term: Expr) -> Expr | None:
     return None if term.flags & PENDING else term
 
 
-def _opened(term: Expr) -> Expr:
+def _opened(term: Term) -> Term:
     return rewriter(_without_definitions)(term)
 
 
@@ -178,7 +190,7 @@ class _Writer:
 
     def _instance(self, instance: Instance) -> Json:
         if isinstance(instance, LawInstance):
-            self.is_second |= instance.law.startswith(_SECOND_LAWS)
+            self.is_second |= instance.law not in _FIRST_LAWS
             return {"law": instance.law, "arguments": [self._text(a) for a in instance.arguments]}
         fact = instance.fact
         if isinstance(fact, Lemma):

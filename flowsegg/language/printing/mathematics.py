@@ -74,8 +74,9 @@ class Mathematics(Printer):
 
     def written(self, term: Expr) -> Expr:
         written = super().written(term)
-        is_derivative = isinstance(written, Formula) and is_jacobian(written)
-        return Matrix(*written.parts) if is_derivative else written
+        if isinstance(written, Formula) and is_jacobian(written):
+            return Matrix(written.variable, written.body)
+        return written
 
     def whole(self) -> str:
         # Mathematics is not read back, so I needs no matrix beside it to be a field.

@@ -130,14 +130,14 @@ class Text(Printer):
                 variable, integrand = self.bound(term)
                 return f"integral({integrand}, {variable}, {self.listed([lower, upper])})"
             case Differential():
-                return f"differential({self.listed(term.parts)})"
+                return f"differential({self.listed(term.children)})"
             case TimeDerivative(body, time, order):
                 rest = self.listed([time] if order == 1 else [time, order])
                 return f"t_derivative({self.with_kind(body)}, {rest})"
             case Substitution(body, targets, values):
                 return f"substitute({self.with_kind(body)}, {self._replacement(targets, values)})"
             case Action():
-                return f"apply({self.listed(term.parts)})"
+                return f"apply({self.listed(term.children)})"
             case LieDerivative(field):
                 return f"D({self.with_kind(field)})"
             case Exponential(time, field):

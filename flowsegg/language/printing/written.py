@@ -6,6 +6,7 @@ The nodes of this file are for display alone.
 
 from collections.abc import Callable
 from math import factorial
+from typing import cast
 from weakref import WeakKeyDictionary
 
 from flowsegg.limits import MAX_DERIVATIVE_ORDER
@@ -147,7 +148,8 @@ def as_derivative(formula: Formula) -> Expr:
         case Apply(Field() as field) as value if (
             value.argument is variable and variable not in field.free
         ):
-            return TimeDerivative(field, body.variable, body.order)
+            # For display alone, the node holds a field.
+            return TimeDerivative(cast(Point, field), body.variable, body.order)
     return formula
 
 
@@ -159,7 +161,8 @@ def _formula(formula: Formula) -> Expr:
             if formula.variable not in head.free and not is_matrix(head):
                 return Inverse(head)
     written = as_derivative(formula)
-    return Matrix(*formula.parts) if written is formula and is_matrix(formula) else written
+    is_bare = written is formula and is_matrix(formula)
+    return Matrix(formula.variable, formula.body) if is_bare else written
 
 
 def _phi(term: Point) -> Point | None:

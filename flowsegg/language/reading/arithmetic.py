@@ -246,8 +246,9 @@ class Arithmetic:
             if not isinstance(term, Expr) or not term.flags & PENDING:
                 return term
             if term not in done:
-                is_named = isinstance(term, NamedField)
-                done[term] = visit(term.parts[1]) if is_named else self.rebuilt(term, visit)
+                done[term] = (
+                    visit(term.value) if isinstance(term, NamedField) else self.rebuilt(term, visit)
+                )
             return done[term]
 
         return cast(Operator, visit(operator))

@@ -42,7 +42,8 @@ class Brackets:
         """Each bracket of these letters whose innermost two are in order, in the basis."""
         letters = tuple(sorted((*word, *more)))
         if letters not in self._tables:
-            echelon, table = Echelon(lambda key: key), self._tables.setdefault(letters, {})
+            echelon = Echelon[Word, Word](lambda key: key)
+            table = self._tables.setdefault(letters, {})
             for other in _arrangements(letters):
                 if other[-2] < other[-1]:
                     row = Row(dict(self._in_lyndon_basis(other)), {other: 1})

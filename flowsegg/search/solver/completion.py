@@ -4,12 +4,15 @@ from collections.abc import Sequence
 
 from flowsegg.algebra.elimination import Echelon, Row
 from flowsegg.algebra.positions import points_in
-from flowsegg.kernel.steps import Multiple
+from flowsegg.kernel.steps import Instance, Multiple
 from flowsegg.search.solver.ordering import Ordering
 from flowsegg.search.solver.rewriting import Rewriting, Zero
 from flowsegg.terms import Point, PointSum
 
 _MOST_ROUNDS = 50
+
+# An instance, and the path to where it is used.
+_Source = tuple[Instance, tuple[Point, ...]]
 
 
 class Completion:
@@ -24,7 +27,7 @@ class Completion:
         for _ in range(_MOST_ROUNDS):
             if not zeros:
                 break
-            echelon = Echelon(self._ordering.key)
+            echelon = Echelon[Point, _Source](self._ordering.key)
             values, steps = rewriting.normal([zero.value for zero in zeros])
             for zero, value, its_steps in zip(zeros, values, steps, strict=True):
                 rewriting.saturation.budget.check()
@@ -51,10 +54,10 @@ class Completion:
         return [pivots.pop(atom) for atom in outdated]
 
 
-def _row(zero: Zero) -> Row:
+def _row(zero: Zero) -> Row[Point, _Source]:
     return Row(dict(zero.value.terms), {(p.instance, p.path): p.weight for p in zero.parts})
 
 
-def _zero(row: Row) -> Zero:
+def _zero(row: Row[Point, _Source]) -> Zero:
     parts = [Multiple(instance, weight, path) for (instance, path), weight in row.sources.items()]
     return Zero(PointSum.collected(row.entries), tuple(parts))

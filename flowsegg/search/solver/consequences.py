@@ -24,8 +24,7 @@ def difference(instance: FactInstance) -> Point:
     """lhs − rhs of an instance, unevaluated."""
     statement = statement_of(instance.fact)
     values = dict(zip(statement.variables, instance.values, strict=True))
-    zero: Point = statement.lhs - statement.rhs
-    return instance_of(zero, values, instance.derivatives)
+    return instance_of(statement.zero, values, instance.derivatives)
 
 
 def restated(instance: FactInstance, saturation: Saturation, reduced: Reduction) -> Lemma | None:

@@ -47,7 +47,7 @@ class Facts:
     def add(self, facts: Sequence[Fact]) -> list[Point]:
         """Use these from now on. Returns lhs − rhs of each, expanded."""
         statements = [statement_of(fact) for fact in facts]
-        zeros = self._saturation.expanded([s.lhs - s.rhs for s in statements])
+        zeros = self._saturation.expanded([s.zero for s in statements])
         literal = []
         for fact, statement, zero in zip(facts, statements, zeros, strict=True):
             variables = statement.variables

@@ -293,7 +293,7 @@ def _lead_order(pair: tuple[Point, Weight]) -> tuple[bool, int, tuple[str, int]]
 
 def _inverse(weight: Weight, relations: Relations) -> Weight | None:
     """A weight whose product with `weight` has the remainder 1, if one is found."""
-    echelon = Echelon(monomial_order)
+    echelon = Echelon[Monomial, Weight](monomial_order)
     candidates: list[Weight] = [
         1,
         *relations.variables,

@@ -3,8 +3,6 @@
 An atom is larger than its parts, and stays larger inside any context, so rewriting ends.
 """
 
-from typing import Any
-
 from flowsegg.kernel.calculus.editing import opened
 from flowsegg.terms import (
     Apply,
@@ -33,7 +31,7 @@ _DEFINED = 100_000
 
 
 # (size, kind, …). Keys of one kind have the same form.
-Key = tuple[Any, ...]
+Key = tuple[int, *tuple[object, ...]]
 
 
 class Ordering:
@@ -44,8 +42,7 @@ class Ordering:
         self._defined = defined
 
     def size(self, term: Point) -> int:
-        size: int = self.key(term)[0]
-        return size
+        return self.key(term)[0]
 
     def key(self, term: Point) -> Key:
         """A sort key for expanded points."""

@@ -46,8 +46,8 @@ def _undone(atom: Point, s: TimeVariable) -> list[Point]:
     found = _before_the_flow_moved(atom, s) + _without_a_factor(atom, s)
     if isinstance(head, Resolvent) and s in head.free:
         # The derivative of an implicit solution is its resolvent, applied to a term that holds it.
-        inner = [t for t in points_in([atom])[:-1] if isinstance(t, Apply) and t.free <= atom.free]
-        found += [t for t in inner if isinstance(t.head, Resolvent) and s in t.head.free]
+        held = [t for t in points_in([atom])[:-1] if isinstance(t, Apply) and t.free <= atom.free]
+        found += [t for t in held if isinstance(t.head, Resolvent) and s in t.head.free]
     if isinstance(head, Member) and head.order and s in head.free:
         found.append(applied(Member(head.family, head.order - 1, head.time), base, directions))
     for at, direction in enumerate(directions):

@@ -64,7 +64,7 @@ def combined(theory: Theory, goal: Point) -> Steps | None:
 def _eliminated(theory: Theory, goal: Point, zeros: list[Zero]) -> Steps | None:
     if not goal:
         return ()
-    echelon = Echelon(theory.ordering.key, scaling=True)
+    echelon = Echelon[Point, int](theory.ordering.key, scaling=True)
     for number, zero in enumerate(zeros):
         theory.saturation.budget.check()
         echelon.insert(Row(dict(zero.value.terms), {number: 1}))

@@ -42,6 +42,8 @@ _GENERATIONS = 6
 _MOST_GUESSES = 1200
 _HOLE = PointVariable("%hole")
 
+# (atom, k), for sᵏ·atom.
+_Moment = tuple[Point, int]
 NormalForms = Callable[[Sequence[Point]], list[Point]]
 Zeros = dict[Point | None, Zero]
 # The context, the variable and the upper limit of some integrals.
@@ -49,23 +51,23 @@ _Group = tuple[Point | None, TimeVariable, Weight]
 
 
 class _Derivatives:
-    """The total derivatives in one variable. An unknown is (atom, k), for sᵏ·atom."""
+    """The total derivatives in one variable."""
 
     def __init__(
         self, s: TimeVariable, ordering: Ordering, normal_forms: NormalForms, has_facts: bool
     ) -> None:
         self._guessers = [guesses, guesses_in_the_base] if has_facts else [guesses]
         self._s, self._ordering, self._normal_forms = s, ordering, normal_forms
-        self.echelon = Echelon(self._order)
+        self.echelon = Echelon[_Moment, _Moment](self._order)
         self._forms: dict[Point, tuple[Point, Point]] = {}
         self._entered: set[tuple[Point, int]] = set()
 
-    def _order(self, unknown: tuple[Point, int]) -> tuple[bool, Key, int]:
+    def _order(self, unknown: _Moment) -> tuple[bool, Key, int]:
         atom, k = unknown
         # An atom with a constant outside will leave the integral, so the others go first.
         return varying_direction(atom, self._s) is None, self._ordering.key(atom), k
 
-    def row(self, integrand: Point) -> Row:
+    def row(self, integrand: Point) -> Row[_Moment, _Moment]:
         return Row(
             {
                 (atom, k): c
@@ -115,13 +117,14 @@ class _Derivatives:
             return
         self._entered.add((g, k))
         # By the product rule, whose powers of s only shift the exponents.
-        row = Row({(a, n + k): c for (a, n), c in self.row(derivative).entries.items()})
+        raised = {(a, n + k): c for (a, n), c in self.row(derivative).entries.items()}
+        row = Row[_Moment, _Moment](raised)
         if k:
             shifted = {(a, n + k - 1): c for (a, n), c in self.row(value).entries.items()}
             row.subtract(Row(shifted), -k)
         self.echelon.insert(Row(row.entries, {(value, k): -1}))
 
-    def reduced(self, integrand: Point) -> Row:
+    def reduced(self, integrand: Point) -> Row[_Moment, _Moment]:
         row = self.row(integrand)
         self.echelon.reduce(row)
         return row

@@ -112,7 +112,7 @@ def solved_families(theory: Theory) -> list[Lemma]:
     """For each assumption S(t, u) = G(S(t, u)) that has one solution: that S(t, u) is it."""
     found = []
     general = [a.pointwise() for a in theory.assumptions if a.variables and not a.order]
-    zeros = theory.saturation.expanded([a.lhs - a.rhs for a in general])
+    zeros = theory.saturation.expanded([a.zero for a in general])
     for statement, zero in zip(general, zeros, strict=True):
         for atom, weight in zero.terms:
             if isinstance(atom, Apply) and isinstance(atom.head, Member) and is_constant(weight):

@@ -140,7 +140,7 @@ class UniquenessSearch:
                 continue
             self._conjectured.add(statement)
             self._subgoals = 0
-            attempt = partial(self._proof_of, theory, statement.lhs - statement.rhs, 2)
+            attempt = partial(self._proof_of, theory, statement.zero, 2)
             steps = self._within(_LEMMA_ROWS, attempt)
             # What follows without uniqueness is known already.
             if steps is not None and self._subgoals > 1:
