@@ -133,9 +133,9 @@ else:
         "errors",
         "terms",
         "algebra.notation",
+        "algebra.toolbox",
         "algebra.lie",
         "algebra.concrete",
-        "algebra.toolbox",
         "language.printing.tex",
         "language.reading",
         "language.certificates",
@@ -149,12 +149,10 @@ else:
 
     # On first use, so that the command and its worker can load their parts side by side.
     def __getattr__(name: str) -> Any:
-        if name not in __all__:
-            raise AttributeError(f"module 'flowsegg' has no attribute {name!r}")
-        for home in _HOMES:
-            members = vars(import_module(f"flowsegg.{home}"))
-            globals().update({public: members[public] for public in __all__ if public in members})
-        return globals()[name]
+        for home in _HOMES if name in __all__ else ():
+            if name in (members := vars(import_module(f"flowsegg.{home}"))):
+                return globals().setdefault(name, members[name])
+        raise AttributeError(f"module 'flowsegg' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})

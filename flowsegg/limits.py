@@ -5,7 +5,8 @@ import gc
 import os
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple, ParamSpec, TypeVar
 
 if TYPE_CHECKING:
@@ -80,12 +81,35 @@ class _Collections:
     """
 
     def __init__(self) -> None:
-        self._full_every = self._start = self._owed = self._largest = 0
+        self._full_every = self._start = self._owed = self._largest = self._young = 0
 
     def defer(self) -> None:
         young, middle, self._full_every = gc.get_threshold()
         gc.set_threshold(young, middle, _NEVER)
         self._start = gc.get_count()[2]
+
+    def suspend(self) -> bool:
+        """Stop the young collections too, unless they have stopped or objects are frozen."""
+        young, *older = gc.get_threshold()
+        if not young or not gc.isenabled() or gc.get_freeze_count() >= _FROZEN_BY_PYTHON:
+            return False
+        gc.collect(1)
+        self._young = young
+        gc.set_threshold(0, *older)
+        return True
+
+    def unsuspend(self) -> None:
+        """Make the new objects old without a look at them, and count them as work."""
+        young, middle, full_every = gc.get_threshold()
+        if self._young and not young:
+            made, _, rounds = gc.get_count()
+            skipped = made // (self._young * max(middle, 1))
+            self._start, self._largest = 0, max(self._largest, skipped)
+            self._owed += rounds + skipped
+            gc.freeze()
+            gc.unfreeze()
+            gc.set_threshold(self._young, middle, full_every)
+        self._young = 0
 
     def resume(self) -> None:
         young, middle, full_every = gc.get_threshold()
@@ -116,11 +140,11 @@ class _Headroom:
 
     def __init__(self) -> None:
         self.collections = _Collections()
-        self._lock = threading.RLock()
+        self.lock = threading.RLock()
         self._users = self._lifted_limit = 0
 
     def __enter__(self) -> None:
-        with self._lock:
+        with self.lock:
             if not self._users:
                 self.collections.defer()
             self._users += 1
@@ -132,7 +156,7 @@ class _Headroom:
             _thread.is_deep = True
 
     def __exit__(self, *exception: object) -> None:
-        with self._lock:
+        with self.lock:
             _thread.is_deep = False
             if _thread.frames_left is not None:
                 _thread.frames_left.value -= _FRAMES
@@ -147,8 +171,9 @@ class _Headroom:
         self.collections.resume()
 
     def forget_other_threads(self) -> None:
-        self._lock = threading.RLock()
+        self.lock = threading.RLock()
         self._users = int(_thread.is_deep)
+        self.collections.unsuspend()
         if not self._users:
             self._restore()
 
@@ -174,3 +199,16 @@ def deep(function: Callable[P, R]) -> Callable[P, R]:
             return function(*args, **kwargs)
 
     return with_headroom
+
+
+@contextmanager
+def without_garbage() -> Iterator[None]:
+    """For a part of a `deep` walk that makes very many objects, and no cycles among them."""
+    with _headroom.lock:
+        is_suspended = _headroom.collections.suspend()
+    try:
+        yield
+    finally:
+        if is_suspended:
+            with _headroom.lock:
+                _headroom.collections.unsuspend()

@@ -9,7 +9,7 @@ import weakref
 import pytest
 from support import ROOT
 
-from flowsegg.limits import MAX_DEPTH, deep
+from flowsegg.limits import MAX_DEPTH, deep, without_garbage
 
 
 def nested(levels):
@@ -48,7 +48,7 @@ def test_one_thread_leaving_takes_no_room_from_another():
 def test_a_runaway_recursion_in_another_thread_is_no_crash():
     program = """
 import threading
-from flowsegg.limits import deep
+from flowsegg.limits import deep, without_garbage
 class Endless:
     def __repr__(self):
         return repr([Endless()])
@@ -73,31 +73,41 @@ def large_walk():
     return len([[] for _ in range(400_000)])
 
 
-def test_garbage_is_collected_in_a_loop_of_large_walks():
-    knots = []
+@deep
+def unwatched_walk():
+    with without_garbage():
+        return len([[] for _ in range(400_000)])
+
+
+@pytest.mark.parametrize("walk", [large_walk, unwatched_walk])
+def test_garbage_is_collected_in_a_loop_of_large_walks(walk):
+    threshold, knots = gc.get_threshold(), []
     for _ in range(16):
         # Alive during the walk, so it is old when it becomes garbage.
         knot = Knot()
         knots.append(weakref.ref(knot))
-        large_walk()
+        walk()
     assert [knot() for knot in knots[:4]] == [None] * 4
+    assert gc.get_threshold() == threshold
 
 
-def test_young_garbage_is_collected_during_a_walk():
+@pytest.mark.parametrize("walk", [large_walk, unwatched_walk])
+def test_young_garbage_is_collected_during_a_walk(walk):
     knot = weakref.ref(Knot())
-    assert deep(lambda: large_walk() and knot())() is None
+    assert deep(lambda: walk() and knot())() is None
 
 
-def test_settings_of_the_user_stay():
+@pytest.mark.parametrize("walk", [large_walk, unwatched_walk])
+def test_settings_of_the_user_stay(walk):
     threshold = gc.get_threshold()
     gc.freeze()
     gc.disable()
     try:
         deep(gc.set_threshold)(500, 5, 7)
-        large_walk()
+        walk()
         assert (gc.get_threshold()[:2], gc.isenabled()) == ((500, 5), False)
         gc.enable()
-        large_walk()
+        walk()
         assert gc.get_freeze_count() > 10_000
     finally:
         gc.unfreeze()

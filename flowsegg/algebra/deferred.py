@@ -9,7 +9,7 @@ from typing import TypeGuard
 from flowsegg.algebra.growth import expanded_derivative
 from flowsegg.kernel.calculus.derivatives import Derivation
 from flowsegg.kernel.calculus.expansion import Expansion
-from flowsegg.limits import deep
+from flowsegg.limits import deep, without_garbage
 from flowsegg.terms import (
     UNEXPANDED,
     Point,
@@ -72,4 +72,5 @@ class DeferredDerivative(PointSum):
         return self.actual().__reduce__()
 
     def expanded(self, expansion: Expansion) -> Point:
-        return expanded_derivative(self.source, self.variable, expansion)
+        with without_garbage():
+            return expanded_derivative(self.source, self.variable, expansion)

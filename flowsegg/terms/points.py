@@ -177,9 +177,10 @@ class Site:
         self.most = (0 if base else 1) if self.is_linear else head.most_directions
         self.table: Table = {}
 
-    def along(self, unsorted: Iterable[Point]) -> Point:
+    def along(self, directions: tuple[Point, ...]) -> Point:
         """The application to these directions, none of which is zero."""
-        directions = tuple(sorted(unsorted, key=by_rank))
+        if len(directions) > 1 and (len(directions) > 2 or directions[0].rank > directions[1].rank):
+            directions = tuple(sorted(directions, key=by_rank))
         entry = self.table.get(directions)
         known: Point | None = None if entry is None else entry()
         if known is not None:

@@ -8,7 +8,8 @@ import networkx as nx
 import pytest
 
 from flowsegg.algebra.notation import E, commutator, funs, t_vars, x_vars
-from flowsegg.algebra.toolbox import butcher_tree, elementary_differentials, series
+from flowsegg.algebra.toolbox import butcher_tree, elementary_differentials
+from flowsegg.algebra.toolbox.taylor import series
 from flowsegg.errors import InputError, LimitError
 
 A, B = funs("A B")

@@ -20,7 +20,8 @@ from flowsegg.algebra.notation import (
     t_vars,
     x_vars,
 )
-from flowsegg.algebra.toolbox import expand, series
+from flowsegg.algebra.toolbox import expand
+from flowsegg.algebra.toolbox.taylor import series
 from flowsegg.cli import main
 from flowsegg.errors import InputError, LimitError
 from flowsegg.language.reading import parse, read

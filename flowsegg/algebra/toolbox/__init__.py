@@ -15,7 +15,6 @@ from flowsegg.algebra.toolbox.operators import (
 )
 from flowsegg.algebra.toolbox.products import add_factorized, normalize_lie_products
 from flowsegg.algebra.toolbox.reduction import reduce_order
-from flowsegg.algebra.toolbox.taylor import series
 
 __all__ = [
     "DEF2FE",
@@ -32,5 +31,4 @@ __all__ = [
     "normalize_lie_products",
     "reduce_order",
     "resolve_vector_field_expressions",
-    "series",
 ]

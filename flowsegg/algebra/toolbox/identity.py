@@ -132,7 +132,7 @@ def _spread(point: Point) -> dict[Point, Weight]:
     for term, weight in point.terms:
         if isinstance(term, Apply) and isinstance(term.head, Flow) and len(term.directions) == 1:
             for direction, inner in term.directions[0].terms:
-                add_to(total, term.site.along([direction]), weight * inner)
+                add_to(total, term.site.along((direction,)), weight * inner)
         else:
             add_to(total, term, weight)
     return total

@@ -138,7 +138,7 @@ class Expansion:
             else:
                 atoms.append(direction)
         if not sums:
-            add_to(total, site.along(atoms), weight)
+            add_to(total, site.along(tuple(atoms)), weight)
             return
         last = sums.pop()
         choices = {tuple(atoms): weight}
