@@ -2,9 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 CLAIMS ?= 1000
 TEXTS ?= 10000
+COMMIT ?= 2f7159a
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint fuzz bench
+.PHONY: demo test lint fuzz bench compare
 
 demo: $(VENV)/.has-core
 	$(BIN)/flowsegg prove examples/lie_trotter.flow
@@ -24,6 +25,9 @@ fuzz: $(VENV)/.has-test
 bench: $(VENV)/.has-test
 	$(BIN)/python -m compileall -q flowsegg
 	$(BIN)/python tests/benchmarks/run.py $(ONLY)
+
+compare: $(VENV)/.has-test
+	$(BIN)/python tests/benchmarks/compare.py $(COMMIT) $(ONLY)
 
 $(VENV)/.has-core: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -1,6 +1,7 @@
 """The time and the memory of a Python process with its workers."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -35,7 +36,9 @@ class Run:
         return [json.loads(line) for line in self.lines]
 
 
-def timed(*arguments):
+def timed(*arguments, checkout=None):
+    """`checkout` is the folder whose flowsegg is to run, instead of the installed one."""
+    environment = os.environ | ({"PYTHONPATH": str(checkout)} if checkout else {})
     run, finished = Run(), threading.Event()
     command = [sys.executable, *map(str, arguments)]
 
@@ -49,7 +52,9 @@ def timed(*arguments):
 
     with tempfile.TemporaryFile() as errors:
         started = time.perf_counter()
-        with psutil.Popen(command, stdout=subprocess.PIPE, stderr=errors) as process:
+        with psutil.Popen(
+            command, stdout=subprocess.PIPE, stderr=errors, cwd=checkout, env=environment
+        ) as process:
             threading.Thread(target=watch, daemon=True).start()
             for line in process.stdout:
                 run.lines.append(line)

@@ -5,13 +5,13 @@
 Only the workloads whose names hold one of the NAMEs are run.
 """
 
-import random
 import statistics
 import sys
 import tempfile
 from functools import cache
 from pathlib import Path
 
+import claims
 from measuring import best, timed
 
 from flowsegg import expand, load
@@ -139,14 +139,9 @@ def representation(_):
 
 @workload
 def strang_defects(scratch):
-    header = (CASES / "heavy.flow").read_text("utf-8").partition("\nprove")[0]
-    # The idle substitution hides that both sides are the same derivative.
-    for label, rhs in (("", "{}"), (", in full", "substitute({}, s, s)")):
+    for label in ("", ", in full"):
         for order in range(2, 6):
-            sides = [f"t_derivative({name}(t, u), t, {order})" for name in ("S1", "R")]
-            scratch.write_text(
-                f"{header}\nprove p: {sides[0]} == {rhs.format(sides[1])}\n", "utf-8"
-            )
+            scratch.write_text(claims.strang_defect(order, in_full=bool(label)), "utf-8")
             terms = len(expand(load(scratch)["p"].lhs).terms)
             (run,) = best(proving(scratch))
             note = f"{terms} terms, {1000 * run.seconds / terms:.2f} ms each"
@@ -155,11 +150,7 @@ def strang_defects(scratch):
 
 @workload
 def small_claims(scratch):
-    claim = (
-        "prove p{0}: E(A, {0}t, u, A(u), v) + E(A, {0}t, u, A(u, v))"
-        " == differential(A(E(A, {0}t, u)), u, v)\n"
-    )
-    scratch.write_text("time t\nspace u v\nfield A\n" + "".join(map(claim.format, range(1, 1001))))
+    scratch.write_text(claims.small_claims(1000))
     run = timed(*proving(scratch))
     seconds = [row["seconds"] for row in run.rows]
     slowdown = statistics.median(seconds[-200:]) / statistics.median(seconds[:200])
@@ -170,11 +161,7 @@ def small_claims(scratch):
 
 @workload
 def sixty_claims(scratch):
-    claim = (
-        "prove p{0}: t_derivative(E(B, {0}t, E(A, t, u)), t, 8)"
-        " == substitute(t_derivative(E(B, {0}s, E(A, s, u)), s, 8), s, t)\n"
-    )
-    scratch.write_text("time t s\nspace u\nfield A B\n" + "".join(map(claim.format, range(2, 62))))
+    scratch.write_text(claims.large_claims(60))
     run = timed(*proving(scratch))
     assert len(run.workers) == 1, "the claims did not stay in one worker"
     # The worker may be one claim ahead of the output.
@@ -186,10 +173,7 @@ def sixty_claims(scratch):
 def long_sums(scratch):
     runs = []
     for count in (2000, 20000):
-        order = random.Random(count).sample(range(1, count + 1), count)
-        directions = " + ".join(f"B({n}v)" for n in range(1, count + 1))
-        terms = " + ".join(f"A(u, B({n}v))" for n in order)
-        scratch.write_text(f"space u v\nfield A B\nprove p: A(u, {directions}) == {terms}\n")
+        scratch.write_text(claims.shuffled_sum(count))
         runs += best(proving(scratch))
     show("a shuffled sum of 20,000 terms", runs[1], runs[0], "2,000 terms", "target 15, 2 GB")
 
