@@ -76,7 +76,8 @@ def large_walk():
 @deep
 def unwatched_walk():
     with without_garbage():
-        return len([[] for _ in range(400_000)])
+        made = [[] for _ in range(400_000)]
+    return len(made)
 
 
 @pytest.mark.parametrize("walk", [large_walk, unwatched_walk])

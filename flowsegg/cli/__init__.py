@@ -8,28 +8,14 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from functools import partial
-from importlib import import_module
 
-from flowsegg.api.jobs.loading import load
+from flowsegg.api.jobs import loading
 from flowsegg.api.workers.pool import start_early
 from flowsegg.errors import InputError, KindError
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
-# The module of each command. A short run would spend much of its time on loading the others.
-_HOMES = {
-    "prove": "prove",
-    "simplify": "explore",
-    "forms": "explore",
-    "check": "check",
-    "scheme": "scheme",
-}
-# What the worker loads meanwhile.
-_SEARCHES = {
-    "prove": ("flowsegg.api.jobs.proving", "flowsegg.api.jobs.deciding"),
-    "simplify": ("flowsegg.api.jobs.simplifying", "flowsegg.forms.improvement"),
-    "forms": ("flowsegg.api.jobs.simplifying", "flowsegg.forms.listing"),
-}
+_SEARCHES = {"prove": loading.for_claims, "simplify": loading.for_forms, "forms": loading.for_forms}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -70,15 +56,19 @@ def _without_collections() -> Iterator[None]:
 def _run(words: list[str]) -> int:
     command = words[0] if words else ""
     if command in _SEARCHES:
-        start_early(partial(load, *_SEARCHES[command]))
+        start_early(partial(loading.with_rules, _SEARCHES[command]))
     # Only now, so that they load while the worker does.
     with _without_collections():
-        from flowsegg.cli import options, terminal
+        from flowsegg.cli import options, prove, terminal
         from flowsegg.language.reading import SourceError
 
-        commands = options.Commands()
-        for name in dict.fromkeys([_HOMES[command]] if command in _HOMES else _HOMES.values()):
-            import_module(f"flowsegg.cli.{name}").add_commands(commands)
+        prove.add_commands(commands := options.Commands())
+        # A short proof would spend much of its time on loading the other commands.
+        if command != "prove":
+            from flowsegg.cli import check, explore, scheme
+
+            for module in (explore, check, scheme):
+                module.add_commands(commands)
     with terminal.respelling():
         try:
             chosen = commands.parsed(words)

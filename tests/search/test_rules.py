@@ -3,9 +3,12 @@
 import shutil
 
 import pytest
-from support import case, decide
+from support import ROOT, case, decide
 
+from flowsegg import load
+from flowsegg.api.jobs.deciding import Decision
 from flowsegg.language.reading import parse_claim
+from flowsegg.search.budget import Budget
 from flowsegg.search.egraph import engine as egraph
 
 NEEDED_BY = {
@@ -92,3 +95,12 @@ def test_the_size_limit_gives_unknown():
     result = decide(case("calculus:fundamental_2"), max_rows=100)
     assert result.verdict == "unknown"
     assert "size limit of 100 rows" in result.reason
+
+
+def test_the_work_for_a_claim_does_not_depend_on_what_the_egraph_held_before():
+    def rows(claim):
+        Decision(claim, budget := Budget()).result()
+        return budget.rows_spent
+
+    claims = load(ROOT / "tests" / "cases" / "calculus.flow").claims
+    assert [rows(claim) for claim in claims] == [rows(claim) for claim in claims[::-1]][::-1]

@@ -1,15 +1,24 @@
-"""What a new worker does while its caller still reads the input."""
+"""What a new worker loads while its caller still reads the input."""
 
 import threading
-from importlib import import_module
+from collections.abc import Callable
 
 
-def load(*modules: str) -> None:
+def with_rules(imports: Callable[[], None]) -> None:
     from flowsegg.search.egraph.engine import shared_egraph
 
     egraph = shared_egraph()
     # egglog lets Python run while it compiles the rules.
-    importing = threading.Thread(target=lambda: [import_module(name) for name in modules])
+    importing = threading.Thread(target=imports)
     importing.start()
     egraph.load_rules()
     importing.join()
+
+
+def for_claims() -> None:
+    from flowsegg.api.jobs import deciding, proving  # noqa: F401
+
+
+def for_forms() -> None:
+    from flowsegg.api.jobs import simplifying  # noqa: F401
+    from flowsegg.forms import improvement, proofs  # noqa: F401

@@ -25,9 +25,6 @@ _STEPS = {
 }
 _SMALL_ROWS = 20_000
 _HAS_MEMORY_FILES = hasattr(os, "memfd_create") and os.path.isdir("/proc/self/fd")
-# These rows are never cleared. Zero comes first, so its class keeps its number when others join it.
-_START = "(Zero) (directions-row 0 (multiset-of)) (union (BindingsRow 0) (Unbound))"
-_KEPT = {"Zero": None, "Unbound": None, "directions-row": "(!= x0 0)", "BindingsRow": "(!= x0 0)"}
 # Three ways to empty the e-graph, each more thorough and costly than the one before. Clearing the
 # tables leaves the subsumed rows and the multisets, which slow every rebuild. `pop` leaves the
 # report that egglog keeps of every iteration. A new e-graph has to load the rules.
@@ -98,21 +95,18 @@ class EGraph:
             return
         self._has_rules = True
         self._include(self._rules)
-        clearing = []
-        for name, table in sorted(self.tables().items()):
-            if (unless := _KEPT.get(name, "")) is not None:
-                row = f"({name} {' '.join(f'x{n}' for n in range(len(table.input_sorts)))})"
-                clearing.append(f"(rule ({row} {unless}) ((delete {row})) :ruleset clear)")
+        rows = [
+            f"({name} {' '.join(f'x{n}' for n in range(len(table.input_sorts)))})"
+            for name, table in sorted(self.tables().items())
+        ]
+        clearing = [f"(rule ({row}) ((delete {row})) :ruleset clear)" for row in rows]
         self._include("".join(clearing).encode())
-        self._leftovers = self._rows_after(f"{_START} (push)")
+        self._run("(push)")
 
     def _include(self, program: bytes) -> None:
         # `parse_program` would make a Python object of every node, and take as long again.
         with _as_file(program) as path:
             self.raw.run_program(bindings.Include(bindings.PanicSpan(), path))
-
-    def _rows_after(self, program: str) -> int:
-        return sum([size for _, size in self._run(f"{program} (print-size)")[-1].sizes])
 
     @contextmanager
     def holding(self, rows: list[str], budget: Budget) -> Iterator[None]:
@@ -124,6 +118,7 @@ class EGraph:
             self._pulses += 1
             with _as_file("".join(rows).encode("ascii")) as path:
                 self.raw.run_program(bindings.Input(bindings.PanicSpan(), "row", path))
+            self._run("(run start 1)")
             self._rows = len(rows)
             self.saturate("load", budget)
             yield
@@ -138,10 +133,12 @@ class EGraph:
 
     def _empty(self) -> None:
         if self._rows < _SMALL_ROWS and self._pulses % _MOST_CLEARINGS:
-            self._leftovers = self._rows_after("(run clear 1)")
+            sizes = self._run("(run clear 1) (print-size)")[-1].sizes
+            self._leftovers = sum([size for _, size in sizes])
             if self._leftovers < _MOST_LEFTOVERS:
                 return
-        self._leftovers = self._rows_after("(pop) (push)")
+        self._run("(pop) (push)")
+        self._leftovers = 0
 
     def saturate(self, phase: str, budget: Budget) -> bool:
         """Run a phase until nothing changes, and tell whether anything did."""
