@@ -42,6 +42,12 @@ def test_pickled_terms_of_every_class_are_the_same_terms():
     assert sample("others") == [u + fe.O(t**2), fe.t_zero, fe.Verdict.PROVED]
 
 
+def test_terms_that_0_2_0_pickled_part_by_part_are_the_same_terms():
+    stored = (SAMPLES.parent / "0.2.0" / "terms.pickle").read_bytes()
+    assert b"_assembled" in stored
+    assert pickle.loads(stored) == sample("terms")
+
+
 def test_a_pickled_file_has_the_same_claims():
     document = sample("document")
     assert document.claims == DOCUMENT.claims
