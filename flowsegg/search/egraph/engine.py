@@ -27,7 +27,8 @@ _SMALL_ROWS = 20_000
 _HAS_MEMORY_FILES = hasattr(os, "memfd_create") and os.path.isdir("/proc/self/fd")
 # Three ways to empty the e-graph, each more thorough and costly than the one before. Clearing the
 # tables leaves the subsumed rows and the multisets, which slow every rebuild. `pop` leaves the
-# report that egglog keeps of every iteration. A new e-graph has to load the rules.
+# report that egglog keeps of every iteration, and after a large pulse much of its memory. A new
+# e-graph has to load the rules.
 _MOST_CLEARINGS = 40
 _MOST_LEFTOVERS = 4000
 _MOST_PULSES = 400
@@ -123,7 +124,7 @@ class EGraph:
             self.saturate("load", budget)
             yield
             budget.rows_spent += self._rows
-            is_reusable = self._pulses < _MOST_PULSES
+            is_reusable = self._rows < _SMALL_ROWS and self._pulses < _MOST_PULSES
         finally:
             if is_reusable:
                 self._empty()
@@ -132,7 +133,7 @@ class EGraph:
                 self._has_rules = False
 
     def _empty(self) -> None:
-        if self._rows < _SMALL_ROWS and self._pulses % _MOST_CLEARINGS:
+        if self._pulses % _MOST_CLEARINGS:
             sizes = self._run("(run clear 1) (print-size)")[-1].sizes
             self._leftovers = sum([size for _, size in sizes])
             if self._leftovers < _MOST_LEFTOVERS:
