@@ -28,8 +28,8 @@ from flowsegg.algebra.toolbox import (
     expand,
     reduce_order,
     resolve_vector_field_expressions,
-    series,
 )
+from flowsegg.algebra.toolbox.taylor import series
 from flowsegg.kernel.calculus.series import taylor
 
 A, B, C = funs("A B C")
