@@ -203,7 +203,7 @@ def deep(function: Callable[P, R]) -> Callable[P, R]:
 
 @contextmanager
 def without_garbage() -> Iterator[None]:
-    """For a part of a `deep` walk that makes very many objects, and no cycles among them."""
+    """For a block that makes very many objects and no cyclic garbage, so none need be scanned."""
     with _headroom.lock:
         is_suspended = _headroom.collections.suspend()
     try:

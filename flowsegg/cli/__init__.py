@@ -6,12 +6,13 @@ import gc
 import io
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 from flowsegg.api.jobs import loading
 from flowsegg.api.workers.pool import start_early
 from flowsegg.errors import InputError, KindError
+from flowsegg.limits import without_garbage
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -41,24 +42,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
 
 
-@contextlib.contextmanager
-def _without_collections() -> Iterator[None]:
-    """Imports make many objects and no garbage."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
 def _run(words: list[str]) -> int:
     command = words[0] if words else ""
     if command in _SEARCHES:
         start_early(partial(loading.with_rules, _SEARCHES[command]))
     # Only now, so that they load while the worker does.
-    with _without_collections():
+    with without_garbage():
         from flowsegg.cli import options, prove, terminal
         from flowsegg.language.reading import SourceError
 

@@ -33,7 +33,8 @@ def by_citing(claim: Claim, facts: Sequence[Assumption]) -> tuple[Steps, Point]:
 
 
 def _edits(goal: Point, fact: Assumption, sign: int) -> tuple[Edit, ...]:
-    pattern = expanded(fact.sides()[sign <= 0])
+    lhs, rhs = fact.sides()
+    pattern = expanded(lhs if sign > 0 else rhs)
     if not isinstance(pattern, Apply):
         return ()
     rule = Rule(pattern, pattern, frozenset(fact.variables), "")

@@ -8,6 +8,7 @@ from flowsegg.explanation.proof import Part, Word, changed, terms_in
 from flowsegg.explanation.rules import match
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.language.printing import size
+from flowsegg.language.printing.naming import BOUND_LETTERS
 from flowsegg.terms import (
     PENDING,
     Apply,
@@ -138,7 +139,7 @@ def _names_in(term: Expr) -> Iterator[Definition]:
 
 
 def _letters(kind: type[Symbol], taken: set[str]) -> Iterator[str]:
-    return unused_names("τσρθ" if kind is TimeVariable else "xyz", taken)
+    return unused_names(BOUND_LETTERS["time" if kind is TimeVariable else "point"], taken)
 
 
 def _lettered(parts: list[Part], taken: set[str]) -> list[Part]:

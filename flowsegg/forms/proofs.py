@@ -48,6 +48,11 @@ class Equality:
             return None
         return self._checked(claim, steps) if steps else None
 
+    def by_either(self, form: Side, budget: Budget) -> Provided | None:
+        """The search runs only if multiplying out is not enough."""
+        provided = self.by_expanding(form)
+        return self.by_search(form, budget) if provided is None else provided
+
     def _checked(self, claim: Claim, steps: Steps) -> Provided | None:
         try:
             provisos = replay(claim, steps).provisos

@@ -168,12 +168,7 @@ def _starts(
 
 
 def _is_equal(claim: Claim, source: Linear, form: Linear, budget: Budget) -> bool:
-    equality = Equality(source, _relations(claim))
-    return (
-        form is source
-        or equality.by_expanding(form) is not None
-        or equality.by_search(form, budget) is not None
-    )
+    return form is source or Equality(source, _relations(claim)).by_either(form, budget) is not None
 
 
 def _is_of_a_side(claim: Claim, side: Linear, form: Linear) -> bool:

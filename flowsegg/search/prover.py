@@ -157,10 +157,11 @@ class Search:
             sides = polynomials(sides, *self.claim.order, self.saturation)
         goal = self._expanded(*sides)
         self.routine_laws = sorted(self.saturation.egraph.laws_fired)
-        # A derivative in the claim brings later Taylor coefficients of a family.
-        orders = [term.order + 1 for term in subterms([goal]) if isinstance(term, Member)]
-        if self.claim.order and max(orders, default=0) > self._strategy.degree:
-            self._strategy, self._theories = Strategy(degree=max(orders)), {(): self._laws}
+        if self.claim.order:
+            # A derivative in the claim brings later Taylor coefficients of a family.
+            orders = [term.order + 1 for term in subterms([goal]) if isinstance(term, Member)]
+            if max(orders, default=0) > self._strategy.degree:
+                self._strategy, self._theories = Strategy(degree=max(orders)), {(): self._laws}
         # The laws go first, so that a claim uses no assumption that it can do without.
         (goal,), (steps,) = self._laws.reduced([goal])
         self.residual, self._start = goal, (goal, (Expand(), *steps))

@@ -31,8 +31,7 @@ def simplify(caller: Caller, task: Simplification, cost: str | None) -> None:
     caller.tell(Form(evaluated(task.expr), is_proved=False))
     equality = Equality(task.expr, task.assumptions)
     for form in improving_forms(task.expr, task.using, task.assumptions, measure, budget):
-        provided = equality.by_expanding(form)
-        if provided is not None or (provided := equality.by_search(form, budget)) is not None:
+        if (provided := equality.by_either(form, budget)) is not None:
             caller.tell(Form(form, provided=provided))
 
 
