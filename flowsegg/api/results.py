@@ -89,6 +89,11 @@ class Result:
     def name(self) -> str:
         return self.claim.name
 
+    @property
+    def is_expected(self) -> bool:
+        """Whether the claim is proved or, if a `refute` statement made it, refuted."""
+        return self.verdict == self.claim.expected
+
     def __bool__(self) -> bool:
         return self.verdict is Verdict.PROVED
 
@@ -135,6 +140,7 @@ class Result:
         row = {
             "name": self.name,
             "verdict": self.verdict,
+            "expected": None if self.claim.expected == Verdict.PROVED else self.claim.expected,
             "seconds": round(self.seconds, 4),
             "provided": self.provided or None,
             "smallest": written(self._shown(self.smallest)),

@@ -42,7 +42,9 @@ def forms(options: Namespace) -> bool:
 
 
 def _explore(options: Namespace, work: Callable[[Simplification], Answer]) -> bool:
-    tasks = [task for _, task in inputs.statements(options, lambda e: task_of(e, (), ()))]
+    tasks = [
+        task for _, task in inputs.statements(options, Simplification, lambda e: task_of(e, (), ()))
+    ]
     names = [task.name for task in tasks]
     is_complete, started = True, time.monotonic()
     for task, answer in zip(tasks, in_order(work, tasks, names), strict=True):

@@ -12,7 +12,8 @@ from flowsegg.api.sequel import Sequel
 from flowsegg.errors import InputError
 from flowsegg.language.printing.naming import DECLARATIONS
 from flowsegg.language.reading import (
-    Document,
+    Ansatz,
+    OrderQuestion,
     Simplification,
     SourceError,
     decode,
@@ -20,10 +21,11 @@ from flowsegg.language.reading import (
     read,
 )
 from flowsegg.language.reading.decoding import contents
+from flowsegg.language.reading.document import COMMANDS
 from flowsegg.limits import MAX_FILE_BYTES
 from flowsegg.terms import Claim
 
-Statement = TypeVar("Statement", Claim, Simplification)
+Statement = TypeVar("Statement", Claim, Simplification, OrderQuestion, Ansatz)
 
 _FILE_ONLY = "|".join([*DECLARATIONS, "let", "assume"])
 _NEED_A_FILE = "declarations, `let` and `assume` need a file, or - for standard input"
@@ -37,24 +39,20 @@ def _text_of(path: str) -> tuple[str, str]:
 
 def claims(options: Namespace) -> tuple[list[str], Sequel]:
     """What `prove` answers, and the file of each claim. Each text of `-e` stands alone."""
-    groups = _groups(options, "prove", lambda document: document.claims, parse_claim)
+    groups = _groups(options, Claim, parse_claim)
     paths = [path for path, group in groups for _ in group]
     return paths, Sequel([group for _, group in groups], options.limits)
 
 
 def statements(
-    options: Namespace, parsed: Callable[[str], Simplification]
-) -> list[tuple[str, Simplification]]:
-    """What `simplify` and `forms` answer, each with its file."""
-    groups = _groups(options, "simplify", lambda document: document.simplifications, parsed)
-    return [(path, task) for path, group in groups for task in group]
+    options: Namespace, kind: type[Statement], parsed: Callable[[str], Statement] | None = None
+) -> list[tuple[str, Statement]]:
+    """The statements of one kind, each with its file. `parsed` reads a text of `-e`."""
+    return [(path, task) for path, group in _groups(options, kind, parsed) for task in group]
 
 
 def _groups(
-    options: Namespace,
-    keyword: str,
-    chosen: Callable[[Document], list[Statement]],
-    parsed: Callable[[str], Statement],
+    options: Namespace, kind: type[Statement], parsed: Callable[[str], Statement] | None
 ) -> list[tuple[str, list[Statement]]]:
     if not options.files and not options.texts:
         raise InputError("name a .flow file, or - for standard input, or give -e TEXT")
@@ -62,11 +60,15 @@ def _groups(
     for path in options.files:
         text, name = _text_of(path)
         document = read(text, name)
-        if not (wanted := chosen(document)):
-            other = "simplify" if keyword == "prove" else "prove"
-            hint = f"; for its other statements, use `flowsegg {other}`" * bool(document.statements)
-            raise SourceError(f"the file has no claims: no `{keyword}` statement{hint}", name)
+        if not (wanted := [each for each in document if isinstance(each, kind)]):
+            others = dict.fromkeys(f"`flowsegg {COMMANDS[type(each)]}`" for each in document)
+            hint = f"; for its other statements, use {' and '.join(others)}" * bool(others)
+            raise SourceError(
+                f"the file has no claims: no `{COMMANDS[kind]}` statement{hint}", name
+            )
         groups.append((name, wanted))
+    if parsed is None:
+        return groups
     for number, text in enumerate(options.texts, 1):
         statement = _alone(text, parsed)
         if len(options.texts) > 1 and statement.name in (Claim.name, "expression"):

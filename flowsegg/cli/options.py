@@ -17,7 +17,7 @@ class Commands:
         self._parser = ArgumentParser(
             prog="flowsegg",
             description="Prove identities between flows of nonlinear evolution equations.",
-            epilog="Exit status: 0 all proved, checked or simplified; 1 otherwise; 2 bad input.",
+            epilog="Exit status: 0 all as stated, checked or simplified; 1 otherwise; 2 bad input.",
         )
         self._parser.add_argument("--version", action="version", version=f"flowsegg {__version__}")
         self._commands = self._parser.add_subparsers(

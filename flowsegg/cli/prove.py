@@ -32,7 +32,9 @@ if TYPE_CHECKING:
 
 
 def add_commands(commands: Commands) -> None:
-    command = commands.add("prove", prove, "decide each `prove` statement", text="one claim")
+    command = commands.add(
+        "prove", prove, "decide each `prove` and `refute` statement", text="one claim"
+    )
     command.add_argument("--explain", action="store_true", help="show each proof, step by step")
     command.add_argument("--latex", action="store_true", help="print the proofs as LaTeX")
     command.add_argument(
@@ -99,7 +101,8 @@ def prove(options: Namespace) -> bool:
     answers = in_order(partial(_answer, options, sequel), range(len(names)), names, options.jobs)
     for at, answer in enumerate(answers):
         result, starts_file = answer.result, not sequel.above(at)
-        counts[result.verdict] += 1
+        counts[result.verdict + _remark(result)] += 1
+        is_complete &= result.is_expected
         if folder:
             folder.update(result.name, answer.certificate)
         if answer.picture is not None:
@@ -118,13 +121,20 @@ def prove(options: Namespace) -> bool:
             print(filled(failure, page_width(), rest="  "), file=sys.stderr)
             is_complete = False
     if len(names) > 1 and not options.json and not options.latex:
-        tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict])
+        tally = ", ".join(f"{counts[outcome]} {outcome}" for outcome in sorted(counts))
         print("\n" + filled(tally, page_width()))
     if pictures:
         from flowsegg.explanation.pictures import as_dot
 
         is_complete &= files.write_picture(options.graph, as_dot(pictures), options.timeout)
-    return is_complete and counts[Verdict.PROVED] == len(names)
+    return is_complete
+
+
+def _remark(result: Result) -> str:
+    """What follows the verdict on a `refute` statement."""
+    if result.claim.expected == Verdict.PROVED:
+        return ""
+    return " as expected" if result.is_expected else " but expected to be refuted"
 
 
 @deep
@@ -161,7 +171,11 @@ def _as_latex(answer: _Answer, appendix: Appendix) -> str:
 def _as_text(answer: _Answer, width: int) -> str:
     result, columns = answer.result, page_width()
     heading = wrapped(f"{result.name:<{min(width, columns // 2)}}  {result.verdict}", columns)
-    lines = [heading.removesuffix(result.verdict) + coloured(result.verdict)]
+    # The colour says whether all is well.
+    like = "proved" if result.is_expected else "refuted" if result else result.verdict
+    lines = [
+        heading.removesuffix(result.verdict) + coloured(result.verdict, like) + _remark(result)
+    ]
     if answer.proof is None:
         return "\n".join(lines + result._report(columns, 4))
     # The proof names its laws and assumptions itself.

@@ -40,10 +40,11 @@ def respelling() -> Iterator[None]:
         yield
 
 
-def coloured(word: str) -> str:
+def coloured(word: str, like: str = "") -> str:
+    """A verdict in its colour, or in that of the verdict `like`."""
     if not sys.stdout.isatty() or os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb":
         return word
-    return f"\x1b[{_COLOURS[word]}m{word}\x1b[0m"
+    return f"\x1b[{_COLOURS[like or word]}m{word}\x1b[0m"
 
 
 def print_json(row: Mapping[str, object]) -> None:

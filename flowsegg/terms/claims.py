@@ -201,6 +201,8 @@ class Claim:
     definitions: tuple[Definition | NamedField, ...] = field(default=(), compare=False)
     # The names of its file that printed text must not use in another sense, such as its own `phi`.
     avoided: frozenset[str] = field(default=frozenset(), compare=False)
+    # The verdict that its author means it to get: "refuted" for a `refute` statement.
+    expected: str = field(default="proved", compare=False)
 
     @staticmethod
     def of(

@@ -35,6 +35,21 @@ def test_verdicts_and_exit_status(run):
     assert row["counterexample"]["lhs"] != row["counterexample"]["rhs"]
 
 
+def test_a_refute_statement_is_in_order_when_it_is_refuted(run, tmp_path):
+    path = tmp_path / "claims.flow"
+    text = f"time t\nspace u v\nfield A\nprove yes: {TRUE}\nrefute no: {FALSE}\n"
+    path.write_text(text + "order u + t*A(u) == E(A, t, u)\n")
+    status, output, _ = run("prove", path)
+    assert status == 0 and output.endswith("\n1 proved, 1 refuted as expected\n")
+    assert [row.get("expected") for row in rows(run("prove", "--json", path)[1])] == [
+        None,
+        "refuted",
+    ]
+    path.write_text(text + f"refute true: {TRUE}\n")
+    status, output, _ = run("prove", path)
+    assert status == 1 and "true  proved but expected to be refuted" in output
+
+
 def test_standard_input_and_an_ascii_terminal():
     text = "time τ\nspace u\nfield A\nprove größe: E(A, τ, u) == E(-A, -τ, u)\n"
     done = flowsegg("prove", "-", input=text, env=os.environ | {"PYTHONIOENCODING": "ascii"})

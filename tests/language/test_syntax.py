@@ -139,6 +139,30 @@ def test_names_come_from_objects():
         parse_open("E(A, t, u)", {"A": A, "u": u})
 
 
+def test_refute_order_and_solve():
+    document = read(
+        "time t\nspace u\nscalar a b\nfield A\nfamily F\nlet S(t, u) = u + a*t*A(u)\n"
+        "refute false: A(u) == u\n"
+        "order euler: S(t, u) == E(2A, t, u)\n"
+        "order frozen: E(F(0), t, u) == E(F, t, 0, u)\n"
+        "solve weights: S(t, u) == b*E(A, t, u) + O(t^2) for a, b"
+    )
+    t, u, a, b, A, F, S = (document[name] for name in "tuabAFS")
+    false, euler, frozen, weights = document
+    assert document.claims == [false] and false.expected == "refuted"
+    assert (euler.claim.lhs, euler.time, euler.point, euler.field) == (S(t, u), t, u, 2 * A)
+    assert frozen.field is F
+    assert (weights.unknowns, weights.claim.order) == ((a, b), (t, 2))
+
+
+def test_the_newer_keywords_are_names_too():
+    document = read(
+        "space u\nscalar\n  order solve\nfield\n  refute\n"
+        "prove order:\n  order*refute(u) ==\n  solve*\n  refute(u)"
+    )
+    assert str(document.claims[0]) == "order*refute(u) == solve*refute(u)"
+
+
 # Each fault is at the mark ‸.
 FAULTS = [
     ("prove E(A, ‸u, t) == u", "the second argument of E is a time, but u is a point"),
@@ -163,6 +187,16 @@ FAULTS = [
     ("prove u == u +\n‸A(v)", "indent it"),
     ("time r\n  ‸space w", "remove the space before `space`"),
     ("prove u == u\n  ‸prove v == v", "remove the space before `prove`"),
+    ("field F\n  ‸order m: u == E(A, t, u)", "remove the space before `order`"),
+    ("order u == ‸A(u)", "the right side of `order` is the exact flow"),
+    ("order u == ‸E(A, 2t, u)", "the right side of `order` is the exact flow"),
+    ("order u == ‸E(A, t, u, v)", "the right side of `order` is the exact flow"),
+    ("family F\norder u == ‸E(F, t, s, u)", "E(M, t, 0, u)"),
+    ("order u == ‸E(A, t, u) + O(t^2)", "takes no O(…)"),
+    ("‸solve Y(t, u) == u + t*A(Y(t, u))", "is defined with `let`"),
+    ("solve t*u == u for ‸t", "finds declared scalars, but t is a time"),
+    ("scalar x y\nsolve x*u == u for x ‸y", "does not hold the scalar y"),
+    ("scalar x\nsolve x*u == u for‸", "a name is missing"),
     ("‸@t_vars r", "write `time`"),
     ("‸prvoe u == u", "did you mean `prove`?"),
     ("‸fields F G", "did you mean `field`?"),

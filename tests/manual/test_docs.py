@@ -41,7 +41,9 @@ def test_flow_examples(page):
         document = read(block, page)
         assert document.statements
         for claim in document.claims:
-            assert decide(claim).verdict == ("refuted" if claim.name[:3] == "no_" else "proved")
+            assert decide(claim).verdict == (
+                "refuted" if claim.name[:3] == "no_" else claim.expected
+            )
         for task in document.simplifications:
             assert flowsegg.prove(flowsegg.simplify(task), task.expr, assume=task.assumptions)
 

@@ -1,12 +1,25 @@
 """What a `.flow` file holds."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 from flowsegg.language.reading.errors import closest
-from flowsegg.terms import Assumption, Claim, Expr, Linear, Polynomial
+from flowsegg.terms import (
+    Assumption,
+    Claim,
+    Definition,
+    Expr,
+    Family,
+    Field,
+    Linear,
+    PointVariable,
+    Polynomial,
+    ScalarVariable,
+    TimeVariable,
+)
 
 
 @dataclass(frozen=True)
@@ -22,8 +35,34 @@ class Simplification:
 
 
 @dataclass(frozen=True)
+class OrderQuestion:
+    """`order name: step == E(field, time, point)`. The step is `claim.lhs`."""
+
+    name: str
+    claim: Claim
+    time: TimeVariable
+    point: PointVariable
+    #: A family or a definition, if the right side is `E(field, time, 0, point)`.
+    field: Field | Family | Definition
+
+
+@dataclass(frozen=True)
+class Ansatz:
+    """`solve name: lhs == rhs for unknowns`."""
+
+    name: str
+    claim: Claim
+    unknowns: tuple[ScalarVariable, ...]
+
+
+Statement: TypeAlias = Claim | Simplification | OrderQuestion | Ansatz
+#: The command that answers each kind of statement.
+COMMANDS = {Claim: "prove", Simplification: "simplify", OrderQuestion: "order", Ansatz: "solve"}
+
+
+@dataclass(frozen=True)
 class Document:
-    """The `prove` and `simplify` statements of a file, in order, and the names it declares.
+    """The statements of a file that ask for something, in order, and the names it declares.
 
     `document["name"]` is the statement of that name, or else the declared or defined term.
 
@@ -33,7 +72,7 @@ class Document:
     (<Document: 1 to prove, 0 to simplify, 3 names>, H^2 == H^2)
     """
 
-    statements: list[Claim | Simplification]
+    statements: list[Statement]
     names: Mapping[str, Expr]
 
     @property
@@ -45,7 +84,7 @@ class Document:
         return [s for s in self.statements if isinstance(s, Simplification)]
 
     @cached_property
-    def _by_name(self) -> dict[str, Expr | Claim | Simplification]:
+    def _by_name(self) -> dict[str, Expr | Statement]:
         return {**self.names, **{statement.name: statement for statement in self.statements}}
 
     def __getitem__(self, name: str) -> Any:
@@ -59,12 +98,14 @@ class Document:
     def __contains__(self, name: object) -> bool:
         return name in self._by_name
 
-    def __iter__(self) -> Iterator[Claim | Simplification]:
+    def __iter__(self) -> Iterator[Statement]:
         return iter(self.statements)
 
     def __len__(self) -> int:
         return len(self.statements)
 
     def __repr__(self) -> str:
-        counts = f"{len(self.claims)} to prove, {len(self.simplifications)} to simplify"
+        tally = Counter({"prove": 0, "simplify": 0})
+        tally.update(COMMANDS[type(statement)] for statement in self.statements)
+        counts = ", ".join(f"{count} to {command}" for command, count in tally.items())
         return f"<Document: {counts}, {len(self.names)} names>"

@@ -1,9 +1,22 @@
 """Claims and assumptions, which read alike in a file and on their own."""
 
+from flowsegg.language.reading.document import Ansatz, OrderQuestion
 from flowsegg.language.reading.errors import REFUSALS
 from flowsegg.language.reading.expressions import Builder
 from flowsegg.language.reading.grammar import Parser, Tree
-from flowsegg.terms import Assumption, Claim, PointVariable, Symbol, WeightVariable, describe
+from flowsegg.terms import (
+    Assumption,
+    Claim,
+    Definition,
+    Family,
+    Field,
+    PointVariable,
+    ScalarVariable,
+    Symbol,
+    TimeVariable,
+    WeightVariable,
+    describe,
+)
 
 
 def label(parser: Parser) -> Tree | None:
@@ -32,7 +45,8 @@ def name_list(parser: Parser, until: str) -> list[Tree]:
     return names
 
 
-def _sides(parser: Parser, builder: Builder) -> tuple[Tree, Tree]:
+def sides(parser: Parser, builder: Builder, then: str = "") -> tuple[Tree, Tree]:
+    """`lhs == rhs`, up to the end of the statement or the keyword `then`."""
     start = parser.at
     is_unknown_word = (
         parser.kind == "name"
@@ -49,19 +63,52 @@ def _sides(parser: Parser, builder: Builder) -> tuple[Tree, Tree]:
     rhs = parser.expression()
     if parser.kind == "==":
         raise parser.error("an equation has one `==`; give each equality a statement of its own")
-    parser.finish()
+    if not (then and parser.accept_keyword(then)):
+        parser.finish()
     return lhs, rhs
 
 
 def claim(
-    parser: Parser, builder: Builder, assumptions: tuple[Assumption, ...], name: str
+    trees: tuple[Tree, Tree], builder: Builder, assumptions: tuple[Assumption, ...], name: str
 ) -> Claim:
-    trees = _sides(parser, builder)
     lhs, rhs = [builder.closed(tree) for tree in trees]
     try:
         return Claim.of(lhs, rhs, assumptions, name)
     except REFUSALS as error:
         raise builder.located(error, trees[0], trees) from None
+
+
+def order_question(claim: Claim, rhs: Tree, builder: Builder) -> OrderQuestion:
+    """What `order` asks, if the right side of `claim` is an exact flow from the time 0."""
+    if claim.order:
+        raise builder.error("`order` finds the order, so it takes no O(…)", rhs)
+    if rhs.kind == "call" and rhs.children[0].kind == "name" and builder.word(rhs) == "E":
+        match [builder.term(argument) for argument in rhs.children[1:]]:
+            case [
+                Field() | Family() | Definition() as field,
+                TimeVariable() as time,
+                *start,
+                PointVariable() as point,
+            ] if start == ([] if isinstance(field, Field) else [0]):
+                return OrderQuestion(claim.name, claim, time, point, field)
+    raise builder.error(
+        "the right side of `order` is the exact flow in a declared time and point: "
+        "E(H, t, u), or E(M, t, 0, u) if the field depends on time",
+        rhs,
+    )
+
+
+def ansatz(claim: Claim, parser: Parser, builder: Builder) -> Ansatz:
+    """`claim` with the unknowns that follow its `for`."""
+    unknowns, held = [], claim.named_terms()
+    for name in name_list(parser, "end"):
+        unknown = builder.term(name)
+        if not isinstance(unknown, ScalarVariable):
+            raise builder.error(f"`solve` finds declared scalars, but {describe(unknown)}", name)
+        if unknown not in held:
+            raise builder.error(f"the claim does not hold the scalar {unknown}", name)
+        unknowns.append(unknown)
+    return Ansatz(claim.name, claim, tuple(dict.fromkeys(unknowns)))
 
 
 def _says_linear(parser: Parser, builder: Builder) -> bool:
@@ -87,7 +134,7 @@ def assumption(parser: Parser, builder: Builder) -> Assumption:
         )
     elif name_given := label(parser):
         raise builder.error("an assumption has no name; `for u v:` lists its variables", name_given)
-    trees = _sides(parser, builder)
+    trees = sides(parser, builder)
     lhs, rhs = [builder.closed(tree, variables) for tree in trees]
     try:
         return Assumption(lhs, rhs, tuple(variables))

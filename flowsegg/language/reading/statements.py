@@ -11,7 +11,7 @@ from flowsegg.language.printing.naming import DECLARATIONS, clashing
 from flowsegg.language.reading import definitions, equations
 from flowsegg.language.reading.arithmetic import Arithmetic
 from flowsegg.language.reading.decoding import cleaned, contents
-from flowsegg.language.reading.document import Document, Simplification
+from flowsegg.language.reading.document import Document, Simplification, Statement
 from flowsegg.language.reading.errors import REFUSALS, Source, SourceError, brief, closest
 from flowsegg.language.reading.expressions import Builder
 from flowsegg.language.reading.grammar import Parser, Tree
@@ -20,9 +20,9 @@ from flowsegg.language.reading.tokens import WORD, Tokens
 from flowsegg.limits import deep
 from flowsegg.terms import Assumption, Claim, Definition, Expr, NamedField, Use
 
-_KEYWORDS = (*DECLARATIONS, "let", "assume", "prove", "simplify")
+_KEYWORDS = (*DECLARATIONS, "let", "assume", "prove", "refute", "simplify", "order", "solve")
 # Keywords that are ordinary names wherever they do not start a statement.
-_ALSO_NAMES = ("linear", "bilinear")
+_ALSO_NAMES = ("linear", "bilinear", "refute", "order", "solve")
 # The words of Flows.jl, and others that come to mind.
 _SYNONYMS = {
     "t_vars": "time",
@@ -37,9 +37,9 @@ _SYNONYMS = {
     "operators": "linear",
     "bilinear_funs": "bilinear",
     "implicit": "let",
-    "solve": "let",
     "define": "let",
     "claim": "prove",
+    "disprove": "refute",
 }
 _STATEMENT_START = re.compile(r"^[^\s#]", re.MULTILINE)
 _INDENTED = re.compile(r"^[^\S\n]++([^\s#])", re.MULTILINE)
@@ -73,6 +73,12 @@ def load(path: str | os.PathLike[str]) -> Document:
     return read(contents(path), os.fsdecode(path))
 
 
+def _avoiding(statement: Statement, names: frozenset[str]) -> Statement:
+    if isinstance(statement, Claim | Simplification):
+        return replace(statement, avoided=names)
+    return replace(statement, claim=replace(statement.claim, avoided=names))
+
+
 class _Reader:
     def __init__(self, source: Source, arithmetic: Arithmetic) -> None:
         self._source = source
@@ -81,7 +87,7 @@ class _Reader:
         self._defined: set[str] = set()
         self._definitions: tuple[Definition | NamedField, ...] = ()
         self._assumptions: tuple[Assumption, ...] = ()
-        self._statements: list[Claim | Simplification] = []
+        self._statements: list[Statement] = []
         # Where each name and each statement's name was given, as offsets.
         self._declared_at: dict[str, int] = {}
         self._stated_at: dict[str, int] = {}
@@ -98,7 +104,7 @@ class _Reader:
             self._statement(start, end)
             self._line += text.count("\n", start, end)
         if avoided := clashing(self._names):
-            self._statements = [replace(each, avoided=avoided) for each in self._statements]
+            self._statements = [_avoiding(each, avoided) for each in self._statements]
         return Document(self._statements, self._names)
 
     def _statement(self, start: int, end: int) -> None:
@@ -154,6 +160,7 @@ class _Reader:
 
     def _check_indented_keywords(self, tokens: Tokens, declares: bool) -> None:
         """An indented `space u` after `time t` would otherwise declare two more times."""
+        declares &= ":" not in tokens.kinds
         for at, word in enumerate(tokens.words):
             if not at or (keyword := word.lower()) not in _KEYWORDS:
                 continue
@@ -199,10 +206,31 @@ class _Reader:
         self._arithmetic.spend(len(self._assumptions) // _ITEMS_PER_UNIT_OF_WORK)
         self._assumptions += (equations.assumption(parser, builder),)
 
-    def _prove(self, parser: Parser, builder: Builder) -> None:
+    def _claim(self, parser: Parser, builder: Builder, then: str = "") -> tuple[Claim, Tree]:
+        """The claim, and the tree of its right side. The keyword `then` may follow it."""
         name = self._statement_name(parser, builder)
-        claim = equations.claim(parser, builder, self._assumptions, name)
-        self._statements.append(replace(claim, definitions=self._definitions))
+        trees = equations.sides(parser, builder, then)
+        claim = equations.claim(trees, builder, self._assumptions, name)
+        return replace(claim, definitions=self._definitions), trees[1]
+
+    def _prove(self, parser: Parser, builder: Builder) -> None:
+        self._statements.append(self._claim(parser, builder)[0])
+
+    def _refute(self, parser: Parser, builder: Builder) -> None:
+        self._statements.append(replace(self._claim(parser, builder)[0], expected="refuted"))
+
+    def _order(self, parser: Parser, builder: Builder) -> None:
+        self._statements.append(equations.order_question(*self._claim(parser, builder), builder))
+
+    def _solve(self, parser: Parser, builder: Builder) -> None:
+        if "for" not in map(str.lower, parser.tokens.words):
+            raise parser.error(
+                "`solve` ends in its unknown scalars, as in `for a b`; "
+                "an implicit method is defined with `let`",
+                0,
+            )
+        claim, _ = self._claim(parser, builder, "for")
+        self._statements.append(equations.ansatz(claim, parser, builder))
 
     def _simplify(self, parser: Parser, builder: Builder) -> None:
         name = self._statement_name(parser, builder)

@@ -67,7 +67,8 @@ def parse_claim(text: str, *objects: object) -> Claim:
     """
     parser, builder = _start(text, _scope_of(objects))
     label = equations.label(parser)
-    return equations.claim(parser, builder, (), builder.word(label) if label else Claim.name)
+    name = builder.word(label) if label else Claim.name
+    return equations.claim(equations.sides(parser, builder), builder, (), name)
 
 
 @deep
