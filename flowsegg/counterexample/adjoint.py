@@ -25,6 +25,7 @@ from flowsegg.terms import (
     Weight,
     is_constant,
 )
+from flowsegg.terms.algebraic import is_zero
 
 # [X, Y] = Σ weight·Z, as (X, Y) and the weight of each Z.
 Brackets = dict[tuple[Symbol, Symbol], dict[Symbol, Weight]]
@@ -34,7 +35,9 @@ def assumed_brackets(assumptions: Sequence[Assumption]) -> Brackets:
     """What the assumptions with a single bracket of two names say about it."""
     brackets: Brackets = {}
     for assumption in assumptions:
-        parts = FieldSum.of(_fields(assumption.lhs - assumption.rhs, 1))
+        written = FieldSum.of(_fields(assumption.lhs - assumption.rhs, 1)).terms
+        # Nested roots can hide a 0.
+        parts = FieldSum.of([(f, w) for f, w in written if not (is_constant(w) and is_zero(w))])
         match [(part, w) for part, w in parts.terms if not isinstance(part, FieldSymbol)]:
             case [(Commutator(FieldSymbol() as x, FieldSymbol() as y) as bracket, own)] if (
                 is_constant(own)

@@ -38,9 +38,10 @@ An instance is one of
 
 The provisos
     They are worked out here, from every term that a proof mentions, before anything cancels.
-    `existence` finds the flows and implicit solutions at times that are not small, and `holomorphy`
-    the maps that a complex scalar passes through. `calculus.reality` tells which scalars
-    are complex.
+    `existence` finds the flows and implicit solutions at times that are not small. A map must be
+    holomorphic if it is taken at a complex time (`holomorphy`), or if a complex weight leaves one
+    of its directions, which `calculus.expansion` records as it happens. `calculus.reality` tells
+    which scalars are complex.
 
 docs/certificates.md argues, for each rule and each law, that it keeps this meaning.
 """

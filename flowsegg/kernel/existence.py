@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Mapping
 from itertools import product
 from typing import NamedTuple, cast
 
+from flowsegg.kernel.calculus.editing import edited
 from flowsegg.kernel.calculus.evaluation import evaluated, substituted
 from flowsegg.kernel.calculus.smallness import at_zero
 from flowsegg.terms import (
@@ -37,6 +38,7 @@ from flowsegg.terms import (
     applied,
     fresh,
     plug,
+    subterms,
 )
 from flowsegg.terms.weights import monomials
 
@@ -176,19 +178,15 @@ class Existence:
         together = NOTHING.union(*places.values())
         if not any(name.name[0] == "%" for n in together for name in n.clause | n.subject.free):
             return together
-        done: dict[Expr, Needs] = {}
-
-        def below(term: Expr) -> Needs:
-            if term not in done:
-                own = places.get(term, NOTHING) if isinstance(term, Point) else NOTHING
-                inner = NOTHING.union(*[below(child) for child in term.children])
-                done[term] = own | self.swept(inner, term)
-                if isinstance(term, Propagator):
-                    # The values of its field are places too, though they are no children.
-                    done[term] |= self.swept(together, term)
-            return done[term]
-
-        return below(goal) | together
+        # The edits themselves show where they land: each leaves a mark there.
+        marks = {place: PointVariable(f"% {n}") for n, place in enumerate(places)}
+        marked, _ = edited(goal, {None if at is goal else at: mark for at, mark in marks.items()})
+        found: dict[Expr, Needs] = {mark: places[place] for place, mark in marks.items()}
+        for term in subterms([marked]):
+            if term not in found:
+                inner = NOTHING.union(*[found[child] for child in term.children])
+                found[term] = self.swept(inner, term)
+        return found[marked] | together
 
 
 def for_all_values(needs: Iterable[Need], time: Symbol) -> Needs:

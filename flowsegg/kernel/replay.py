@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from flowsegg.kernel.calculus.editing import edited, placed
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import Expansion
-from flowsegg.kernel.calculus.reality import complex_scalars
+from flowsegg.kernel.calculus.reality import complex_scalars, is_complex
 from flowsegg.kernel.calculus.scalars import Relations, vanishes
 from flowsegg.kernel.calculus.series import taylor
 from flowsegg.kernel.calculus.words import NoComposition, word_coefficients
 from flowsegg.kernel.existence import Existence, Needs, for_all_values
-from flowsegg.kernel.holomorphy import Holomorphy, paired
+from flowsegg.kernel.holomorphy import at_complex_times, substituted_maps
 from flowsegg.kernel.laws import Rejected, sides
 from flowsegg.kernel.steps import (
     Congruence,
@@ -50,7 +50,6 @@ from flowsegg.terms import (
     Symbol,
     TimeVariable,
     Value,
-    WeightVariable,
     free_in,
     instance_of,
     is_slot,
@@ -59,7 +58,7 @@ from flowsegg.terms import (
 )
 from flowsegg.terms.goals import initial_value_problem, layers_of
 from flowsegg.terms.kinds import expect
-from flowsegg.terms.maps import has_stray_slots
+from flowsegg.terms.maps import has_stray_slots, nonlinear_maps
 from flowsegg.terms.pending import like
 
 
@@ -68,8 +67,7 @@ def replay(claim: Claim, steps: Steps) -> Theorem:
     lhs, rhs = claim.sides()
     if any(term is IMAGINARY_UNIT for term in subterms([lhs, rhs])):
         raise Rejected("a claim must hold the imaginary unit as a scalar; build it with Claim.of")
-    replayer = Replay(claim.assumptions)
-    support = replayer.claim(claim, steps)
+    support = Replay(claim.assumptions).claim(claim, steps)
     # The variable of O(tᵖ) tends to 0, whatever an assumption that was not used says of it.
     fixed = frozenset().union(*[a.fixed for a in claim.assumptions]).difference(claim.order or ())
     provisos = {
@@ -78,7 +76,7 @@ def replay(claim: Claim, steps: Steps) -> Theorem:
         if not isinstance(subject, Family)
         and not any(isinstance(name, TimeVariable) for name in clause - fixed)
     }
-    provisos |= {Proviso("holomorphic", f) for f, x in support.holomorphy if x in replayer.complex}
+    provisos |= {Proviso("holomorphic", f) for f in support.holomorphy}
     used = tuple(dict.fromkeys(a for a in claim.assumptions if a in support.assumptions))
     return Theorem(claim, used, frozenset(provisos))
 
@@ -89,15 +87,15 @@ class Replay:
         self.complex = complex_scalars(dict.fromkeys(assumptions))
         self._facts: dict[Fact, Support] = {}
         self._expansion = Expansion()
-        self._existence, self._holomorphy = Existence(), Holomorphy(self.complex)
+        self._existence = Existence()
 
     def mention(self, support: Support, *terms: Value) -> None:
         """Add what it takes for `terms` to have values, and to be worked out."""
         if any(has_stray_slots(term) for term in terms if isinstance(term, Expr)):
             raise Rejected("an argument of a bilinear map stands where a point belongs")
         support.existence |= self._existence.of_all(terms)
-        for term in terms if self.complex else ():
-            support.holomorphy |= self._holomorphy.of(term)
+        if self.complex:
+            support.holomorphy |= at_complex_times(terms, self.complex)
 
     def claim(self, claim: Claim, steps: Steps) -> Support:
         if not steps or not isinstance(first := steps[0], Linearity):
@@ -115,7 +113,8 @@ class Replay:
         for field, proof in first.proofs:
             support.add(self._established(Lemma(Linearity.statement(field), proof)))
             # That shows it linear over the reals only.
-            support.holomorphy |= paired([field], names)
+            if not self.complex.isdisjoint(free_in(names)):
+                support.holomorphy.add(field)
         return support
 
     def proof(self, goal: Point, steps: Steps, order: Order | None = None) -> Support:
@@ -126,14 +125,12 @@ class Replay:
             return self._congruence(goal, steps[1:])
         support, varied = Support(), set[Symbol](order[:1] if order else ())
         self.mention(support, goal)
-        if order and self.complex:
-            support.holomorphy |= paired([goal], [goal])
         match steps:
             case (Words(relations),) if order:
                 self._words(goal, order, relations, support)
                 return _unfixed(support, varied)
             case (Expand(), *_):
-                goal = taylor(goal, *order) if order else self.expanded(goal)
+                goal = self.expanded(goal, support, order)
             case _:
                 raise Rejected("a proof must begin by expanding its goal")
         for step in steps[1:]:
@@ -148,8 +145,16 @@ class Replay:
             raise Rejected(f"the steps leave {len(goal.terms)} term(s) of the goal, and not 0")
         return _unfixed(support, varied)
 
-    def expanded(self, term: Point) -> Point:
-        return self._expansion.of(evaluated(term))
+    def expanded(
+        self, term: Point, support: Support | None = None, order: Order | None = None
+    ) -> Point:
+        """`term`, or its Taylor polynomial, as a sum of atoms. `support` gets what that takes."""
+        # An expansion that remembered its terms would not record their maps a second time.
+        expansion = Expansion(self.complex) if self.complex else self._expansion
+        result = taylor(term, *order, expansion) if order else expansion.of_any(term)
+        if support and self.complex:
+            support.holomorphy |= expansion.holomorphic | at_complex_times([term], self.complex)
+        return result
 
     def _congruence(self, goal: Point, steps: Steps) -> Support:
         inner, layers = layers_of(goal)
@@ -160,9 +165,6 @@ class Replay:
             if values is not None:
                 support = self._at(support, dict(zip(names, values, strict=True)), inner)
         self.mention(support, goal)
-        if self.complex:
-            maps = [goal, *[f for f, _ in support.holomorphy]]
-            support.holomorphy |= paired(maps, [goal])
         return support
 
     def _words(
@@ -174,6 +176,9 @@ class Replay:
         relations = self._relations(tuple([a for a in cited if a not in brackets]), support)
         support.assumptions.update(brackets)
         zeros = [evaluated(expect(Field, a.lhs - a.rhs, "a relation", 0)) for a in brackets]
+        if not self.complex.isdisjoint(free_in([goal, *zeros])):
+            # In a word, every weight has left the directions of all that comes after it.
+            support.holomorphy.update(nonlinear_maps([goal, *zeros]))
         try:
             coefficients = word_coefficients(evaluated(goal), *order, zeros)
         except NoComposition:
@@ -194,7 +199,7 @@ class Replay:
             case Rewrite(edits):
                 return self._rewritten(goal, edits, support)
             case Scalars(relations):
-                return self._expanded(self._relations(relations, support).reduced(goal), support)
+                return self.expanded(self._relations(relations, support).reduced(goal), support)
             case Multiply(factor) if not vanishes(factor):
                 return goal * factor
             case Uniqueness(time, solution, unknown, rate, start, growth):
@@ -206,11 +211,6 @@ class Replay:
                 support.add(_unfixed(way, [time]))
                 return x_zero
         raise Rejected(f"a step of the kind {type(step).__name__} is not valid here")
-
-    def _expanded(self, term: Point, support: Support) -> Point:
-        if self.complex:
-            support.holomorphy |= self._holomorphy.of(term)
-        return self.expanded(term)
 
     def _rewritten(self, goal: Point, edits: tuple[Edit, ...], support: Support) -> Point:
         zeros: dict[Point | None, Point] = {}
@@ -226,13 +226,13 @@ class Replay:
         if len(met) != len(edits):
             raise Rejected("a step rewrites a term that is not in the goal")
         support.existence |= self._existence.inside(goal, places)
-        return self._expanded(result, support)
+        return self.expanded(result, support)
 
     def _zero(self, edit: Edit) -> tuple[Point, Support]:
         parts, support = [], Support()
         for multiple in edit.zeros:
             difference, own = self._difference(multiple.instance)
-            inside = placed(self._expanded(difference, own), multiple.path)
+            inside = placed(self.expanded(difference, own), multiple.path)
             if inside is None:
                 raise Rejected("a path does not lead through directions and integrands")
             needs = frozenset(own.existence)
@@ -248,6 +248,9 @@ class Replay:
         if not isinstance(instance, FactInstance):
             lhs, rhs = sides(instance.law, instance.arguments)
             self.mention(support := Support(), lhs, rhs, *instance.arguments)
+            if isinstance(instance.arguments[0], TimeVariable):
+                # Its running time may take a complex path between real ends.
+                support.holomorphy |= self._continued(instance.arguments, lhs - rhs)
             return lhs - rhs, support
         statement, steps = statement_of(instance.fact), instance.derivatives
         names = statement.variables
@@ -273,11 +276,14 @@ class Replay:
         found = Support(set(support.assumptions))
         found.existence |= self._existence.at(frozenset(support.existence), values)
         if self.complex:
-            found.holomorphy |= self._holomorphy.at(frozenset(support.holomorphy), values, zero)
-            # What holds for all real values of a weight holds for complex ones by continuation.
-            weights = [value for name, value in values.items() if isinstance(name, WeightVariable)]
-            found.holomorphy |= paired([zero, *values.values()], weights)
+            found.holomorphy |= substituted_maps(support.holomorphy, values)
+            found.holomorphy |= self._continued(tuple(values.values()), zero)
         return found
+
+    def _continued(self, values: tuple[Value, ...], zero: Point) -> set[Symbol]:
+        """What holds for real weights holds for complex ones, if all its maps are holomorphic."""
+        is_real = not any(is_complex(value, self.complex) for value in values)
+        return set() if is_real else set(nonlinear_maps([zero, *values]))
 
     def _established(self, fact: Fact) -> Support:
         if fact not in self._facts:

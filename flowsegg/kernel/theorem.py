@@ -34,7 +34,7 @@ class Support:
 
     assumptions: set[Assumption] = field(default_factory=set)
     existence: set[Need] = field(default_factory=set)
-    holomorphy: set[tuple[Symbol, Symbol]] = field(default_factory=set)
+    holomorphy: set[Symbol] = field(default_factory=set)
 
     def add(self, other: "Support") -> None:
         self.assumptions |= other.assumptions

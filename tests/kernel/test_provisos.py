@@ -13,11 +13,15 @@ from flowsegg import (
     check_certificate,
     funs,
     load,
+    parse,
     prove,
+    scalars,
     t_vars,
     x_vars,
 )
 from flowsegg.kernel.calculus.reality import complex_scalars
+from flowsegg.kernel.replay import replay
+from flowsegg.kernel.steps import Edit, Expand, LawInstance, Multiple, Rewrite
 from flowsegg.language.certificates import theorem_of
 from flowsegg.language.provisos import sentences
 from flowsegg.language.reading import read
@@ -25,6 +29,7 @@ from flowsegg.language.reading import read
 NAMES = "time t s\nspace u v\nscalar a b I\nfield A B\nlinear L\nfamily S\n"
 A_FLOWS = "the flow of A exists for all times"
 BOTH_FLOW = "the flows of A and B exist for all times"
+A_COMPLEX, S_COMPLEX = "A is holomorphic", "S is holomorphic"
 COMPLEX = "assume I^2 == -1; "
 JACOBIAN = COMPLEX + "let K = (x -> B(u, x)); "
 
@@ -70,7 +75,7 @@ def claim(text):
         # Complex scalars.
         (COMPLEX + "B(u, I*v) == I*B(u, v)", ["B is holomorphic"]),
         (COMPLEX + "E(I*A, t, u) == E(A, I*t, u)", ["A is holomorphic"]),
-        (COMPLEX + "[I*A, B] == I*[A, B]", ["A and B are holomorphic"]),
+        (COMPLEX + "[I*A, B] == I*[A, B]", ["B is holomorphic"]),
         (COMPLEX + "differential(A(I*u), u, v) == I*A(I*u, v)", ["A is holomorphic"]),
         (COMPLEX + "let R(v) = B(u, v); R(I*v) == I*R(v)", ["B is holomorphic"]),
         (COMPLEX + "assume A(u) == I*v; B(u, A(u)) == I*B(u, v)", ["B is holomorphic"]),
@@ -82,6 +87,25 @@ def claim(text):
         (COMPLEX + "t_derivative(E(I*A, t, u), t) == I*A(E(I*A, t, u))", []),
         (COMPLEX + "B(u, a*v) == a*B(u, v)", []),
         (COMPLEX + "L*(I*u) == I*L*u", []),
+        (COMPLEX + "[B, L](I*u) == I*B(I*u, L*u) - L*B(I*u)", ["B is holomorphic"]),
+        (
+            COMPLEX + "let K(t, u) = I*S(t, u); "
+            "t_derivative(E(K, t, s, u), s) == -I*E(K, t, s, u, S(s, u))",
+            ["S is holomorphic"],
+        ),
+        (
+            COMPLEX + "differential(B(v, A(I*u)), u, v) == I*B(v, A(I*u, v))",
+            ["A and B are holomorphic"],
+        ),
+        (COMPLEX + "differential(A(I*u), u, v) == A(I*u, I*v)", []),
+        (COMPLEX + "let R(a) = differential(A(a*u), u, v); R(I) == A(I*u, I*v)", []),
+        (COMPLEX + "let R(t) = differential(A(t*u), u, v); R(I) == I*A(I*u, v)", [A_COMPLEX]),
+        (COMPLEX + "let R(t) = t_derivative(S(t, u), t) - S(1, t, u); R(I*s) == 0", [S_COMPLEX]),
+        (COMPLEX + "let R(B) = B(u, I*v) - I*B(u, v); R(A + L) == 0", [A_COMPLEX]),
+        (COMPLEX + "apply(D(I*A), B(u), u) == I*B(u, A(u))", ["B is holomorphic"]),
+        (COMPLEX + "integral(A(s*u, u), s, 0, I) == A(I*u) - A(0)", [A_COMPLEX]),
+        # Schrödinger's equation needs none, as long as i stays where it stands.
+        (COMPLEX + "E(I*B, t, E(I*A, t, u)) == E(I*A + I*B, t, u) + O(t^2)", []),
         # A Jacobian is linear, but not over the complex numbers.
         (JACOBIAN + "(I*K)^2*v == -B(u, B(u, v))", ["B is holomorphic"]),
         (JACOBIAN + "K*(I*K) == I*K*K", ["B is holomorphic"]),
@@ -118,12 +142,25 @@ def test_a_certificate_that_passes_a_blow_up_gets_a_proviso():
         # Uniqueness passes all times up to 1, though the field is 0 at 1 itself.
         ("gap_on_the_way", A_FLOWS),
         ("jacobian_for_a_matrix", "F is holomorphic"),
+        # The rewritten place is in the field of a flow, under an integral to 2.
+        ("swept_field", "the flow of B exists for all times"),
         ("imaginary_field", "the flow of I*A exists for all times"),
     ],
 )
 def test_a_lemma_keeps_its_provisos_at_any_values(name, proviso):
     certificate = json.loads((ROOT / "tests" / "kernel" / f"{name}.json").read_text("utf-8"))
     assert sentences(theorem_of(certificate).provisos) == (proviso,)
+
+
+def test_a_complex_path_between_real_ends_needs_holomorphy():
+    s, bent = parse("s"), parse("s + I*s*(1 - s)", scalars("I"))
+    stated = claim(
+        COMPLEX + "integral(A(s*u), s, 0, 1) == "
+        "integral((1 + I - 2I*s)*A((s + I*s*(1 - s))*u), s, 0, 1)"
+    )
+    law = LawInstance("change of variable", (s, parse("A(s*u)"), 0, 1, bent))
+    steps = Expand(), Rewrite((Edit(None, (Multiple(law),)),))
+    assert sentences(replay(stated, steps).provisos) == (A_COMPLEX,)
 
 
 def test_times_are_real():

@@ -49,9 +49,14 @@ K = TypeVar("K", Point, Field, Operator, Linear)
 
 
 class Derivation:
-    """The total derivative in a time variable, or in a point variable along a fixed direction."""
+    """The total derivative in a time variable, or in a point variable along a fixed direction.
 
-    def __init__(self, variable: Symbol, direction: Point = x_zero) -> None:
+    A lone weight of a new direction comes to the front. Unless the scalars are `real`, only a
+    rational number does: any name may turn out complex.
+    """
+
+    def __init__(self, variable: Symbol, direction: Point = x_zero, real: bool = True) -> None:
+        self._real = real
         self.variable = variable
         self.direction = direction
         self._done: dict[Linear, object] = {}
@@ -105,13 +110,24 @@ class Derivation:
         if head_moves:
             add_to(total, self._head(term), weight)
         if velocity:
-            _add_along(total, site, directions, velocity, weight)
+            self._add_along(total, site, directions, velocity, weight)
         for at, direction in enumerate(directions):
             if at and directions[at - 1] is direction:
                 continue
             if moved := self.of(direction):
                 others = directions[:at] + directions[at + 1 :]
-                _add_along(total, site, others, moved, weight * directions.count(direction))
+                self._add_along(total, site, others, moved, weight * directions.count(direction))
+
+    def _add_along(
+        self, total: dict[Point, Weight], site: Site, others: Sequence[Point], new: Point, w: Weight
+    ) -> None:
+        if type(new) is PointSum and len(new.summands) == 1:
+            own = new.weights[0]
+            if self._real or not isinstance(own, Polynomial):
+                w, new = w * own, new.summands[0]
+        term = site.along((*others, new))
+        known = total.get(term)
+        total[term] = w if known is None else known + w
 
     def _head(self, term: Apply) -> Point:
         head, base, directions = term.parts
@@ -168,16 +184,6 @@ class Derivation:
                 "integral and no Lie operator: apply the operator first"
             )
         return product([term, LieDerivative(field)]) * rate(time, self.variable)
-
-
-def _add_along(
-    total: dict[Point, Weight], site: Site, others: tuple[Point, ...], new: Point, weight: Weight
-) -> None:
-    if type(new) is PointSum and len(new.summands) == 1:
-        weight, new = weight * new.weights[0], new.summands[0]
-    term = site.along((*others, new))
-    known = total.get(term)
-    total[term] = weight if known is None else known + weight
 
 
 def _variation(

@@ -37,14 +37,18 @@ from flowsegg.terms import (
 from flowsegg.terms.binders import Plug
 
 
-def evaluated(term: Term) -> Term:
-    """`term` with every derivative, substitution, definition and operator carried out."""
+def evaluated(term: Term, real: bool = True) -> Term:
+    """`term` with every derivative, substitution, definition and operator carried out.
+
+    Unless the scalars are `real`, no weight with a name in it leaves a direction.
+    """
     actual: Term = term.actual() if isinstance(term, Linear) else term
-    return _Evaluation().of(actual)
+    return _Evaluation(real).of(actual)
 
 
 class _Evaluation:
-    def __init__(self) -> None:
+    def __init__(self, real: bool) -> None:
+        self._real = real
         self._done: dict[Expr, object] = {}
 
     def of(self, term: Term) -> Term:
@@ -58,9 +62,9 @@ class _Evaluation:
     def _evaluate(self, term: Expr) -> object:
         match term:
             case Differential(body, variable, direction):
-                return Derivation(variable, self.of(direction)).of(self.of(body))
+                return Derivation(variable, self.of(direction), self._real).of(self.of(body))
             case TimeDerivative(body, variable, order):
-                body, derivation = self.of(body), Derivation(variable)
+                body, derivation = self.of(body), Derivation(variable, real=self._real)
                 for _ in range(order):
                     body = derivation.of(body)
                 return body
@@ -70,7 +74,7 @@ class _Evaluation:
             case Action() if term.is_shadowed:
                 return self.of(term.unshadowed())
             case Action(operator, body, variable):
-                return _acted(self.of(operator), self.of(body), variable)
+                return _acted(self.of(operator), self.of(body), variable, self._real)
             case Use():
                 return self.of(term.unfolded())
             case NamedField(_, value):
@@ -91,27 +95,27 @@ class _FamilyPlug(Plug):
         (time, point), body = definition.parameters, definition.body
         assert isinstance(point, PointVariable) and isinstance(body, Point)
         for _ in range(term.order):
-            body = Derivation(time).of(body)
+            body = Derivation(time, real=False).of(body)
         return plug(Formula.assemble(point, body), {time: self.into(term.time)})
 
 
-def _acted(operator: Operator, body: Point, variable: PointVariable) -> Point:
+def _acted(operator: Operator, body: Point, variable: PointVariable, real: bool) -> Point:
     """`operator` applied to `body` as a function of `variable`."""
     match operator:
         case LieDerivative(field):
-            return Derivation(variable, applied(field, variable)).of(body)
+            return Derivation(variable, applied(field, variable), real).of(body)
         case Exponential(time, field):
             return plug(body, {variable: applied(Flow(field, time), variable)})
         case Product(factors):
             for factor in reversed(factors):
-                body = _acted(factor, body, variable)
+                body = _acted(factor, body, variable, real)
             return body
         case OperatorCommutator(left, right):
-            return _acted(left * right - right * left, body, variable)
-    return PointSum.of([(_acted(part, body, variable), w) for part, w in operator.terms])
+            return _acted(left * right - right * left, body, variable, real)
+    return PointSum.of([(_acted(part, body, variable, real), w) for part, w in operator.terms])
 
 
-def formula_at(field: Formula, base: Point, directions: Sequence[Point]) -> Point:
+def formula_at(field: Formula, base: Point, directions: Sequence[Point], real: bool) -> Point:
     """The derivative of a field given by a formula, written out."""
     variable, body = field.variable, field.body
     if directions:
@@ -119,5 +123,5 @@ def formula_at(field: Formula, base: Point, directions: Sequence[Point]) -> Poin
         variable = fresh(PointVariable, free_in([field, *directions]))
         body = plug(body, {field.variable: variable})
     for direction in directions:
-        body = Derivation(variable, direction).of(body)
+        body = Derivation(variable, direction, real).of(body)
     return plug(body, {variable: base})

@@ -6,11 +6,12 @@ as expanded formulas, so that equal fields are one term however they were writte
 is applied at the origin to one atom, and a nonlinear resolvent has no direction.
 """
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from fractions import Fraction
 
 from flowsegg.kernel.calculus.derivatives import along_field
 from flowsegg.kernel.calculus.evaluation import evaluated, formula_at
+from flowsegg.kernel.calculus.reality import is_complex
 from flowsegg.terms import (
     UNEXPANDED,
     Apply,
@@ -26,6 +27,7 @@ from flowsegg.terms import (
     PointVariable,
     Propagator,
     Resolvent,
+    Symbol,
     Weight,
     add_to,
     applied,
@@ -36,19 +38,20 @@ from flowsegg.terms import (
     x_zero,
 )
 from flowsegg.terms.coefficients import powers_of
+from flowsegg.terms.maps import nonlinear_maps
 from flowsegg.terms.points import Site, site_of
 from flowsegg.terms.weights import power
 
 
 def expanded(term: Point) -> Point:
     """`term` as a sum of atoms."""
-    return Expansion().of(evaluated(term))
+    return Expansion().of_any(term)
 
 
-def written_out(field: Field, base: Point, directions: Sequence[Point]) -> Point:
+def written_out(field: Field, base: Point, directions: Sequence[Point], real: bool = True) -> Point:
     """An applied sum, commutator or formula, in terms of the fields that it is made of."""
     if isinstance(field, Formula):
-        return formula_at(field, base, directions)
+        return formula_at(field, base, directions, real)
     if isinstance(field, Commutator):
         left, right = field.parts
         forward = along_field(right, left, base, directions)
@@ -63,9 +66,15 @@ def jacobian(head: Resolvent, base: Point) -> Resolvent:
 
 
 class Expansion:
-    """Expands evaluated points, and remembers the parts that it has met."""
+    """Expands evaluated points, and remembers the parts that it has met.
 
-    def __init__(self) -> None:
+    A derivative is linear over the reals only. So when a weight with one of the `complex_scalars`
+    leaves a direction of a map, that map is recorded as `holomorphic`.
+    """
+
+    def __init__(self, complex_scalars: Set[Expr] = frozenset()) -> None:
+        self.holomorphic: set[Symbol] = set()
+        self._complex = complex_scalars
         self._done: dict[Expr, Point] = {}
 
     def of(self, term: Point) -> Point:
@@ -75,6 +84,14 @@ class Expansion:
         if done is None:
             done = self._done[term] = PointSum.collected(self._total(term))
         return done
+
+    def of_any(self, term: Point) -> Point:
+        """The same for a point that is not evaluated yet."""
+        return self.of(evaluated(term, self.is_real))
+
+    @property
+    def is_real(self) -> bool:
+        return not self._complex
 
     def field(self, field: Field) -> Field:
         """The form in which a flow holds `field`."""
@@ -111,7 +128,7 @@ class Expansion:
         else:
             if term not in self._done:
                 parts = sorted([self.of(direction) for direction in directions], key=by_rank)
-                whole = _opened(head, self.of(base), parts) if all(parts) else x_zero
+                whole = _opened(head, self.of(base), parts, self.is_real) if all(parts) else x_zero
                 self._done[term] = self.of(whole)
             add_to(total, self._done[term], weight)
 
@@ -140,6 +157,8 @@ class Expansion:
         if not sums:
             add_to(total, site.along(tuple(atoms)), weight)
             return
+        if self._complex and any(is_complex(w, self._complex) for v in sums for w in v.weights):
+            self.holomorphic.update(nonlinear_maps([site.head]))
         last = sums.pop()
         choices = {tuple(atoms): weight}
         for slot in sums:
@@ -182,9 +201,9 @@ def _shift(head: Map) -> Point | None:
     return None
 
 
-def _opened(head: Map, base: Point, directions: Sequence[Point]) -> Point:
+def _opened(head: Map, base: Point, directions: Sequence[Point], real: bool) -> Point:
     if isinstance(head, Resolvent):
         inverse, (first, *directions) = head, directions
         head = formula(lambda x: applied(jacobian(inverse, x), first), free_in([head, first]))
     assert isinstance(head, Field)
-    return written_out(head, base, directions)
+    return written_out(head, base, directions, real)

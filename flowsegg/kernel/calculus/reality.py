@@ -1,12 +1,21 @@
 """Which scalars may be complex: those of linked relations for which no real solution is found."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from fractions import Fraction
 from itertools import islice
 from typing import Any
 
 from flowsegg.kernel.calculus.scalars import IntegerRing
-from flowsegg.terms import Assumption, Polynomial, Root, ScalarVariable, Symbol, Weight, free_in
+from flowsegg.terms import (
+    Assumption,
+    Expr,
+    Polynomial,
+    Root,
+    ScalarVariable,
+    Symbol,
+    Weight,
+    free_in,
+)
 from flowsegg.terms.weights import indeterminates, monomials, polynomial
 
 # Bounds for FLINT on the polynomials, terms and bits of a basis; it cannot be interrupted.
@@ -24,6 +33,11 @@ def complex_scalars(assumptions: Iterable[Assumption]) -> frozenset[Symbol]:
         groups.append([zero, *[other for group in linked for other in group]])
     names = free_in([zero for group in groups if not _has_real_solution(group) for zero in group])
     return frozenset(name for name in names if isinstance(name, ScalarVariable))
+
+
+def is_complex(value: object, scalars: Set[Expr]) -> bool:
+    """Whether `value` is a weight that holds one of these complex scalars."""
+    return isinstance(value, Polynomial) and not scalars.isdisjoint(indeterminates([value]))
 
 
 def _has_real_solution(zeros: list[Weight]) -> bool:

@@ -10,11 +10,14 @@ from flowsegg.terms import Point, PointSum, TimeVariable, Weight
 from flowsegg.terms.binders import Plug
 
 
-def taylor(term: Point, variable: TimeVariable, order: int) -> Point:
+def taylor(
+    term: Point, variable: TimeVariable, order: int, expansion: Expansion | None = None
+) -> Point:
     """The expanded terms of `term` below `variable^order`."""
-    derivation, at_zero, expansion = Derivation(variable), Plug({variable: 0}), Expansion()
+    expansion = expansion or Expansion()
+    derivation, at_zero = Derivation(variable, real=expansion.is_real), Plug({variable: 0})
     parts: list[tuple[Point, Weight]] = []
-    term = evaluated(term)
+    term = evaluated(term, expansion.is_real)
     for n in range(order):
         # The derivatives stay unexpanded: most of their terms vanish at 0.
         term = derivation.of(term) if n else term
