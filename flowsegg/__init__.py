@@ -5,6 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 # Once this is loaded, old pickles find their modules.
 import flowsegg.api.released  # noqa: F401
+from flowsegg.display import PRINTERS as _PRINTERS
+
+# Each is loaded at its first use.
+_PRINTERS.update(
+    text=lambda term: import_module("flowsegg.language.printing").representation(term),
+    brief=lambda term: import_module("flowsegg.language.printing").abridged(term, 60),
+    notebook=lambda term: import_module("flowsegg.language.printing.tex").notebook(term),
+)
 
 __version__ = "0.2.0"
 

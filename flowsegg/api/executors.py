@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from flowsegg.api.results import Result, Verdict
-from flowsegg.api.sequel import Sequel, decided
+from flowsegg.api.sequence import ClaimSequence, decided
 from flowsegg.errors import InputError, KindError, Stopped
 from flowsegg.limits import Limits
 from flowsegg.terms import Claim
@@ -69,15 +69,15 @@ def _task(
     return None
 
 
-def gathered(sequel: Sequel, executor: Executor) -> list[Result]:
-    """The results of `sequel`. A claim that needs those above it is a task twice."""
+def gathered(sequence: ClaimSequence, executor: Executor) -> list[Result]:
+    """The results of `sequence`. A claim that needs those above it is a task twice."""
     batch, is_broken = _Batch(), False
     futures: list[Future[Result | None] | None] = []
     results: list[Result] = []
 
     def submitted(claim: Claim, lemmas: Sequence[Result] | None) -> Future[Result | None] | None:
         with suppress(BrokenExecutor):
-            return executor.submit(_task, claim, sequel.limits, lemmas, batch)
+            return executor.submit(_task, claim, sequence.limits, lemmas, batch)
         return None
 
     def outcome(claim: Claim, future: Future[Result | None] | None) -> Result | None:
@@ -96,16 +96,16 @@ def gathered(sequel: Sequel, executor: Executor) -> list[Result]:
             return Result(claim, Verdict.UNKNOWN, reason=reason)
 
     try:
-        for at, claim in enumerate(sequel.claims):
-            futures.append(submitted(claim, None if sequel.above(at) else sequel.lemmas))
-        for at, claim in enumerate(sequel.claims):
+        for at, claim in enumerate(sequence.claims):
+            futures.append(submitted(claim, None if sequence.above(at) else sequence.lemmas))
+        for at, claim in enumerate(sequence.claims):
             if (result := outcome(claim, futures[at])) is None:
-                lemmas = sequel.earlier(at)
+                lemmas = sequence.earlier(at)
                 futures[at] = None if is_broken else submitted(claim, lemmas)
                 if (result := outcome(claim, futures[at])) is None:
-                    result = decided(claim, sequel.limits, lemmas.copy)
+                    result = decided(claim, sequence.limits, lemmas.copy)
             results.append(result)
-            sequel.record(at, result)
+            sequence.record(at, result)
     except BaseException:
         for future in filter(None, futures):
             future.cancel()

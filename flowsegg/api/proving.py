@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from flowsegg.api.arguments import Assumptions, Side, claim_of, limits_of
 from flowsegg.api.results import SHOWN_CHARACTERS, Result
-from flowsegg.api.sequel import Sequel
+from flowsegg.api.sequence import ClaimSequence
 from flowsegg.errors import InputError, KindError
 from flowsegg.language.printing import abridged
 from flowsegg.language.printing.files import check_names
@@ -43,7 +43,7 @@ def prove(
     """
     known = _lemmas_of(lemmas)
     claim = _resting_on(known, claim_of(lhs, rhs, assume))
-    return Sequel([[claim]], limits_of(timeout, memory), known).citing(0)
+    return ClaimSequence([[claim]], limits_of(timeout, memory), known).citing(0)
 
 
 def assert_equal(
@@ -99,13 +99,13 @@ def prove_all(
         lhs, rhs = each if isinstance(each, tuple | list) and len(each) == 2 else (each, None)
         tasks.append(_resting_on(known, claim_of(lhs, rhs, assume)))
     groups = [tasks] if isinstance(claims, Document) else [[claim] for claim in tasks]
-    sequel = Sequel(groups, limits, known)
+    sequence = ClaimSequence(groups, limits, known)
     if executor is None:
-        return [sequel.citing(at) for at in range(len(tasks))]
+        return [sequence.citing(at) for at in range(len(tasks))]
     from flowsegg.api.executors import gathered
 
-    results = gathered(sequel, executor)
-    return [replace(each, _earlier=tuple(sequel.earlier(at))) for at, each in enumerate(results)]
+    results = gathered(sequence, executor)
+    return [replace(each, _earlier=tuple(sequence.earlier(at))) for at, each in enumerate(results)]
 
 
 def _lemmas_of(lemmas: object) -> list[Result]:

@@ -17,8 +17,8 @@ from flowsegg.terms import Assumption, Asymptotic, Claim, Linear, Point
 if TYPE_CHECKING:
     from flowsegg.counterexample import Counterexample
     from flowsegg.explanation.evidence import Evidence
+    from flowsegg.explanation.output.report import Detail
     from flowsegg.explanation.proof import Part
-    from flowsegg.explanation.report import Detail
 
 SHOWN_CHARACTERS = 300
 _JSON_CHARACTERS = 100_000
@@ -104,12 +104,12 @@ class Result:
 
     def _report(self, width: int, indent: int) -> list[str]:
         # Here and below: a worker that only decides claims should not wait for these imports.
-        from flowsegg.explanation.report import report_text
+        from flowsegg.explanation.output.report import report_text
 
         return report_text(self._details(), width, indent, self.claim.avoided)
 
     def _details(self) -> list[Detail]:
-        from flowsegg.explanation.report import Detail, Written
+        from flowsegg.explanation.output.report import Detail, Written
 
         order = self.claim.order
         smallest = self.form if self.smallest is None else self._shown(self.smallest)
@@ -161,7 +161,7 @@ class Result:
         return "\n".join([self.verdict, *self._report(page_width(), 2)])
 
     def _repr_latex_(self) -> str:
-        from flowsegg.explanation.report import report_notebook
+        from flowsegg.explanation.output.report import report_notebook
 
         return report_notebook(self.verdict, self.claim, self._details())
 
@@ -189,9 +189,9 @@ class Result:
             u
         """
         from flowsegg.api.arguments import limits_of
-        from flowsegg.explanation.appendix import Appendix
-        from flowsegg.explanation.rendering import as_text, with_conditions
-        from flowsegg.explanation.typesetting import as_markdown
+        from flowsegg.explanation.output.appendix import Appendix
+        from flowsegg.explanation.output.terminal import as_text, with_conditions
+        from flowsegg.explanation.output.typesetting import as_markdown
         from flowsegg.language.printing.layout import page_width
 
         if not self:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
-from flowsegg.api.sequel import Sequel
+from flowsegg.api.sequence import ClaimSequence
 from flowsegg.errors import InputError
 from flowsegg.language.printing.naming import DECLARATIONS
 from flowsegg.language.reading import (
@@ -37,11 +37,11 @@ def _text_of(path: str) -> tuple[str, str]:
     return contents(path), path
 
 
-def claims(options: Namespace) -> tuple[list[str], Sequel]:
+def claims(options: Namespace) -> tuple[list[str], ClaimSequence]:
     """What `prove` answers, and the file of each claim. Each text of `-e` stands alone."""
     groups = _groups(options, Claim, parse_claim)
     paths = [path for path, group in groups for _ in group]
-    return paths, Sequel([group for _, group in groups], options.limits)
+    return paths, ClaimSequence([group for _, group in groups], options.limits)
 
 
 def statements(

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 from flowsegg.api.jobs import replaying
 from flowsegg.api.results import Result, Verdict
-from flowsegg.api.sequel import Sequel
+from flowsegg.api.sequence import ClaimSequence
 from flowsegg.api.workers.pool import run
 from flowsegg.cli import files, inputs
 from flowsegg.cli.options import Commands, path_to_write, positive
@@ -25,8 +25,8 @@ from flowsegg.limits import deep
 
 # What only an option needs is loaded there: a short proof takes less time than those imports.
 if TYPE_CHECKING:
-    from flowsegg.explanation.appendix import Appendix
     from flowsegg.explanation.evidence import Evidence
+    from flowsegg.explanation.output.appendix import Appendix
     from flowsegg.explanation.pictures import Picture
     from flowsegg.explanation.proof import Part
 
@@ -62,8 +62,8 @@ class _Answer:
     failures: list[str] = field(default_factory=list)
 
 
-def _answer(options: Namespace, sequel: Sequel, at: int) -> _Answer:
-    result = sequel.result(at)
+def _answer(options: Namespace, sequence: ClaimSequence, at: int) -> _Answer:
+    result = sequence.result(at)
     answer = _Answer(result)
 
     @contextmanager
@@ -78,7 +78,7 @@ def _answer(options: Namespace, sequel: Sequel, at: int) -> _Answer:
             answer.certificate = run(replaying.certificate, options.limits, result)
     if (options.latex or options.explain) and result:
         with making("explanation"):
-            answer.proof = sequel.citing(at)._proof(options.limits)
+            answer.proof = sequence.citing(at)._proof(options.limits)
     if options.graph:
         from flowsegg.api.jobs import drawing
 
@@ -90,17 +90,17 @@ def _answer(options: Namespace, sequel: Sequel, at: int) -> _Answer:
 def prove(options: Namespace) -> bool:
     if options.latex and options.json:
         raise InputError("--latex and --json both want standard output; choose one")
-    paths, sequel = inputs.claims(options)
-    names = [claim.name for claim in sequel.claims]
+    paths, sequence = inputs.claims(options)
+    names = [claim.name for claim in sequence.claims]
     if options.graph:
         files.check_picture_path(options.graph, options.files)
     folder = options.certificates and files.Certificates(options.certificates, names, options.files)
     width, appendix = column_width(names), _appendix() if options.latex else None
     counts: Counter[str] = Counter()
     pictures, is_complete = [], True
-    answers = in_order(partial(_answer, options, sequel), range(len(names)), names, options.jobs)
+    answers = in_order(partial(_answer, options, sequence), range(len(names)), names, options.jobs)
     for at, answer in enumerate(answers):
-        result, starts_file = answer.result, not sequel.above(at)
+        result, starts_file = answer.result, not sequence.above(at)
         counts[result.verdict + _remark(result)] += 1
         is_complete &= result.is_expected
         if folder:
@@ -139,7 +139,7 @@ def _remark(result: Result) -> str:
 
 @deep
 def _explanation(evidence: Evidence, proof: list[Part], columns: int, indent: int) -> str:
-    from flowsegg.explanation.rendering import as_text, with_conditions
+    from flowsegg.explanation.output.terminal import as_text, with_conditions
 
     return as_text(with_conditions(evidence, proof), columns, indent, evidence.claim.avoided)
 
@@ -151,14 +151,14 @@ def _explanation_as_json(answer: _Answer) -> dict[str, str]:
 
 
 def _appendix() -> Appendix:
-    from flowsegg.explanation.appendix import Appendix
+    from flowsegg.explanation.output.appendix import Appendix
 
     return Appendix()
 
 
 @deep
 def _as_latex(answer: _Answer, appendix: Appendix) -> str:
-    from flowsegg.explanation.grounds import in_one_step
+    from flowsegg.explanation.reasons import in_one_step
 
     result = answer.result
     if not result:

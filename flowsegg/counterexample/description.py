@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from flowsegg.counterexample.evaluation import Difference
+from flowsegg.counterexample.evaluation.evaluator import Difference
 from flowsegg.counterexample.model import Model
 from flowsegg.counterexample.problem import Problem
 from flowsegg.counterexample.witness import Counterexample, Named, monomial_text

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeAlias
 
-from flowsegg.counterexample.numbers import Coefficients, NumberField
+from flowsegg.counterexample.arithmetic.number_fields import Coefficients, NumberField
 from flowsegg.terms import (
     IMAGINARY_UNIT,
     Bilinear,

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from flowsegg.counterexample.models.relevance import Group, split_assumptions
 from flowsegg.counterexample.problem import Problem
-from flowsegg.counterexample.relevance import Group, split_assumptions
 from flowsegg.counterexample.search import SPOT_CHECK, Found, Search
 from flowsegg.counterexample.witness import Counterexample
 from flowsegg.counterexample.work import CALL, Effort, Meter
@@ -13,7 +13,7 @@ from flowsegg.terms import Claim, Point, PointVariable, WeightVariable
 
 # The work allowed to all trials: so much, and so much more for each distinct subterm.
 _ALLOWANCE = {
-    "glance": (8_000 * CALL, 0),
+    "least": (8_000 * CALL, 0),
     "quick": (40_000 * CALL, 0),
     "full": (600_000 * CALL, 40 * CALL),
 }
@@ -37,7 +37,7 @@ def refute(
     value: 1 on the left, 2 on the right
     """
     if effort not in _ALLOWANCE:
-        raise ValueError(f'the effort is "glance", "quick" or "full", not {effort!r}')
+        raise ValueError(f'the effort is "least", "quick" or "full", not {effort!r}')
     check()
     if not _can_be_checked(claim):
         return None

@@ -12,14 +12,14 @@ from itertools import count, cycle, islice
 from random import Random
 from typing import NamedTuple
 
-from flowsegg.counterexample.assumptions import Solver
+from flowsegg.counterexample.arithmetic.ring import roots_modulo
 from flowsegg.counterexample.description import described
-from flowsegg.counterexample.evaluation import Evaluator
+from flowsegg.counterexample.evaluation.evaluator import Evaluator
 from flowsegg.counterexample.model import Model
+from flowsegg.counterexample.models.assumptions import Solver
+from flowsegg.counterexample.models.sampling import generic
+from flowsegg.counterexample.models.shrinking import Shrinker
 from flowsegg.counterexample.problem import Problem
-from flowsegg.counterexample.ring import roots_modulo
-from flowsegg.counterexample.sampling import generic
-from flowsegg.counterexample.shrinking import Shrinker
 from flowsegg.counterexample.witness import Counterexample
 from flowsegg.counterexample.work import CALL, Inexact, Meter
 from flowsegg.terms import Family, Map, ScalarVariable, TimeVariable

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Literal, TypeAlias
 
-Effort: TypeAlias = Literal["glance", "quick", "full"]
+Effort: TypeAlias = Literal["least", "quick", "full"]
 
 # The unit is one product of two terms inside FLINT. A call from Python costs about this many.
 CALL = 100

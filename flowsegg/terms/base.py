@@ -7,11 +7,11 @@ from _blake2 import blake2b  # that of hashlib, which would load OpenSSL too
 from _weakref import _remove_dead_weakref  # type: ignore[attr-defined]
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from importlib import import_module
 from numbers import Rational
 from operator import attrgetter
 from typing import Any, ClassVar, Self, TypeAlias, TypeVar, dataclass_transform
 
+from flowsegg.display import PRINTERS
 from flowsegg.errors import LimitError
 from flowsegg.limits import MAX_DEPTH, MAX_NESTING
 
@@ -28,16 +28,6 @@ HAS_BILINEAR = 128
 # Pickle takes about three of Python's frames for each level of a term.
 _SHALLOW = 32
 
-
-class _Printers(dict[str, Callable[[object], str]]):
-    """The printing package fills this in. It rests on the terms, so it is loaded at first use."""
-
-    def __missing__(self, name: str) -> Callable[[object], str]:
-        import_module("flowsegg.language.printing")
-        return dict(self)[name]
-
-
-PRINTERS = _Printers()
 
 by_rank = attrgetter("rank")
 # How a constructor sets a slot of a new term.

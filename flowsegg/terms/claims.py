@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, ClassVar, TypeAlias
 
+from flowsegg.display import PRINTERS
 from flowsegg.errors import InputError, KindError
-from flowsegg.terms.base import PRINTERS, Symbol, subterms
+from flowsegg.terms.base import Symbol, subterms
 from flowsegg.terms.binders import fresh, unused_names
 from flowsegg.terms.coefficients import weight_at
 from flowsegg.terms.linear import Linear, describe, is_zero_number

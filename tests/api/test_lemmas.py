@@ -10,7 +10,7 @@ import odd_jobs
 import pytest
 
 from flowsegg import assert_equal, load, parse, prove, prove_all
-from flowsegg.api import sequel
+from flowsegg.api import sequence
 from flowsegg.cli import main
 from flowsegg.terms import Claim
 
@@ -20,7 +20,7 @@ SWAP = "E(A, t, E(B, s, u)) == E(B, s, E(A, t, u))"
 
 
 def stand_in(set_attribute=setattr):
-    set_attribute(sequel, "decide", odd_jobs.list_the_lemmas)
+    set_attribute(sequence, "decide", odd_jobs.list_the_lemmas)
 
 
 @pytest.fixture
@@ -79,8 +79,8 @@ def test_the_search_has_all_its_time_after_waiting():
         def __init__(self, claim, budget, tell, earlier):
             before = budget.started
             earlier()
-            self.result = lambda: sequel.Result(claim, "unknown", budget.started - before)
+            self.result = lambda: sequence.Result(claim, "unknown", budget.started - before)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("flowsegg.api.jobs.deciding.Decision", Decision)
-        assert sequel.decide(Caller(), Claim.of(0, 0)).values["seconds"] >= 0.2
+        assert sequence.decide(Caller(), Claim.of(0, 0)).values["seconds"] >= 0.2

@@ -11,12 +11,12 @@ from flowsegg import load, prove, prove_all
 from flowsegg.api.jobs import explaining
 from flowsegg.cli import main
 from flowsegg.errors import Stopped
-from flowsegg.explanation.appendix import Appendix
-from flowsegg.explanation.author import written_proof
-from flowsegg.explanation.desk import Desk
-from flowsegg.explanation.oracle import Oracle
+from flowsegg.explanation.arguments.author import written_proof
+from flowsegg.explanation.chains.checking import StepProver
+from flowsegg.explanation.chains.context import Context
+from flowsegg.explanation.output.appendix import Appendix
+from flowsegg.explanation.output.terminal import as_text, with_conditions
 from flowsegg.explanation.proof import Chain, Goal, Link
-from flowsegg.explanation.rendering import as_text, with_conditions
 from flowsegg.language.printing.layout import columns
 from flowsegg.language.reading import read
 from flowsegg.limits import deep
@@ -87,7 +87,7 @@ def test_the_reasons_are_those_of_the_paper(name, words):
     assert words in prose(LIE_TROTTER, name)
 
 
-def test_a_definition_that_need_not_be_opened_stays_shut():
+def test_a_definition_that_need_not_be_opened_stays_opaque():
     assert "E(A," not in told(LIE_TROTTER, "integrand_derivative")
 
 
@@ -113,10 +113,10 @@ def test_a_proof_without_a_pattern_retells_the_kernel():
 def test_a_false_member_is_not_shown():
     names = read(NAMES + "let a = E(A, t, E(A, s, u))\nlet b = E(A, t, u)\nlet c = E(A, s + t, u)")
     a, b, c = [names[name] for name in "abc"]
-    desk = Desk([a, b, c], Oracle(Budget()))
-    chain = desk.checked(a, [Link(b, ("guess",)), Link(c, ("group law",))])
+    context = Context([a, b, c], StepProver(Budget()))
+    chain = context.checked(a, [Link(b, ("guess",)), Link(c, ("group law",))])
     assert [link.term for link in chain.links] == [c]
-    assert desk.checked(a, [Link(b, ("guess",))]) is None
+    assert context.checked(a, [Link(b, ("guess",))]) is None
 
 
 @pytest.mark.parametrize(
@@ -130,10 +130,10 @@ def test_a_false_member_is_not_shown():
         "t_derivative(M(u), t) == 0",
     ],
 )
-def test_a_shut_definition_keeps_what_it_depends_on(claim):
+def test_an_opaque_definition_keeps_what_it_depends_on(claim):
     lets = "let F(s, t, u) = E(A, s, E(B, t, u))\nlet G(u) = E(A, t, u)\nlet M = t*A\n"
     (false,) = read(f"{NAMES}{lets}prove p: {claim}").claims
-    assert Oracle(Budget()).proof(Goal(*false.sides(), false.order), (), ()) is None
+    assert StepProver(Budget()).proof(Goal(*false.sides(), false.order), (), ()) is None
 
 
 def test_python_cites_the_claims_above_and_notebooks_typeset_it():

@@ -43,7 +43,7 @@ if TYPE_CHECKING:
     from flowsegg.counterexample import Counterexample, Effort
 
 # How many rows the search may make before a counterexample is looked for, in each stage.
-_GLANCE_ROWS = 5_000
+_LEAST_ROWS = 5_000
 _QUICK_ROWS = 20_000
 _DIRECT_ROWS = 1_500_000
 _DEEPER_ROWS = 200_000
@@ -113,7 +113,7 @@ class Decision:
             if residual is not None and residual.flags & HAS_INTEGRAL:
                 # True claims leave integrals too, and most of them close at once.
                 budget.interruptions.clear()
-                budget.interrupt(_GLANCE_ROWS, partial(self._doubt, "glance"))
+                budget.interrupt(_LEAST_ROWS, partial(self._doubt, "least"))
                 budget.interrupt(_QUICK_ROWS, quick)
             else:
                 quick()

@@ -7,8 +7,8 @@ from flowsegg.api.workers.pool import run
 from flowsegg.api.workers.serve import Caller
 from flowsegg.errors import InputError, Stopped
 from flowsegg.explanation.evidence import Evidence
-from flowsegg.explanation.grounds import in_one_step
 from flowsegg.explanation.proof import Part
+from flowsegg.explanation.reasons import in_one_step
 from flowsegg.limits import Limits
 
 
@@ -24,7 +24,7 @@ def proof_of(evidence: Evidence, earlier: Sequence[Evidence], limits: Limits) ->
 
 
 def _write(caller: Caller, evidence: Evidence, earlier: Sequence[Evidence]) -> list[Part]:
-    from flowsegg.explanation.author import written_proof
+    from flowsegg.explanation.arguments.author import written_proof
     from flowsegg.search.budget import Budget
 
     return written_proof(evidence, earlier, Budget(caller.seconds))

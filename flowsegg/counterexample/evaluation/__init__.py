@@ -1,0 +1,1 @@
+"""The value of a term on concrete polynomial fields, computed from its definition alone."""

@@ -1,0 +1,95 @@
+"""The kernel's own steps, retold: the last resort, which every proved claim has."""
+
+from flowsegg.explanation.chains.context import Context
+from flowsegg.explanation.chains.routine import work_in
+from flowsegg.explanation.chains.rules import names_in
+from flowsegg.explanation.chains.thinning import thinned
+from flowsegg.explanation.proof import By, Chain, Goal, Link, Part, Sentence, Word, joined
+from flowsegg.explanation.reasons import (
+    EXPANDING,
+    TAYLOR,
+    antiderivatives_in,
+    reasons_of,
+)
+from flowsegg.kernel.calculus.expansion import expanded
+from flowsegg.kernel.replay import Replay
+from flowsegg.kernel.steps import Expand, Rewrite, Scalars, Steps, Uniqueness
+from flowsegg.language.printing import size
+from flowsegg.terms import Assumption, Point, TimeDerivative, plug, x_zero
+
+_OPENING = ("Subtract the right side from the left:",)
+_LARGEST = 400
+_LONGEST_ANTIDERIVATIVES = 150
+
+
+def retold(context: Context, goal: Goal, steps: Steps) -> list[Part]:
+    """lhs − rhs, what the steps make of it where that is short, and 0."""
+    difference = goal.lhs - goal.rhs
+    names = names_in([difference])
+    start = (*names, *work_in(difference), *([TAYLOR] if goal.order else [EXPANDING] * (not names)))
+    link = Link(goal.rhs, joined([start, reasons_of(steps, context.cites)]))
+    whole = Chain(goal.lhs, (link,), goal.order)
+    closing = steps[-1] if isinstance(steps[-1], Uniqueness) else None
+    moves = steps[1 : -1 if closing else None]
+    if (
+        goal.order
+        or steps[0] != Expand()
+        or not all(isinstance(step, Rewrite | Scalars) for step in moves)
+    ):
+        return [whole]
+    replay = Replay([fact for fact in context.cites if isinstance(fact, Assumption)])
+    term = replay.expanded(difference)
+    links = [Link(_shown(context, term), start)]
+    for step in moves:
+        term = replay.step(term, step)
+        links.append(Link(_shown(context, term), reasons_of((step,), context.cites)))
+    # The kernel has just made each of these members from the one before.
+    chain = thinned(difference, links, lambda *_: True)
+    assert chain
+    if closing and size(term) <= _LARGEST:
+        start_of = (
+            (_OPENING, chain)
+            if chain.links[-1].term is not difference
+            else (("Consider ", difference, "."),)
+        )
+        return [*start_of, _uniqueness(context, term, closing), *_antiderivatives(context, steps)]
+    told: list[Part] = [whole] if closing or len(chain.links) == 1 else [_OPENING, chain]
+    return [*told, *_antiderivatives(context, steps)]
+
+
+def _shown(context: Context, atoms: Point) -> Point:
+    if size(atoms) > _LARGEST:
+        return atoms
+    shown = context.shown(atoms)
+    return shown if expanded(shown) is atoms else atoms
+
+
+def _uniqueness(context: Context, goal: Point, step: Uniqueness) -> Sentence:
+    time = step.time
+    unknown = context.unknown(time, step.solution)
+    rate = plug(context.folding.of(step.rate), {step.unknown: unknown})
+    equation = Assumption(TimeDerivative(unknown, time, 1), rate)
+    start, growth = [
+        By(reasons_of(s, context.cites) or (EXPANDING,)) for s in (step.start, step.growth)
+    ]
+    at_zero = Assumption(time, 0)
+    if step.solution is goal and not expanded(plug(step.rate, {step.unknown: x_zero})):
+        return (
+            *("That and 0 both solve ", equation, ", by ", growth),
+            *(", and agree at ", at_zero, ", by ", start, "."),
+        )
+    first, second = [_shown(context, side) for side in (step.solution, step.solution - goal)]
+    return (
+        *("That is 0, since ", first, " and ", second, " both solve ", equation),
+        *(" up to the same defect, by ", growth, ", and agree at ", at_zero, ", by ", start, "."),
+    )
+
+
+def _antiderivatives(context: Context, steps: Steps) -> list[Part]:
+    found = dict.fromkeys((time, function) for time, function, _ in antiderivatives_in(steps))
+    if not found or sum(size(function) for _, function in found) > _LONGEST_ANTIDERIVATIVES:
+        return []
+    words: list[Word] = []
+    for time, function in found:
+        words += [" and to " if words else "", _shown(context, function), " in ", time]
+    return [("The fundamental theorem is applied to ", *words[1:], ".")]

@@ -1,0 +1,172 @@
+"""The definitions and facts that one proof may use, and the checked chains that they give."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Protocol
+
+from flowsegg.explanation.chains.checking import StepProver
+from flowsegg.explanation.chains.definitions import Definitions, variables_of
+from flowsegg.explanation.chains.outline import Outline, Outliner
+from flowsegg.explanation.chains.routine import routine_between
+from flowsegg.explanation.chains.rules import Folding, Rule, names_in, rules_of
+from flowsegg.explanation.chains.thinning import backwards, thinned
+from flowsegg.explanation.evidence import Evidence
+from flowsegg.explanation.proof import (
+    Chain,
+    Cite,
+    Fact,
+    Goal,
+    Link,
+    Named,
+    Order,
+    Part,
+    Reason,
+    joined,
+)
+from flowsegg.kernel.steps import Fact as KernelFact
+from flowsegg.kernel.steps import Steps
+from flowsegg.terms import (
+    HAS_INTEGRAL,
+    Definition,
+    Expr,
+    NamedField,
+    Point,
+    TimeVariable,
+    Use,
+    subterms,
+)
+from flowsegg.terms.binders import unused_names
+
+
+class Context:
+    """The user's names, the facts that may be cited, and the prover."""
+
+    def __init__(self, names: Sequence[Expr], prover: StepProver) -> None:
+        self.definitions, self.prover = Definitions(names), prover
+        self.folding = Folding(names_in(names), self.definitions)
+        #: How the facts of the kernel's steps are cited.
+        self.cites: dict[KernelFact, Cite] = {}
+        self.facts: list[Fact] = []
+        self.rules: list[Rule] = []
+        self._taken = {getattr(part, "name", "") for part in subterms(names)}
+        # The facts that the kernel's proof needs. They are handed to the search.
+        self._needed: list[Fact] = []
+
+    def learn(self, fact: Fact, *, needed: bool) -> None:
+        """Let later steps cite `fact`."""
+        if fact not in self.facts:
+            self.facts.append(fact)
+            self.cites.setdefault(fact.statement, fact.cite)
+            if fact.cite.kind != "assumption" and not fact.statement.order:
+                self.rules += rules_of(fact, self.definitions)
+        if needed and fact not in self._needed:
+            self._needed.append(fact)
+
+    def needed(self, varied: Expr | None = None) -> list[Fact]:
+        """The facts for the search, where the name `varied` is to vary."""
+        return [fact for fact in self._needed if varied not in fact.statement.fixed]
+
+    def unknown(self, time: TimeVariable, solution: Point) -> Point:
+        """y(t), the unknown of an equation that `solution` solves."""
+        name = next(unused_names("y", self._taken))
+        return Use(Definition(name, (time,), solution), (time,), ())
+
+    def shown(self, atoms: Point) -> Point:
+        """An expanded point with its commutators and stages folded."""
+        return self.folding.of(self.definitions.readable(atoms))
+
+    def chain(self, goal: Goal, varied: Expr | None = None) -> Chain | None:
+        """The goal as one chain of routine steps, if it is that."""
+        if (outline := self.outline(goal, varied)) is None:
+            return None
+        return self.checked(goal.lhs, self.links(outline), varied=varied)
+
+    def outline(self, goal: Goal, varied: Expr | None = None) -> Outline | None:
+        fixing = {fact.cite for fact in self.facts if varied in fact.statement.fixed}
+        rules = [rule for rule in self.rules if rule.reason not in fixing]
+        return Outliner(
+            self.definitions, self.prover, rules, self.needed(varied), self.folding.names
+        ).outline(goal)
+
+    def links(self, outline: Outline) -> list[Link]:
+        """All the members of an outline after the first, as they are shown."""
+        (left, unseen), (right, more) = self._inwards(outline.left), self._inwards(outline.right)
+        laws = outline.gap.reasons if outline.gap else ()
+        reasons = joined([unseen, more, laws, routine_between(*outline.ends)])
+        if (
+            not reasons
+            and len(left) == len(right) == 1
+            and (left[0].term - right[0].term).flags & HAS_INTEGRAL
+        ):
+            reasons = ("elementary integration",)
+        gap = Link(right[-1].term, reasons)
+        return [*left[1:], gap, *backwards(right)]
+
+    def _inwards(self, side: Sequence[Link]) -> tuple[list[Link], tuple[Reason, ...]]:
+        """The members that look different, and the reasons of the last ones that do not."""
+        members = [side[0]]
+        unseen: tuple[Reason, ...] = ()
+        for link in side[1:]:
+            term, unseen = self.folding.of(link.term), joined([unseen, link.reasons])
+            if term is not members[-1].term:
+                members.append(Link(term, unseen))
+                unseen = ()
+        return members, unseen
+
+    def checked(
+        self,
+        first: Point,
+        links: Sequence[Link],
+        order: Order = None,
+        varied: Expr | None = None,
+    ) -> Chain | None:
+        """The few members to show, where the prover proves each link."""
+
+        def holds(before: Point, link: Link) -> bool:
+            goal = Goal(before, link.term, None if link.only_opens else order)
+            given = [f for f in self.needed(varied) if f.cite.kind != "claim"]
+            cited = [fact for fact in self.facts if fact.cite in link.reasons]
+            cited += [f for f in given if f.statement.is_scalar and f not in cited]
+            opened = {r for r in link.reasons if isinstance(r, Definition | NamedField)}
+            opened |= self.folding.names.intersection(subterms([before, link.term]))
+            if any(fact.cite.kind != "assumption" for fact in cited):
+                # A family has one time, so a claim about it could not vary the others.
+                opened |= {n for n in self.definitions.named.values() if _has_several_times(n)}
+            attempts = [(cited, opened), (given, None), (list(dict.fromkeys(given + cited)), None)]
+            deep = bool((before.flags | link.term.flags) & HAS_INTEGRAL)
+            return any(
+                self.prover.proof(goal, facts, opaque, deep=deep, guess=opaque is not None)
+                for at, (facts, opaque) in enumerate(attempts)
+                if (facts, opaque) not in attempts[:at]
+            )
+
+        chain = thinned(first, links, holds, order, self.folding.names)
+        places: dict[Reason, int] = {fact.cite: at for at, fact in enumerate(self.facts)}
+        return chain and replace(
+            chain,
+            links=tuple(
+                Link(link.term, tuple(sorted(link.reasons, key=lambda r: places.get(r, -1))))
+                for link in chain.links
+            ),
+        )
+
+
+def _has_several_times(named: Named) -> bool:
+    return isinstance(named, Definition) and len(variables_of(named)[0]) > 1
+
+
+class Author(Protocol):
+    """What a way of telling a proof needs for its parts."""
+
+    @property
+    def context(self) -> Context: ...
+
+    @property
+    def orders(self) -> Sequence[Evidence]:
+        """The earlier claims with O(…)."""
+
+    def tell(self, goal: Goal, steps: Steps) -> list[Part]:
+        """The proof of a goal that `steps` prove."""
+
+    def attempt(self, goal: Goal, varied: TimeVariable | None = None) -> list[Part] | None:
+        """The proof of a goal that may be false, for all values of `varied`."""
