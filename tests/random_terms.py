@@ -86,6 +86,9 @@ class RandomTerms:
         """A depth for a second operand. It is mostly small, or terms would be huge."""
         return min(self.random.randrange(depth + 1), self.random.randrange(depth + 1))
 
+    def variable(self):
+        return self.random.choice(POINTS)
+
     def number(self):
         return self.random.choice([1, 1, -1, 2, -2, 3, Fraction(1, 2), Fraction(-2, 3)])
 
@@ -134,7 +137,7 @@ class RandomTerms:
             (2, None, lambda: self.field(below) + self.constant() * other()),
             (1, "timed_fields", lambda: self.field(below) + self.weight() * other()),
             (2, "commutators", lambda: commutator(self.field(below), other())),
-            (1, "formulas", lambda: Formula.assemble(self.point(0), self.point(below))),
+            (1, "formulas", lambda: Formula.assemble(self.variable(), self.point(below))),
             (1, "definitions", lambda: define(self._name(), self.field(below))),
             (3, "linear", lambda: self.matrix(below)),
             (1, "propagators", lambda: self.random.choice(FAMILIES)(self.time())),
@@ -198,7 +201,7 @@ class RandomTerms:
     def point(self, depth=None):
         depth = self.depth if depth is None else depth
         if depth <= 0:
-            return self.random.choice(POINTS)
+            return self.variable()
         below, choice = depth - 1, self.random.choice
 
         def inner():
@@ -305,9 +308,9 @@ class RandomTerms:
     def _substitution(self, body, depth):
         name = self.random.choice(self._names(body))
         if name in FAMILIES and self.random.random() < 0.7:
-            variables = self.random.choice(TIMES), self.point(0)
+            variables = self.random.choice(TIMES), self.variable()
         elif name in FIELDS and "formulas" in self.features and self.random.random() < 0.4:
-            variables = (self.point(0),)
+            variables = (self.variable(),)
         else:
             return substitute(body, name, self._value(name, depth), evaluate=False)
         return substitute(body, name, self.point(depth + 1), *variables, evaluate=False)

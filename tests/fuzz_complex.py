@@ -1,0 +1,222 @@
+"""Random terms that hold I against what the calculus makes of them. `make fuzz` runs this at length.
+
+Both are evaluated numerically, on fields that are not holomorphic unless a proviso names them.
+
+python tests/fuzz_complex.py COUNT [FIRST_SEED] [--jobs N]
+"""
+
+import argparse
+import random
+import re
+import sys
+import warnings
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from math import factorial
+from multiprocessing import get_context
+
+from numerical_values import Model, TooCostly
+from random_provisos import IS_IMAGINARY, unit
+from random_terms import EXTRAS, POINTS, TIMES, RandomTerms
+
+import flowsegg
+from flowsegg import O, ProvisoWarning, prove
+from flowsegg.algebra.notation import apply, commutator, differential, substitute, t_derivative
+from flowsegg.kernel.calculus.expansion import expanded
+from flowsegg.kernel.calculus.series import taylor
+from flowsegg.kernel.replay import replay
+from flowsegg.kernel.steps import Expand
+from flowsegg.language.provisos import sentences
+from flowsegg.terms import Claim, subterms
+
+(t, _), (u, *_) = TIMES, POINTS
+_MOST_SUBTERMS = 600
+
+
+class ComplexTerms(RandomTerms):
+    """Half of their constants hold I, and they have more of those."""
+
+    def constant(self):
+        return self.random.choice([1, 1, 1, unit, unit, 1 + unit]) * super().constant()
+
+    def _turned(self, term):
+        return unit * term if self.random.random() < 0.2 else term
+
+    def field(self, depth=None):
+        return self._turned(super().field(depth))
+
+    def point(self, depth=None):
+        return self._turned(super().point(depth))
+
+
+def _taylor_polynomial(term, order):
+    """By its definition, with nothing worked out."""
+    derivatives = [t_derivative(term, t, n, evaluate=False) for n in range(order)]
+    at_zero = [substitute(each, t, 0, evaluate=False) for each in derivatives]
+    return sum(t**n * each / factorial(n) for n, each in enumerate(at_zero))
+
+
+def _provisos(lhs, rhs):
+    """What `prove` reports, where expanding both sides is the whole proof."""
+    return sentences(replay(Claim.of(lhs, rhs, [IS_IMAGINARY]), (Expand(),)).provisos)
+
+
+def _warned(name, *arguments):
+    """What a public function returns, and its warnings."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ProvisoWarning)
+        result = getattr(flowsegg, name)(*arguments)
+    return result, [str(warning.message) for warning in caught]
+
+
+# Each trial gives a term, what is said to equal it, and the provisos that came with that.
+
+
+def kernel_expansion(terms):
+    term = terms.point()
+    return term, expanded(term), _provisos(term, expanded(term))
+
+
+def kernel_series(terms):
+    term, order = terms.point(), terms.random.randint(2, 3)
+    polynomial = taylor(term, t, order)
+    return _taylor_polynomial(term, order), polynomial, _provisos(term, polynomial + O(t**order))
+
+
+def whole_proof(terms):
+    term = terms.point()
+    result = prove(term, other := _warned("reduce_order", term)[0], [IS_IMAGINARY], timeout=10)
+    assert "bug" not in result.reason, result.reason
+    return term, other if result else term, result.provided
+
+
+def series(terms):
+    term, order = terms.random.choice([terms.point, terms.field])(), terms.random.randint(2, 3)
+    return _taylor_polynomial(term, order), *_warned("series", term, t, order)
+
+
+def _worked_out(function, *makers):
+    """A function that can also leave its work undone."""
+
+    def trial(terms):
+        arguments = [make(terms) if callable(make) else make for make in makers]
+        return function(*arguments, evaluate=False), *_warned(function.__name__, *arguments)
+
+    trial.__name__ = function.__name__
+    return trial
+
+
+def _same_value(name, make):
+    def trial(terms):
+        return (term := make(terms)), *_warned(name, term)
+
+    trial.__name__ = name
+    return trial
+
+
+def _with_a_flow(terms):
+    """A side of the fundamental identity, which a random term seldom holds."""
+    F, x, time = terms.field(1), terms.point(1), terms.time()
+    G, along = terms.constant() * F, [terms.point(0)] * terms.random.randrange(2)
+    end, moved = flowsegg.E(G, time, x), [flowsegg.E(G, time, x, v) for v in along]
+    return terms.random.choice([F(end, *moved), flowsegg.E(G, time, x, F(x, *along))])
+
+
+def _acted(terms):
+    return apply(terms.operator(), terms.point(1), u, evaluate=False)
+
+
+def _any_name(terms):
+    body = terms.point()
+    name = terms.random.choice([name for name in terms._names(body) if name.kind != "family"] or [u])
+    value = terms._value(name, 1)
+    return substitute(body, name, value, evaluate=False), *_warned("substitute", body, name, value)
+
+
+_any_name.__name__ = "substitute"
+_point, _field = ComplexTerms.point, ComplexTerms.field
+_LIE = ["expand", "expand_lie_derivatives", "merge_lie_derivatives", "normalize_lie_products"]
+TRIALS = [
+    *[kernel_expansion] * 8,
+    *[kernel_series] * 2,
+    whole_proof,
+    *[series] * 2,
+    _any_name,
+    _worked_out(t_derivative, _point, t),
+    _worked_out(t_derivative, _field, t),
+    _worked_out(differential, _point, u, lambda terms: terms.point(1)),
+    _worked_out(commutator, _field, lambda terms: terms.field(1), u),
+    _worked_out(apply, ComplexTerms.operator, lambda terms: terms.point(1), u),
+    *[_same_value(name, _point) for name in ("expand", "evaluate", "reduce_order")],
+    _same_value("resolve_vector_field_expressions", _point),
+    *[_same_value(name, _field) for name in ("expand", "normalize")],
+    *[_same_value(name, _with_a_flow) for name in ("FE2DEF", "DEF2FE", "reduce_order")],
+    *[_same_value(name, _acted) for name in (*_LIE[1:], "expand_lie_commutators")],
+    *[_same_value(name, ComplexTerms.operator) for name in (*_LIE, "add_factorized")],
+]
+
+
+def holomorphic_in(provisos):
+    """The names of which these sentences say that they are holomorphic."""
+    lists = [re.search(r"((?:\w+, )*(?:\w+ and )?\w+) (?:is|are) holomorphic", p) for p in provisos]
+    return {name for found in lists if found for name in re.findall(r"\w+", found[1])} - {"and"}
+
+
+def differ(seed, term, result, holomorphic):
+    """Whether the values stay apart as the steps get smaller. None if that does not show."""
+    gaps = []
+    for steps in (1, 2, 4):
+        left, right = Model(random.Random(seed), holomorphic, steps).values([term, result])
+        if not abs(left) + abs(right) < 1e4:
+            return None
+        gaps.append(left - right)
+        if abs(gaps[-1]) < 1e-9 or abs(gaps[-1]) < abs(gaps[0]) / 100:
+            return False
+    return True if abs(gaps[2] - gaps[1]) < abs(gaps[2]) / 10 else None
+
+
+def outcome(seed):
+    """The trials take turns. Terms without I, and those too large to evaluate, are drawn anew."""
+    source, trial = random.Random(seed), TRIALS[seed % len(TRIALS)]
+    while True:
+        terms = ComplexTerms(
+            source, depth=2, without=["constant_times"], also=source.choice([(), EXTRAS])
+        )
+        term, result, provisos = trial(terms)
+        if unit not in term.free or len(subterms([result])) > _MOST_SUBTERMS:
+            continue
+        try:
+            is_wrong = differ(seed, term, result, names := holomorphic_in(provisos))
+        except TooCostly:
+            continue
+        if is_wrong:
+            return f"FAULT in {trial.__name__}: {term} is not {result}, given {provisos}"
+        if is_wrong is not None:
+            return "equal under a proviso" if names else "equal"
+
+
+def _outcome(seed):
+    try:
+        return outcome(seed)[:600]
+    except Exception as error:
+        return f"FAULT by an error: {type(error).__name__}: {error}"[:600]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("count", type=int)
+    parser.add_argument("first_seed", type=int, nargs="?", default=0)
+    parser.add_argument("--jobs", type=int, help="how many processes; by default one for each core")
+    options = parser.parse_args()
+    seeds, outcomes = range(options.first_seed, options.first_seed + options.count), Counter()
+    with ProcessPoolExecutor(options.jobs, mp_context=get_context("spawn")) as processes:
+        for seed, found in zip(seeds, processes.map(_outcome, seeds, chunksize=10), strict=True):
+            outcomes[found.partition(":")[0]] += 1
+            if "FAULT" in found:
+                print(f"seed {seed}: {found}", flush=True)
+    print(", ".join(f"{number} {found}" for found, number in outcomes.most_common()))
+    return any("FAULT" in found for found in outcomes)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
