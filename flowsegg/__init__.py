@@ -80,22 +80,19 @@ __all__ = [
     "t_vars",
     "t_zero",
     "to_sympy",
+    "work_limits",
     "x_vars",
     "x_zero",
 ]
 
 if TYPE_CHECKING:
-    from flowsegg.algebra.concrete import to_sympy
-    from flowsegg.algebra.lie import bch, normalize
+    from flowsegg.algebra.lie import bch
     from flowsegg.algebra.notation import (
         D,
         E,
         O,
-        apply,
         bilinear_funs,
-        commutator,
         define,
-        differential,
         exp,
         funs,
         integral,
@@ -104,31 +101,37 @@ if TYPE_CHECKING:
         nonautonomous_funs,
         phi,
         scalars,
-        substitute,
-        t_derivative,
         t_vars,
         x_vars,
     )
-    from flowsegg.algebra.toolbox import (
+    from flowsegg.algebra.toolbox import butcher_tree
+    from flowsegg.api.eager import (
         DEF2FE,
         FE2DEF,
         add_factorized,
-        butcher_tree,
+        apply,
         coefficient,
+        commutator,
+        differential,
         elementary_differentials,
         evaluate,
         expand,
         expand_lie_commutators,
         expand_lie_derivatives,
         merge_lie_derivatives,
+        normalize,
         normalize_lie_products,
         reduce_order,
         resolve_vector_field_expressions,
+        substitute,
+        t_derivative,
+        to_sympy,
     )
     from flowsegg.api.exploring import equivalent_forms, simplify
     from flowsegg.api.proving import assert_equal, prove, prove_all
     from flowsegg.api.results import Result, Verdict
     from flowsegg.api.series import series
+    from flowsegg.api.watching import work_limits
     from flowsegg.errors import InputError, LimitWarning, ProvisoWarning
     from flowsegg.language.certificates import check_certificate
     from flowsegg.language.printing.tex import latex
@@ -140,10 +143,13 @@ else:
     _HOMES = (
         "errors",
         "terms",
+        "algebra.notation.names",
+        # It has the public form of many functions of `algebra`, so it comes before them.
+        "api.eager",
+        "api.watching",
         "algebra.notation",
         "algebra.toolbox",
         "algebra.lie",
-        "algebra.concrete",
         "language.printing.tex",
         "language.reading",
         "language.certificates",

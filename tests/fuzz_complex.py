@@ -1,4 +1,4 @@
-"""Random terms that hold I against what the calculus makes of them. `make fuzz` runs this at length.
+"""Random terms that hold I against what the calculus makes of them. `make fuzz` runs this.
 
 Both are evaluated numerically, on fields that are not holomorphic unless a proviso names them.
 
@@ -20,14 +20,14 @@ from random_provisos import IS_IMAGINARY, unit
 from random_terms import EXTRAS, POINTS, TIMES, RandomTerms
 
 import flowsegg
-from flowsegg import O, ProvisoWarning, prove
+from flowsegg import E, O, ProvisoWarning, exp, parse, prove
 from flowsegg.algebra.notation import apply, commutator, differential, substitute, t_derivative
 from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.kernel.calculus.series import taylor
 from flowsegg.kernel.replay import replay
 from flowsegg.kernel.steps import Expand
 from flowsegg.language.provisos import sentences
-from flowsegg.terms import Claim, subterms
+from flowsegg.terms import Claim, Formula, PointVariable, subterms
 
 (t, _), (u, *_) = TIMES, POINTS
 _MOST_SUBTERMS = 600
@@ -44,6 +44,13 @@ class ComplexTerms(RandomTerms):
 
     def field(self, depth=None):
         return self._turned(super().field(depth))
+
+    def matrix(self, depth=None):
+        if self.random.random() < 0.25:
+            # A Jacobian is linear over the reals only.
+            x = PointVariable("x")
+            return self._turned(Formula.assemble(x, self.field(0)(self.variable(), x)))
+        return self._turned(super().matrix(depth))
 
     def point(self, depth=None):
         return self._turned(super().point(depth))
@@ -95,6 +102,20 @@ def series(terms):
     return _taylor_polynomial(term, order), *_warned("series", term, t, order)
 
 
+def products(terms):
+    """Python and the reader may move weights as they build a product or an exponential."""
+    F, G, x, c = terms.matrix(1), terms.matrix(1), terms.point(1), terms.constant()
+    meant, text, built = terms.random.choice(
+        [
+            (F(G(x)), f"({F})*({G})*({x})", F * G * x),
+            (F(G(x)), f"(({F})*({G}))({x})", F * (G * x)),
+            (F(F(x)), f"({F})^2*({x})", F**2 * x),
+            (E(c * F, t, x), f"exp(t*({c})*({F}))*({x})", exp(t * c * F) * x),
+        ]
+    )
+    return meant, terms.random.choice([built, parse(text, F, G, x, c)]), []
+
+
 def _worked_out(function, *makers):
     """A function that can also leave its work undone."""
 
@@ -106,7 +127,7 @@ def _worked_out(function, *makers):
     return trial
 
 
-def _same_value(name, make):
+def same_value(name, make):
     def trial(terms):
         return (term := make(terms)), *_warned(name, term)
 
@@ -118,48 +139,46 @@ def _with_a_flow(terms):
     """A side of the fundamental identity, which a random term seldom holds."""
     F, x, time = terms.field(1), terms.point(1), terms.time()
     G, along = terms.constant() * F, [terms.point(0)] * terms.random.randrange(2)
-    end, moved = flowsegg.E(G, time, x), [flowsegg.E(G, time, x, v) for v in along]
-    return terms.random.choice([F(end, *moved), flowsegg.E(G, time, x, F(x, *along))])
+    end, moved = E(G, time, x), [E(G, time, x, v) for v in along]
+    return terms.random.choice([F(end, *moved), E(G, time, x, F(x, *along))])
 
 
 def _acted(terms):
     return apply(terms.operator(), terms.point(1), u, evaluate=False)
 
 
-def _any_name(terms):
+def substitution(terms):
     body = terms.point()
-    name = terms.random.choice([name for name in terms._names(body) if name.kind != "family"] or [u])
-    value = terms._value(name, 1)
+    value = terms._value(name := terms.random.choice(terms._names(body)), 1)
     return substitute(body, name, value, evaluate=False), *_warned("substitute", body, name, value)
 
 
-_any_name.__name__ = "substitute"
 _point, _field = ComplexTerms.point, ComplexTerms.field
 _LIE = ["expand", "expand_lie_derivatives", "merge_lie_derivatives", "normalize_lie_products"]
 TRIALS = [
     *[kernel_expansion] * 8,
     *[kernel_series] * 2,
     whole_proof,
+    products,
     *[series] * 2,
-    _any_name,
+    substitution,
     _worked_out(t_derivative, _point, t),
     _worked_out(t_derivative, _field, t),
     _worked_out(differential, _point, u, lambda terms: terms.point(1)),
     _worked_out(commutator, _field, lambda terms: terms.field(1), u),
     _worked_out(apply, ComplexTerms.operator, lambda terms: terms.point(1), u),
-    *[_same_value(name, _point) for name in ("expand", "evaluate", "reduce_order")],
-    _same_value("resolve_vector_field_expressions", _point),
-    *[_same_value(name, _field) for name in ("expand", "normalize")],
-    *[_same_value(name, _with_a_flow) for name in ("FE2DEF", "DEF2FE", "reduce_order")],
-    *[_same_value(name, _acted) for name in (*_LIE[1:], "expand_lie_commutators")],
-    *[_same_value(name, ComplexTerms.operator) for name in (*_LIE, "add_factorized")],
+    *[same_value(name, _point) for name in ("expand", "evaluate", "reduce_order")],
+    same_value("resolve_vector_field_expressions", _point),
+    *[same_value(name, _field) for name in ("expand", "normalize")],
+    *[same_value(name, _with_a_flow) for name in ("FE2DEF", "DEF2FE", "reduce_order")],
+    *[same_value(name, _acted) for name in (*_LIE[1:], "expand_lie_commutators")],
+    *[same_value(name, ComplexTerms.operator) for name in (*_LIE, "add_factorized")],
 ]
 
 
 def holomorphic_in(provisos):
-    """The names of which these sentences say that they are holomorphic."""
-    lists = [re.search(r"((?:\w+, )*(?:\w+ and )?\w+) (?:is|are) holomorphic", p) for p in provisos]
-    return {name for found in lists if found for name in re.findall(r"\w+", found[1])} - {"and"}
+    """The words of the sentences on holomorphy, among which are the names that they list."""
+    return {word for p in provisos if "holomorphic" in p for word in re.findall(r"\w+", p)}
 
 
 def differ(seed, term, result, holomorphic):

@@ -84,7 +84,7 @@ class Model:
         """Those of points, or of fields or Lie operators at one point."""
         names = sorted(T.free_in(terms), key=lambda name: (name.name, name.kind))
         scope = {name: self._drawn(name) for name in names}
-        x, g = self._number(), self._polynomial("")
+        x, g = self._number(), self._polynomial("operator")
         return [
             self.point(term, scope)
             if isinstance(term, T.Point)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from flowsegg.errors import InputError, KindError
 from flowsegg.kernel.calculus.evaluation import evaluated
@@ -12,6 +12,7 @@ from flowsegg.limits import deep
 from flowsegg.terms import (
     Apply,
     Bilinear,
+    Commutator,
     Expr,
     Field,
     FieldSymbol,
@@ -41,6 +42,8 @@ from flowsegg.terms.weights import Indeterminate, is_weight, monomials
 
 # A SymPy expression or matrix.
 Value: TypeAlias = Any
+# An equation at a point whose coordinates are new complex symbols, and those by the given ones.
+_Generic: TypeAlias = "tuple[_Equation, dict[Value, Value]]"
 
 
 @deep
@@ -67,13 +70,9 @@ def to_sympy(expr: Point | Field | Time, values: Mapping[Any, object]) -> Value:
     """
     if not isinstance(expr, Point | Field) and not is_weight(expr):
         raise wrong_kind("to_sympy", 0, "point, field or weight", expr)
-    term: Point | Field | Weight = (
-        evaluated(expr)
-        if isinstance(expr, Point)
-        else evaluated(expr)
-        if isinstance(expr, Field)
-        else expect_time(expr, "to_sympy", 0)
-    )
+    given = expr if isinstance(expr, Point | Field) else expect_time(expr, "to_sympy", 0)
+    # Any scalar may be given a complex value.
+    term = cast("Point | Field | Weight", evaluated(given, real=False))
     equation = _Equation(_sympy(), _by_symbol(values, free_in([term])), term)
     if not isinstance(term, Field):
         return equation.result(term)
@@ -90,9 +89,9 @@ def to_sympy(expr: Point | Field | Time, values: Mapping[Any, object]) -> Value:
         )
     if points:
         return equation.result(applied(term, points[0]))
-    given = [equation.values[name] for name in term.free if not isinstance(name, WeightVariable)]
-    if given and all(isinstance(value, equation.sympy.MatrixBase) for value in given):
-        return function(equation.sympy.eye(given[0].rows))
+    maps = [equation.values[name] for name in term.free if not isinstance(name, WeightVariable)]
+    if maps and all(isinstance(value, equation.sympy.MatrixBase) for value in maps):
+        return function(equation.sympy.eye(maps[0].rows))
     return function
 
 
@@ -133,6 +132,7 @@ class _Equation:
         self.values: dict[Expr, Value] = {n: self._checked(n, v) for n, v in values.items()}
         self._unknowns: dict[Indeterminate, Value] = {}
         self._done: dict[Point, Value] = {}
+        self._generic: dict[PointVariable, _Generic | None] = {}
 
     def _checked(self, name: Expr, value: object) -> Value:
         if isinstance(name, Point | WeightVariable):
@@ -225,15 +225,58 @@ class _Equation:
                 return self._call(head, self.of(direction))
             case Apply(Resolvent(field), _, (direction,)) if field.is_linear:
                 return self._solved(field, self.of(direction))
+            case Apply(Commutator() as head, PointVariable() as x, ()) if self._is_ordinary(x):
+                return self._bracket(head, x)
             case Apply(head, base, directions):
                 if isinstance(head, Field) and not isinstance(head, FieldSymbol | Formula):
-                    return self.of(written_out(head, base, directions))
+                    return self.of(written_out(head, base, directions, real=False))
                 if (function := self._function(head)) is not None:
                     return self._derivative(function, base, directions)
         raise InputError(
             f"to_sympy takes a term without flows or implicit maps, but it holds "
             f"{self._shown(term)}: take its series first"
         )
+
+    def _is_ordinary(self, x: PointVariable) -> bool:
+        """Whether `x` is given by its coordinates, and each field is a plain function of those.
+
+        One that differentiates, integrates or shifts its argument is not. That shows when the
+        argument is an unknown function of all the symbols.
+        """
+        if x not in self._generic:
+            self._generic[x], sympy, point = None, self.sympy, self.values[x]
+            entries = list(point) if isinstance(point, sympy.MatrixBase) else [point]
+            names = [n for n in free_in([self._whole]) if not isinstance(n, Point | WeightVariable)]
+            if not all(isinstance(name, FieldSymbol) for name in names) or not all(
+                entry.is_Symbol and entries.count(entry) == 1 for entry in entries
+            ):
+                return False
+            generic = {entry: sympy.Dummy(entry.name) for entry in entries}
+            values = [self._call(name, point.xreplace(generic)) for name in names]
+            symbols = {*entries, *[s for value in values for s in value.free_symbols]}
+            unknown = {entry: sympy.Function(f"%{z}")(*symbols) for entry, z in generic.items()}
+            plain = {unknown[entry]: z for entry, z in generic.items()}
+            probed = [self._call(name, point.xreplace(unknown)).xreplace(plain) for name in names]
+            shapes = {getattr(value, "shape", ()) for value in (point, *values)}
+            if probed == values and len(shapes) == 1:
+                self._generic[x] = self.where(x, point.xreplace(generic)), generic
+        return self._generic[x] is not None
+
+    def _bracket(self, field: Commutator, x: PointVariable) -> Value:
+        """A commutator from the values of its two fields, which is far less than all its trees."""
+        general, generic = cast("_Generic", self._generic[x])
+        if general is not self:
+            general._generic[x] = general, generic
+            return general.of(applied(field, x)).xreplace({z: q for q, z in generic.items()})
+        step = self.sympy.Dummy("ε", real=True)
+
+        def derivative(value: Value, direction: Value) -> Value:
+            entries = direction if isinstance(direction, self.sympy.MatrixBase) else [direction]
+            moved = {z: z + step * v for z, v in zip(generic.values(), entries, strict=True)}
+            return value.xreplace(moved).diff(step).xreplace({step: self.sympy.S.Zero})
+
+        f, g = [self.of(applied(part, x)) for part in field.parts]
+        return derivative(f, g) - derivative(g, f)
 
     def _solved(self, field: Field, value: Value) -> Value:
         """The y with y = value + field(y), where the linear field acts as a matrix."""

@@ -62,7 +62,9 @@ def maps_that_i_left(before: Linear, after: Linear, order: Order | None = None) 
     return maps | expansion.holomorphic
 
 
-def warn_of_holomorphy(maps: Iterable[Symbol], terms: Iterable[Linear], stacklevel: int) -> None:
+def warn_of_holomorphy(maps: set[Symbol], terms: Iterable[object], stacklevel: int) -> None:
+    if not maps:
+        return
     from flowsegg.language.provisos import listed
 
     known = nonlinear_maps(terms)
@@ -74,12 +76,12 @@ def warn_of_holomorphy(maps: Iterable[Symbol], terms: Iterable[Linear], stacklev
 
 
 def _public(function: F, *, moves_weights: bool = False) -> F:
-    """With `moves_weights`, the result of `function` has the value of its one positional argument."""
+    """With `moves_weights`, `function` returns another form of its first argument."""
 
     @deep
     @functools.wraps(function)
     def call(*arguments: object, **keywords: object) -> object:
-        def work() -> tuple[object, set[Symbol]]:
+        def work() -> tuple[Any, set[Symbol]]:
             result = function(*arguments, **keywords)
             if not keywords.get("evaluate", True) or not any(map(_holds_i, [*terms, result])):
                 return result, set()
@@ -89,12 +91,11 @@ def _public(function: F, *, moves_weights: bool = False) -> F:
 
         terms = [each for each in (*arguments, *keywords.values()) if isinstance(each, Linear)]
         result, maps = watched(function.__name__, work)
-        if maps:
-            warn_of_holomorphy(maps, [*terms, cast(Linear, result)], stacklevel=3)
+        warn_of_holomorphy(maps, [*terms, result], stacklevel=3)
         return result
 
     # Pickle finds a function by this.
-    call.__module__ = __name__
+    call.__module__ = "flowsegg"
     return cast(F, call)
 
 

@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import warnings
+from math import log10
 from typing import TYPE_CHECKING, overload
 
 from flowsegg.algebra.elimination import Echelon, Row
 from flowsegg.algebra.toolbox import taylor as eager
 from flowsegg.algebra.toolbox.taylor import S, taylor_terms
 from flowsegg.api.arguments import assumptions_of, limits_of
+from flowsegg.api.eager import maps_that_i_left, warn_of_holomorphy
 from flowsegg.api.progress import progress
+from flowsegg.api.watching import watched
 from flowsegg.api.workers.pool import run
 from flowsegg.api.workers.serve import Caller
-from flowsegg.errors import InputError, ProvisoWarning, Stopped
+from flowsegg.errors import InputError, LimitError, ProvisoWarning, Stopped
 from flowsegg.kernel.calculus.scalars import Relations
 from flowsegg.kernel.replay import replay
 from flowsegg.language.printing import size
 from flowsegg.language.provisos import sentences
-from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, deep
+from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits, deep
 from flowsegg.terms import (
     Asymptotic,
     Claim,
@@ -26,8 +29,11 @@ from flowsegg.terms import (
     Point,
     PointVariable,
     Polynomial,
+    ScalarVariable,
+    Symbol,
     Time,
     TimeVariable,
+    Weight,
     applied,
     by_rank,
     free_in,
@@ -37,6 +43,9 @@ from flowsegg.terms.weights import as_polynomial
 
 if TYPE_CHECKING:
     from flowsegg.search.theory import Theory
+
+# No term takes less than 400 bytes.
+_TERMS_PER_MEGABYTE = 2500
 
 
 @overload
@@ -75,7 +84,8 @@ def series(
     where it can; a linear one is otherwise a sum of products.
 
     `assume` is as for `prove`. Under assumptions the coefficients are reduced by them in a worker,
-    within `timeout` and `memory`, and the result is proved. Without any, it is calculated at once.
+    and the result is proved. Past `timeout` or `memory` it raises `Stopped`; without assumptions, a
+    series that is sure to pass `memory` is refused at once.
 
     >>> from flowsegg import E, O, funs, nonautonomous_funs, t_vars, x_vars
     >>> H, S, t, u = funs("H"), nonautonomous_funs("S"), t_vars("t"), x_vars("u")
@@ -86,25 +96,46 @@ def series(
     """
     term, time, n = eager.series_arguments(expr, t, n)
     assumptions, limits = assumptions_of(assume, term, time), limits_of(timeout, memory)
+    relations = [assumption for assumption in assumptions if assumption.is_scalar]
     if not assumptions:
-        return eager.series(term, time, n)
+        polynomial, maps = watched("the series", lambda: _at_once(term, time, n, limits), limits)
+        warn_of_holomorphy(maps, [term], stacklevel=3)
+        return polynomial
     for assumption in assumptions:
         if time in assumption.fixed:
             raise InputError(
                 f"`{assumption}` holds at one value of {time}, which says nothing of a series in "
                 f"{time}: put {time} among its `for` variables"
             )
-    relations = [assumption for assumption in assumptions if assumption.is_scalar]
     if relations and Relations(relations).contradictory:
         raise InputError("the assumed relations between scalars contradict each other")
     if not isinstance(term, Point | Field):
         return as_polynomial(Relations(relations).remainder(eager.series(term, time, n)))
     claim = Claim.of(term, Asymptotic(0, time, n), assumptions)
+    if (unit := ScalarVariable("I")) in term.free and not any(unit in a.fixed for a in relations):
+        maps = watched("the series", lambda: maps_that_i_left(term, 0 * term, (time, n)), limits)
+        warn_of_holomorphy(maps, [term], stacklevel=3)
     with progress("the series") as stage:
         polynomial, provided = run(_reduced_series, limits, claim, time, n, on_tell=stage)
     for proviso in provided:
         warnings.warn(f"this series holds provided that {proviso}", ProvisoWarning, stacklevel=3)
     return polynomial
+
+
+def _at_once(
+    term: Point | Field | Weight, time: TimeVariable, n: int, limits: Limits
+) -> tuple[Point | Field | Polynomial, set[Symbol]]:
+    """The series without assumptions, and the maps that it takes to be holomorphic."""
+    if not isinstance(term, Point | Field):
+        return eager.series(term, time, n), set()
+    most = limits.megabytes * _TERMS_PER_MEGABYTE
+    if (expected := eager.foreseen_terms(term, time, n, most)) > most:
+        raise LimitError(
+            f"the series to O({time}^{n}) would have about 10^{log10(expected):.0f} terms, more "
+            f"than the memory limit holds (memory {limits.megabytes:g} MB): ask for a lower order"
+        )
+    polynomial = eager.series(term, time, n)
+    return polynomial, maps_that_i_left(term, polynomial, (time, n))
 
 
 def _reduced_series(

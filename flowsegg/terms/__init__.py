@@ -2,6 +2,7 @@
 
 from flowsegg.terms.base import (
     HAS_FLOW,
+    HAS_I,
     HAS_IMPLICIT,
     HAS_INTEGRAL,
     HAS_LINEAR,
@@ -77,6 +78,7 @@ from flowsegg.terms.weights import (
 
 __all__ = [
     "HAS_FLOW",
+    "HAS_I",
     "HAS_IMPLICIT",
     "HAS_INTEGRAL",
     "HAS_LINEAR",

@@ -24,6 +24,7 @@ HAS_LINEAR = 16  # a field that is declared linear
 NONLINEAR = 32  # of a map: not linear by its form; on a point it means nothing
 HAS_IMPLICIT = 64
 HAS_BILINEAR = 128
+HAS_I = 256  # the imaginary unit, or a scalar that is called I
 
 # Pickle takes about three of Python's frames for each level of a term.
 _SHALLOW = 32

@@ -15,14 +15,17 @@ T = TypeVar("T", bound=Expr)
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
 
 
-def wrong_kind(owner: object, position: int, wanted: str, value: object) -> KindError:
+def _argument(owner: object, position: int) -> str:
     place = (
         f"the {_ORDINALS[position]} argument"
         if position < len(_ORDINALS)
         else f"argument {position + 1}"
     )
-    owner = owner if isinstance(owner, str) else brief(owner)
-    return KindError(f"{place} of {owner} is a {wanted}, but {describe(value)}", position)
+    return f"{place} of {owner if isinstance(owner, str) else brief(owner)}"
+
+
+def wrong_kind(owner: object, position: int, wanted: str, value: object) -> KindError:
+    return KindError(f"{_argument(owner, position)} is a {wanted}, but {describe(value)}", position)
 
 
 def expect(cls: type[T], value: object, owner: object, position: int, wanted: str = "") -> T:
@@ -42,11 +45,13 @@ def expect_time(value: object, owner: object, position: int) -> Weight:
 
 
 def expect_order(value: object, owner: object, position: int) -> int:
-    """The order of a derivative."""
+    """The order of a derivative, a series or a method, or the index of a φ-function."""
     order = as_weight(value) if is_weight(value) else None
     if not isinstance(order, int) or order < 0:
         raise wrong_kind(owner, position, "whole number from 0 up", value)
-    check_order(order)
+    if order > MAX_DERIVATIVE_ORDER:
+        place = _argument(owner, position)
+        raise LimitError(f"{place} is above the limit of {MAX_DERIVATIVE_ORDER}")
     return order
 
 

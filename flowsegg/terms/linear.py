@@ -165,6 +165,7 @@ class Sum(Linear[K]):
                 tally += term.rank * weight
             else:
                 tally += _share(term, weight := plain(weight))
+                flags |= getattr(weight, "flags", 0)
             weights.append(weight)
             flags |= term.flags
             if term.depth > depth:
@@ -209,7 +210,7 @@ class Sum(Linear[K]):
             (*self.weights[:at], weight * sign, *self.weights[at:]),
             self.tally + _share(term, weight * sign),
             max(self.depth, term.depth + 1),
-            self.flags | term.flags,
+            self.flags | other.flags,
         )
 
     @property

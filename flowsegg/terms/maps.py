@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, ClassVar, overload
 
 from flowsegg.errors import KindError
+from flowsegg.limits import deep
 from flowsegg.terms.base import (
     HAS_BILINEAR,
     HAS_FLOW,
@@ -79,6 +80,7 @@ class Field(Linear["Field"], Map):
     def __mul__(self, other: Point) -> Point: ...
     @overload
     def __mul__(self, other: Field | Time) -> Field: ...
+    @deep
     def __mul__(self, other: Point | Field | Time) -> Point | Field:
         if isinstance(other, Point):
             self.require_linear("a field is applied as A(u), and only a linear one as A*u")
@@ -90,6 +92,7 @@ class Field(Linear["Field"], Map):
         (f, a), (g, b) = with_weights_apart([self, other])
         return Field.from_values(lambda x: f.times(g.times(x)), f.free | g.free) * (a * b)
 
+    @deep
     def __pow__(self, other: int) -> Field:
         if is_weight(other) and isinstance(n := as_weight(other), int) and n < 0:
             inverse = Field._inverse(self)

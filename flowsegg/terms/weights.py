@@ -12,7 +12,7 @@ from typing import Any, Self, TypeAlias, TypeGuard
 from flowsegg.errors import InputError, KindError, LimitError
 from flowsegg.limits import MAX_DIGITS, MAX_EXPONENT, MAX_MONOMIAL_PRODUCTS
 from flowsegg.terms.algebraic import MAX_DEGREE, approximation, minimal_polynomial
-from flowsegg.terms.base import Expr, Node, Part, Symbol, brief, fill, mixed, rank_of
+from flowsegg.terms.base import HAS_I, Expr, Node, Part, Symbol, brief, fill, mixed, rank_of
 from flowsegg.terms.numbers import Number as Number
 from flowsegg.terms.numbers import is_number, is_symbolic, rational, whole
 
@@ -156,7 +156,7 @@ class Indeterminate(Node, _Named):
     def _own_flags(self) -> int:
         fill(self, "coefficients", {((self, 1),): 1})
         fill(self, "order", (self.name, self.kind))
-        return 0
+        return HAS_I if self.name == "I" and self.kind != "time" else 0
 
     @classmethod
     def assemble(cls, *parts: Part) -> Self:
@@ -178,9 +178,9 @@ class Root(Indeterminate, Constant):
         radicand = self.radicand
         base = f"({radicand!r})" if isinstance(radicand, Polynomial) else radicand
         fill(self, "name", "I" if radicand == -1 else f"{base}^({self.exponent})")
-        super()._own_flags()
+        flags = super()._own_flags()
         fill(self, "order", ("", self.name))
-        return 0
+        return flags
 
 
 class WeightVariable(Symbol, Indeterminate):
@@ -222,7 +222,7 @@ def polynomial(coefficients: Mapping[Monomial, Number]) -> Polynomial:
     made = object.__new__(Constant if is_constant else Polynomial)
     fill(made, "coefficients", kept)
     shares = [mixed(hash((rank_of(c), *[v.rank + n for v, n in m]))) for m, c in kept.items()]
-    made._seal(mixed(sum(shares)), 0, 0)
+    made._seal(mixed(sum(shares)), 0, max([v.flags for m in kept for v, _ in m], default=0))
     return made
 
 

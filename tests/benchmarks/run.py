@@ -128,6 +128,17 @@ def modified_equation(_):
 
 
 @workload
+def to_sympy(_):
+    program = """
+import sympy
+t, u, (q, p) = t_vars('t'), x_vars('u'), sympy.symbols('q p', real=True)
+K = modified_equation(E(A, t/2, E(B, t, E(A, t/2, u))), t, u, 8)
+pendulum = {A: lambda y: [y[1], 0], B: lambda y: [0, -sympy.sin(y[0])], u: [q, p]}
+print(*[len(entry.args) for entry in to_sympy(K, pendulum)])"""
+    against_trees("to_sympy of a modified equation, order 8", python(program), "0.5", "10 13")
+
+
+@workload
 def representation(_):
     weights = ["7/24", "2/3", "3/4", "-2/3", "-1/24", "1"]
     steps = ", ".join(f"({'AB'[n % 2]}, parse('{w}'))" for n, w in enumerate(weights))

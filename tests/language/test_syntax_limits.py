@@ -70,7 +70,7 @@ REFUSED = {
     "power of roots": (f"simplify ({ROOTS})^(1999/2)", "work"),
     "long divisor": ("simplify u/(9^999 + 2^(1/128))", "work"),
     "high root": ("simplify 2^(1/1000000)", "index of a root"),
-    "order": ("simplify t_derivative(u, t, 10^9)", "order of a derivative"),
+    "order": ("simplify t_derivative(u, t, 10^9)", "t_derivative is above the limit"),
     "directions": (f"simplify A(u{', v' * 101})", "order of a derivative"),
     "order of O": ("prove u == O(t^999)", "order of a derivative"),
 }

@@ -22,7 +22,7 @@ from flowsegg.algebra.ring import quotient
 from flowsegg.kernel.calculus.derivatives import along_field, composed
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import Expansion
-from flowsegg.kernel.calculus.scalars import leading_term
+from flowsegg.kernel.calculus.scalars import leading_term, vanishes
 from flowsegg.limits import deep
 from flowsegg.terms import (
     HAS_FLOW,
@@ -44,7 +44,7 @@ from flowsegg.terms import (
     fresh,
     plug,
 )
-from flowsegg.terms.coefficients import divide_monomials
+from flowsegg.terms.coefficients import constants_of, divide_monomials
 from flowsegg.terms.kinds import expect
 from flowsegg.terms.weights import monomial_order, monomials, multiply_monomials, polynomial
 
@@ -163,7 +163,10 @@ class _Reduction:
         zero += applied(flow, base, (value, *others))
         zero -= applied(flow, base, (self._linear(value), *others))
         share = polynomial({rest: 1}) / pivot.factor
-        return self._expansion.of(atom * polynomial({monomial: 1}) + zero * share)
+        lowered = self._expansion.of(atom * polynomial({monomial: 1}) + zero * share)
+        # The term has cancelled, though nested roots may hide that.
+        hidden = constants_of(dict(lowered.terms).get(atom, 0)).get(monomial, 0)
+        return lowered - atom * polynomial({monomial: 1}) * hidden if vanishes(hidden) else lowered
 
     def _divided(self, point: Point) -> Point:
         """`point` after one round of the identities whose pivots have symbolic weights."""

@@ -31,6 +31,9 @@ from flowsegg.terms.weights import as_polynomial, is_weight
 
 S = TypeVar("S", Point, Field)
 
+# The growth of a series is judged between these numbers of terms.
+_FIRST_TERMS, _SAMPLE_TERMS = 20, 1000
+
 
 @overload
 def series(expr: S, t: Polynomial, n: int) -> S: ...
@@ -53,6 +56,23 @@ def taylor_terms(point: Point, t: TimeVariable, n: int) -> Point:
         with suppress(NoSeries):
             return expanded(taylor_polynomial(expanded(point), t, n, expanded))
     return taylor(point, t, n)
+
+
+def foreseen_terms(expr: Point | Field, t: TimeVariable, n: int, enough: float) -> float:
+    """Roughly how many expanded terms `expr` has below tⁿ, by the growth of its first orders.
+
+    The estimate is quick, and is refined only while it might pass `enough`.
+    """
+    point = expr if isinstance(expr, Point) else applied(expr, fresh(PointVariable, expr.free))
+    order, count, estimate = 0, 0, 0.0
+    while count < _SAMPLE_TERMS and (order := order + 2) < n - 2:
+        before, count = count, len(taylor_terms(point, t, order).terms)
+        # The first orders may well be 0, and grow in leaps after that.
+        if before >= _FIRST_TERMS:
+            estimate = count * min(count / before, 1e4) ** ((n - order) / 2)
+        if before and count * (count / before) ** min(n - order, 50) < enough:
+            return 0
+    return estimate if count >= _SAMPLE_TERMS else 0
 
 
 def series_arguments(

@@ -6,6 +6,7 @@ from typing import TypeVar, cast
 
 from flowsegg.errors import InputError
 from flowsegg.terms import (
+    HAS_I,
     Apply,
     Commutator,
     Exponential,
@@ -52,7 +53,7 @@ class Derivation:
     """The total derivative in a time variable, or in a point variable along a fixed direction.
 
     A lone weight of a new direction comes to the front. Unless the scalars are `real`, only a
-    rational number does: any name may turn out complex.
+    rational number does: any name may turn out complex. One that holds I never does.
     """
 
     def __init__(self, variable: Symbol, direction: Point = x_zero, real: bool = True) -> None:
@@ -123,7 +124,7 @@ class Derivation:
     ) -> None:
         if type(new) is PointSum and len(new.summands) == 1:
             own = new.weights[0]
-            if self._real or not isinstance(own, Polynomial):
+            if not isinstance(own, Polynomial) or (self._real and not own.flags & HAS_I):
                 w, new = w * own, new.summands[0]
         term = site.along((*others, new))
         known = total.get(term)

@@ -5,6 +5,7 @@ from typing import cast
 
 from flowsegg.kernel.calculus.derivatives import Derivation
 from flowsegg.terms import (
+    HAS_I,
     PENDING,
     Action,
     Definition,
@@ -40,10 +41,10 @@ from flowsegg.terms.binders import Plug
 def evaluated(term: Term, real: bool = True) -> Term:
     """`term` with every derivative, substitution, definition and operator carried out.
 
-    Unless the scalars are `real`, no weight with a name in it leaves a direction.
+    Unless the scalars are `real` and none is I, no weight with a name in it leaves a direction.
     """
     actual: Term = term.actual() if isinstance(term, Linear) else term
-    return _Evaluation(real).of(actual)
+    return _Evaluation(real and not getattr(actual, "flags", 0) & HAS_I).of(actual)
 
 
 class _Evaluation:
