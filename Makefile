@@ -6,13 +6,17 @@ TEXTS ?= 10000
 COMMIT ?= 2f7159a
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint fuzz bench compare
+.PHONY: demo test mathjax lint fuzz bench compare
 
 demo: $(VENV)/.has-core
 	$(BIN)/flowsegg prove examples/lie_trotter.flow
 
 test: $(VENV)/.has-test
 	$(BIN)/pytest -q -n auto $(TESTS)
+
+# For the test of what notebooks show. This is the version in JupyterLab 4.
+mathjax:
+	npm install --silent --no-save --no-package-lock --prefix .mathjax mathjax-full@3.2.2
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check

@@ -12,6 +12,9 @@ _PRINTERS.update(
     text=lambda term: import_module("flowsegg.language.printing").representation(term),
     brief=lambda term: import_module("flowsegg.language.printing").abridged(term, 60),
     notebook=lambda term: import_module("flowsegg.language.printing.tex").notebook(term),
+    counterexample=lambda found: import_module(
+        "flowsegg.explanation.output.report"
+    ).counterexample_notebook(found),
 )
 
 __version__ = "0.2.0"
@@ -27,11 +30,13 @@ __all__ = [
     "LimitWarning",
     "O",
     "Point",
+    "PointVariable",
     "ProvisoWarning",
     "Result",
     "RungeKutta",
     "Splitting",
     "Time",
+    "TimeVariable",
     "Verdict",
     "add_factorized",
     "apply",
@@ -138,7 +143,19 @@ if TYPE_CHECKING:
     from flowsegg.language.reading import load, parse
     from flowsegg.methods import RungeKutta, Splitting
     from flowsegg.methods.modified import modified_equation, modifying_integrator
-    from flowsegg.terms import Expr, Field, Point, Time, lie_id, lie_zero, op_zero, t_zero, x_zero
+    from flowsegg.terms import (
+        Expr,
+        Field,
+        Point,
+        PointVariable,
+        Time,
+        TimeVariable,
+        lie_id,
+        lie_zero,
+        op_zero,
+        t_zero,
+        x_zero,
+    )
 else:
     _HOMES = (
         "errors",

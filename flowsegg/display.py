@@ -1,9 +1,28 @@
-"""The functions by which a term shows itself.
+"""How terms and lists of results show themselves.
 
 The printers rest on the terms, so the terms cannot import them. `flowsegg/__init__.py`, which runs
 before any other module, enters them here.
 """
 
 from collections.abc import Callable
+from typing import Any, TypeVar
 
-PRINTERS: dict[str, Callable[[object], str]] = {}
+PRINTERS: dict[str, Callable[[Any], str]] = {}
+
+T = TypeVar("T")
+_MOST_TYPESET = 50
+
+
+class Listing(list[T]):
+    """A list that a notebook typesets, with its items one below the other."""
+
+    def _repr_latex_(self) -> str | None:
+        forms = [getattr(item, "_repr_latex_", str)() for item in self[:_MOST_TYPESET]]
+        if not forms or not all(forms):
+            return None
+        rows = [rf"\displaystyle {form.strip('$')}" for form in forms]
+        rows += [rf"\text{{and {len(self) - len(forms):,} more}}"] * (len(self) > len(forms))
+        return r"$\begin{array}{l}" + r"\\[2ex] ".join(rows) + r"\end{array}$"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return list, (list(self),)

@@ -10,7 +10,9 @@ from typing import TypeAlias, overload
 from flowsegg.api.arguments import Assumptions, assumptions_of, limits_of
 from flowsegg.api.jobs import simplifying
 from flowsegg.api.jobs.simplifying import Form
+from flowsegg.api.progress import progress
 from flowsegg.api.workers.pool import run
+from flowsegg.display import Listing
 from flowsegg.errors import InputError, KindError, LimitError, LimitWarning, ProvisoWarning, Stopped
 from flowsegg.language.printing import size
 from flowsegg.language.reading import Simplification, parse
@@ -129,7 +131,7 @@ def _warned(answer: Answer) -> list[Expr]:
         which = [str(n) for n, form in enumerate(answer.forms, 1) if proviso in form.provided]
         what = f"the equality of form {', '.join(which)}" if answer.forms[1:] else "the equality"
         warnings.warn(f"{what} holds provided {proviso}", ProvisoWarning, stacklevel=3)
-    return [form.value for form in answer.forms]
+    return Listing(form.value for form in answer.forms)
 
 
 def simplified(task: Simplification, cost: Cost, limits: Limits) -> Answer:
@@ -160,7 +162,8 @@ def listed(task: Simplification, limit: object, limits: Limits) -> Answer:
 
 def _reason(job: Callable[[], None]) -> str:
     try:
-        job()
+        with progress("the forms"):
+            job()
     except (Stopped, LimitError) as stop:
         return str(stop)
     return ""

@@ -8,6 +8,8 @@ from contextlib import contextmanager, suppress
 
 _QUIET_SECONDS = 2
 _LOG_EVERY_SECONDS = 10
+# Of work inside other work, or beside it, only the oldest is shown.
+_at_work: list[threading.Event] = []
 
 
 @contextmanager
@@ -29,6 +31,8 @@ def progress(label: str) -> Iterator[Callable[[object], None]]:
         with suppress(OSError, ValueError, AttributeError):
             is_live = stream.isatty() or type(stream).__module__.startswith("ipykernel")
             while not finished.wait(pause):
+                if _at_work[:1] != [finished]:
+                    continue
                 line = f"working on {label}: {stage}{time.monotonic() - started:.0f} s"
                 width = max(width, len(line))
                 stream.write(f"\r{line:<{width}}" if is_live else f"{line}\n")
@@ -39,9 +43,14 @@ def progress(label: str) -> Iterator[Callable[[object], None]]:
                 stream.flush()
 
     ticker = threading.Thread(target=tick, daemon=True)
-    ticker.start()
+    _at_work.append(finished)
     try:
+        # Python may be shutting down, or have no thread to spare.
+        with suppress(RuntimeError):
+            ticker.start()
         yield name_stage
     finally:
         finished.set()
-        ticker.join()
+        _at_work.remove(finished)
+        if ticker.is_alive():
+            ticker.join()

@@ -7,8 +7,10 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from flowsegg.api.arguments import Assumptions, Side, claim_of, limits_of
+from flowsegg.api.progress import progress
 from flowsegg.api.results import SHOWN_CHARACTERS, Result
 from flowsegg.api.sequence import ClaimSequence
+from flowsegg.display import Listing
 from flowsegg.errors import InputError, KindError
 from flowsegg.language.printing import abridged
 from flowsegg.language.printing.files import check_names
@@ -43,7 +45,8 @@ def prove(
     """
     known = _lemmas_of(lemmas)
     claim = _resting_on(known, claim_of(lhs, rhs, assume))
-    return ClaimSequence([[claim]], limits_of(timeout, memory), known).citing(0)
+    with progress("the claim"):
+        return ClaimSequence([[claim]], limits_of(timeout, memory), known).citing(0)
 
 
 def assert_equal(
@@ -100,12 +103,18 @@ def prove_all(
         tasks.append(_resting_on(known, claim_of(lhs, rhs, assume)))
     groups = [tasks] if isinstance(claims, Document) else [[claim] for claim in tasks]
     sequence = ClaimSequence(groups, limits, known)
-    if executor is None:
-        return [sequence.citing(at) for at in range(len(tasks))]
-    from flowsegg.api.executors import gathered
+    results = Listing[Result]()
+    with progress("the claims") as stage:
+        if executor is None:
+            found: Iterable[Result] = map(sequence.result, range(len(tasks)))
+        else:
+            from flowsegg.api.executors import gathered
 
-    results = gathered(sequence, executor)
-    return [replace(each, _earlier=tuple(sequence.earlier(at))) for at, each in enumerate(results)]
+            found = gathered(sequence, executor)
+        for at, result in enumerate(found):
+            results.append(replace(result, _earlier=tuple(sequence.earlier(at))))
+            stage(f"{at + 1} of {len(tasks)} decided")
+    return results
 
 
 def _lemmas_of(lemmas: object) -> list[Result]:

@@ -84,6 +84,8 @@ class Result:
     note: str = ""
     # The proved results that `explain` may cite, in their order.
     _earlier: tuple[Result, ...] = field(default=(), compare=False)
+    #: For `refuted`, where the residual is long: the first term of its Taylor series in a time.
+    leading_term: Linear | None = None
 
     @property
     def name(self) -> str:
@@ -123,9 +125,11 @@ class Result:
             ("laws", ", ".join(self.laws)),
             *[("assuming", assumption) for assumption in self.assumptions],
             ("reason", self.reason),
-            ("leading term" if order else "lhs - rhs", Written(self._excerpt) or left),
+            ("leading term" if order else "lhs - rhs", Written(self._excerpt) or left)
+            if self.leading_term is None
+            else ("leading term", self._shown(self.leading_term)),
             ("note", self.note),
-            ("counterexample", Written(self.counterexample or "")),
+            ("counterexample", self.counterexample),
         ]
         return [Detail(label, value) for label, value in lines if value is not None and value != ""]
 
@@ -150,6 +154,7 @@ class Result:
             "reason": self.reason or None,
             "residual": self._excerpt or written(self.residual),
             "named_residual": written(self._shown(self.named_residual)),
+            "leading_term": written(self._shown(self.leading_term)),
             "note": self.note or None,
             "counterexample": self.counterexample and self.counterexample.as_json(),
         }
@@ -198,7 +203,9 @@ class Result:
             if latex:
                 return Appendix().unproved(self.claim, self.verdict, self._details())
             report = self._report(page_width(), 0)
-            return "\n".join([f"The verdict is: {self.verdict}.", *report])
+            explanation = _Explanation("\n".join([f"The verdict is: {self.verdict}.", *report]))
+            explanation.markdown = f"${self._repr_latex_()}$"
+            return explanation
         parts = self._proof(limits_of(timeout))
         if latex:
             return Appendix().proved(self._evidence(), parts)

@@ -1,5 +1,6 @@
 """The grammar that the commands share. Each command's module adds its own options."""
 
+import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -78,8 +79,17 @@ class Commands:
             options = self._commands.choices[words[0]].parse_intermixed_args(words[1:])
         else:
             options = self._parser.parse_args(words)
+        if sys.platform == "win32" and "files" in options:
+            options.files = [path for pattern in options.files for path in _matches(pattern)]
         options.limits = limits_of(options.timeout, options.memory)
         return options
+
+
+def _matches(pattern: str) -> list[str]:
+    """The shells of Windows leave * and ? to the program. A [ is no wildcard there."""
+    from glob import glob
+
+    return sorted(glob(pattern.replace("[", "[[]"))) or [pattern]
 
 
 def _with_texts_attached(arguments: Sequence[str]) -> list[str]:

@@ -35,6 +35,11 @@ class _Respelling:
 
 @contextmanager
 def respelling() -> Iterator[None]:
+    """Fit the standard streams to the terminal: to its encoding, and its way with colours."""
+    if sys.platform == "win32":
+        import colorama
+
+        colorama.just_fix_windows_console()
     output, errors = (cast(TextIO, _Respelling(stream)) for stream in (sys.stdout, sys.stderr))
     with redirect_stdout(output), redirect_stderr(errors):
         yield

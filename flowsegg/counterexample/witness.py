@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from flowsegg.display import PRINTERS
+
 Named = tuple[tuple[str, tuple[str, ...]], ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Counterexample:
     """Values on which the sides of a claim differ, and on which its assumptions hold.
 
@@ -45,7 +47,14 @@ class Counterexample:
     second_coordinates: tuple[str, ...] = ()
     near: str | None = None
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
+        return "\n".join(self.lines()).replace("$", "")
+
+    def _repr_latex_(self) -> str:
+        return PRINTERS["counterexample"](self)
+
+    def lines(self) -> list[str]:
+        """The text, with each formula between two $."""
         space = ", ".join(self.coordinates)
         matrices = {name: f"{name} = {_matrix(rows)}" for name, rows in self.matrices}
         maps = [matrices.get(name, f"{name}({space}) = {_tuple(v)}") for name, v in self.fields]
@@ -54,18 +63,20 @@ class Counterexample:
         maps += [f"{name}({pair}) = {_tuple(value)}" for name, value in self.bilinear]
         values = [f"{name} = {_tuple(value)}" for name, value in self.points]
         values += [f"{name} = {value}" for name, value in self.scalars]
+        maps, values = [[f"${each}$" for each in formulas] for formulas in (maps, values)]
         places = [f"component {self.component}"] if len(self.coordinates) > 1 else []
         if any(self.powers):
-            places.append(f"coefficient of {monomial_text(self.variables, self.powers)}")
+            places.append(f"coefficient of ${monomial_text(self.variables, self.powers)}$")
         else:
-            values += [f"{name} = 0" for name in self.variables]
+            values += [f"${name} = 0$" for name in self.variables]
         if self.root:
-            which = f" and {self.root[0]} ≈ {self.near}" if self.near else ""
-            values.append(f"where {self.root[1]} = 0{which}")
-        outcome = f"{', '.join(places) or 'value'}: {self.lhs} on the left, {self.rhs} on the right"
+            which = f" and ${self.root[0]} ≈ {self.near}$" if self.near else ""
+            values.append(f"where ${self.root[1]} = 0${which}")
+        outcome = f"${self.lhs}$ on the left, ${self.rhs}$ on the right"
+        outcome = f"{', '.join(places) or 'value'}: {outcome}"
         aside = f"(the assumptions on {', '.join(self.unrelated)} can be met separately)"
         lines = ", ".join(maps), ", ".join(values), outcome, aside if self.unrelated else ""
-        return "\n".join([line for line in lines if line])
+        return [line for line in lines if line]
 
     def as_json(self) -> dict[str, Any]:
         """The same data, as dictionaries, lists, strings and integers."""

@@ -181,6 +181,9 @@ class Assumption:
     def __repr__(self) -> str:
         return PRINTERS["text"](self)
 
+    def _repr_latex_(self) -> str:
+        return PRINTERS["notebook"](self)
+
 
 @dataclass(frozen=True, repr=False)
 class Generality(Assumption):

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from flowsegg.errors import KindError
 from flowsegg.terms.base import PENDING, UNEXPANDED, Expr, Node, Symbol, free_in
 from flowsegg.terms.binders import Formula, fresh, plug
-from flowsegg.terms.kinds import check_order, expect, expect_time
+from flowsegg.terms.kinds import check_order, expect, expect_points, expect_time
 from flowsegg.terms.linear import Linear
 from flowsegg.terms.maps import Bilinear, Family, Field, LinearSymbol, nonlinear_maps
 from flowsegg.terms.operators import Operator
@@ -121,6 +121,10 @@ class Definition(Node):
 
     def __call__(self, *arguments: object) -> Any:
         count = len(self.parameters)
+        if isinstance(self.body, Field) and 0 < count < len(arguments):
+            # M(t, u) is M(t)(u), as for a family.
+            field = self(*arguments[:count])
+            return applied(field, *expect_points(arguments, self.name, count))
         has_derivatives = (
             isinstance(self.body, Point) and count and isinstance(self.parameters[-1], Point)
         )

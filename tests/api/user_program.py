@@ -8,10 +8,13 @@ from flowsegg import (
     Field,
     O,
     Point,
+    PointVariable,
     Result,
     Splitting,
     Time,
+    TimeVariable,
     commutator,
+    differential,
     expand,
     funs,
     integral,
@@ -27,6 +30,11 @@ from flowsegg import (
 t, s = t_vars("t s")
 u, v = x_vars("u v")
 A, B = funs("A B")
+
+
+def derivatives(t: TimeVariable, u: PointVariable) -> Point:
+    t_derivative(E(A, t, u), u)  # error
+    return t_derivative(E(A, t, u), t) + differential(integral(E(A, t, u), t, 0, s), u, v)
 
 
 def analyse(A: Field, B: Field, t: Time, u: Point) -> Point:

@@ -3,12 +3,15 @@
 import time
 from collections.abc import Sequence
 from dataclasses import replace
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple
 
-from flowsegg.api.results import Result, Verdict
+from flowsegg.api.results import SHOWN_CHARACTERS, Result, Verdict
 from flowsegg.api.workers.serve import Caller
-from flowsegg.terms import Claim
+from flowsegg.language.printing import length
+from flowsegg.terms import Claim, Order, TimeVariable
+
+_HIGHEST_ORDER = 7
 
 
 class News(NamedTuple):
@@ -48,4 +51,21 @@ def decide(caller: Caller, claim: Claim) -> News:
         budget.started += time.monotonic() - asked
         return found
 
-    return news(Decision(claim, budget, lambda r: caller.tell(news(r)), earlier).result())
+    result = Decision(claim, budget, lambda r: caller.tell(news(r)), earlier).result()
+    if order := _order_to_show(result):
+        caller.tell(news(result))
+        series = Decision(replace(claim, order=order), budget).result()
+        if series.verdict is Verdict.REFUTED:
+            result = replace(result, leading_term=series.named_residual or series.residual)
+    return news(result)
+
+
+def _order_to_show(result: Result) -> Order | None:
+    """If what is left of a refuted claim is too long to read: an O(tᵖ) at which it fails too."""
+    found, left = result.counterexample, result.named_residual or result.residual
+    if not found or result.claim.order or (left and length(left) <= 2 * SHOWN_CHARACTERS):
+        return None
+    powers = dict(zip(found.variables, found.powers, strict=True))
+    times = [t for t in result.claim.named_terms() if isinstance(t, TimeVariable)]
+    orders = [(time, powers[time.name] + 1) for time in times if time.name in powers]
+    return max([o for o in orders if o[1] <= _HIGHEST_ORDER], key=itemgetter(1), default=None)

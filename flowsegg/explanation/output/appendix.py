@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterable, Sequence
 
+from flowsegg.counterexample import Counterexample
 from flowsegg.explanation.evidence import Evidence
-from flowsegg.explanation.output.report import Detail
+from flowsegg.explanation.output.report import Detail, counterexample_rows
 from flowsegg.explanation.output.typesetting import WIDTH, Typesetter, display, equation_rows
 from flowsegg.explanation.proof import (
     By,
@@ -21,7 +22,7 @@ from flowsegg.language.printing.implicit import Equation, systems
 from flowsegg.language.printing.layout import latex_rows, latex_width
 from flowsegg.language.printing.letters import latex_text
 from flowsegg.language.printing.printer import roots
-from flowsegg.language.printing.tex import notebook
+from flowsegg.language.printing.tex import shortened
 from flowsegg.language.provisos import listed
 from flowsegg.terms import Assumption, Claim, Definition, Expr, NamedField, subterms
 
@@ -91,10 +92,13 @@ class Appendix:
         for label, value in details:
             label = label.replace("lhs - rhs", "difference").capitalize()
             heading = rf"\par\noindent {latex_text(label)}:"
-            if isinstance(value, str):
+            if isinstance(value, Counterexample):
+                rows = counterexample_rows(value, lambda words: rf"\text{{{latex_text(words)}}}")
+                lines += [heading, display([f"&{row}" for row in rows])]
+            elif isinstance(value, str):
                 lines.append(f"{heading} {typesetter.prose(value)}.")
             else:
-                lines += [heading, typesetter.formula(notebook(value)[1:-1] + ".")]
+                lines += [heading, typesetter.formula(shortened(value) + ".")]
         return self._paragraph(lines)
 
     def _paragraph(self, lines: list[str]) -> str:

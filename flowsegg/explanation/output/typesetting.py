@@ -16,7 +16,7 @@ from flowsegg.explanation.proof import (
     terms_in,
 )
 from flowsegg.language.printing.layout import latex_rows, latex_width
-from flowsegg.language.printing.letters import latex_text
+from flowsegg.language.printing.letters import browser_text, for_browsers, latex_text
 from flowsegg.language.printing.tex import Latex
 from flowsegg.terms import Expr
 
@@ -151,8 +151,7 @@ class _ForNotebooks(Typesetter):
 
     def margin_note(self, reasons: Sequence[Reason]) -> str:
         pieces = phrase(reasons, self._name, cited).split("$")
-        note = "".join(p if at % 2 else rf"\text{{{p}}}" * bool(p) for at, p in enumerate(pieces))
-        return "&&" + re.sub(r"\\text\{[^}]*\}", _with_underscores, note)
+        return "&&" + "".join(p if at % 2 else browser_text(p) for at, p in enumerate(pieces))
 
     def prose(self, words: str) -> str:
         return re.sub(r"([_*\\$<\[])", r"\\\1", words)
@@ -161,11 +160,6 @@ class _ForNotebooks(Typesetter):
         return f"\n*{words}*"
 
 
-def _with_underscores(text: re.Match[str]) -> str:
-    """In text, MathJax shows the backslash of an escape, and KaTeX insists on it."""
-    return text[0].replace("_", r"}\_\text{")
-
-
 def as_markdown(parts: Sequence[Part]) -> str:
     """The proof as a notebook shows it."""
-    return _ForNotebooks({}, names_in_use(terms_in(parts))).parts(parts).strip()
+    return for_browsers(_ForNotebooks({}, names_in_use(terms_in(parts))).parts(parts).strip())

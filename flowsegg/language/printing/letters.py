@@ -64,6 +64,8 @@ _PROSE = {
     **{c: f"$_{n}$" for n, c in enumerate("₀₁₂₃₄₅₆₇₈₉")},
     **{c: f"$^{n}$" for n, c in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
 }
+_BROWSER_SIGNS = {sign: f"\\{sign}" for sign in "#%&_{}"}
+_BROWSER_SIGNS |= {"^": r"\hat{~}", "~": r"{\sim}", "\\": r"{\backslash}", "$": r"\text{＄}"}
 _INDEXED = re.compile(r"(.*?[^0-9_])([0-9]*)((?:_[^_]+)*)")
 
 
@@ -150,6 +152,28 @@ def _bare_prose_letter(letter: str) -> str:
         return letter
     # pdflatex has no glyph for it, so its code point stands in.
     return rf"\texttt{{[U+{ord(letter):04X}]}}"
+
+
+def for_browsers(formula: str) -> str:
+    r"""A formula with its letters as they are. A browser has them all, but few of TeX's escapes.
+
+    >>> print(for_browsers(latex_name("Maß") + latex_name("ж")))
+    \mathrm{Ma\text{ß}}\text{ж}
+    """
+    formula = re.sub(r"\\texttt\{\[U\+(\w+)\]\}", lambda found: chr(int(found[1], 16)), formula)
+    for letter, escape in _TEXT_LETTERS.items():
+        formula = formula.replace(escape, letter)
+    return formula.replace(r"\text{\_}", r"\_")
+
+
+def browser_text(prose: str) -> str:
+    r"""Prose inside a formula. MathJax and KaTeX agree on TeX's signs only outside `\text`.
+
+    >>> print(browser_text("go_back & more"))
+    \text{go}\_\text{back }\&\text{ more}
+    """
+    pieces = re.split(f"([{re.escape(''.join(_BROWSER_SIGNS))}])", prose)
+    return "".join(_BROWSER_SIGNS.get(piece, rf"\text{{{piece}}}") for piece in pieces if piece)
 
 
 def latex_text(string: str) -> str:

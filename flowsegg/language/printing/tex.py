@@ -6,13 +6,13 @@ from functools import cached_property
 
 from flowsegg.errors import InputError
 from flowsegg.language.printing.layout import latex_rows, latex_width
-from flowsegg.language.printing.letters import latex_name, latex_names
+from flowsegg.language.printing.letters import for_browsers, latex_name, latex_names
 from flowsegg.language.printing.mathematics import Mathematics
 from flowsegg.language.printing.numerals import digits
 from flowsegg.limits import deep
 from flowsegg.terms import Number, Weight
 
-_NOTEBOOK_LIMIT = 8000
+_LONGEST = 8000
 # A script cannot be broken between rows.
 _WIDEST_SCRIPT = 36
 _LETTER = re.compile(
@@ -138,6 +138,11 @@ def latex(obj: object, width: int | None = None) -> str:
 
 
 @deep
+def shortened(obj: object) -> str:
+    """`latex(obj)`, cut short before TeX or MathJax would choke on it."""
+    return Latex(obj).shortened(_LONGEST)
+
+
 def notebook(obj: object) -> str:
-    """What Jupyter shows, cut short before MathJax would choke on it."""
-    return f"${Latex(obj).shortened(_NOTEBOOK_LIMIT)}$"
+    """What Jupyter shows."""
+    return f"${for_browsers(shortened(obj))}$"
