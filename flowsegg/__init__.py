@@ -19,6 +19,14 @@ _PRINTERS.update(
 
 __version__ = "0.2.0"
 
+
+def load_ipython_extension(shell: Any) -> None:
+    """`%load_ext flowsegg` gives a notebook the `%%flow` cell."""
+    from flowsegg.plugins.cell import FlowCell
+
+    shell.register_magic_function(FlowCell(shell.user_ns), "cell", "flow")
+
+
 __all__ = [
     "DEF2FE",
     "FE2DEF",

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
 
@@ -18,7 +19,7 @@ from flowsegg.language.reading.grammar import Parser, Tree
 from flowsegg.language.reading.names import Scope
 from flowsegg.language.reading.tokens import WORD, Tokens
 from flowsegg.limits import deep
-from flowsegg.terms import Assumption, Claim, Definition, Expr, NamedField, Use
+from flowsegg.terms import Assumption, Claim, Definition, Expr, NamedField, Symbol, Use
 
 _KEYWORDS = (*DECLARATIONS, "let", "assume", "prove", "refute", "simplify", "order", "solve")
 # Keywords that are ordinary names wherever they do not start a statement.
@@ -47,17 +48,24 @@ _ITEMS_PER_UNIT_OF_WORK = 64
 
 
 @deep
-def read(text: str, filename: str = "<text>", *, checked: bool = True) -> Document:
+def read(
+    text: str,
+    filename: str = "<text>",
+    *,
+    checked: bool = True,
+    known: Mapping[str, Expr] | None = None,
+) -> Document:
     """The statements of the text of a `.flow` file. A fault raises `SourceError`.
 
     Unless `checked`, any field may be inverted; a certificate leaves that to the kernel.
+    The text may use the names that are `known`, and may declare or define them anew.
 
     >>> read("space u\\nfield A\\nprove twice: A(u) + A(u) == 2A(u)")["twice"]
     2A(u) == 2A(u)
     """
     if not isinstance(text, str):
         raise KindError(f"a file's text is a str, not a {type(text).__name__}")
-    return _Reader(cleaned(text, filename), Arithmetic(checked)).document()
+    return _Reader(cleaned(text, filename), Arithmetic(checked), known or {}).document()
 
 
 def load(path: str | os.PathLike[str]) -> Document:
@@ -80,7 +88,7 @@ def _avoiding(statement: Statement, names: frozenset[str]) -> Statement:
 
 
 class _Reader:
-    def __init__(self, source: Source, arithmetic: Arithmetic) -> None:
+    def __init__(self, source: Source, arithmetic: Arithmetic, known: Mapping[str, Expr]) -> None:
         self._source = source
         self._arithmetic = arithmetic
         self._names: dict[str, Expr] = {}
@@ -92,6 +100,12 @@ class _Reader:
         self._declared_at: dict[str, int] = {}
         self._stated_at: dict[str, int] = {}
         self._line = 1
+        self._lines: list[int] = []
+        for name, value in known.items():
+            if isinstance(value, Symbol) and value.name == name:
+                self._names[name] = value
+            else:
+                self._define(name, value)
 
     def document(self) -> Document:
         text = self._source.text
@@ -102,10 +116,12 @@ class _Reader:
         self._line += text.count("\n", 0, starts[0])
         for start, end in pairwise(starts):
             self._statement(start, end)
+            self._lines += [self._line] * (len(self._statements) - len(self._lines))
             self._line += text.count("\n", start, end)
         if avoided := clashing(self._names):
             self._statements = [_avoiding(each, avoided) for each in self._statements]
-        return Document(self._statements, self._names)
+        own = {name: value for name, value in self._names.items() if name in self._declared_at}
+        return Document(self._statements, own, tuple(self._lines))
 
     def _statement(self, start: int, end: int) -> None:
         keyword = self._first_word(start).lower()
@@ -176,6 +192,11 @@ class _Reader:
         except REFUSALS as error:
             raise builder.located(error, tree) from None
         self._register(self._declared_at, builder, tree, "is already declared")
+        if name in self._names:
+            # It was known beforehand, and is given anew.
+            del self._names[name]
+            self._defined.discard(name)
+            self._definitions = tuple(each for each in self._definitions if each.name != name)
         return name
 
     def _register(self, places: dict[str, int], builder: Builder, tree: Tree, fault: str) -> None:
@@ -195,12 +216,15 @@ class _Reader:
 
     def _let(self, parser: Parser, builder: Builder) -> None:
         for name, value in definitions.let(parser, builder, self._new_name, self._defined).items():
-            self._names[name] = value
-            self._defined.add(name)
-            named = value.definition if isinstance(value, Use) else value
-            if isinstance(named, Definition | NamedField) and named.name == name:
-                self._arithmetic.spend(len(self._definitions) // _ITEMS_PER_UNIT_OF_WORK**2)
-                self._definitions += (named,)
+            self._define(name, value)
+
+    def _define(self, name: str, value: Expr) -> None:
+        self._names[name] = value
+        self._defined.add(name)
+        named = value.definition if isinstance(value, Use) else value
+        if isinstance(named, Definition | NamedField) and named.name == name:
+            self._arithmetic.spend(len(self._definitions) // _ITEMS_PER_UNIT_OF_WORK**2)
+            self._definitions += (named,)
 
     def _assume(self, parser: Parser, builder: Builder) -> None:
         self._arithmetic.spend(len(self._assumptions) // _ITEMS_PER_UNIT_OF_WORK)
