@@ -88,6 +88,7 @@ __all__ = [
     "scalars",
     "series",
     "simplify",
+    "solve_for",
     "substitute",
     "t_derivative",
     "t_vars",
@@ -144,6 +145,7 @@ if TYPE_CHECKING:
     from flowsegg.api.proving import assert_equal, prove, prove_all
     from flowsegg.api.results import Result, Verdict
     from flowsegg.api.series import series
+    from flowsegg.api.solving import solve_for
     from flowsegg.api.watching import work_limits
     from flowsegg.errors import InputError, LimitWarning, ProvisoWarning
     from flowsegg.language.certificates import check_certificate
@@ -182,6 +184,7 @@ else:
         "api.proving",
         "api.exploring",
         "api.series",
+        "api.solving",
         "methods",
         "methods.modified",
     )

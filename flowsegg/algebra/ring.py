@@ -15,17 +15,18 @@ from flowsegg.terms.weights import monomials, plain, polynomial, reciprocal
 class Ring:
     """The polynomials in the variables of some weights."""
 
-    def __init__(self, weights: Iterable[Weight]) -> None:
+    def __init__(self, weights: Iterable[Weight], order: str = "lex") -> None:
         from flint import fmpq, fmpq_mpoly_ctx
 
         self._exponents = Exponents(weights)
         self._rational = fmpq
-        self._context = fmpq_mpoly_ctx.get(("x", len(self._exponents.generators)), "lex")
+        self.generators = self._exponents.generators
+        self.context: Any = fmpq_mpoly_ctx.get(("x", len(self.generators)), order)
 
     def element(self, weight: Weight) -> Any:
         """`weight` must be made of the variables and roots of this ring."""
         terms = monomials(weight).items()
-        return self._context.from_dict(
+        return self.context.from_dict(
             {self._exponents.of(m): self._rational(*c.as_integer_ratio()) for m, c in terms}
         )
 
@@ -35,9 +36,15 @@ class Ring:
             polynomial({monomial(n): Fraction(int(c.p), int(c.q)) for n, c in element.terms()})
         )
 
+    def relations(self) -> list[Any]:
+        """The equation of each root."""
+        pairs = zip(self.generators, self.context.gens(), strict=True)
+        roots = [(root, x) for root, x in pairs if isinstance(root, Root)]
+        return [x**root.exponent.denominator - self.element(root.radicand) for root, x in roots]
+
     def reduced(self, element: Any) -> Any:
         """`element` with the powers of its roots lowered, which keeps long products short."""
-        for root, generator in zip(self._exponents.generators, self._context.gens(), strict=True):
+        for root, generator in zip(self.generators, self.context.gens(), strict=True):
             if isinstance(root, Root) and isinstance(root.radicand, int):
                 element %= generator**root.exponent.denominator - root.radicand
         return element

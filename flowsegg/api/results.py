@@ -5,13 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cache
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from flowsegg.errors import InputError
 from flowsegg.kernel.steps import Steps
 from flowsegg.language.printing import abridged
 from flowsegg.language.printing.written import as_matrix
-from flowsegg.limits import DEFAULT_TIMEOUT, Limits, deep
+from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits, deep
 from flowsegg.terms import Assumption, Asymptotic, Claim, Linear, Point
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from flowsegg.explanation.evidence import Evidence
     from flowsegg.explanation.output.report import Detail
     from flowsegg.explanation.proof import Part
+    from flowsegg.solving.answers import Repair
 
 SHOWN_CHARACTERS = 300
 _JSON_CHARACTERS = 100_000
@@ -226,6 +228,25 @@ class Result:
         # Python can build terms that are past the reader's limits.
         theorem_of(certificate)
         return certificate
+
+    def repairs(
+        self, timeout: float | None = DEFAULT_TIMEOUT, *, memory: float | None = DEFAULT_MEMORY
+    ) -> list[Repair]:
+        """For a refuted claim, the changes of one number, sign or bracket that make it true.
+
+        Each is proved, and has its `line` and `column`, the `old` and the `new` text, and the
+        repaired `claim`. At a limit, a `LimitWarning` comes with those that were found.
+
+        >>> from flowsegg import prove
+        >>> prove("t_derivative(E(A, 3t, u), t) == 2A(E(A, 3t, u))").repairs()[0]
+        <text>:1:33: repair: write `3` for `2`
+            t_derivative(E(A, 3t, u), t) == 2A(E(A, 3t, u))
+                                            ^
+        """
+        # By its name: it proves claims, so it rests on this module.
+        search = import_module("flowsegg.api.solving").repairs_with_progress
+        found: list[Repair] = search(self, timeout, memory)
+        return found
 
     def graph(self) -> Any:
         """The e-graph around the goal, as a networkx DiGraph of e-classes and e-nodes."""

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from flowsegg.explanation.output.appendix import Appendix
     from flowsegg.explanation.pictures import Picture
     from flowsegg.explanation.proof import Part
+    from flowsegg.solving.answers import Repair
 
 
 def add_commands(commands: Commands) -> None:
@@ -37,6 +38,9 @@ def add_commands(commands: Commands) -> None:
     )
     command.add_argument("--explain", action="store_true", help="show each proof, step by step")
     command.add_argument("--latex", action="store_true", help="print the proofs as LaTeX")
+    command.add_argument(
+        "--repair", action="store_true", help="find the misprint that makes a refuted claim false"
+    )
     command.add_argument(
         "--certificates", type=path_to_write, metavar="DIR", help="write DIR/<name>.json"
     )
@@ -59,6 +63,7 @@ class _Answer:
     proof: list[Part] | None = None
     certificate: str | None = None
     picture: Picture | None = None
+    repairs: list[Repair] | None = None
     failures: list[str] = field(default_factory=list)
 
 
@@ -79,6 +84,11 @@ def _answer(options: Namespace, sequence: ClaimSequence, at: int) -> _Answer:
     if (options.latex or options.explain) and result:
         with making("explanation"):
             answer.proof = sequence.citing(at)._proof(options.limits)
+    if options.repair and _is_misprinted(result):
+        from flowsegg.api.solving import repairs
+
+        answer.repairs, caution = repairs(result, options.limits, lambda: sequence.earlier(at))
+        answer.failures += [f"flowsegg: {result.name}: {caution}"] * bool(caution)
     if options.graph:
         from flowsegg.api.jobs import drawing
 
@@ -87,9 +97,15 @@ def _answer(options: Namespace, sequence: ClaimSequence, at: int) -> _Answer:
     return answer
 
 
+def _is_misprinted(result: Result) -> bool:
+    return result.verdict is Verdict.REFUTED and not result.is_expected
+
+
 def prove(options: Namespace) -> bool:
     if options.latex and options.json:
         raise InputError("--latex and --json both want standard output; choose one")
+    if options.latex and options.repair:
+        raise InputError("repairs have no place in an appendix; choose --latex or --repair")
     paths, sequence = inputs.claims(options)
     names = [claim.name for claim in sequence.claims]
     if options.graph:
@@ -97,18 +113,20 @@ def prove(options: Namespace) -> bool:
     folder = options.certificates and files.Certificates(options.certificates, names, options.files)
     width, appendix = column_width(names), _appendix() if options.latex else None
     counts: Counter[str] = Counter()
-    pictures, is_complete = [], True
+    pictures, is_complete, hint = [], True, ""
     answers = in_order(partial(_answer, options, sequence), range(len(names)), names, options.jobs)
     for at, answer in enumerate(answers):
         result, starts_file = answer.result, not sequence.above(at)
         counts[result.verdict + _remark(result)] += 1
         is_complete &= result.is_expected
+        if _is_misprinted(result) and not options.repair:
+            hint = "`--repair` looks for the misprint in a refuted claim.\n"
         if folder:
             folder.update(result.name, answer.certificate)
         if answer.picture is not None:
             pictures.append((result.name, answer.picture))
         if options.json:
-            print_json(result.as_json() | {"file": paths[at]} | _explanation_as_json(answer))
+            print_json(result.as_json() | {"file": paths[at]} | _extras_as_json(answer))
         elif appendix is not None:
             if starts_file:
                 appendix.start_file(PurePath(paths[at] or "").stem.strip("<>-"))
@@ -122,7 +140,7 @@ def prove(options: Namespace) -> bool:
             is_complete = False
     if len(names) > 1 and not options.json and not options.latex:
         tally = ", ".join(f"{counts[outcome]} {outcome}" for outcome in sorted(counts))
-        print("\n" + filled(tally, page_width()))
+        print("\n" + hint + filled(tally, page_width()))
     if pictures:
         from flowsegg.explanation.pictures import as_dot
 
@@ -144,7 +162,9 @@ def _explanation(evidence: Evidence, proof: list[Part], columns: int, indent: in
     return as_text(with_conditions(evidence, proof), columns, indent, evidence.claim.avoided)
 
 
-def _explanation_as_json(answer: _Answer) -> dict[str, str]:
+def _extras_as_json(answer: _Answer) -> dict[str, object]:
+    if answer.repairs is not None:
+        return {"repairs": [repair.as_json() for repair in answer.repairs]}
     if answer.proof is None:
         return {}
     return {"explanation": _explanation(answer.result._evidence(), answer.proof, PIPED_WIDTH, 0)}
@@ -176,6 +196,10 @@ def _as_text(answer: _Answer, width: int) -> str:
     lines = [
         heading.removesuffix(result.verdict) + coloured(result.verdict, like) + _remark(result)
     ]
+    if answer.repairs is not None:
+        none = "    no change of one number, sign or bracket was found to repair it"
+        repairs = [*map(str, answer.repairs)] or [none]
+        return "\n".join([*lines, *result._report(columns, 4), *repairs])
     if answer.proof is None:
         return "\n".join(lines + result._report(columns, 4))
     # The proof names its laws and assumptions itself.

@@ -42,7 +42,7 @@ def refute(
     if not _can_be_checked(claim):
         return None
     relevant, groups = split_assumptions(claim)
-    found = _searched(replace(claim, assumptions=relevant), effort, check)
+    found = searched(replace(claim, assumptions=relevant), effort, check)
     if found is None or not all(_has_model(group, check) for group in groups):
         return None
     names = {symbol.name for group in groups for a in group for symbol in a.fixed}
@@ -75,7 +75,7 @@ def _has_model(group: Group, check: Callable[[], object]) -> bool:
     return Search(problem, Meter(check), shrinks=False).run(_ALLOWANCE["full"][0]) is not None
 
 
-def _searched(claim: Claim, effort: Effort, check: Callable[[], object]) -> Found | None:
+def searched(claim: Claim, effort: Effort, check: Callable[[], object]) -> Found | None:
     problem = Problem(claim)
     if problem.lhs is problem.rhs:
         return None

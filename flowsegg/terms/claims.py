@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, ClassVar, TypeAlias
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypeAlias
 
 from flowsegg.display import PRINTERS
 from flowsegg.errors import InputError, KindError
@@ -192,6 +192,15 @@ class Generality(Assumption):
     _QUANTIFIED = ("point", "time", "scalar", "field", "family", "bilinear map")
 
 
+class Origin(NamedTuple):
+    """The text of a claim, with the number of its first line."""
+
+    filename: str
+    statement: tuple[int, str]
+    #: Likewise its file's declarations, definitions and assumptions; None if it stands alone.
+    above: tuple[tuple[int, str], ...] | None = None
+
+
 @dataclass(frozen=True, repr=False)
 class Claim:
     """`lhs == rhs`, or `lhs == rhs + O(t^p)` where `order` is (t, p). Built by `Claim.of`."""
@@ -207,6 +216,7 @@ class Claim:
     avoided: frozenset[str] = field(default=frozenset(), compare=False)
     # The verdict that its author means it to get: "refuted" for a `refute` statement.
     expected: str = field(default="proved", compare=False)
+    origin: Origin | None = field(default=None, compare=False)
 
     @staticmethod
     def of(

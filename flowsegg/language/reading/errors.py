@@ -26,7 +26,7 @@ class SourceError(InputError):
         self.line, self.column, self.source_line = line, column, source_line
         place = f"{filename}:{line}:{column}" if line else filename
         heading = _harmless(f"{place}: error: {cause}")
-        super().__init__(f"{heading}\n{_excerpt(source_line, column - 1)}" if line else heading)
+        super().__init__(f"{heading}\n{excerpt(source_line, column - 1)}" if line else heading)
 
     def __reduce__(self) -> tuple[object, ...]:
         return type(self), (self.cause, self.filename, self.line, self.column, self.source_line)
@@ -48,7 +48,7 @@ class Source(NamedTuple):
         return self.text.count("\n", 0, offset) + 1
 
 
-def _excerpt(line: str, at: int) -> str:
+def excerpt(line: str, at: int) -> str:
     start = max(0, min(at - _WINDOW // 2, len(line) - _WINDOW))
     before = _harmless("..." * (start > 0) + line[start:at])
     after = _harmless(line[at : start + _WINDOW] + "..." * (start + _WINDOW < len(line)))

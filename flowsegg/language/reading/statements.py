@@ -19,7 +19,7 @@ from flowsegg.language.reading.grammar import Parser, Tree
 from flowsegg.language.reading.names import Scope
 from flowsegg.language.reading.tokens import WORD, Tokens
 from flowsegg.limits import deep
-from flowsegg.terms import Assumption, Claim, Definition, Expr, NamedField, Symbol, Use
+from flowsegg.terms import Assumption, Claim, Definition, Expr, NamedField, Origin, Symbol, Use
 
 _KEYWORDS = (*DECLARATIONS, "let", "assume", "prove", "refute", "simplify", "order", "solve")
 # Keywords that are ordinary names wherever they do not start a statement.
@@ -101,6 +101,9 @@ class _Reader:
         self._stated_at: dict[str, int] = {}
         self._line = 1
         self._lines: list[int] = []
+        # The text of the present statement, and of those above it that ask for nothing.
+        self._written = (1, "")
+        self._above: tuple[tuple[int, str], ...] = ()
         for name, value in known.items():
             if isinstance(value, Symbol) and value.name == name:
                 self._names[name] = value
@@ -115,7 +118,11 @@ class _Reader:
             raise self._source.error(cause, stray.start(1))
         self._line += text.count("\n", 0, starts[0])
         for start, end in pairwise(starts):
+            count, self._written = len(self._statements), (self._line, text[start:end])
             self._statement(start, end)
+            if len(self._statements) == count:
+                self._arithmetic.spend(len(self._above) // _ITEMS_PER_UNIT_OF_WORK**2)
+                self._above += (self._written,)
             self._lines += [self._line] * (len(self._statements) - len(self._lines))
             self._line += text.count("\n", start, end)
         if avoided := clashing(self._names):
@@ -235,7 +242,8 @@ class _Reader:
         name = self._statement_name(parser, builder)
         trees = equations.sides(parser, builder, then)
         claim = equations.claim(trees, builder, self._assumptions, name)
-        return replace(claim, definitions=self._definitions), trees[1]
+        origin = Origin(self._source.filename, self._written, self._above)
+        return replace(claim, definitions=self._definitions, origin=origin), trees[1]
 
     def _prove(self, parser: Parser, builder: Builder) -> None:
         self._statements.append(self._claim(parser, builder)[0])

@@ -1,6 +1,7 @@
 """Reading one expression, claim or assumption that stands alone."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from string import ascii_uppercase
 from typing import Any
 
@@ -25,6 +26,7 @@ from flowsegg.terms import (
     Expr,
     FieldSymbol,
     NamedField,
+    Origin,
     PointVariable,
     Symbol,
     TimeVariable,
@@ -68,7 +70,9 @@ def parse_claim(text: str, *objects: object) -> Claim:
     parser, builder = _start(text, _scope_of(objects))
     label = equations.label(parser)
     name = builder.word(label) if label else Claim.name
-    return equations.claim(equations.sides(parser, builder), builder, (), name)
+    claim = equations.claim(equations.sides(parser, builder), builder, (), name)
+    source = parser.tokens.source
+    return replace(claim, origin=Origin(source.filename, (1, source.text)))
 
 
 @deep
