@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import reduce
 from math import gcd, lcm
 from typing import Literal, TypeVar
 
-from flowsegg.algebra import ring
+from flowsegg.algebra.ring import Ring, quotient
 from flowsegg.kernel.calculus.scalars import divided, leading_term
 from flowsegg.terms import (
     Expr,
@@ -33,6 +34,7 @@ from flowsegg.terms.weights import (
 )
 
 L = TypeVar("L", Point, Field, Operator, Linear)
+Key = TypeVar("Key")
 
 # What becomes of the numbers in a sum: coprime and mostly positive, 1 in front, or as they are.
 Numbers = Literal["whole", "monic", "kept"]
@@ -40,11 +42,16 @@ Numbers = Literal["whole", "monic", "kept"]
 
 def multiple_in(whole: Mapping[L, Weight], part: L) -> Weight | None:
     """The weight c ≠ 0 for which the terms of c·`part` all stand in `whole`, or None."""
-    if not part or not all(whole.get(term) for term, _ in part.terms):
+    return ratio(whole, dict(part.terms))
+
+
+def ratio(whole: Mapping[Key, Weight], part: Mapping[Key, Weight]) -> Weight | None:
+    """The same for any two tables of weights."""
+    if not part or not all(map(whole.get, part)):
         return None
-    term, weight = part.terms[0]
-    factor = ring.quotient(whole[term], weight)
-    return factor if factor and all(whole[x] == factor * w for x, w in part.terms) else None
+    key = next(iter(part))
+    factor = quotient(whole[key], part[key])
+    return factor if factor and all(whole[x] == factor * w for x, w in part.items()) else None
 
 
 def common_factor(weights: Sequence[Weight], bound: Expr | None = None) -> Weight:
@@ -59,7 +66,10 @@ def common_factor(weights: Sequence[Weight], bound: Expr | None = None) -> Weigh
         weights = [c for weight in weights for c in powers_of(weight, bound).values()]
     one, *more = dict.fromkeys([_monic(weight) for weight in weights])
     # The short cuts spare most claims the time of loading FLINT.
-    return ring.common_factor([one, *more]) if more else one
+    if not more:
+        return one
+    ring = Ring([one, *more])
+    return ring.weight(reduce(lambda a, b: a.gcd(b), map(ring.element, more), ring.element(one)))
 
 
 def _monic(weight: Weight) -> Weight:

@@ -22,7 +22,7 @@ def points_in(roots: Sequence[Point]) -> list[Point]:
 
 
 def levels(root: Point) -> list[Point]:
-    """The points in `root` that no weight can leave: base points, values of fields, itself."""
+    """The points in `root` that no weight can leave: base points, sums, and itself."""
     points = points_in([root])
     bases = {term.base for term in points if isinstance(term, Apply)}
     return [t for t in points if t is root or t in bases or isinstance(t, PointSum)]

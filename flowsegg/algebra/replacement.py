@@ -1,9 +1,8 @@
 """Replacing a subexpression, and writing out applied fields."""
 
-from collections.abc import Mapping
-from typing import TypeVar, cast
+from typing import cast
 
-from flowsegg.algebra.ring import quotient
+from flowsegg.algebra.multiples import ratio
 from flowsegg.errors import KindError
 from flowsegg.kernel.calculus.expansion import written_out
 from flowsegg.terms import (
@@ -16,13 +15,10 @@ from flowsegg.terms import (
     Sum,
     Term,
     Value,
-    Weight,
     rewriter,
 )
 from flowsegg.terms.rewriting import Walker
 from flowsegg.terms.weights import as_weight, monomials, plain
-
-Key = TypeVar("Key")
 
 
 def replaced(term: Term, target: Value, by: Value) -> Term:
@@ -34,22 +30,18 @@ def replaced(term: Term, target: Value, by: Value) -> Term:
         if part == target:
             return by
         if isinstance(part, Polynomial) and isinstance(target, Polynomial):
-            factor = _multiple(monomials(part), monomials(target))
+            factor = ratio(monomials(part), monomials(target))
             return None if factor is None else plain(part + factor * (as_weight(by) - target))
         if isinstance(part, Sum) and isinstance(target, Sum) and part.kind == target.kind:
-            factor = _multiple(dict(part.terms), dict(target.terms))
-            if factor is not None:
+            factor = ratio(dict(part.terms), dict(target.terms))
+            # t*A + t*B is a part of a sum only as it stands.
+            if factor == 1 or (
+                factor and not all(isinstance(w, Polynomial) for w in target.weights)
+            ):
                 return rewriter(rule)(part - target * factor) + cast(Linear, by) * factor
         return None
 
     return rewriter(rule)(term)
-
-
-def _multiple(whole: Mapping[Key, Weight], part: Mapping[Key, Weight]) -> Weight | None:
-    """The weight c for which the terms of c·`part` all stand in `whole`, or None."""
-    key, weight = min(part.items(), key=lambda item: isinstance(item[1], Polynomial))
-    factor = 1 if isinstance(weight, Polynomial) else quotient(whole.get(key, 0), weight) or 0
-    return factor if all(whole.get(k) == factor * w for k, w in part.items()) else None
 
 
 def resolved(term: Term, only: type[Field] = Field, keep: Expr | None = None) -> Term:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import reduce
 from typing import Any
 
 from flowsegg.terms import Root, Weight, is_constant
@@ -57,14 +56,6 @@ def quotient(top: Weight, bottom: Weight) -> Weight | None:
     ring = Ring([top, bottom])
     whole, remainder = divmod(ring.element(top), ring.element(bottom))
     return None if remainder else ring.weight(whole)
-
-
-def common_factor(weights: list[Weight]) -> Weight:
-    """The monic greatest common divisor of non-zero weights."""
-    if not weights or any(map(is_constant, weights)):
-        return 1
-    ring = Ring(weights)
-    return ring.weight(reduce(lambda a, b: a.gcd(b), map(ring.element, weights), ring.element(0)))
 
 
 def factors(weight: Weight) -> list[Weight]:

@@ -1,7 +1,8 @@
-"""Taylor polynomials by truncated products, from the inside out.
+"""Taylor polynomials as B-series, by the arithmetic of truncated series.
 
-A field at a series is its Taylor sum. Flows and implicit solutions come from their equations, by
-iteration, with one more order each time. The kernel differentiates instead.
+A field at a series is its Taylor sum. Flows and implicit solutions come from their equations by
+Picard's iteration, with one more order each time. The kernel differentiates instead, which is
+simpler to trust, but brings integrals and inverses where a field holds the time.
 """
 
 from __future__ import annotations

@@ -14,7 +14,8 @@ from fractions import Fraction
 from itertools import accumulate, islice, pairwise
 from typing import NamedTuple
 
-from flowsegg.algebra.ring import common_factor, factors
+from flowsegg.algebra.multiples import common_factor
+from flowsegg.algebra.ring import factors
 from flowsegg.counterexample.conditions import conditions_on, refuting_model
 from flowsegg.counterexample.model import Model
 from flowsegg.language.printing.files import source

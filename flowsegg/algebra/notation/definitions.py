@@ -5,6 +5,7 @@ from inspect import signature
 from typing import Any
 
 from flowsegg.algebra.notation.names import checked_name
+from flowsegg.algebra.notation.operators import solved
 from flowsegg.errors import InputError, KindError
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.smallness import drops_out
@@ -24,10 +25,8 @@ from flowsegg.terms import (
     Linear,
     NamedField,
     Point,
-    PointSum,
     PointVariable,
     Polynomial,
-    Resolvent,
     Substitution,
     Symbol,
     TimeDerivative,
@@ -222,12 +221,6 @@ def _varied(term: Expr, y: PointVariable) -> Sequence[Symbol]:
         case Use(definition, _, _) if y in definition.free:
             return definition.parameters
     return []
-
-
-def solved(y: PointVariable, side: Point) -> Point:
-    """The y with y = side."""
-    implicit = PointSum.of([pair for pair in side.terms if y in pair[0].free])
-    return applied(Resolvent(Formula.assemble(y, implicit)), side - implicit) if implicit else side
 
 
 def _put(side: Point, y: PointVariable, value: Point) -> Point:

@@ -1,4 +1,4 @@
-"""Lie operators, and functions of linear fields."""
+"""Lie operators, functions of linear fields, and inverse maps."""
 
 from math import factorial
 from typing import overload
@@ -21,6 +21,7 @@ from flowsegg.terms import (
     Operator,
     OperatorCommutator,
     Point,
+    PointSum,
     PointVariable,
     Resolvent,
     Time,
@@ -152,6 +153,12 @@ def resolvent(value: object, *, checked: bool = True) -> Resolvent:
             f"for a linear A, but {brief(field)} is not"
         )
     return Resolvent(rest)
+
+
+def solved(y: PointVariable, side: Point) -> Point:
+    """The y with y = side."""
+    implicit = PointSum.of([pair for pair in side.terms if y in pair[0].free])
+    return applied(Resolvent(Formula.assemble(y, implicit)), side - implicit) if implicit else side
 
 
 def _generating_field(generator: object) -> Field:

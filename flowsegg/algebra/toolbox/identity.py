@@ -1,4 +1,4 @@
-"""The fundamental identity and its first derivative, from left to right and back."""
+"""`FE2DEF` and `DEF2FE`: ∂₂E_F(t, x)·F(x) = F(E_F(t, x)) and its derivative, as rewrite rules."""
 
 from collections.abc import Iterator
 

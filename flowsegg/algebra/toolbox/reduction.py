@@ -1,4 +1,4 @@
-"""The normal form under the fundamental identity ∂₂E_F(t,x)·F(x) = F(E_F(t,x)).
+"""`reduce_order`: the normal form under the identity ∂₂E_F(t,x)·F(x) = F(E_F(t,x)).
 
 Differentiated k times, the identity has one term of order k + 1: ∂₂ᵏ⁺¹E_F(t,x)(F(x), v₁, …, vₖ).
 One summand of F(x) is chosen as the pivot, and every derivative along the pivot is eliminated.

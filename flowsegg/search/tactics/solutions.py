@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from flowsegg.algebra.notation.definitions import solved
+from flowsegg.algebra.notation.operators import solved
 from flowsegg.algebra.positions import points_in
 from flowsegg.kernel.calculus.smallness import drops_out
 from flowsegg.kernel.steps import (
