@@ -5,11 +5,15 @@ from dataclasses import dataclass, replace
 from flowsegg.explanation.proof import Cite, Goal
 from flowsegg.kernel.steps import Linearity, Steps
 from flowsegg.terms import (
+    Apply,
     Assumption,
     Claim,
     Expr,
     Field,
+    FieldSum,
+    Formula,
     LinearSymbol,
+    Point,
     PointSum,
     PointVariable,
     WeightVariable,
@@ -34,7 +38,7 @@ class Evidence:
         if fields and all(field.is_linear for field in fields):
             for at in (lhs.free | rhs.free).difference(*[field.free for field in fields]):
                 assert isinstance(at, PointVariable)
-                lhs, rhs = [PointSum.of([(f.times(at), w) for f, w in x.terms]) for x in fields]
+                lhs, rhs = [_value(field, at) for field in fields]
         return Goal(lhs, rhs, self.claim.order)
 
     def cite_of(self, assumption: Assumption) -> Cite:
@@ -68,3 +72,21 @@ class Evidence:
         )
         used = tuple(changed[assumption] for assumption in self.assumptions)
         return Evidence(claim, used, self.provided, self.steps[1:])
+
+
+def _value(field: Field, at: PointVariable) -> Point:
+    """A linear field at a new point, which goes inside its integrals and derivatives."""
+    if isinstance(field, FieldSum):
+        return PointSum.of([(_value(summand, at), w) for summand, w in field.terms])
+    if not isinstance(field, Formula):
+        return field.times(at)
+    x = field.variable
+    body = rewriter(lambda p: at if p is x else None if x in p.free else p)(field.body)
+
+    def rule(part: Expr) -> Expr | None:
+        match part:
+            case Apply((Formula() | FieldSum(summands=[_])) as inner) if part.argument is at:
+                return _value(inner, at)
+        return None
+
+    return rewriter(rule)(body)

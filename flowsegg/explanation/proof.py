@@ -14,6 +14,7 @@ from flowsegg.terms import (
     Point,
     Symbol,
     TimeVariable,
+    Weight,
     subterms,
 )
 
@@ -93,7 +94,14 @@ class By:
     reasons: tuple[Reason, ...]
 
 
-Word: TypeAlias = str | Expr | Assumption | Claim | By | Cite
+@dataclass(frozen=True)
+class Table:
+    """Terms of a series, each with its coefficient or with the condition on that."""
+
+    rows: tuple[tuple[Point, Weight | Assumption], ...]
+
+
+Word: TypeAlias = str | Expr | Assumption | Claim | By | Cite | Table
 Sentence: TypeAlias = tuple[Word, ...]
 Part: TypeAlias = Sentence | Chain
 

@@ -27,6 +27,7 @@ from flowsegg.terms import Point, TimeVariable
 FUNDAMENTAL_THEOREM = "fundamental theorem"
 TAYLOR = "Taylor expansion"
 EXPANDING = "multiplying out"
+UNIQUE_SOLUTION = "uniqueness of implicit solutions"
 
 
 def reasons_of(steps: Steps, cites: Mapping[Fact, Cite]) -> tuple[Reason, ...]:
@@ -46,7 +47,7 @@ def reasons_of(steps: Steps, cites: Mapping[Fact, Cite]) -> tuple[Reason, ...]:
             match leaf:
                 case LawInstance():
                     (law,) = laws_in((Rewrite((Edit(None, (Multiple(leaf),)),)),))
-                    found.append(law.replace("unique solution", "uniqueness of implicit solutions"))
+                    found.append(law.replace("unique solution", UNIQUE_SOLUTION))
                 case FactInstance(fact, _, derivatives):
                     found += of_fact(fact)
                     is_plain = isinstance(fact, Lemma) or fact.order or not derivatives

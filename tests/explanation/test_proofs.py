@@ -2,7 +2,9 @@
 
 import shutil
 import subprocess
+from collections import Counter
 from functools import cache
+from unittest.mock import patch
 
 import pytest
 from support import CASES, ROOT, decide
@@ -11,12 +13,13 @@ from flowsegg import load, prove, prove_all
 from flowsegg.api.jobs import explaining
 from flowsegg.cli import main
 from flowsegg.errors import Stopped
+from flowsegg.explanation.arguments import author
 from flowsegg.explanation.arguments.author import written_proof
 from flowsegg.explanation.chains.checking import StepProver
 from flowsegg.explanation.chains.context import Context
 from flowsegg.explanation.output.appendix import Appendix
 from flowsegg.explanation.output.terminal import as_text, with_conditions
-from flowsegg.explanation.proof import Chain, Goal, Link
+from flowsegg.explanation.proof import Chain, Goal, Link, Named
 from flowsegg.language.printing.layout import columns
 from flowsegg.language.reading import read
 from flowsegg.limits import deep
@@ -24,8 +27,13 @@ from flowsegg.search.budget import Budget
 from flowsegg.terms import Claim
 
 LIE_TROTTER = ROOT / "examples" / "lie_trotter.flow"
+EXAMPLES = {path.stem: path for path in sorted((ROOT / "examples").glob("*.flow"))}
 NAMES = "time t s τ\nspace u v\nfield A B\n"
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+
+
+# How often the proof of each claim has fallen back on the kernel's steps.
+retellings = Counter()
 
 
 @cache
@@ -34,10 +42,12 @@ def proofs(source):
     """The evidence and the proof of each proved claim of a file or a text, by its name."""
     found = {}
     for claim in (read(NAMES + source) if isinstance(source, str) else load(source)).claims:
-        if not claim.name.startswith("no_"):
+        if not claim.name.startswith("no_") and claim.expected == "proved":
             evidence = decide(claim)._evidence()
             earlier = [other for other, _ in found.values()]
-            found[claim.name] = evidence, written_proof(evidence, earlier, Budget())
+            with patch.object(author, "retold", wraps=author.retold) as retold:
+                found[claim.name] = evidence, written_proof(evidence, earlier, Budget())
+            retellings[claim] = retold.call_count
     return found
 
 
@@ -87,6 +97,55 @@ def test_the_reasons_are_those_of_the_paper(name, words):
     assert words in prose(LIE_TROTTER, name)
 
 
+@pytest.mark.parametrize("example", EXAMPLES)
+def test_no_example_falls_back_on_the_kernel_or_opens_too_much(example):
+    for name, (evidence, parts) in proofs(EXAMPLES[example]).items():
+        assert not retellings[evidence.claim], name
+        for link in [link for part in parts if isinstance(part, Chain) for link in part.links]:
+            assert sum(isinstance(reason, Named) for reason in link.reasons) <= 5, name
+
+
+@pytest.mark.parametrize(
+    ("example", "name", "words"),
+    [
+        ("exponential_integrators", "weight_of_s", "{ integral form of φ } t^2*phi(2, t*L)*u"),
+        ("exponential_integrators", "recurrence", "{ recurrence of φ } u + t*L*phi(2, t*L)*u"),
+        ("exponential_integrators", "euler_error", "{ variation_of_constants } integral("),
+        (
+            "geometric_integration",
+            "midpoint_is_symmetric",
+            "only solution of y == Midpoint(t, u) -",
+        ),
+        ("geometric_integration", "midpoint_is_symplectic", "{ assumption 1 } 0"),
+        (
+            "geometric_integration",
+            "triple_jump",
+            "t*A(u): 2a + b == 1 t^3*A(u, A(u), B(u)): 5a^3/2",
+        ),
+    ],
+)
+def test_phi_functions_implicit_equations_and_order_conditions(example, name, words):
+    assert words in prose(EXAMPLES[example], name)
+    assert ", 0, 1)" not in prose(EXAMPLES[example], name)
+
+
+def test_uniqueness_names_the_equation():
+    source = "linear L M\nprove p: L*inverse(1 - t*M*L) == inverse(1 - t*L*M)*L"
+    assert "y == x + t*L*M*y" in prose(source, "p").partition("Uniqueness is that of")[2]
+
+
+def test_the_derivative_of_phi():
+    source = "linear L\nprove p: t_derivative(t^2*phi(2, t*L), t) == t*phi(1, t*L)"
+    words = "{ derivative of φ, chain rule } 2t*phi(2, t*L)*u + t^2*L*phi(2, t*L)*u - 2t^2*L*phi(3"
+    assert words in prose(source, "p")
+
+
+def test_a_long_series_is_a_table():
+    source = "let S(t, u) = E(A, t/2, E(B, t, E(A, t/2, u)))\nlet H = A + B\n"
+    source += "prove p: (4S(t/2, S(t/2, u)) - S(t, u))/3 == E(H, t, u) + O(t^5)"
+    assert "H(u, H(u), H(u, H(u))): t^4/8 H(u, H(u, H(u), H(u))): t^4/24" in prose(source, "p")
+
+
 def test_a_definition_that_need_not_be_opened_stays_opaque():
     assert "E(A," not in told(LIE_TROTTER, "integrand_derivative")
 
@@ -105,9 +164,11 @@ def test_no_claim_is_cited_that_needs_more_assumptions():
 
 def test_a_proof_without_a_pattern_retells_the_kernel():
     source = "family S\nprove p: integral(integral(S(s, u), s, 0, τ), τ, 0, t)"
-    words = prose(source + " == integral((t - τ)*S(τ, u), τ, 0, t)", "p")
+    source += " == integral((t - τ)*S(τ, u), τ, 0, t)"
+    words = prose(source, "p")
     assert words.startswith("Subtract the right side from the left: integral(integral(S(σ, u)")
     assert "} 0" in words
+    assert retellings[proofs(source)["p"][0].claim]
 
 
 def test_a_false_member_is_not_shown():
@@ -184,6 +245,14 @@ def test_the_appendix_fits_five_pages_and_states_each_definition_once(tmp_path):
     assert int(log.partition("a.pdf (")[2].split()[0]) <= 5
     assert "Overfull" not in log
     assert "undefined" not in log
+
+
+@needs_latex
+@pytest.mark.parametrize("example", [name for name in EXAMPLES if name != "lie_trotter"])
+def test_the_other_appendices_compile_and_fit(example, tmp_path):
+    appendix = Appendix(example)
+    body = "\n".join(appendix.proved(*pair) for pair in proofs(EXAMPLES[example]).values())
+    assert "Overfull" not in compiled(body, tmp_path, r"\textwidth=16cm")
 
 
 @needs_latex

@@ -39,7 +39,9 @@ refute {F}_order: {F}2(t, {u}) == E({F} + B, t, {u}) + O(t^3)
 refute scaled: E({F}, 1, {u}) == {u}/3
 refute matrices: L*M*{u} == M*L*{u}
 refute maps: m({u}, S(t, {u})) == m(S(t, {u}), {u})
+prove phis: phi(1, t*L) == 1 + t*L*phi(2, t*L)
 assume g^3 == 2
+prove table: g^3*E({F}, t, {u}) == 2{u} + 2t*{F}({u}) + O(t^2)
 refute root: g*{F}({u}) == {F}({u})
 assume {F}({u}) == 0
 prove assuming: E({F}, t, {u}) == {u}

@@ -9,6 +9,7 @@ from flowsegg.explanation.proof import Part, Word, changed, terms_in
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.language.printing import size
 from flowsegg.language.printing.naming import BOUND_LETTERS
+from flowsegg.language.printing.written import operand
 from flowsegg.terms import (
     PENDING,
     Apply,
@@ -88,12 +89,13 @@ def _most_repeated(roots: Sequence[Point]) -> Point | None:
         saved = (uses[term] - 1) * length - (uses[term] + 1) * name
         return (saved if term in bases else saved - _HIDING) if length >= _SMALLEST else 0
 
-    # A member of a chain keeps its shape, and so does what the user has named already.
+    # A member of a chain keeps its shape, as do a product of matrices and what has a name.
     candidates = [
         term
         for term in uses
         if isinstance(term, Apply)
         and not is_slot(term)
+        and not operand(term)
         and term not in roots
         and not any(isinstance(s, PointVariable) and s.name[0] == "%" for s in term.free)
     ]

@@ -8,9 +8,12 @@ from flowsegg.explanation.chains.rules import put
 from flowsegg.explanation.proof import Chain, Goal, Link, Part
 from flowsegg.explanation.reasons import FUNDAMENTAL_THEOREM, antiderivatives_in
 from flowsegg.kernel.calculus.editing import placed
+from flowsegg.kernel.calculus.evaluation import evaluated
+from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.kernel.steps import Steps
 from flowsegg.language.printing import size
 from flowsegg.terms import (
+    Apply,
     Definition,
     Integral,
     Point,
@@ -18,6 +21,7 @@ from flowsegg.terms import (
     TimeDerivative,
     TimeVariable,
     Weight,
+    applied,
     free_in,
     plug,
     subterms,
@@ -50,7 +54,8 @@ def by_antiderivative(author: Author, goal: Goal, steps: Steps) -> list[Part] | 
         if not integral.free <= (goal.lhs + goal.rhs).free:
             # It is the next integrand, so it should be simple.
             forms = context.prover.normal_forms([value]) or []
-            value = min([value, *map(context.shown, forms)], key=size)
+            forms.append(expanded(context.definitions.worked_out(ends)))
+            value = min([*map(context.shown, forms), value], key=size)
         rest = Goal(
             _with(goal.lhs, integral, weight, value), _with(goal.rhs, integral, weight, value)
         )
@@ -111,6 +116,9 @@ def _candidates(steps: Steps, integral: Integral) -> list[Point]:
         for at, whole in enumerate(_renamed(inside or function, variable, integral)):
             totals[len(outer), at] = totals.get((len(outer), at), x_zero) + whole * zero.weight
             singles += [whole, totals[len(outer), at]]
+    # By the chain rule, F'(y)·v may be the derivative of F(y).
+    atoms = [atom for atom, _ in evaluated(integral.body).terms if isinstance(atom, Apply)]
+    singles += [applied(a.head, a.base, a.other_directions(v)) for a in atoms for v in a.directions]
     return [*totals.values(), *singles]
 
 

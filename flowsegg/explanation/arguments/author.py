@@ -10,6 +10,11 @@ from itertools import count
 
 from flowsegg.explanation.arguments.abbreviations import with_short_names
 from flowsegg.explanation.arguments.antiderivatives import by_antiderivative
+from flowsegg.explanation.arguments.implicit import (
+    by_implicit_equation,
+    by_increments,
+    equations_in,
+)
 from flowsegg.explanation.arguments.retelling import retold
 from flowsegg.explanation.arguments.taylor import by_series
 from flowsegg.explanation.arguments.uniqueness import by_stated_equation, by_uniqueness
@@ -28,7 +33,7 @@ from flowsegg.explanation.proof import (
     reasons_in,
     recited,
 )
-from flowsegg.explanation.reasons import instances_in, reasons_of
+from flowsegg.explanation.reasons import UNIQUE_SOLUTION, instances_in, reasons_of
 from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.kernel.steps import (
     Congruence,
@@ -61,7 +66,14 @@ _MOST_RETRIES = 4
 
 
 def written_proof(evidence: Evidence, earlier: Sequence[Evidence], budget: Budget) -> list[Part]:
-    """The proof of a claim, which may cite the `earlier` claims."""
+    """The proof of a claim, which may cite the `earlier` claims.
+
+    >>> from flowsegg import prove
+    >>> evidence = prove("E(A, t, u) == u + integral(A(E(A, s, u)), s, 0, t)")._evidence()
+    >>> opening, derivative, so, chain = written_proof(evidence, [], Budget())
+    >>> opening, derivative.first, derivative.reasons
+    (('The integrand is a derivative:',), t_derivative(E(A, τ, u), τ), ('chain rule',))
+    """
     prover = StepProver(budget, evidence)
     parts: list[Part] = []
     cites: dict[KernelFact, Cite] = {a: evidence.cite_of(a) for a in evidence.assumptions}
@@ -87,8 +99,10 @@ def written_proof(evidence: Evidence, earlier: Sequence[Evidence], budget: Budge
         if other.claim.order is None:
             context.learn(Fact(other.statement(), Cite("claim", other.claim.name)), needed=False)
     author = _Author(context, [other for other in usable if other.claim.order])
-    told = author.tell(goal, evidence.steps)
-    return with_short_names([*parts, *author.with_lemmas(told)], evidence)
+    parts += author.with_lemmas(author.tell(goal, evidence.steps))
+    if UNIQUE_SOLUTION in reasons_in(parts):
+        parts += equations_in(context, goal)
+    return with_short_names(parts, evidence)
 
 
 class _Author:
@@ -125,7 +139,12 @@ class _Author:
                 lemmas.append(use.fact)
         for at, lemma in enumerate([*lemmas, None]):
             if not goal.order and (at <= _MOST_RETRIES or not lemma):
-                if chain := context.chain(goal):
+                chain = context.chain(goal)
+                is_implicit = UNIQUE_SOLUTION in (chain.reasons if chain else reasons_of(steps, {}))
+                for argument in (by_implicit_equation, by_increments) if is_implicit else ():
+                    if parts := argument(context, goal):
+                        return parts
+                if chain:
                     return [chain]
                 if parts := by_stated_equation(self, goal):
                     return parts

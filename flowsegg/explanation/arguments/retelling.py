@@ -4,7 +4,7 @@ from flowsegg.explanation.chains.context import Context
 from flowsegg.explanation.chains.routine import work_in
 from flowsegg.explanation.chains.rules import names_in
 from flowsegg.explanation.chains.thinning import thinned
-from flowsegg.explanation.proof import By, Chain, Goal, Link, Part, Sentence, Word, joined
+from flowsegg.explanation.proof import Chain, Goal, Link, Part, Word, joined
 from flowsegg.explanation.reasons import (
     EXPANDING,
     TAYLOR,
@@ -15,7 +15,7 @@ from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.kernel.replay import Replay
 from flowsegg.kernel.steps import Expand, Rewrite, Scalars, Steps, Uniqueness
 from flowsegg.language.printing import size
-from flowsegg.terms import Assumption, Point, TimeDerivative, plug, x_zero
+from flowsegg.terms import Assumption, Point, TimeDerivative, plug
 
 _OPENING = ("Subtract the right side from the left:",)
 _LARGEST = 400
@@ -29,13 +29,14 @@ def retold(context: Context, goal: Goal, steps: Steps) -> list[Part]:
     start = (*names, *work_in(difference), *([TAYLOR] if goal.order else [EXPANDING] * (not names)))
     link = Link(goal.rhs, joined([start, reasons_of(steps, context.cites)]))
     whole = Chain(goal.lhs, (link,), goal.order)
-    closing = steps[-1] if isinstance(steps[-1], Uniqueness) else None
-    moves = steps[1 : -1 if closing else None]
-    if (
-        goal.order
-        or steps[0] != Expand()
-        or not all(isinstance(step, Rewrite | Scalars) for step in moves)
-    ):
+    if isinstance(last := steps[-1], Uniqueness):
+        unknown = context.unknown(last.time, last.solution)
+        rate = plug(context.folding.of(last.rate), {last.unknown: unknown})
+        equation = Assumption(TimeDerivative(unknown, last.time, 1), rate)
+        ending = " up to the same defect, and agree at ", Assumption(last.time, 0), "."
+        return [whole, ("Uniqueness holds since both sides solve ", equation, *ending)]
+    first, *moves = steps
+    if goal.order or first != Expand() or not all(isinstance(s, Rewrite | Scalars) for s in moves):
         return [whole]
     replay = Replay([fact for fact in context.cites if isinstance(fact, Assumption)])
     term = replay.expanded(difference)
@@ -46,14 +47,7 @@ def retold(context: Context, goal: Goal, steps: Steps) -> list[Part]:
     # The kernel has just made each of these members from the one before.
     chain = thinned(difference, links, lambda *_: True)
     assert chain
-    if closing and size(term) <= _LARGEST:
-        start_of = (
-            (_OPENING, chain)
-            if chain.links[-1].term is not difference
-            else (("Consider ", difference, "."),)
-        )
-        return [*start_of, _uniqueness(context, term, closing), *_antiderivatives(context, steps)]
-    told: list[Part] = [whole] if closing or len(chain.links) == 1 else [_OPENING, chain]
+    told: list[Part] = [whole] if len(chain.links) == 1 else [_OPENING, chain]
     return [*told, *_antiderivatives(context, steps)]
 
 
@@ -62,27 +56,6 @@ def _shown(context: Context, atoms: Point) -> Point:
         return atoms
     shown = context.shown(atoms)
     return shown if expanded(shown) is atoms else atoms
-
-
-def _uniqueness(context: Context, goal: Point, step: Uniqueness) -> Sentence:
-    time = step.time
-    unknown = context.unknown(time, step.solution)
-    rate = plug(context.folding.of(step.rate), {step.unknown: unknown})
-    equation = Assumption(TimeDerivative(unknown, time, 1), rate)
-    start, growth = [
-        By(reasons_of(s, context.cites) or (EXPANDING,)) for s in (step.start, step.growth)
-    ]
-    at_zero = Assumption(time, 0)
-    if step.solution is goal and not expanded(plug(step.rate, {step.unknown: x_zero})):
-        return (
-            *("That and 0 both solve ", equation, ", by ", growth),
-            *(", and agree at ", at_zero, ", by ", start, "."),
-        )
-    first, second = [_shown(context, side) for side in (step.solution, step.solution - goal)]
-    return (
-        *("That is 0, since ", first, " and ", second, " both solve ", equation),
-        *(" up to the same defect, by ", growth, ", and agree at ", at_zero, ", by ", start, "."),
-    )
 
 
 def _antiderivatives(context: Context, steps: Steps) -> list[Part]:

@@ -147,7 +147,8 @@ def _told(
     for subgoal, heading in zip(goals, _HEADINGS, strict=True):
         if chain := author.context.chain(subgoal, time):
             # A side that does not move needs no chain rule.
-            idle = ("substitution", "chain rule" * (time not in subgoal.lhs.free))
+            is_still = isinstance(subgoal.lhs, TimeDerivative) and time not in subgoal.lhs.body.free
+            idle = ("substitution", "chain rule" * is_still)
             reasons.append(tuple(r for r in chain.reasons if r not in idle))
         elif may_nest and (proof := author.attempt(subgoal, time)):
             reasons.append(())

@@ -1,12 +1,13 @@
 """The definitions and facts that one proof may use, and the checked chains that they give."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Protocol
 
 from flowsegg.explanation.chains.checking import StepProver
 from flowsegg.explanation.chains.definitions import Definitions, variables_of
 from flowsegg.explanation.chains.outline import Outline, Outliner
+from flowsegg.explanation.chains.phi import with_phi
 from flowsegg.explanation.chains.routine import routine_between
 from flowsegg.explanation.chains.rules import Folding, Rule, names_in, rules_of
 from flowsegg.explanation.chains.thinning import backwards, thinned
@@ -31,6 +32,7 @@ from flowsegg.terms import (
     Expr,
     NamedField,
     Point,
+    PointVariable,
     TimeVariable,
     Use,
     subterms,
@@ -68,12 +70,18 @@ class Context:
 
     def unknown(self, time: TimeVariable, solution: Point) -> Point:
         """y(t), the unknown of an equation that `solution` solves."""
-        name = next(unused_names("y", self._taken))
+        name = next(self.letters("y"))
         return Use(Definition(name, (time,), solution), (time,), ())
 
+    def variable(self, letter: str) -> PointVariable:
+        return PointVariable(next(self.letters(letter)))
+
+    def letters(self, first: str) -> Iterator[str]:
+        return unused_names(first, self._taken)
+
     def shown(self, atoms: Point) -> Point:
-        """An expanded point with its commutators and stages folded."""
-        return self.folding.of(self.definitions.readable(atoms))
+        """An expanded point with its commutators, φ-functions and stages folded."""
+        return self.folding.of(with_phi(self.definitions.readable(atoms)))
 
     def chain(self, goal: Goal, varied: Expr | None = None) -> Chain | None:
         """The goal as one chain of routine steps, if it is that."""

@@ -18,7 +18,6 @@ from flowsegg.terms import (
     Apply,
     Commutator,
     Definition,
-    Derivative,
     Expr,
     Field,
     FieldSymbol,
@@ -221,9 +220,11 @@ class Definitions:
                     if order and isinstance(time, TimeVariable):
                         use = TimeDerivative(use, time, order)
                 return use
-        steps: list[Derivative] = [(time, None) for time in moving]
-        steps += [(points[0], direction) for direction in directions]
-        return instance_of(definition(*parameters), values, steps)
+        use = definition(*parameters)
+        for time, order in zip(times, term.head.orders, strict=True):
+            if order and isinstance(time, TimeVariable):
+                use = TimeDerivative(use, time, order)
+        return instance_of(use, values, [(points[0], direction) for direction in directions])
 
 
 def _value(field: Field) -> Point:

@@ -12,6 +12,7 @@ from math import inf
 
 from flowsegg.explanation.chains.checking import Checked, StepProver
 from flowsegg.explanation.chains.definitions import Definitions, Opaque
+from flowsegg.explanation.chains.phi import by_laws_of_phi
 from flowsegg.explanation.chains.routine import by_parts, may_vanish, routine_between, work_in
 from flowsegg.explanation.chains.rules import Rule, opening
 from flowsegg.explanation.proof import Fact, Goal, Link, Named, Reason
@@ -90,7 +91,6 @@ class Outliner:
             (self._best(starts, may_open=False) if self._rules else None)
             or self._best(starts, may_open=True)
             or self._by_definitions(start)
-            or (self._by_claims(start) if self._rules else None)
         )
 
     def _best(self, starts: Sequence[Outline], may_open: bool) -> Outline | None:
@@ -123,21 +123,6 @@ class Outliner:
                 if cost + price < least:
                     offer(cost + price, after, cited | {reason})
         return best
-
-    def _by_claims(self, state: Outline) -> Outline | None:
-        """For a long way: always the latest claim that fits, or else the outermost definition."""
-        cited: frozenset[Reason] = frozenset()
-        most = self._work + _LEAST_STATES * max(sum(map(size, state.ends)), _MOST_WORK // 50)
-        while (gap := self._gap(state)) is not None and self._work < most:
-            if closed := self._closed(state, gap):
-                return closed
-            moves = list(self._moves(state, gap, cited, may_open=True))
-            citing = [move for move in moves if move[0] == _CITING]
-            if not moves:
-                break
-            _, reason, state = citing[-1] if citing else moves[0]
-            cited |= {reason}
-        return None
 
     def _by_definitions(self, state: Outline) -> Outline | None:
         """Open one definition after the other, and ask the prover at the end in any case."""
@@ -206,6 +191,9 @@ class Outliner:
                     for link in links
                 ]
                 yield _CITING, "", Outline(state.left + left, state.right + right)
+            left, right = by_laws_of_phi(state.ends)
+            if left or right:
+                yield _CITING, "", Outline(state.left + left, state.right + right)
         # The outermost definition, and the outermost of those that only name a stage or a field.
         opaque = [
             named for named in self._definitions.opaque_in([gap] * may_open) if named not in cited
@@ -224,9 +212,10 @@ class Outliner:
         spared = {
             p for p in subterms(state.ends) if isinstance(p, Opaque) and _place(p) not in left
         }
+        on_top = rule.is_recursive and any(rule.instance(atom) for atom, _ in gap.terms)
         sides = []
         for links in (state.left, state.right):
-            term, is_derived = rule.applied_to(links[-1].term, self._definitions, spared)
+            term, is_derived = rule.applied_to(links[-1].term, self._definitions, spared, on_top)
             reasons = (rule.reason, "chain rule") if is_derived else (rule.reason,)
             sides.append(links if term is links[-1].term else links + self._members(term, reasons))
         return Outline(sides[0], sides[1])

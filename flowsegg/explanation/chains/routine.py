@@ -1,6 +1,7 @@
 """The steps that need no search: working out, multiplying out, and integration by parts."""
 
 from flowsegg.explanation.chains.definitions import can_stay_opaque
+from flowsegg.explanation.chains.phi import DERIVATIVE, is_phi
 from flowsegg.explanation.proof import Link, Named, Reason
 from flowsegg.explanation.reasons import FUNDAMENTAL_THEOREM
 from flowsegg.kernel.calculus.expansion import expanded
@@ -65,7 +66,8 @@ def work_in(term: Expr) -> tuple[Reason, ...]:
     for part in subterms([term], lambda t: t.flags & PENDING and not isinstance(t, Named))[::-1]:
         match part:
             case TimeDerivative(body) if body.flags & HAS_INTEGRAL and not isinstance(body, Use):
-                reasons += ["Leibniz's rule", "chain rule"]
+                are_phi = [is_phi(p) for p in subterms([body]) if isinstance(p, Integral)]
+                reasons += [DERIVATIVE if all(are_phi) else "Leibniz's rule", "chain rule"]
             case TimeDerivative(Use(_, arguments, directions), time):
                 moving = [a for a in (*arguments, *directions) if time in getattr(a, "free", ())]
                 reasons += ["chain rule"] * (moving != [time])

@@ -22,6 +22,7 @@ from flowsegg.terms import (
     Member,
     NamedField,
     Point,
+    PointSum,
     PointVariable,
     Polynomial,
     Sum,
@@ -36,6 +37,7 @@ from flowsegg.terms import (
     subterms,
 )
 from flowsegg.terms.coefficients import rate
+from flowsegg.terms.rewriting import Walker
 from flowsegg.terms.weights import as_weight, is_constant, plain, reciprocal
 
 Values = dict[Symbol, Value]
@@ -81,23 +83,35 @@ class Rule:
     reason: Reason
 
     def applied_to(
-        self, term: Point, definitions: Definitions, spared: Collection[Expr] = ()
+        self,
+        term: Point,
+        definitions: Definitions,
+        spared: Collection[Expr] = (),
+        summands_only: bool = False,
     ) -> tuple[Point, bool]:
         """`term` rewritten, but not at the `spared` maps, and whether that took the chain rule."""
         if not isinstance(self.pattern, Apply):
             return plug(term, {self.pattern: self.result}), False
         differentiated: list[bool] = []
 
-        def rule(part: Expr) -> Expr | None:
+        def replaced(part: Point) -> Point | None:
             if not isinstance(part, Apply) or part.head in spared:
                 return None
-            if (found := self.instance(part.map(visit))) is None:
+            if (found := self.instance(part)) is None:
                 return None
             differentiated.append(any(direction is None for _, direction in found[1]))
             return definitions.worked_out(instance_of(cast(Point, self.result), *found))
 
-        visit = rewriter(rule)
+        if summands_only:
+            top = PointSum.of([(replaced(summand) or summand, w) for summand, w in term.terms])
+            return top, any(differentiated)
+        visit: Walker = rewriter(lambda p: replaced(p.map(visit)) if isinstance(p, Apply) else None)
         return visit(term), any(differentiated)
+
+    @property
+    def is_recursive(self) -> bool:
+        """Whether it fits its own result, as E(H, t, u) = … + ∫ N(E(H, s, u)) ds does."""
+        return any(map(self.instance, subterms([self.result])))
 
     @property
     def gives_a_derivative(self) -> bool:

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Collection, Sequence
 
+from flowsegg.explanation.chains.phi import is_opened_phi
 from flowsegg.explanation.chains.routine import is_at_rest
 from flowsegg.explanation.proof import Chain, Link, Named, Order, joined
 from flowsegg.language.printing import size
 from flowsegg.terms import (
+    HAS_LINEAR,
     Apply,
     Definition,
     Expr,
@@ -22,6 +24,9 @@ _MOST_MEMBERS = 3
 _MEMBER_SIZE = 56
 _MEMBERS_SIZE = 72
 _SHORT_BASE = 3
+# A step that opens more definitions is split, at a member of at most this many names.
+_MOST_OPENED = 5
+_SPLITTING_SIZE = 200
 
 
 def backwards(links: Sequence[Link]) -> list[Link]:
@@ -81,7 +86,20 @@ def thinned(
             drop(at := at - 1)
         else:
             return None
+    if max(_opened([member]) for member in members) > _MOST_OPENED:
+        cuts = [n for n in range(1, len(links)) if length(links[n - 1].term) <= _SPLITTING_SIZE]
+        cuts.sort(
+            key=lambda n: (max(_opened(links[:n]), _opened(links[n:])), size(links[n - 1].term))
+        )
+        for n in cuts[:1]:
+            head = thinned(first, links[:n], holds, order, stages)
+            if tail := head and thinned(links[n - 1].term, links[n:], holds, order, stages):
+                return Chain(first, head.links + tail.links, order)
     return Chain(first, tuple(members[1:]), order)
+
+
+def _opened(links: Sequence[Link]) -> int:
+    return sum(isinstance(reason, Named) for reason in joined(link.reasons for link in links))
 
 
 def _is_idle(members: Sequence[Link], at: int, stages: Collection[Named]) -> bool:
@@ -94,11 +112,17 @@ def _is_idle(members: Sequence[Link], at: int, stages: Collection[Named]) -> boo
         return True
     term = members[at].term
     is_much = len(members) > 3 or length(term) > _MEMBER_SIZE // 2
-    return is_much and any(map(is_at_rest, _parts(term)))
+    # Nobody writes e^(0·A).
+    return any(is_at_rest(part) and (is_much or part.flags & HAS_LINEAR) for part in _parts(term))
 
 
 def _is_clumsy(term: Point) -> bool:
-    """Whether `term` needs a substitution, as ∂S/∂t does at t = 0, or a map without a name."""
+    """Whether `term` needs a substitution, as ∂S/∂t does at t = 0, or a map without a name.
+
+    A φ-function that is written as its integral has lost its name too.
+    """
+    if any(map(is_opened_phi, _parts(term))):
+        return True
     heads = [part.head for part in _parts(term) if isinstance(part, Apply)]
     return any(isinstance(part, Substitution) for part in _parts(term)) or any(
         isinstance(head, Formula | Resolvent) and not getattr(head, "is_linear", head.acts_linearly)

@@ -36,6 +36,12 @@ _LAWS = {
     r" $\partial_2\mathcal{E}_X(t, x)\cdot X(x) = X(\mathcal{E}_X(t, x))$",
     "inverse flow": r"the inverse flow gives"
     r" $\partial_2\mathcal{E}_X(t, x)^{-1} = \partial_2\mathcal{E}_X(-t, \mathcal{E}_X(t, x))$",
+    "integral form of φ": r"the integral form is"
+    r" $h^k\varphi_k(hz) = \int_0^h \frac{\tau^{k-1}}{(k-1)!}"
+    r"\,\mathrm e^{(h-\tau)z}\,\mathrm d\tau$",
+    "recurrence of φ": r"the recurrence is $\varphi_k(z) = \frac1{k!} + z\varphi_{k+1}(z)$"
+    r" with $\varphi_0 = \exp$",
+    "derivative of φ": r"the derivative is $\varphi_k' = \varphi_k - k\varphi_{k+1}$",
 }
 
 
@@ -138,8 +144,7 @@ class Appendix:
         if len(first.links) == 1 and (first.first, first.links[0].term) == (goal.lhs, goal.rhs):
             # The claim stands just above, and need not be said again.
             sentence = ("This follows from ", By(first.reasons), ".")
-            rest = parts[1:] if any(isinstance(part, Chain) for part in parts[1:]) else ()
-            return rf"\emph{{Proof.}} {typesetter.parts([sentence, *rest])}"
+            return rf"\emph{{Proof.}} {typesetter.parts([sentence, *parts[1:]])}"
         return f"\\emph{{Proof.}} We compute\n{typesetter.parts(parts)}"
 
     def _label(self, name: str) -> str:

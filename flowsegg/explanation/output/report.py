@@ -59,7 +59,7 @@ def report_notebook(verdict: str, claim: Claim, details: Sequence[Detail]) -> st
         else:
             lines = latex_rows(notebook(value)[1:-1], _NOTEBOOK_WIDTH)
         heading = browser_text(label) if rows else rf"\textbf{{{verdict}}}"
-        rows += [rf"&{heading} &&{lines[0]}", *[f"& &&{line}" for line in lines[1:]]]
+        rows += [rf"&{heading} &&{{{lines[0]}}}", *[f"& &&{line}" for line in lines[1:]]]
     return _aligned(rows)
 
 

@@ -11,6 +11,7 @@ from flowsegg.explanation.proof import (
     Part,
     Reason,
     Sentence,
+    Table,
     names_in_use,
     terms_in,
 )
@@ -25,6 +26,7 @@ _INLINE = 44
 # The reasons that take no article in a sentence.
 _BARE = (
     "linearity",
+    "bilinearity",
     "integration",
     "Leibniz",
     "uniqueness",
@@ -92,6 +94,15 @@ def _sentence(words: Sentence, width: int, margin: str, text: Callable[[object],
             prose += phrase(word.reasons, lambda named: named.name, cited, in_prose=True)
         elif isinstance(word, Cite):
             prose += cited(word) if at else cited(word).capitalize()
+        elif isinstance(word, Table):
+            terms = [text(term) for term, _ in word.rows]
+            column = min(max(map(columns, terms)), width // 3)
+            lines.append(filled(prose, width, margin))
+            for term, (_, entry) in zip(terms, word.rows, strict=True):
+                lines.append(
+                    wrapped(text(entry), width, f"{margin}    {term + ':':<{column + 3}} ")
+                )
+            prose = ""
         elif isinstance(word, str):
             if (
                 not prose
@@ -105,7 +116,7 @@ def _sentence(words: Sentence, width: int, margin: str, text: Callable[[object],
             formula = text(word)
             # A name is given, or a time is set, with one equals sign.
             is_setting = prose.endswith("agree at ")
-            if words[0] in ("where ", "Here ") or is_setting:
+            if words[0] in ("where ", "Here ", "Put ") or is_setting:
                 formula = formula.replace(" == ", " = ", 1)
             if columns(formula) <= _INLINE or (
                 at < 3 and len(prose) < 16 and columns(margin + prose + formula) < width

@@ -12,6 +12,7 @@ from flowsegg.explanation.proof import (
     Part,
     Reason,
     Sentence,
+    Table,
     names_in_use,
     terms_in,
 )
@@ -104,7 +105,8 @@ class Typesetter:
         return rf"\tag*{{\footnotesize {note}}}"
 
     def phrase(self, reasons: Sequence[Reason], *, in_prose: bool = False) -> str:
-        return phrase(reasons, self._name, self.cite, in_prose=in_prose)
+        words = phrase(reasons, self._name, self.cite, in_prose=in_prose)
+        return words.replace(" of φ", r" of $\varphi$")
 
     def _name(self, named: Named) -> str:
         return f"${self.latex(named)}$"
@@ -122,6 +124,8 @@ class Typesetter:
                 written += self.phrase(word.reasons, in_prose=True)
             elif isinstance(word, Cite):
                 written += self.cite(word) if at else self.heading(cited(word).capitalize())
+            elif isinstance(word, Table):
+                written += f"\n{self.table(word)}\n"
             elif isinstance(word, str):
                 written += self.prose(word.lstrip(".,; ") if after_display else word)
             elif latex_width(formula := self.latex(word)) <= _INLINE:
@@ -132,6 +136,14 @@ class Typesetter:
                 written = f"{written.rstrip()}\n{self.formula(formula)}\n"
             after_display = written.endswith("\n")
         return written.rstrip()
+
+    def table(self, table: Table) -> str:
+        terms = [self.latex(term) for term, _ in table.rows]
+        width, rows = max(WIDTH - max(map(latex_width, terms)), WIDTH / 2), []
+        for term, (_, entry) in zip(terms, table.rows, strict=True):
+            first, *rest = latex_rows(self.latex(entry), width)
+            rows += [rf"{{{term}}}\colon\quad &{{{first}}}", *[f"&{row}" for row in rest]]
+        return self.display(rows)
 
     def heading(self, words: str) -> str:
         return rf"\par\noindent\emph{{{words}}}"
