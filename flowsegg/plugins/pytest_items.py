@@ -1,10 +1,8 @@
 """A `.flow` file and its claims, as pytest's collector and tests."""
 
-import re
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from textwrap import indent
 from typing import Any
 
 import pytest
@@ -15,11 +13,7 @@ from flowsegg.api.sequence import ClaimSequence
 from flowsegg.errors import ProvisoWarning
 from flowsegg.language.printing.layout import PIPED_WIDTH
 from flowsegg.language.reading import SourceError, read
-from flowsegg.language.reading.decoding import cleaned, contents
-from flowsegg.terms import Claim
-
-# A line and the indented ones below it, among which may stand comments and blank lines.
-_STATEMENT = re.compile(r".*(?:\n(?:#.*\n|\n)*[^\S\n]+\S.*)*")
+from flowsegg.language.reading.decoding import contents
 
 
 class FlowFile(pytest.File):
@@ -31,14 +25,12 @@ class FlowFile(pytest.File):
             cause = f"flow_timeout and flow_memory are numbers above 0: {error}"
             raise self.CollectError(cause) from None
         try:
-            self.text = cleaned(contents(self.path), self.nodeid).text
-            document = read(self.text, self.nodeid)
+            claims = read(contents(self.path), self.nodeid).claims
         except SourceError as error:
             raise self.CollectError(str(error)) from None
-        self.sequence = ClaimSequence([document.claims], limits)
-        lines = [n for n, each in zip(document.lines, document, strict=True) if type(each) is Claim]
-        for at, (claim, line) in enumerate(zip(document.claims, lines, strict=True)):
-            yield FlowClaim.from_parent(self, name=claim.name, at=at, line=line)
+        self.sequence = ClaimSequence([claims], limits)
+        for at, claim in enumerate(claims):
+            yield FlowClaim.from_parent(self, name=claim.name, at=at)
 
 
 class FlowClaim(pytest.Item):
@@ -48,17 +40,20 @@ class FlowClaim(pytest.Item):
     #: Once it has run, for the hooks of a `conftest.py`.
     result: Result
 
-    def __init__(self, *, at: int, line: int, **node: Any) -> None:
+    def __init__(self, *, at: int, **node: Any) -> None:
         super().__init__(**node)
-        self._at, self._line = at, line
+        origin = self.parent.sequence.claims[at].origin
+        assert origin
+        self._at, (self._line, self._text) = at, origin.statement
 
     def runtest(self) -> None:
         self.result = result = self.parent.sequence.result(self._at)
         if not result.is_expected:
-            statement = _STATEMENT.match(self.parent.text.split("\n", self._line - 1)[-1])
-            assert statement
             verdict = f"{result.verdict}, but expected to be {result.claim.expected}"
-            lines = [f"{self.parent.nodeid}:{self._line}: {verdict}", indent(statement[0], "    ")]
+            lines = [f"{self.parent.nodeid}:{self._line}: {verdict}"]
+            lines += [
+                f"    {line}" for line in self._text.split("\n") if line.partition("#")[0].strip()
+            ]
             pytest.fail("\n".join([*lines, "", *result._report(PIPED_WIDTH, 4)]), pytrace=False)
         for proviso in result.provided:
             caution = f"{self.name} holds provided {proviso}"

@@ -130,8 +130,8 @@ def test_phi_functions_implicit_equations_and_order_conditions(example, name, wo
 
 
 def test_uniqueness_names_the_equation():
-    source = "linear L M\nprove p: L*inverse(1 - t*M*L) == inverse(1 - t*L*M)*L"
-    assert "y == x + t*L*M*y" in prose(source, "p").partition("Uniqueness is that of")[2]
+    source = "linear L\nlet R(t) = inverse(1 - t*L)\nprove p: R(t) - R(s) == (t - s)*L*R(t)*R(s)"
+    assert "y == x + s*L*y" in prose(source, "p").partition("Uniqueness is that of")[2]
 
 
 def test_the_derivative_of_phi():

@@ -41,7 +41,6 @@ def test_each_claim_is_a_test(run):
     assert (
         "test_scheme.flow:7: refuted, but expected to be proved\n"
         "    prove misprint: [A, B](u)\n"
-        "    # A comment within.\n"
         "        == A(u, B(u)) + B(u, A(u))\n\n"
         "    lhs - rhs:      -2B(u, A(u))\n"
         "    counterexample: A(x) = 1, B(x) = x\n"

@@ -74,8 +74,6 @@ class Document:
 
     statements: list[Statement]
     names: Mapping[str, Expr]
-    #: The line on which each statement starts.
-    lines: tuple[int, ...] = field(default=(), compare=False)
 
     @property
     def claims(self) -> list[Claim]:

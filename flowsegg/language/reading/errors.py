@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from flowsegg.errors import InputError, KindError
+from flowsegg.language.printing.layout import columns
 
 # What notation and terms raise for bad input.
 REFUSALS = (InputError, KindError, ZeroDivisionError)
@@ -52,18 +53,12 @@ def excerpt(line: str, at: int) -> str:
     start = max(0, min(at - _WINDOW // 2, len(line) - _WINDOW))
     before = _harmless("..." * (start > 0) + line[start:at])
     after = _harmless(line[at : start + _WINDOW] + "..." * (start + _WINDOW < len(line)))
-    return f"    {before}{after}".rstrip() + f"\n    {' ' * sum(map(_width, before))}^"
+    return f"    {before}{after}".rstrip() + f"\n    {' ' * columns(before)}^"
 
 
 def _harmless(text: str) -> str:
     """`text` without the characters that would steer a terminal."""
     return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)
-
-
-def _width(character: str) -> int:
-    if unicodedata.combining(character):
-        return 0
-    return 2 if unicodedata.east_asian_width(character) in "WF" else 1
 
 
 def brief(word: str) -> str:

@@ -100,7 +100,6 @@ class _Reader:
         self._declared_at: dict[str, int] = {}
         self._stated_at: dict[str, int] = {}
         self._line = 1
-        self._lines: list[int] = []
         # The text of the present statement, and of those above it that ask for nothing.
         self._written = (1, "")
         self._above: tuple[tuple[int, str], ...] = ()
@@ -123,12 +122,11 @@ class _Reader:
             if len(self._statements) == count:
                 self._arithmetic.spend(len(self._above) // _ITEMS_PER_UNIT_OF_WORK**2)
                 self._above += (self._written,)
-            self._lines += [self._line] * (len(self._statements) - len(self._lines))
             self._line += text.count("\n", start, end)
         if avoided := clashing(self._names):
             self._statements = [_avoiding(each, avoided) for each in self._statements]
         own = {name: value for name, value in self._names.items() if name in self._declared_at}
-        return Document(self._statements, own, tuple(self._lines))
+        return Document(self._statements, own)
 
     def _statement(self, start: int, end: int) -> None:
         keyword = self._first_word(start).lower()
