@@ -49,6 +49,7 @@ from flowsegg.kernel.steps import Fact as KernelFact
 from flowsegg.language.printing.order import is_negative
 from flowsegg.search.budget import Budget
 from flowsegg.terms import (
+    Apply,
     Assumption,
     Point,
     PointVariable,
@@ -96,9 +97,11 @@ def written_proof(evidence: Evidence, earlier: Sequence[Evidence], budget: Budge
         if assumption.lhs is not assumption.rhs:
             context.learn(fact, needed=True)
     for other in usable:
-        if other.claim.order is None:
+        if other.claim.order:
+            context.orders.append(other)
+        else:
             context.learn(Fact(other.statement(), Cite("claim", other.claim.name)), needed=False)
-    author = _Author(context, [other for other in usable if other.claim.order])
+    author = _Author(context)
     parts += author.with_lemmas(author.tell(goal, evidence.steps))
     if UNIQUE_SOLUTION in reasons_in(parts):
         parts += equations_in(context, goal)
@@ -106,14 +109,14 @@ def written_proof(evidence: Evidence, earlier: Sequence[Evidence], budget: Budge
 
 
 class _Author:
-    def __init__(self, context: Context, orders: Sequence[Evidence]) -> None:
-        self._context, self._orders = context, orders
+    def __init__(self, context: Context) -> None:
+        self.context = context
         self._lemmas: dict[Cite, tuple[Assumption, list[Part]]] = {}
         self._depth = 0
 
     def tell(self, goal: Goal, steps: Steps) -> list[Part]:
         """The proof of a goal that `steps` prove."""
-        context = self._context
+        context = self.context
         if isinstance(steps[0], Linearity):
             return retold(context, goal, steps)
         if goal.lhs is goal.rhs:
@@ -166,23 +169,15 @@ class _Author:
             self._depth -= 1
         return retold(context, goal, steps)
 
-    @property
-    def context(self) -> Context:
-        return self._context
-
-    @property
-    def orders(self) -> Sequence[Evidence]:
-        return self._orders
-
     def attempt(self, goal: Goal, varied: TimeVariable | None = None) -> list[Part] | None:
         """The proof of a goal that may be false."""
         if self._depth >= _DEEPEST:
             return None
-        found = self._context.prover.proof(goal, self._context.needed(varied), deep=True)
+        found = self.context.prover.proof(goal, self.context.needed(varied), deep=True)
         return self.tell(goal, found.steps) if found else None
 
     def _learn(self, lemma: Lemma) -> None:
-        context, statement = self._context, statement_of(lemma)
+        context, statement = self.context, statement_of(lemma)
         goal = Goal(*statement.sides(), statement.order)
         if not (goal.order or (goal.lhs and goal.rhs)):
             goal = _as_equation(goal.lhs - goal.rhs)
@@ -197,9 +192,12 @@ class _Author:
         context.learn(Fact(replace(statement, lhs=goal.lhs, rhs=goal.rhs), cite), needed=True)
 
     def _tidied(self, side: Point) -> Point:
-        """The search states some lemmas with flows at time 0 in them."""
-        is_untidy = any(map(is_at_rest, subterms([side])))
-        return self._context.definitions.readable(expanded(side)) if is_untidy else side
+        """The search states some lemmas with flows at time 0, or with a matrix at a base point."""
+        parts = subterms([side])
+        is_untidy = any(map(is_at_rest, parts)) or any(
+            isinstance(part, Apply) and part.head.acts_linearly and part.base for part in parts
+        )
+        return self.context.definitions.readable(expanded(side)) if is_untidy else side
 
     def with_lemmas(self, parts: list[Part]) -> list[Part]:
         """`parts` after the lemmas that they rest on."""

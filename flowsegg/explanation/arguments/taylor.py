@@ -53,7 +53,7 @@ def by_series(author: Author, goal: Goal, steps: Steps) -> list[Part] | None:
     reasons = (TAYLOR, *reasons_of(steps, context.cites))
     if order > _HIGHEST_ORDER:
         return [Chain(goal.lhs, (Link(goal.rhs, reasons),), goal.order)]
-    left, right = [_inwards(author, side, time, order) for side in (goal.lhs, goal.rhs)]
+    left, right = [_inwards(context, side, time, order) for side in (goal.lhs, goal.rhs)]
     ends = left[-1].term, right[-1].term
     # A series that needs an assumption about fields would be shown before that has acted.
     relations = [fact.statement for fact in context.needed(time)]
@@ -139,13 +139,12 @@ def _at_zero(context: Context, goal: Goal, time: TimeVariable) -> list[Part] | N
     return [opening, chain] if chain else None
 
 
-def _inwards(author: Author, side: Point, time: TimeVariable, order: int) -> list[Link]:
+def _inwards(context: Context, side: Point, time: TimeVariable, order: int) -> list[Link]:
     """A side, and what an earlier claim or its definition makes of it."""
-    for other in author.orders:
+    for other in context.orders:
         known = other.goal()
         if known.lhs is side and known.order and known.order[0] is time and known.order[1] >= order:
             return [Link(side), Link(known.rhs, (Cite("claim", other.claim.name),))]
-    context = author.context
     if isinstance(side, Use) and can_stay_opaque(side.definition):
         rule = opening(side.definition, context.definitions)
         opened = context.folding.of(

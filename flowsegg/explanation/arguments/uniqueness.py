@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from flowsegg.algebra.replacement import resolved
 from flowsegg.explanation.chains.context import Author, Context
 from flowsegg.explanation.chains.rules import put
 from flowsegg.explanation.proof import By, Chain, Goal, Part, Reason, Word
@@ -11,23 +12,17 @@ from flowsegg.terms import (
     HAS_INTEGRAL,
     Apply,
     Assumption,
-    Field,
-    Flow,
     Formula,
-    Integral,
     Point,
+    PointSum,
     PointVariable,
-    Propagator,
     Substitution,
     Symbol,
     TimeDerivative,
     TimeVariable,
-    applied,
-    free_in,
     plug,
     subterms,
 )
-from flowsegg.terms.coefficients import rate
 
 _UNKNOWN = PointVariable("%unknown")
 _LARGEST_RATE = 120
@@ -71,47 +66,22 @@ def _stated(context: Context, goal: Goal) -> Iterator[Equation]:
 
 
 def _suggested(context: Context, goal: Goal, steps: Steps) -> Iterator[Equation]:
-    """Equations that both sides may solve up to the same inhomogeneity."""
-    difference = goal.lhs - goal.rhs
-    # A flow solves its own equation, and its derivative the variational one.
-    for term, _ in context.definitions.worked_out(difference).terms:
-        carried = term.body.terms[0][0] if isinstance(term, Integral) else term
-        if isinstance(term, Apply) and isinstance(head := term.head, Propagator):
-            for time in _times(free_in([head.time]) if not term.directions else ()):
-                yield time, _value(head.field_at(head.time)) * rate(head.time, time)
-        if not isinstance(carried, Apply) or not isinstance(flow := carried.head, Flow):
-            continue
-        if carried.directions and not flow.acts_linearly:
-            yield from _variational(flow, carried.base, term)
-        else:
-            for time in _times(flow.free & term.free):
-                yield time, _value(flow.field) * rate(flow.time, time)
+    """Equations that both sides may solve up to the same inhomogeneity.
+
+    They are the prover's own, and each summand's derivative, written in terms of that summand.
+    """
+    definitions, difference = context.definitions, goal.lhs - goal.rhs
+    for term, _ in definitions.worked_out(difference).terms:
+        for time in _times(term.free):
+            growth = put(definitions.worked_out(TimeDerivative(term, time, 1)), term, _UNKNOWN)
+            if linked := [pair for pair in growth.terms if _UNKNOWN in pair[0].free]:
+                yield time, resolved(PointSum.of(linked), Formula)
     if steps and isinstance(last := steps[-1], Uniqueness) and last.time in difference.free:
         yield last.time, plug(last.rate, {last.unknown: _UNKNOWN})
 
 
-def _value(field: Field) -> Point:
-    """The field at the unknown; a formula has no name, and is written out."""
-    if isinstance(field, Formula):
-        return plug(field.body, {field.variable: _UNKNOWN})
-    return applied(field, _UNKNOWN)
-
-
 def _times(names: Iterable[Symbol]) -> list[TimeVariable]:
     return sorted([name for name in names if isinstance(name, TimeVariable)], key=str)
-
-
-def _variational(flow: Flow, base: Point, term: Point) -> Iterator[Equation]:
-    if isinstance(term, Integral):
-        if not (isinstance(base, Apply) and isinstance(base.head, Flow)):
-            return
-        if base.head.field is not flow.field:
-            return
-        flow, base = Flow(flow.field, flow.time + base.head.time), base.base
-        if term.variable in flow.free | base.free:
-            return
-    for time in _times(flow.free - base.free):
-        yield time, applied(flow.field, applied(flow, base), [_UNKNOWN]) * rate(flow.time, time)
 
 
 def _completed(

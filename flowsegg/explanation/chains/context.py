@@ -50,6 +50,8 @@ class Context:
         self.cites: dict[KernelFact, Cite] = {}
         self.facts: list[Fact] = []
         self.rules: list[Rule] = []
+        #: The earlier claims with O(…).
+        self.orders: list[Evidence] = []
         self._taken = {getattr(part, "name", "") for part in subterms(names)}
         # The facts that the kernel's proof needs. They are handed to the search.
         self._needed: list[Fact] = []
@@ -84,7 +86,15 @@ class Context:
         return self.folding.of(with_phi(self.definitions.readable(atoms)))
 
     def chain(self, goal: Goal, varied: Expr | None = None) -> Chain | None:
-        """The goal as one chain of routine steps, if it is that."""
+        """The goal as one chain of routine steps, if it is that.
+
+        >>> from flowsegg.language.reading import read
+        >>> from flowsegg.search.budget import Budget
+        >>> text = "time t\\nspace u\\nfield A\\nlet Z(t, u) = E(A, t, u)\\n"
+        >>> sides = read(text + "prove Z(t, Z(-t, u)) == u").claims[0].sides()
+        >>> Context(sides, StepProver(Budget())).chain(Goal(*sides)).reasons
+        (Z, 'group law')
+        """
         if (outline := self.outline(goal, varied)) is None:
             return None
         return self.checked(goal.lhs, self.links(outline), varied=varied)
@@ -166,12 +176,7 @@ def _has_several_times(named: Named) -> bool:
 class Author(Protocol):
     """What a way of telling a proof needs for its parts."""
 
-    @property
-    def context(self) -> Context: ...
-
-    @property
-    def orders(self) -> Sequence[Evidence]:
-        """The earlier claims with O(…)."""
+    context: Context
 
     def tell(self, goal: Goal, steps: Steps) -> list[Part]:
         """The proof of a goal that `steps` prove."""

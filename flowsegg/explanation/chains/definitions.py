@@ -102,6 +102,12 @@ class Definitions:
     """Translates between terms as the user writes them and terms to compute with.
 
     Commutators come back as they are spelt in the user's `terms`.
+
+    >>> from flowsegg.language.reading import parse, read
+    >>> names = read("time t\\nspace u\\nfield A B\\nlet S(t, u) = E(B, t, E(A, t, u))")
+    >>> definitions = Definitions()
+    >>> definitions.written(definitions.worked_out(parse("t_derivative(A(S(t, u)), t)", names)))
+    A(S(t, u), t_derivative(S(t, u), t))
     """
 
     def __init__(self, terms: Sequence[Expr] = ()) -> None:

@@ -50,7 +50,13 @@ def with_phi(atoms: Point) -> Point:
 
 
 def by_laws_of_phi(sides: Sequence[Point]) -> list[tuple[Link, ...]]:
-    """For each side, the links that leave only the highest φ-function of each argument."""
+    """For each side, the links that leave only the highest φ-function of each argument.
+
+    >>> from flowsegg import linear_funs, parse
+    >>> sides = [parse(text, linear_funs("L")) for text in ("exp(t*L)*u", "t*phi(1, t*L)*v")]
+    >>> by_laws_of_phi(sides)
+    [(Link(term=u + t*phi(1, t*L)*L*u, reasons=('recurrence of φ',)),), ()]
+    """
     atoms = [expanded(side) for side in sides]
     if not any(map(_has_phi, atoms)):
         return [() for _ in sides]

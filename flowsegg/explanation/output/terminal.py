@@ -67,7 +67,17 @@ def cited(cite: Cite) -> str:
 def as_text(
     parts: Sequence[Part], width: int, indent: int = 0, avoided: frozenset[str] = frozenset()
 ) -> str:
-    """The proof in lines of at most `width` columns. Nothing is cut."""
+    """The proof in lines of at most `width` columns. Nothing is cut.
+
+    >>> from flowsegg import parse
+    >>> from flowsegg.explanation.proof import Link
+    >>> chain = Chain(parse("E(A, 0, u)"), (Link(parse("u"), ("initial value",)),))
+    >>> print(as_text([("So",), chain], 40))
+    So
+        E(A, 0, u)
+      =   { initial value }
+        u
+    """
     margin, lines = " " * indent, []
     names = names_in_use(terms_in(parts)) | avoided
 
