@@ -36,11 +36,13 @@ __all__ = [
     "Field",
     "InputError",
     "LimitWarning",
+    "Method",
     "O",
     "Point",
     "PointVariable",
     "ProvisoWarning",
     "Result",
+    "RoundingWarning",
     "RungeKutta",
     "Splitting",
     "Time",
@@ -100,7 +102,6 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from flowsegg.algebra.lie import bch
     from flowsegg.algebra.notation import (
         D,
         E,
@@ -124,6 +125,7 @@ if TYPE_CHECKING:
         FE2DEF,
         add_factorized,
         apply,
+        bch,
         coefficient,
         commutator,
         differential,
@@ -147,11 +149,11 @@ if TYPE_CHECKING:
     from flowsegg.api.series import series
     from flowsegg.api.solving import solve_for
     from flowsegg.api.watching import work_limits
-    from flowsegg.errors import InputError, LimitWarning, ProvisoWarning
+    from flowsegg.errors import InputError, LimitWarning, ProvisoWarning, RoundingWarning
     from flowsegg.language.certificates import check_certificate
     from flowsegg.language.printing.tex import latex
     from flowsegg.language.reading import load, parse
-    from flowsegg.methods import RungeKutta, Splitting
+    from flowsegg.methods import Method, RungeKutta, Splitting
     from flowsegg.methods.modified import modified_equation, modifying_integrator
     from flowsegg.terms import (
         Expr,

@@ -40,6 +40,21 @@ class LimitWarning(UserWarning):
     """
 
 
+class RoundingWarning(UserWarning):
+    """The digits of a method's weights miss a higher order narrowly. The message names its `tol`.
+
+    >>> import warnings
+    >>> from flowsegg import Splitting, funs
+    >>> A, B = funs("A B")
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always", RoundingWarning)
+    ...     Splitting([(A, 0.5), (B, 1), (A, 0.5000002)]).order()
+    0
+    >>> str(caught[0].message)[:47]
+    'the weights give order 0, but tol=5e-07 gives 2'
+    """
+
+
 class ProvisoWarning(UserWarning):
     """A result holds only under a proviso, such as that a flow exists for all times.
 

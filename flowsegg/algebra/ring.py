@@ -21,6 +21,7 @@ class Ring:
         self._rational = fmpq
         self.generators = self._exponents.generators
         self.context: Any = fmpq_mpoly_ctx.get(("x", len(self.generators)), order)
+        self._relations: list[Any] | None = None
 
     def element(self, weight: Weight) -> Any:
         """`weight` must be made of the variables and roots of this ring."""
@@ -37,15 +38,18 @@ class Ring:
 
     def relations(self) -> list[Any]:
         """The equation of each root."""
-        pairs = zip(self.generators, self.context.gens(), strict=True)
-        roots = [(root, x) for root, x in pairs if isinstance(root, Root)]
-        return [x**root.exponent.denominator - self.element(root.radicand) for root, x in roots]
+        if self._relations is None:
+            pairs = zip(self.generators, self.context.gens(), strict=True)
+            roots = [(root, x) for root, x in pairs if isinstance(root, Root)]
+            self._relations = [
+                x**r.exponent.denominator - self.element(r.radicand) for r, x in roots
+            ]
+        return self._relations
 
     def reduced(self, element: Any) -> Any:
         """`element` with the powers of its roots lowered, which keeps long products short."""
-        for root, generator in zip(self.generators, self.context.gens(), strict=True):
-            if isinstance(root, Root) and isinstance(root.radicand, int):
-                element %= generator**root.exponent.denominator - root.radicand
+        for relation in self.relations():
+            element %= relation
         return element
 
 

@@ -100,6 +100,7 @@ def _public(function: F, *, moves_weights: bool = False) -> F:
 
 
 apply = _public(notation.apply)
+bch = _public(lie.bch)
 commutator = _public(notation.commutator)
 differential = _public(notation.differential)
 substitute = _public(notation.substitute)

@@ -1,35 +1,48 @@
-"""Fields as combinations of words."""
+"""Fields as combinations of words, and whether their letters are independent."""
 
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
 
-from flowsegg.algebra.lie.basis import in_basis
-from flowsegg.algebra.lie.words import LyndonBasis, Word, add_scaled
+from flowsegg.algebra.lie.basis import in_basis, place
+from flowsegg.algebra.lie.relations import Words
+from flowsegg.algebra.lie.trees import is_operator
+from flowsegg.algebra.lie.words import LyndonBasis, Word, commutator
+from flowsegg.errors import LimitWarning
 from flowsegg.kernel.calculus.evaluation import evaluated
-from flowsegg.kernel.calculus.expansion import Expansion
-from flowsegg.methods.relations import Words, commutator
+from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.terms import (
+    HAS_FLOW,
+    HAS_I,
+    HAS_IMPLICIT,
+    Apply,
     Commutator,
     Field,
+    FieldSymbol,
     Formula,
+    Map,
+    Member,
     PointVariable,
     Symbol,
     Weight,
     applied,
+    free_in,
     fresh,
+    op_zero,
     subterms,
 )
+from flowsegg.terms.maps import nonlinear_maps
+
+_PROOF_SECONDS = 10
 
 
-def in_names(fields: Sequence[Field]) -> tuple[list[Field], list[Words]]:
+def in_names(
+    fields: Sequence[Field], cut: Callable[[Weight], Weight] | None = None
+) -> tuple[list[Field], list[Words]]:
     """The names that `fields` are made of, and each field multiplied out in them."""
     distinct, basis = list(dict.fromkeys(fields)), LyndonBasis()
-    alphabet, coordinates = in_basis(distinct)
-    spelt: dict[Field, Words] = {}
-    for field, brackets in zip(distinct, coordinates, strict=True):
-        spelt[field] = {}
-        for word, c in brackets.items():
-            add_scaled(spelt[field], basis.words(word), c)
+    alphabet, coordinates = in_basis(distinct, keep_i=True, cut=cut)
+    spelt = dict(zip(distinct, map(basis.multiplied_out, coordinates), strict=True))
     return alphabet, [spelt[field] for field in fields]
 
 
@@ -42,20 +55,57 @@ def in_letters(fields: Sequence[Field]) -> tuple[list[Field], list[Words]]:
     if sum(map(len, used.values())) > len(set().union(*used.values())):
         return alphabet, spelt
 
-    def place(key: frozenset[tuple[Word, Weight]]) -> tuple[str, int]:
-        first = alphabet[min(used[key])]
-        name = first.name if isinstance(first, Symbol) else ""
-        return getattr(distinct[key], "name", name), min(used[key])
+    def rank(key: frozenset[tuple[Word, Weight]]) -> tuple[str, int]:
+        is_formula, name, *_ = place(alphabet[min(used[key])])
+        return getattr(distinct[key], "name", "" if is_formula else name), min(used[key])
 
-    order = sorted(distinct, key=place)
+    order = sorted(distinct, key=rank)
     return [distinct[key] for key in order], [{(order.index(k),): 1} if k else {} for k in keys]
 
 
+def are_independent(fields: Sequence[Field], *, in_trees: bool = False) -> bool:
+    """Whether each field in turn has a map that the others lack, and so may be any field.
+
+    I*A counts as a map of its own. Trees also need that the map makes a general field, or a linear
+    one.
+    """
+    x = fresh(PointVariable, free_in(fields))
+
+    def maps(field: Field) -> set[Map]:
+        if isinstance(field, FieldSymbol) or (field.flags & HAS_I and nonlinear_maps(fields)):
+            return {field}
+        uses = [use for use in subterms([expanded(applied(field, x))]) if isinstance(use, Apply)]
+        if in_trees and not field.is_linear:
+            uses = [use for use in uses if x in use.base.free]
+        return {use.head for use in uses if isinstance(use.head, Symbol | Member)}
+
+    left = [maps(field) for field in fields]
+    while own := [a for a in left if a.difference(*[b for b in left if b is not a])]:
+        left = [each for each in left if each not in own]
+    return not left
+
+
 def commuting_pairs(alphabet: Sequence[Field]) -> Iterator[Words]:
-    """The brackets of two letters that are 0 by their formulas, as for L and L² if L is linear."""
-    letters, expansion = [evaluated(letter) for letter in alphabet], Expansion()
+    """The brackets of two letters that are 0 by their formulas, as for L, L² and exp(L)."""
+    letters = [evaluated(letter, real=False) for letter in alphabet]
     for (i, left), (j, right) in combinations(enumerate(letters), 2):
-        if any(isinstance(part, Formula) for part in subterms([left, right])):
-            point = fresh(PointVariable, left.free | right.free)
-            if not expansion.of(applied(Commutator(left, right), point)):
-                yield commutator({(i,): 1}, {(j,): 1})
+        bracket = Commutator(left, right)
+        if bracket.flags & HAS_I:
+            is_open = is_operator(bracket)
+        else:
+            is_open = any(isinstance(part, Formula) for part in subterms([bracket]))
+        if is_open and _vanishes(bracket):
+            yield commutator({(i,): 1}, {(j,): 1})
+
+
+def _vanishes(bracket: Commutator) -> bool:
+    value = expanded(applied(bracket, fresh(PointVariable, bracket.free)))
+    if not value or not value.flags & (HAS_FLOW | HAS_IMPLICIT) or are_independent(bracket.parts):
+        return not value
+    from flowsegg.api.proving import prove
+
+    result = prove(bracket, op_zero, timeout=_PROOF_SECONDS)
+    if result.verdict == "unknown":
+        message = f"it is not known whether {bracket} is 0: the order may be higher"
+        warnings.warn(message, LimitWarning, stacklevel=1)
+    return bool(result)

@@ -1,24 +1,37 @@
-"""How the series of a splitting scheme differs from that of the exact flow, word by word."""
+"""How the series of a composition of flows differs from that of the exact flow, word by word.
+
+The Lyndon words give independent order conditions. For a time-dependent field the letters are its
+Taylor coefficients, of which the k-th brings tᵏ (H. Hofstätter, arXiv:1902.11256).
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from math import factorial
 
 from flowsegg.algebra.elimination import Echelon, Row
-from flowsegg.algebra.lie import normalize
-from flowsegg.algebra.lie.basis import field_of
-from flowsegg.algebra.lie.words import LyndonBasis, Word, add_scaled, is_lyndon, lyndon_words
-from flowsegg.errors import InputError, LimitError
+from flowsegg.algebra.lie.basis import IMAGINARY, field_of, normal_form
+from flowsegg.algebra.lie.logarithms import GradedWords
+from flowsegg.algebra.lie.products import ONE, Product, Term, words_at
+from flowsegg.algebra.lie.relations import Relations, Words, rank
+from flowsegg.algebra.lie.words import (
+    LyndonBasis,
+    Word,
+    add_scaled,
+    commutator,
+    is_lyndon,
+    lyndon_words,
+)
+from flowsegg.errors import InputError, LimitError, LimitWarning
 from flowsegg.methods.conditions import Conditions, OrderConditions
-from flowsegg.methods.products import Exponent, Product, Term
-from flowsegg.methods.relations import Relations, Words, commutator, rank
-from flowsegg.methods.rounding import Arithmetic, Quantity
+from flowsegg.methods.rounding import Allowance, Arithmetic, Errors, Quantity, factor_of
 from flowsegg.methods.weights import with_scalar, with_unit
 from flowsegg.terms import Field, FieldSum, Weight
+from flowsegg.terms.coefficients import powers_of
 from flowsegg.terms.weights import is_constant, reciprocal
 
 MAX_WORDS = 100_000
@@ -27,55 +40,61 @@ MAX_DEGREE = 50
 
 @dataclass
 class Residuals(Conditions[Word]):
-    """The numbers n!·(c_w − e_w), for the Lyndon words w that are normal under `relations`.
+    """The numbers (c_w − e_w)/s_w, for the Lyndon words w that are normal under `relations`.
 
-    c_w and e_w are the coefficients of tⁿ·w in the normal forms of `scheme` and of `exact`. Words
-    that have more than `most` of the letters `small` are left out.
+    c_w and e_w are the coefficients of tⁿ·w in the normal forms of `scheme` and of the exact flow.
+    s_w is 1/n!, times the factors that the letters of w have in H. Words that have more than `most`
+    of the letters `small` are left out.
     """
 
     alphabet: Sequence[Field]
-    scheme: Product
-    exact: Product
+    scheme: Product[Quantity]
+    # The terms of t·H(t), and the largest factor that each has in a part of H.
+    whole: Mapping[Term, Weight]
+    factors: Mapping[Term, Fraction]
     arithmetic: Arithmetic
+    errors: Errors
     relations: Relations
-    # The fields weight·field of the steps, if the scheme is no more than those, and H.
+    # The exponents of the steps, if the scheme is no more than those and H is autonomous.
     flows: Sequence[Words] | None
-    whole: Words
     small: Collection[int] = ()
     most: int = 0
 
     def __post_init__(self) -> None:
-        exponents = [*self.scheme.exponents, *self.exact.exponents]
-        self._terms = {term for each in exponents for term in each if self._is_kept(term[0])}
+        exponents = [*self.scheme.exponents, self.whole]
+        self._terms = sorted(
+            {term for each in exponents for term in each if self._is_kept(term[0])}
+        )
         self._letters = sorted({letter for word, _ in self._terms for letter in word})
         self._basis = LyndonBasis()
-        self._words: dict[int, set[Word]] = {0: {()}}
+        self._words: list[set[Word]] = [{()}]
         self._sources: dict[int, dict[Word, Words]] = {}
-        self._residuals: dict[Term, Quantity] = {}
+        self._exact = {ONE: (self.arithmetic.element(1), Fraction(1))}
+        self._differences: dict[Term, Quantity] = {}
 
     def _is_kept(self, word: Word) -> bool:
         return not self.small or sum([letter in self.small for letter in word]) <= self.most
 
     def _words_at(self, degree: int) -> set[Word]:
         """All the words that the exponents can make at t^degree."""
-        if degree not in self._words:
-            if degree > MAX_DEGREE:
-                raise LimitError(f"degree {degree} is above the limit of {MAX_DEGREE}")
-            if not self.small and len(self._letters) ** degree > MAX_WORDS:
-                raise self._too_many(degree)
+        if degree > MAX_DEGREE:
+            raise LimitError(f"degree {degree} is above the limit of {MAX_DEGREE}")
+        grades = [min([n // len(w) or 1 for w, n in self._terms if x in w]) for x in self._letters]
+        if not self.small and GradedWords(grades, degree).counts[-1] > MAX_WORDS:
+            raise self._too_many(degree)
+        while len(self._words) <= degree:
             found: set[Word] = set()
-            for word, n in self._terms:
-                rests = self._words_at(degree - n) if n <= degree else ()
-                found.update(filter(self._is_kept, [word + rest for rest in rests]))
+            for word in filter(self._is_kept, words_at(len(self._words), self._terms, self._words)):
+                found.add(word)
                 if len(found) > MAX_WORDS:
                     raise self._too_many(degree)
-            self._words[degree] = found
+            self._words.append(found)
         return self._words[degree]
 
     def _too_many(self, degree: int) -> LimitError:
         return LimitError(
             f"degree {degree} in {len(self._letters)} fields has more words than the limit of "
-            f"{MAX_WORDS}"
+            f"{MAX_WORDS:,}"
         )
 
     def bracket(self, word: Word) -> Words:
@@ -93,20 +112,60 @@ class Residuals(Conditions[Word]):
                 for lyndon, c in self._lyndon_part({word: 1}).items():
                     found.setdefault(lyndon, {})[word] = c
             self._sources[degree] = found
+            if self.relations.is_unfinished:
+                warnings.warn(
+                    "these relations mix brackets of different lengths, and not all their "
+                    "consequences were found: the order may be higher",
+                    LimitWarning,
+                    stacklevel=1,
+                )
         return self._sources[degree]
 
     def keys(self, degree: int) -> list[Word]:
         return sorted(self._sources_at(degree))
 
-    def residual(self, key: Word, degree: int) -> Quantity:
-        if (key, degree) not in self._residuals:
-            exact, total = self.arithmetic.exact, self.arithmetic.zero
+    def _exact_flow(self, term: Term) -> tuple[Quantity, Fraction]:
+        """e_w and s_w, from U′ = H(t)·U. Both are 0 for a word that U cannot have."""
+        if term not in self._exact:
+            (word, degree), element = term, self.arithmetic.element
+            total, scale = self.arithmetic.zero, Fraction()
+            for (start, n), c in self.whole.items():
+                if n <= degree and word[: len(start)] == start:
+                    rest, size = self._exact_flow((word[len(start) :], degree - n))
+                    total += element(c * Fraction(1, degree)) * rest
+                    scale = max(scale, self.factors[start, n] * size / degree)
+            self._exact[term] = total, scale
+        return self._exact[term]
+
+    def _scale(self, key: Word, degree: int) -> Fraction:
+        """s_w. A word that relations bring in has it from one that it stands for."""
+        sources = [(key, 1), *self._sources_at(degree).get(key, {}).items()]
+        scales = (factor_of(c) * self._exact_flow((word, degree))[1] for word, c in sources)
+        return next(filter(None, scales), Fraction())
+
+    def scaled(self, difference: Quantity, key: Word, degree: int) -> Quantity:
+        scale = self._scale(key, degree)
+        return difference * self.arithmetic.element(1 / scale if scale else factorial(degree))
+
+    def _difference(self, key: Word, degree: int) -> Quantity:
+        if (key, degree) not in self._differences:
+            total = self.arithmetic.zero
             for word, c in self._sources_at(degree).get(key, {}).items():
-                term = word, degree
-                difference = self.scheme.coefficient(term) - self.exact.coefficient(term)
-                total += difference * exact(c * factorial(degree))
-            self._residuals[key, degree] = total
-        return self._residuals[key, degree]
+                difference = (
+                    self.scheme.coefficient(term := (word, degree)) - self._exact_flow(term)[0]
+                )
+                total += difference * self.arithmetic.element(c)
+            self._differences[key, degree] = total
+        return self._differences[key, degree]
+
+    def residual(self, key: Word, degree: int) -> Weight:
+        return self.arithmetic.weight(self.scaled(self._difference(key, degree), key, degree))
+
+    def allowance(self, key: Word, degree: int) -> Allowance:
+        return self.arithmetic.allowance(self.scaled(self._difference(key, degree), key, degree))
+
+    def measured(self, degree: int) -> Iterator[Weight]:
+        return (self.residual(key, degree) for key in self.keys(degree))
 
     def is_exact_from(self, degree: int) -> bool:
         if all(n < degree for _, n in self._terms) and self._is_one_flow:
@@ -150,10 +209,10 @@ class Residuals(Conditions[Word]):
         The rest is scaled like the residuals.
         """
         echelon = Echelon[Word, Word](rank)
-        exact, zero = self.arithmetic.exact, self.arithmetic.zero
+        exact, zero = self.arithmetic.element, self.arithmetic.zero
         for word in sorted(words, key=rank, reverse=True):
             echelon.insert(Row(self._lyndon_part(image(self.bracket(word))), {word: 1}))
-        rest = {word: self.residual(word, degree) for word in self.keys(degree)}
+        rest = {word: self._difference(word, degree) for word in self.keys(degree)}
         found: dict[Word, Quantity] = {}
         for lead in sorted(echelon.rows, key=rank, reverse=True):
             row = echelon.rows[lead][0]
@@ -166,38 +225,35 @@ class Residuals(Conditions[Word]):
                         rest[word] = rest.get(word, zero) - x * exact(c)
                 for word, c in row.sources.items():
                     found[word] = found.get(word, zero) + x * exact(c)
-        scale = exact(Fraction(1, factorial(degree)))
-        return {word: x * scale for word, x in found.items()}, list(rest.values())
+        return found, [self.scaled(c, word, degree) for word, c in rest.items()]
 
-    def error_terms(self, degree: int) -> dict[Word, Quantity]:
+    def error_terms(self, degree: int) -> dict[Word, Weight]:
         # A bracket brings in further Lyndon words, which other brackets must take out again.
         words: set[Word] = set()
         new = set(self.keys(degree))
         while new:
             words |= new
             new = {w for word in new for w in self._lyndon_part(self.bracket(word))} - words
-        return self.split(degree, words, lambda bracket: bracket)[0]
+        terms = self.split(degree, words, lambda bracket: bracket)[0]
+        terms = {w: c for w, c in terms.items() if not self.arithmetic.is_zero(c, None)} or terms
+        return {word: self.arithmetic.weight(c) for word, c in terms.items()}
 
-    def field(self, weights: Mapping[Word, Weight]) -> Field:
-        brackets = normalize(field_of(dict(weights), self.alphabet))
+    def field(self, weights: Mapping[Word, Weight], degree: int) -> Field:
+        # The i of a weight stays apart from that of a letter.
+        parts = [{w: powers_of(c, IMAGINARY).get(n, 0) for w, c in weights.items()} for n in (0, 1)]
+        real, imaginary = [normal_form(field_of(part, self.alphabet)) for part in parts]
+        brackets = real + IMAGINARY * imaginary
         return FieldSum.of([(bracket, with_scalar(with_unit(c))) for bracket, c in brackets.terms])
 
     def listed(self, order: int) -> OrderConditions:
         self._words_at(order)
-        pairs = [(word, n) for n in range(1, order + 1) for word in self._listed_words(n)]
-        conditions = OrderConditions([self.polynomial(*pair) for pair in pairs])
-        conditions.words = [tuple([self.alphabet[at] for at in word]) for word, _ in pairs]
+        found = [(w, c) for w, n, c in self.polynomials(order) if c or self._exact_flow((w, n))[1]]
+        conditions = OrderConditions([c for _, c in found])
+        conditions.words = [tuple([self.alphabet[at] for at in word]) for word, _ in found]
         return conditions
 
-    def _listed_words(self, degree: int) -> list[Word]:
-        """The normal Lyndon words of this length, and the others that have a residual here."""
-        usual = set(filter(self.relations.is_normal, self.lyndon(degree)))
-        others = [word for word in self.keys(degree) if word not in usual]
-        weight = self.arithmetic.weight
-        return sorted([*usual, *[w for w in others if weight(self.residual(w, degree))]])
-
-    def conjugated(self, exponent: Exponent) -> Residuals:
+    def conjugated(self, exponent: Mapping[Term, Quantity]) -> Residuals:
         """The residuals of e^X·S·e^−X."""
-        inverse = {term: self.arithmetic.zero - c for term, c in exponent.items()}
+        inverse = {term: -c for term, c in exponent.items()}
         scheme = Product([inverse, *self.scheme.exponents, exponent], self.arithmetic)
         return replace(self, scheme=scheme, flows=None)

@@ -2,25 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
+from flowsegg.algebra.lie.basis import normal_form
+from flowsegg.algebra.multiples import multiple_in
 from flowsegg.errors import InputError
 from flowsegg.limits import deep
+from flowsegg.methods.conditions import Conditions
+from flowsegg.methods.letters import are_independent
 from flowsegg.methods.method import Method
+from flowsegg.methods.published import TABLEAUS, published
+from flowsegg.methods.rounding import Errors, is_marked_zero
 from flowsegg.methods.stages import step_of
-from flowsegg.methods.tableaus import read_tableaus
+from flowsegg.methods.tableaus import Tableau, read_tableaus
 from flowsegg.methods.trees import Trees
-from flowsegg.methods.weights import total
-from flowsegg.terms import Field, Point, Weight
+from flowsegg.methods.weights import Given, Place, with_scalar, with_units
+from flowsegg.terms import Assumption, Field, FieldSum, Point, Symbol, TimeVariable, Weight
+from flowsegg.terms.kinds import expect
+from flowsegg.terms.weights import as_polynomial
 
 
 class RungeKutta(Method):
     """The method S(t, u) = u + t·Σ bⱼ·F(Yⱼ), with the stages Yᵢ = u + t·Σ aᵢⱼ·F(Yⱼ).
 
-    `a` is a square matrix, given by its rows, and may be implicit. With a list of fields, `a` and
-    `b` are lists with one entry for each, and the sums run over the fields too: an additive (IMEX)
-    method for the sum of the fields.
+    `a` is given by its rows, and may be implicit. The rows of an explicit `a` may lack their zeros.
+    With the nodes `c`, the order is that for time-dependent problems. `embedded` is a second `b`.
+    The method approximates the flow of `field`, so dense output is `field=theta*F`.
+
+    With a list of fields, `a` and `b` are lists with one entry for each, and the sums run over the
+    fields too: an additive (IMEX) method for the sum of the fields.
 
     Weights are spelt and judged as for `Splitting`. Since tableaus are often published as rational
     approximations, a fraction p/q of two numbers with seven digits or more is good to 1/q² only;
@@ -35,44 +47,165 @@ class RungeKutta(Method):
     1
     """
 
+    #: The method of the second weights, if there are any.
+    embedded: RungeKutta | None = None
+
     @deep
     def __init__(
-        self, a: Iterable[Iterable[object]], b: Iterable[object], F: Field | Iterable[Field]
+        self,
+        a: Iterable[Iterable[object]],
+        b: Iterable[object],
+        F: Field | Iterable[Field],
+        *,
+        c: Iterable[object] | None = None,
+        embedded: Iterable[object] | None = None,
+        field: Field | None = None,
     ) -> None:
-        self._tableaus = read_tableaus(a, b, F)
-        self._is_additive = not isinstance(F, Field)
-        self._fields = [tableau.field for tableau in self._tableaus]
-        self._sums = {tableau.field: total(tableau.b) for tableau in self._tableaus}
-        if not all(self._fields) or len(self._sums) < len(self._fields):
+        self._fields, self._stages, self._table = read_tableaus(a, b, c, F)
+        if not all(self._fields) or len(set(self._fields)) < len(self._fields):
             raise InputError("the fields of a Runge-Kutta method must be distinct, and not 0")
+        # The indices that a place has before those of the row and the column.
+        self._indices = [()] if isinstance(F, Field) else [(k,) for k in range(len(self._fields))]
+        stated = field if field is None else expect(Field, field, "RungeKutta", 3)
+        if stated and any(isinstance(name, TimeVariable) for name in stated.free):
+            raise InputError(f"the field {stated} has a time: declare it as a scalar")
+        self._setup(TimeVariable("%h"), None, stated, self._fields, self._fields)
+        # Zeros above the band of `a` are its form, and no weights that could be misprinted.
+        band = max(
+            [-1, *[p[-1] - p[-2] for p, w in self._table.items() if p[0] == "a" and w.value]]
+        )
+        self._weights = {
+            p: w for p, w in self._table.items() if p[0] != "a" or p[-1] - p[-2] <= band
+        }
+        if embedded is not None:
+            try:
+                self.embedded = RungeKutta(self.a, embedded, self._F, c=self.c, field=field)
+            except InputError as error:
+                raise InputError(f"with embedded as b: {error}") from None
+
+    @classmethod
+    def named(cls, name: str, F: Field) -> RungeKutta:
+        """A published method, with its embedded one if it has any. `.source` is its paper.
+
+        >>> from flowsegg import funs
+        >>> pair = RungeKutta.named("dormand prince", funs("F"))
+        >>> pair.order(), pair.embedded.order()
+        (5, 4)
+        """
+        entry = published(TABLEAUS, name)
+        a, second = [row.split() for row in entry.a], entry.embedded.split()
+        method = cls(a, entry.b.split(), F, embedded=second or None)
+        method.source = entry.source
+        return method
+
+    @staticmethod
+    def names() -> list[str]:
+        """The names that `named` takes."""
+        return list(TABLEAUS)
+
+    def _arranged(self, name: str, entries: Mapping[Place, Any]) -> list[Any]:
+        """a, b or c for each field, with these entries."""
+        stages = range(self._stages)
+        if name == "a":
+            return [
+                [[entries.get((name, *k, i, j), 0) for j in stages] for i in stages]
+                for k in self._indices
+            ]
+        return [
+            [entries[p] for j in stages if (p := (name, *k, j)) in entries] for k in self._indices
+        ]
+
+    def _written(self, name: str, values: Mapping[Symbol, Given] | None = None) -> Any:
+        found = self._arranged(name, {p: w.at(values or {}) for p, w in self._table.items()})
+        return (found if self._indices[0] else found[0]) if found[0] else None
 
     @property
-    def a(self) -> Sequence[object]:
-        """The matrix as it was given, or the matrices of an additive method."""
-        found = [[[c.written for c in row] for row in tableau.a] for tableau in self._tableaus]
-        return found if self._is_additive else found[0]
+    def a(self) -> Sequence[Sequence[Any]]:
+        """The matrix as it was given, with its zeros, or the matrices of an additive method."""
+        return list(self._written("a"))
 
     @property
-    def b(self) -> Sequence[object]:
+    def b(self) -> Sequence[Any]:
         """The weights as they were given, or their lists for an additive method."""
-        found = [[c.written for c in tableau.b] for tableau in self._tableaus]
-        return found if self._is_additive else found[0]
+        return list(self._written("b"))
 
     @property
-    def _arguments(self) -> tuple[object, ...]:
-        return self.a, self.b, self._fields if self._is_additive else self._fields[0]
+    def c(self) -> Sequence[Any] | None:
+        """The nodes, if they were given."""
+        return self._written("c") or None
 
-    def _at(self, time: Weight, point: Point) -> Point:
-        return step_of(self._tableaus, time, point)
+    @property
+    def _F(self) -> Field | list[Field]:
+        return self._fields if self._indices[0] else self._fields[0]
+
+    @property
+    def _arguments(self) -> tuple[tuple[object, ...], dict[str, object]]:
+        second = self.embedded and self.embedded.b
+        return (self.a, self.b, self._F), {"c": self.c, "embedded": second, "field": self._stated}
+
+    def _repr_latex_(self) -> str:
+        def line(*weights: Weight) -> str:
+            return " & ".join([as_polynomial(with_scalar(w))._repr_latex_()[1:-1] for w in weights])
+
+        arrays, pair = [], [self, *filter(None, [self.embedded])]
+        for tableaus in zip(*[each._tableaus(each._values) for each in pair], strict=True):
+            _, a, _, c = tableaus[0]
+            rows = [line(c[i] if c else sum(row), *row) for i, row in enumerate(a)]
+            body = r" \\ ".join(
+                [*rows, r"\hline " + r" \\ ".join([f"& {line(*t.b)}" for t in tableaus])]
+            )
+            arrays.append(rf"\begin{{array}}{{c|{'c' * self._stages}}} {body} \end{{array}}")
+        return "$" + r" \qquad ".join(arrays) + "$"
+
+    def _at(self, values: Mapping[Symbol, Given]) -> RungeKutta:
+        a, b, c = [self._written(name, values) for name in "abc"]
+        fields = [self._put(field, values) for field in self._fields]
+        second = self.embedded._written("b", values) if self.embedded else None
+        F, field = (
+            fields if self._indices[0] else fields[0],
+            None if self._stated is None else self._put(self.field, values),
+        )
+        return RungeKutta(a, b, F, c=c, embedded=second, field=field)
+
+    def _tableaus(self, values: Mapping[Place, Weight]) -> list[Tableau]:
+        parts = zip(self._fields, *[self._arranged(name, values) for name in "abc"], strict=True)
+        return [Tableau(*each) for each in parts]
+
+    def _step(self, values: Mapping[Place, Weight], time: Weight, point: Point) -> Point:
+        tableaus = [each._replace(field=with_units(each.field)) for each in self._tableaus(values)]
+        return step_of(tableaus, time, point)
 
     @cached_property
-    def _trees(self) -> Trees:
-        return Trees(self._tableaus)
+    def _shares(self) -> list[Weight] | None:
+        """The weight that each field has in H, if that is made of them."""
+        if self._stated is None:
+            return [1] * len(self._fields)
+        whole, parts = normal_form(self._parts[0]), [*map(normal_form, self._fields)]
+        shares = [multiple_in(dict(whole.terms), part) or 0 for part in parts]
+        is_sum = FieldSum.of(zip(parts, shares, strict=True)) == whole
+        return [with_units(share) for share in shares] if is_sum else None
 
-    def _conditions(self, assume: object = None) -> Trees:
-        if assume:
+    def _sums(self, values: Mapping[Place, Weight]) -> dict[Field, tuple[Weight, Weight]]:
+        if self._shares is None:
+            return super()._sums(values)
+        pairs = zip(self._tableaus(values), self._shares, strict=True)
+        return {tableau.field: (sum(tableau.b), share) for tableau, share in pairs}
+
+    def _analysed(
+        self, values: Mapping[Place, Weight], errors: Errors, assumptions: Sequence[Assumption]
+    ) -> Conditions[Any]:
+        tableaus, trees = self._tableaus(values), None
+        gaps = [c - sum(row) for each in tableaus for c, row in zip(each.c, each.a, strict=False)]
+        # Nodes that are the row sums bring no condition of their own.
+        if not (has_clock := not all(is_marked_zero(gap, errors) for gap in gaps)):
+            tableaus = [each._replace(c=()) for each in tableaus]
+        if self._shares is not None:
+            trees = Trees(tableaus, self._shares, errors)
+            if not assumptions and (has_clock or are_independent(self._fields, in_trees=True)):
+                return trees
+        if has_clock:
             raise InputError(
-                "only a splitting scheme takes relations; for a Runge-Kutta method, use "
-                "series(method.local_error(t, u), t, n, assume=…)"
+                "nodes c that are not the row sums can be judged only without assumptions, and for "
+                "a field that is a sum of multiples of those of the method"
             )
-        return self._trees
+        return self._expansion(values, errors, assumptions, trees)

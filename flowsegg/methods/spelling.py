@@ -52,6 +52,8 @@ def scalars_in(texts: Iterable[str]) -> set[str]:
 
 def spelling(text: str, scalars: Collection[str] = ()) -> Spelling:
     """`text` with 0.5d0, 0.5_dp and 0.5f as 0.5, and 0.5j, 0.5i and 0.5im as imaginary."""
+    # A minus that was pasted from a paper may be any dash, also in an exponent.
+    text = re.sub("[−–—‐‑]", "-", text)
     if text.strip().lower().lstrip("+-") in ("nan", "inf", "infinity"):
         raise InputError(f"a weight must be finite, not {text}")
     between, literals, at = [], [], 0

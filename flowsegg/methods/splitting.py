@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
 from flowsegg.errors import InputError
@@ -11,11 +11,26 @@ from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, deep
 from flowsegg.methods import structure
 from flowsegg.methods.exponents import residuals_of
 from flowsegg.methods.letters import in_names
-from flowsegg.methods.method import Method, arguments, tolerance
+from flowsegg.methods.method import AnyField, Method, arguments, long_work, tolerance
+from flowsegg.methods.numbers import numbers_in, renumbered
+from flowsegg.methods.published import SCHEMES, published
 from flowsegg.methods.residuals import Residuals
-from flowsegg.methods.steps import Composition, read_steps, step_size, weight_sums
-from flowsegg.methods.weights import with_units
-from flowsegg.terms import Assumption, Field, Flow, Point, Time, Weight, applied, plug
+from flowsegg.methods.rounding import Tolerance, marked
+from flowsegg.methods.steps import Composition, parts_of, read_steps, step_size
+from flowsegg.methods.weights import Given, Place, with_units
+from flowsegg.terms import (
+    Assumption,
+    Field,
+    FieldSymbol,
+    Flow,
+    Point,
+    Symbol,
+    Time,
+    Weight,
+    applied,
+    free_in,
+    plug,
+)
 from flowsegg.terms.kinds import expect
 
 _SHORT_DECIMAL = Fraction(1, 10**9)
@@ -24,13 +39,10 @@ _SHORT_DECIMAL = Fraction(1, 10**9)
 class Splitting(Method):
     """The scheme S(t, u) = … E(B, b₁t, E(A, a₁t, u)) for the steps [(A, a₁), (B, b₁), …].
 
-    It approximates the flow of `field`, the sum H of the distinct fields of its steps. A weight is
-    a number of any type, a polynomial in scalars, or a string such as "1/2", "0.25+0.1j", "a1" or
-    "1/(2 - 2^(1/3))". The scalar I is the imaginary unit. A time variable in a step stands for the
-    step size.
-
-    With floats, or decimals of more than four digits, an order condition counts as met if their
-    rounding can account for what is left of it. A tolerance `tol` takes the place of that rule.
+    It approximates the flow of `field`, by default the sum H of the distinct fields of its steps.
+    A weight is a number of any type, a polynomial in scalars, or a string such as "1/2", "a1",
+    "0.25+0.1j" or "1/(2 - 2^(1/3))". The scalar I is the imaginary unit. A time variable in a step
+    stands for the step size. Rounded weights are judged as for any `Method`.
 
     >>> from flowsegg import funs
     >>> A, B = funs("A B")
@@ -40,12 +52,37 @@ class Splitting(Method):
     """
 
     @deep
-    def __init__(self, steps: Iterable[tuple[Field, object]]) -> None:
+    def __init__(
+        self, steps: Iterable[tuple[Field, object]], field: AnyField | None = None
+    ) -> None:
         self._steps = read_steps(steps)
-        self._fields = [step.field for step in self._steps]
-        self._size = step_size(self._steps)
-        self._sums = weight_sums(self._steps, self._size)
-        self._residuals: dict[tuple[Assumption, ...], Residuals] = {}
+        size, fields = step_size(self._steps, field), [step.field for step in self._steps]
+        self._shares = parts_of(self._steps, size) if field is None else {}
+        self._setup(size, None, field, list(self._shares), fields)
+        self._weights = {("steps", j): step.weight for j, step in enumerate(self._steps)}
+        # The decimal in a correction such as B - 0.0208333*t^2*[B, [B, A]] is a weight too.
+        self._weights |= {p: w for p, w in numbers_in(fields, self._parts).items() if w.slopes}
+
+    @classmethod
+    def named(cls, name: str, *fields: Field) -> Splitting:
+        """A published scheme for two fields, by default A and B. `.source` is its paper.
+
+        Lie-Trotter, Strang and the compositions of Strang steps take any number of fields.
+
+        >>> from flowsegg import funs
+        >>> Splitting.named("Strang", *funs("A B C")).steps
+        [(A, '1/2'), (B, '1/2'), (C, '1'), (B, '1/2'), (A, '1/2')]
+        """
+        fields = tuple([expect(Field, f, "named", at) for at, f in enumerate(fields, 1)])
+        entry = published(SCHEMES, name)
+        scheme = cls(entry.steps(fields or (FieldSymbol("A"), FieldSymbol("B"))))
+        scheme.source = entry.source
+        return scheme
+
+    @staticmethod
+    def names() -> list[str]:
+        """The names that `named` takes."""
+        return list(SCHEMES)
 
     @property
     def steps(self) -> list[tuple[Field, object]]:
@@ -53,37 +90,56 @@ class Splitting(Method):
         return [(field, weight.written) for field, weight in self._steps]
 
     @property
-    def _arguments(self) -> tuple[object, ...]:
-        return (self.steps,)
+    def _arguments(self) -> tuple[tuple[object, ...], dict[str, object]]:
+        return (self.steps,), {"field": self._stated}
 
-    def _at(self, time: Weight, point: Point) -> Point:
-        for field, given in self._steps:
-            field, weight = with_units(field), plug(given.for_a_term(), {self._size: time})
+    def _at(self, values: Mapping[Symbol, Given]) -> Splitting:
+        steps = [(self._put(field, values), weight.at(values)) for field, weight in self._steps]
+        return Splitting(steps, self._put(self._stated, values))
+
+    def _flows(self, values: Mapping[Place, Weight]) -> list[Flow]:
+        return [
+            Flow(renumbered(field, self._weights, values), values["steps", j] * self._size)
+            for j, (field, _) in enumerate(self._steps)
+        ]
+
+    def _step(self, values: Mapping[Place, Weight], time: Weight, point: Point) -> Point:
+        for flow in self._flows(values):
+            field = with_units(flow.field)
             if self._size in field.free:
                 field = plug(evaluated(field), {self._size: time})
-            if weight and field:
-                point = applied(Flow(field, weight * time), point)
+            if (length := plug(flow.time, {self._size: time})) and field:
+                point = applied(Flow(field, length), point)
         return point
 
-    def _conditions(self, assume: object = None) -> Residuals:
-        assumptions: tuple[Assumption, ...] = ()
-        if assume is not None and assume != ():
-            # Reading text is slow to load, and most schemes need none.
-            from flowsegg.api.arguments import assumptions_of
+    def _sums(self, values: Mapping[Place, Weight]) -> dict[Field, tuple[Weight, Weight]]:
+        if not self._shares:
+            return super()._sums(values)
+        totals = {f: sum([values["steps", j] for j in js]) for f, js in self._shares.items()}
+        return {part: (plug(total, {self._size: 0}), 1) for part, total in totals.items()}
 
-            assumptions = assumptions_of(assume, self._fields)
-        if assumptions not in self._residuals:
-            found = residuals_of(self._steps, list(self._sums), self._size, assumptions)
-            self._residuals[assumptions] = found
-        return self._residuals[assumptions]
+    def _residuals(
+        self, assumptions: Sequence[Assumption] = (), *, is_spelt: bool = False
+    ) -> Residuals:
+        """The conditions in words, for the analyses that need a field without a time."""
+        if self._size in free_in(self._parts):
+            raise InputError(
+                f"this needs a field that does not depend on time, unlike {self.field}"
+            )
+        if not is_spelt and isinstance(found := self._conditions(assumptions), Residuals):
+            return found
+        values, errors = marked(self._weights)
+        flows = self._flows(values)
+        return residuals_of(flows, self._parts, self._size, errors, assumptions, is_spelt=is_spelt)
 
     def _composition(self, tol: float | None = None) -> Composition:
         steps = tuple([(with_units(field), weight.value) for field, weight in self._steps])
-        order, radii = self.order(tol), self._conditions().arithmetic.radii
-        # A decimal such as 0.15625 is exact after all if it meets the conditions as it stands.
-        is_rounded = any(radius < _SHORT_DECIMAL for radius in radii) or order != self.order(0)
-        parts = tuple(map(with_units, self._sums))
-        return Composition(steps, parts, self._size, order, is_rounded)
+        residuals = self._residuals()
+        order, radii = residuals.order(tolerance(tol)), residuals.errors.values()
+        # A decimal such as 0.12205 is exact after all if it meets the conditions as it stands.
+        is_rounded = min(radii, default=1) < _SHORT_DECIMAL or order != residuals.order(Fraction())
+        parts = self._shares or [c * part for part, c in self._parts[0].terms]
+        return Composition(steps, tuple(map(with_units, parts)), self._size, order, is_rounded)
 
     @deep
     def error_representation(
@@ -111,7 +167,7 @@ class Splitting(Method):
         where = arguments("error_representation", t, u)
         return error_representation(self._composition(), *where, limits_of(timeout, memory))
 
-    @deep
+    @long_work
     def error_bound(self, tol: float | None = None) -> dict[Field, Fraction | float]:
         """{C: c} with ‖S(t, u) − E(H, t, u)‖ ≤ t^(p+1)·Σ c·sup‖C‖, for brackets C of p + 1 fields.
 
@@ -126,7 +182,7 @@ class Splitting(Method):
 
         return error_bound(self._composition(tol))
 
-    @deep
+    @long_work
     def generalized_order(
         self, B: Field | Iterable[Field], tol: float | None = None
     ) -> tuple[int | float, ...]:
@@ -143,9 +199,12 @@ class Splitting(Method):
         """
         given = B if isinstance(B, Iterable) and not isinstance(B, str) else [B]
         fields = [expect(Field, field, "generalized_order", 0) for field in given]
-        residuals = self._conditions()
+        return self._generalized_order(fields, tolerance(tol))
+
+    def _generalized_order(self, fields: list[Field], tol: Tolerance) -> tuple[int | float, ...]:
+        residuals = self._residuals()
         if not all(field in residuals.alphabet for field in fields):
-            residuals = residuals_of(self._steps, list(self._sums), self._size, is_spelt=True)
+            residuals = self._residuals(is_spelt=True)
             names, spelt = in_names(fields)
             if any(len(word) > 1 for words in spelt for word in words):
                 raise InputError("a small field is a name or a sum of names, and no bracket")
@@ -156,9 +215,9 @@ class Splitting(Method):
             if field not in residuals.alphabet:
                 raise InputError(f"{field} is not a field of this scheme")
         letters = {residuals.alphabet.index(field) for field in fields}
-        return structure.generalized_order(residuals, letters, tolerance(tol))
+        return structure.generalized_order(residuals, letters, tol)
 
-    @deep
+    @long_work
     def effective_order(self, tol: float | None = None, *, assume: object = None) -> int | float:
         """The highest order of P∘S∘P⁻¹, for any processor P that is made of the scheme's fields.
 
@@ -171,4 +230,4 @@ class Splitting(Method):
         >>> takahashi_imada.order(), takahashi_imada.effective_order()
         (2, 4)
         """
-        return structure.effective_order(self._conditions(assume), tolerance(tol))
+        return structure.effective_order(self._residuals(self._assumptions(assume)), tolerance(tol))

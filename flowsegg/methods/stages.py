@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from flowsegg.algebra.notation import Unknown, implicit_definitions
+from flowsegg.errors import LimitError
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.methods.tableaus import Tableau
-from flowsegg.methods.weights import with_units
 from flowsegg.terms import (
     Definition,
     Point,
@@ -19,20 +19,28 @@ from flowsegg.terms import (
     plug,
 )
 
+# Eliminating one more stage makes the term some twenty times as large.
+MAX_COUPLED_STAGES = 5
+
 
 def step_of(tableaus: Sequence[Tableau], time: Weight, point: Point) -> Point:
     """Explicit stages are written out, and the others solve their equations, block by block."""
     # The step is one more stage, whose row is b.
     rows = [
         [
-            (with_units(field), j, weight.for_a_term())
-            for field, a, b in tableaus
+            (field, j, weight)
+            for field, a, b, _ in tableaus
             for j, weight in enumerate([*a, b][i])
-            if weight.value
+            if weight
         ]
         for i in range(len(tableaus[0].b) + 1)
     ]
     blocks = list(_blocks([{j for _, j, _ in row} for row in rows]))
+    if (most := max([len(block) for block, _ in blocks])) > MAX_COUPLED_STAGES:
+        raise LimitError(
+            f"{most} stages of this method need each other, and a term can hold the solution of "
+            f"at most {MAX_COUPLED_STAGES}; its order and its leading error need no term"
+        )
     t: Weight = time
     u = point
     if has_equations := any(is_implicit for _, is_implicit in blocks):

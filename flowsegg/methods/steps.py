@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from flowsegg.algebra.lie import normalize
+from flowsegg.algebra.lie.basis import normal_form
 from flowsegg.errors import InputError, KindError
 from flowsegg.kernel.calculus.evaluation import evaluated
-from flowsegg.methods.weights import Given, Slope, read_weights, total
+from flowsegg.methods.weights import Given, read_weights
 from flowsegg.terms import Field, TimeVariable, Weight, describe, free_in, plug
 from flowsegg.terms.kinds import wrong_kind
 
@@ -45,8 +45,8 @@ def read_steps(pairs: object) -> list[Step]:
     return [Step(*pair) for pair in zip(fields, read_weights(weights), strict=True)]
 
 
-def step_size(steps: Sequence[Step]) -> TimeVariable:
-    symbols = free_in([part for field, weight in steps for part in (field, weight.value)])
+def step_size(steps: Sequence[Step], whole: object = None) -> TimeVariable:
+    symbols = free_in([whole, *[part for field, weight in steps for part in (field, weight.value)]])
     times = sorted([symbol.name for symbol in symbols if isinstance(symbol, TimeVariable)])
     if len(times) > 1:
         raise InputError(
@@ -56,22 +56,19 @@ def step_size(steps: Sequence[Step]) -> TimeVariable:
     return TimeVariable(times[0] if times else "%h")
 
 
-def weight_sums(steps: Sequence[Step], size: TimeVariable) -> dict[Field, Given]:
-    """The parts of H, each with the sum of its weights, at the step size 0."""
+def parts_of(steps: Sequence[Step], size: TimeVariable) -> dict[Field, list[int]]:
+    """The parts of H at the step size 0, each with the numbers of its steps."""
     parts: dict[Field, Field] = {}
-    shares: dict[Field, list[Given]] = {}
-    for field, (written, weight, slopes) in steps:
+    found: dict[Field, list[int]] = {}
+    for number, (field, weight) in enumerate(steps):
         if size in field.free:
             field = plug(evaluated(field), {size: 0})
-        start = plug(weight, {size: 0})
         # A step whose weight vanishes with the step size is a correction, and no part of H.
-        if (normal := normalize(field)) and (start or not weight):
-            slopes = [Slope(radius, plug(c, {size: 0})) for radius, c in slopes]
-            share = Given(written, start, slopes)
-            shares.setdefault(parts.setdefault(normal, field), []).append(share)
-    if not shares:
+        if (normal := normal_form(field)) and (plug(weight.value, {size: 0}) or not weight.value):
+            found.setdefault(parts.setdefault(normal, field), []).append(number)
+    if not found:
         raise InputError(
             "the steps leave no field to approximate: a weight is a share of the step size, so "
             "write (A, 1/2) and not (A, t/2)"
         )
-    return {part: total(weights) for part, weights in shares.items()}
+    return found

@@ -4,12 +4,11 @@ import math
 from collections.abc import Collection
 from dataclasses import replace
 
+from flowsegg.algebra.lie.products import Term
+from flowsegg.algebra.lie.words import commutator
 from flowsegg.errors import InputError, LimitError
-from flowsegg.methods.conditions import Tolerance
-from flowsegg.methods.products import Term
-from flowsegg.methods.relations import commutator
 from flowsegg.methods.residuals import Residuals
-from flowsegg.methods.rounding import Quantity
+from flowsegg.methods.rounding import Quantity, Tolerance
 
 _MOST_CONJUGATIONS = 10
 
@@ -40,7 +39,8 @@ def effective_order(residuals: Residuals, tol: Tolerance) -> int | float:
     e^P·S·e^−P is S − t·[H, P] to leading order. The choice of P does not matter: two differ by a
     field that commutes with H, and so with the exact flow.
     """
-    arithmetic, relations, whole = residuals.arithmetic, residuals.relations, residuals.whole
+    arithmetic, relations = residuals.arithmetic, residuals.relations
+    whole = {word: c for (word, _), c in residuals.whole.items()}
     for _ in range(_MOST_CONJUGATIONS + 1):
         order = residuals.order(tol)
         if not isinstance(order, int) or not order:
@@ -58,7 +58,7 @@ def effective_order(residuals: Residuals, tol: Tolerance) -> int | float:
         for bracket, x in found.items():
             for word, c in residuals.bracket(bracket).items():
                 term = word, order
-                processor[term] = processor.get(term, arithmetic.zero) + x * arithmetic.exact(c)
+                processor[term] = processor.get(term, arithmetic.zero) + x * arithmetic.element(c)
         residuals = residuals.conjugated(processor)
     raise LimitError(
         f"the effective order is above {order}, but more than {_MOST_CONJUGATIONS} corrections "

@@ -1,54 +1,74 @@
-"""What `flowsegg scheme A:1/2 B:1 A:1/2` reads and reports."""
+"""What `flowsegg scheme A:1/2 B:1 A:1/2` reads, and what it and `flowsegg order` report."""
 
 import math
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from decimal import ROUND_CEILING, Context
 from fractions import Fraction
-from typing import NotRequired, TypedDict
+from typing import Any, TypedDict
 
 from flowsegg.errors import InputError, KindError
+from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.language.printing import text
+from flowsegg.language.provisos import listed
+from flowsegg.language.reading import parse_assumption
 from flowsegg.limits import deep
-from flowsegg.methods.conditions import Tolerance
-from flowsegg.methods.method import tolerance
-from flowsegg.methods.residuals import Residuals
-from flowsegg.methods.rounding import moduli
+from flowsegg.methods import structure
+from flowsegg.methods.conditions import Conditions, shortened
+from flowsegg.methods.method import Method, tolerance
+from flowsegg.methods.rounding import MOST_EXCUSED, Tolerance
 from flowsegg.methods.spelling import read
 from flowsegg.methods.splitting import Splitting
-from flowsegg.terms import Assumption, Commutator, Field, FieldSymbol, free_in, op_zero
+from flowsegg.terms import (
+    Assumption,
+    Commutator,
+    Field,
+    FieldSum,
+    FieldSymbol,
+    Polynomial,
+    free_in,
+    op_zero,
+)
 from flowsegg.terms.weights import as_polynomial
 
-# Conditions that fail by less than this were probably meant to hold.
-_NEAR_MISS = Fraction(1, 1000)
-# Past this order the bound takes too long for a report that did not ask for it.
-_HIGHEST_BOUND = 6
+# Past these the bound takes too long for a report that did not ask for it.
+_HIGHEST_BOUND, _MOST_WORDS = 6, 2500
 _MOST_BRACKETS = 12
+_EXACT = "the scheme is exact: its steps merge into the flow itself"
 
 
-class Report(TypedDict):
+class Report(TypedDict, total=False):
     """Values for JSON. None is an infinite order, or an error measure that depends on scalars."""
 
     order: int | None
     leading_error: str
     error_measure: float | None
-    error_bound: dict[str, float] | None
-    error_bound_text: str
-    message: str
     judged: str
-    # These three are given only where they say more than the order.
-    generalized_order: NotRequired[dict[str, list[int | None]]]
-    effective_order: NotRequired[int | None]
-    order_if: NotRequired[dict[str, int | None]]
+    message: str
+    # The others are given only where they apply, and say more than the order.
+    analysis: str
+    source: str
+    stiff_order: int
+    strong_stiff_order: int
+    failed_stiff_condition: str
+    generalized_order: dict[str, list[int | None]]
+    effective_order: int | None
+    order_if: dict[str, int | None]
+    error_bound: dict[str, float]
+    error_bound_text: str
+    misprint: dict[str, Any]
 
 
 def parse_steps(words: Iterable[str]) -> Splitting:
     """The scheme whose steps are written FIELD:WEIGHT, in the order applied.
 
-    Names before the colon are fields, and names after it are scalars; t is the step size.
+    Names before the colon are fields, and names after it are scalars; t is the step size. A
+    lone word without a colon is the name of a published scheme.
     """
-    steps = []
+    words, steps = list(words), []
+    if len(words) == 1 and len(words[0]) > 1 and ":" not in words[0]:
+        return Splitting.named(words[0])
     for word in words:
         name, _, weight = word.partition(":")
         if not name.strip() or not weight.strip() or ":" in weight:
@@ -68,8 +88,6 @@ def parse_steps(words: Iterable[str]) -> Splitting:
 
 def parse_relations(texts: Iterable[str], scheme: Splitting) -> list[Assumption]:
     """Relations such as [B, [B, [B, A]]] == 0, in the names of the scheme's fields."""
-    from flowsegg.language.reading import parse_assumption
-
     fields, found = free_in([field for field, _ in scheme.steps]), []
     for each in texts:
         try:
@@ -89,102 +107,147 @@ def parse_relations(texts: Iterable[str], scheme: Splitting) -> list[Assumption]
 
 
 @deep
-def report(
-    scheme: Splitting, tol: float | None = None, assume: Sequence[Assumption] = ()
-) -> Report:
-    """All that applies to the scheme."""
+def report(method: Method, tol: float | None = None, assume: Sequence[Assumption] = ()) -> Report:
+    """All that applies to the method."""
+    whole = Report()
+    for part in findings(method, tol, assume):
+        whole |= part
+    return whole
+
+
+def findings(method: Method, tol: float | None, assume: Sequence[Assumption]) -> Iterator[Report]:
+    """The report part by part, each as soon as it is known."""
+    bound = tolerance(tol)
+    if method.source:
+        yield {"source": method.source}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        order, error = scheme.order(tol, assume=assume), scheme.leading_error(tol, assume=assume)
-    residuals, notes = scheme._conditions(assume), list({str(w.message): 0 for w in caught})
-    if order == math.inf:
-        notes.append("the scheme is exact: its steps merge into the flow itself")
-    else:
-        sums = scheme.unbalanced(tol) if order == 0 else {}
-        notes += [
-            f"the weights of {f} sum to {as_polynomial(c)}, not to 1" for f, c in sums.items()
-        ]
-        notes += _near_miss(residuals, int(order) + 1, tolerance(tol))
+        conditions = method._conditions(assume)
+        order = conditions.order(bound)
+    notes = list({str(w.message): 0 for w in caught})
+    yield {"order": _finite(order)}
+    yield from _stiff_orders(method, bound)
+    scheme = method if isinstance(method, Splitting) and 0 < order < math.inf else None
+    higher = _higher_orders(scheme, int(order), bound, assume) if scheme else ()
+    # What takes long must not keep the leading error waiting.
+    is_small = scheme and len(scheme._parts) ** (order + 1) <= _MOST_WORDS
+    yield from higher if is_small else ()
+    yield {"leading_error": text(conditions.leading_error(order))}
     try:
-        measure = scheme.error_measure(tol, assume=assume)
+        measure = conditions.error_measure(order)
     except InputError as reason:
         measure = None
         notes.append(str(reason))
-    found: Report = {
-        "order": _finite(order),
-        "leading_error": text(error),
-        "error_measure": measure,
-        "error_bound": None,
-        "error_bound_text": "",
-        "message": "; ".join(notes),
-        "judged": _judged(residuals, tol),
-    }
-    if 0 < order < math.inf and residuals.relations.is_homogeneous:
-        with warnings.catch_warnings(action="ignore"):
-            _add_higher_orders(found, scheme, tol, assume)
-        if not assume and order <= _HIGHEST_BOUND:
-            _add_bound(found, scheme, tol, int(order))
-    return found
-
-
-def _add_bound(found: Report, scheme: Splitting, tol: float | None, order: int) -> None:
-    from flowsegg.methods.errors import bound_as_text
-
-    with suppress(InputError):
-        bound = scheme.error_bound(tol)
-        found["error_bound"] = {str(bracket): float(c) for bracket, c in bound.items()}
-        found["error_bound_text"] = bound_as_text(bound, order)
-        if len(bound) > _MOST_BRACKETS:
-            total = sum([Fraction(c) for c in bound.values()], Fraction())
-            short = Context(4, ROUND_CEILING).divide(total.numerator, total.denominator)
-            largest = f"(the largest of {len(bound)} commutators)"
-            found["error_bound_text"] = f"t^{order + 1}*{short}*{largest}"
-
-
-def _add_higher_orders(
-    found: Report, scheme: Splitting, tol: float | None, assume: Sequence[Assumption]
-) -> None:
-    """The orders that the scheme has with more structure. One that is out of reach is left out."""
-    order, parts = scheme.order(tol, assume=assume), list(scheme._sums)
-    with suppress(InputError):
-        if (effective := scheme.effective_order(tol, assume=assume)) > order:
-            found["effective_order"] = _finite(effective)
-    for kick, drift in (parts, parts[::-1]) if len(parts) == 2 and not assume else ():
+    yield {"error_measure": measure}
+    yield from higher
+    if scheme and is_small and not assume and order <= _HIGHEST_BOUND:
         with suppress(InputError):
-            if (orders := scheme.generalized_order(kick, tol))[0] > order:
-                found.setdefault("generalized_order", {})[str(kick)] = [*map(_finite, orders)]
+            yield _bound(scheme, tol)
+    yield {"judged": _judged(conditions, tol)}
+    if names := sorted(map(str, conditions.holomorphic)):
+        notes.append(f"all this takes {listed(names)} to be holomorphic")
+    if not isinstance(order, int):
+        yield {"message": "; ".join([*notes, _EXACT])}
+        return
+    sums = method.unbalanced(tol) if order == 0 else {}
+    sums = {f: shortened({f: c})[f] if conditions.errors and c else c for f, c in sums.items()}
+    notes += [f"the weights of {f} sum to {as_polynomial(c)}, not to 1" for f, c in sums.items()]
+    yield {"message": "; ".join(notes + (_near_miss(conditions, order) if tol is None else []))}
+    if tol is None:
+        yield from _misprint(method, order, assume)
+
+
+def _stiff_orders(method: Method, tol: Tolerance) -> Iterator[Report]:
+    """For an exponential Runge-Kutta method, with all the linear names of H as its stiff part."""
+    if type(method) is Method and isinstance(method.field, Field):
+        terms = evaluated(method.field).terms
+        with suppress(InputError):
+            stiff = method._stiff(FieldSum.of([pair for pair in terms if pair[0].is_linear]))
+            (weak, failed), (strong, _) = [stiff.first_failure(s, tol) for s in (False, True)]
+            yield {
+                "stiff_order": weak,
+                "strong_stiff_order": strong,
+                "failed_stiff_condition": failed,
+            }
+
+
+def _higher_orders(
+    scheme: Splitting, order: int, bound: Tolerance, assume: Sequence[Assumption]
+) -> Iterator[Report]:
+    """The orders that the scheme has with more structure. One that is out of reach is left out."""
+    residuals, parts = scheme._residuals(tuple(assume)), scheme._parts
+    if not residuals.relations.is_homogeneous:
+        return
+    pairs = (parts, parts[::-1]) if len(parts) == 2 and not assume else ()
+    found = Report()
+    for kick, drift in pairs:
         # Runge-Kutta-Nyström problems, and Schrödinger's equation with a potential.
         nystrom = Assumption(Commutator(kick, Commutator(kick, Commutator(kick, drift))), op_zero)
-        with suppress(InputError):
-            if (higher := scheme.order(tol, assume=nystrom)) > order:
+        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+            if (higher := scheme._residuals((nystrom,)).order(bound)) > order:
                 found.setdefault("order_if", {})[f"{nystrom.lhs} == 0"] = _finite(higher)
+        with suppress(InputError):
+            if (orders := scheme._generalized_order([kick], bound))[0] > order:
+                found.setdefault("generalized_order", {})[str(kick)] = [*map(_finite, orders)]
+    yield found
+    with suppress(InputError):
+        if (effective := structure.effective_order(residuals, bound)) > order:
+            yield {"effective_order": _finite(effective)}
+
+
+def _bound(scheme: Splitting, tol: float | None) -> Report:
+    from flowsegg.methods.errors import bound_as_text, error_bound
+
+    bound = error_bound(scheme._composition(tol))
+    shown = bound_as_text(bound, bound.order)
+    if len(bound) > _MOST_BRACKETS:
+        total = sum([Fraction(c) for c in bound.values()], Fraction())
+        short = Context(4, ROUND_CEILING).divide(total.numerator, total.denominator)
+        shown = f"t^{bound.order + 1}*{short}*(the largest of {len(bound)} commutators)"
+    return {"error_bound": {str(f): float(c) for f, c in bound.items()}, "error_bound_text": shown}
+
+
+def _misprint(method: Method, order: int, assume: Sequence[Assumption]) -> Iterator[Report]:
+    """The one change that gains most, if it gains two orders or no other change gains any."""
+    with suppress(InputError):
+        if found := method._misprints(order + 1, tuple(assume)):
+            (place, written, right), mended = found[0]
+            if (best := mended.order(None)) > order + 1 or len(found) == 1:
+                old, new = [
+                    str(as_polynomial(c) if isinstance(c, Fraction | Polynomial) else c)
+                    for c in (written, right)
+                ]
+                row = {"place": list(place), "written": old, "right": new, "order": _finite(best)}
+                yield {"misprint": row}
 
 
 def _finite(order: int | float) -> int | None:
     return order if isinstance(order, int) else None
 
 
-def _judged(residuals: Residuals, tol: float | None) -> str:
-    radii = residuals.arithmetic.radii
+def _judged(conditions: Conditions[Any], tol: float | None) -> str:
     if tol:
         return f"each condition within the tolerance {tol:g}"
-    if tol is not None or not radii:
+    if tol is not None or not conditions.errors:
         return "exactly"
-    return (
-        f"each condition by what rounding the weights (by up to {_short(max(radii))}) can do to it"
-    )
+    radius = _short(max(conditions.errors.values()), 1)
+    return f"each condition by what rounding the weights (by up to {radius}) can do to it"
 
 
-def _near_miss(residuals: Residuals, degree: int, tol: Tolerance) -> list[str]:
-    weights = map(residuals.arithmetic.weight, residuals.failures(degree, tol))
-    largest = max(size for weight in weights for size in moduli(weight).values())
-    if largest >= _NEAR_MISS or tol is not None:
+def _near_miss(conditions: Conditions[Any], order: int) -> list[str]:
+    missed = Fraction()
+    for key in conditions.failures(order + 1, None):
+        if (missed := max(missed, conditions.miss(key, order + 1))) >= MOST_EXCUSED:
+            break
+    other = conditions.other_reading(order)
+    if missed >= MOST_EXCUSED and not other:
         return []
+    advice = f"--tol {other[0]:g}, which gives order {other[1]}," if other else "--tol"
     return [
-        f"order {degree} is missed by only {_short(largest)}: look for a misprint, or give --tol "
-        "if the weights are less accurate than they are written"
+        f"order {order + 1} is missed by only {_short(missed)}: look for a misprint, or give "
+        f"{advice} if the weights are less accurate than they are written"
     ]
 
 
-def _short(number: Fraction) -> str:
-    return f"{Context(2).divide(number.numerator, number.denominator).normalize():e}"
+def _short(number: Fraction, digits: int = 2) -> str:
+    return f"{Context(digits).divide(number.numerator, number.denominator).normalize():e}"

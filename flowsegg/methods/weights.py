@@ -1,50 +1,38 @@
-"""A method's weights as users give them: their exact digits, and how good those are.
-
-Whole numbers, fractions, roots and decimals of up to four digits are exact. A longer decimal is
-good to a unit of its last digit, since tables are cut off as well as rounded, and a float to what
-its precision allows.
-"""
+"""A method's weights as users give them: numbers of any library, polynomials, or text."""
 
 from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from decimal import Context, Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
+from flowsegg.algebra.lie.basis import IMAGINARY
 from flowsegg.errors import InputError, KindError
 from flowsegg.kernel.calculus.evaluation import evaluated
+from flowsegg.methods.digits import Digits, digits_of, radii_of, radius_of_a_fraction
 from flowsegg.methods.spelling import Spelling, scalars_in, spelling, symbol
-from flowsegg.terms import Field, Number, Polynomial, ScalarVariable, Weight, describe, plug
-from flowsegg.terms.coefficients import weight_at
+from flowsegg.terms import Polynomial, ScalarVariable, Symbol, Term, Weight, describe, free_in, plug
+from flowsegg.terms.coefficients import constants_of, weight_at
 from flowsegg.terms.numbers import is_symbolic, readings
 from flowsegg.terms.weights import (
     IMAGINARY_UNIT,
+    as_polynomial,
     as_weight,
     is_weight,
     monomials,
     plain,
-    polynomial,
     power,
 )
 
-# What users write for the imaginary unit, and what results show.
-IMAGINARY = ScalarVariable("I")
+# Where a weight stands, such as ("a", 2, 0) or ("steps", 3).
+Place: TypeAlias = tuple[Any, ...]
 
-_EXACT_DIGITS = 4
-# Decimals of these lengths come from double and quadruple precision, and are good to fewer digits.
-_GOOD_DIGITS = {range(15, 20): 14, range(31, 42): 30}
-_DOUBLE_DIGITS = 14
 _SINGLE_DIGITS = 6
 # For a number such as π/4.
 _TRANSCENDENTAL_DIGITS = 60
-# A table may drop this many zeros from the end of one of its numbers.
-_DROPPED_ZEROS = 2
-# A fraction whose two numbers have this many digits may be a best approximation.
-_LONG_FRACTION = 10**6
 
 
 class Slope(NamedTuple):
@@ -60,6 +48,8 @@ class Given(NamedTuple):
     written: object
     value: Weight
     slopes: Sequence[Slope] = ()
+    # Whether it has a decimal, which may be less exact than the rule takes it to be.
+    has_decimals: bool = False
 
     def for_a_term(self) -> Weight:
         """The value for use in an expression, where a float must be a short decimal."""
@@ -71,16 +61,30 @@ class Given(NamedTuple):
             )
         return self.value
 
+    def at(self, values: Mapping[Symbol, Given]) -> object:
+        """How to write the weight with these values for its scalars. Rounded ones stay so."""
+        names = free_in([self.value]) & values.keys()
+        if not names:
+            return self.written
+        if isinstance(self.value, Symbol):
+            return values[self.value].written
+        given: dict[object, Weight] = {name: values[name].value for name in names}
+        if not self.slopes and not any(values[name].slopes for name in names):
+            return with_scalar(weight_at(self.value, given))
 
-class _Digits(NamedTuple):
-    """One decimal inside a weight."""
+        def text(weight: Weight, exponent: int = 1) -> str:
+            shown = str(as_polynomial(with_scalar(weight)))
+            shown = shown if shown.replace(".", "").isalnum() else f"({shown})"
+            return shown + f"^{exponent}" * (exponent > 1)
 
-    radius: Fraction
-    is_short: bool
+        return " + ".join(
+            "*".join([text(c)] * (c != 1 or not m) + [text(given.get(v, v), n) for v, n in m])
+            for m, c in constants_of(self.value).items()
+        )
 
 
 class _Reading(NamedTuple):
-    decimals: Mapping[int, _Digits]
+    decimals: Mapping[int, Digits]
     # The weight, after these amounts are added to some of its decimals.
     weight: Callable[[Mapping[int, Fraction]], Weight]
 
@@ -94,22 +98,18 @@ def read_weights(
     for label, written in labelled:
         with _naming(label):
             found.append(_reading(written, scalars))
-    rounded = [d.radius for each in found for d in each.decimals.values() if not d.is_short]
-    finest, weights = min(rounded, default=Fraction()), []
+    table, weights = iter(radii_of([d for each in found for d in each.decimals.values()])), []
     for (label, written), (decimals, weight) in zip(labelled, found, strict=True):
-        # Among 1.35121 and -1.70241, the short 0.6756 is 0.67560.
-        radii = {
-            at: finest if is_short else radius
-            for at, (radius, is_short) in decimals.items()
-            if not is_short or radius <= finest * 10**_DROPPED_ZEROS
-        }
+        radii = {at: radius for at in decimals if (radius := next(table))}
         with _naming(label):
             value = with_unit(weight({}))
             slopes = [
                 Slope(radius, plain((with_unit(weight({at: radius})) - value) * (1 / radius)))
                 for at, radius in radii.items()
             ]
-        weights.append(Given(written, value, slopes or _of_fraction(value) * in_tableau))
+        if in_tableau and not decimals and (radius := radius_of_a_fraction(value)):
+            slopes = [Slope(radius, 1)]
+        weights.append(Given(written, value, slopes, bool(decimals or slopes)))
     return weights
 
 
@@ -142,9 +142,9 @@ def _reading(written: object, scalars: set[str]) -> _Reading:
 def _of_number(written: object) -> _Reading:
     real, imaginary = parts = readings(written)
     decimals = {
-        at: _digits(part.value, 2 * part.rounding, bool(at))
+        at: digits_of(part.value, 2 * part.rounding, bool(at))
         for at, part in enumerate(parts)
-        if part.rounding
+        if part.rounding and part.value.denominator > 1
     }
     return _Reading(
         decimals,
@@ -182,57 +182,10 @@ def _of_sympy(expression: Any) -> _Reading:
 def _of_text(text: Spelling) -> _Reading:
     decimals = {}
     for at, (number, is_imaginary, is_single) in enumerate(text.literals):
-        if number and int(number.as_tuple().exponent) < 0:
-            part, _ = readings(number)
-            radius, is_short = _digits(part.value, 2 * part.rounding, is_imaginary)
-            least = abs(Fraction(part.value)) / 10**_SINGLE_DIGITS * (is_single and not is_short)
-            decimals[at] = _Digits(max(radius, least), is_short)
+        if (part := readings(number)[0]).value.denominator > 1:
+            least = abs(Fraction(part.value)) / 10**_SINGLE_DIGITS * is_single
+            decimals[at] = digits_of(part.value, max(2 * part.rounding, least), is_imaginary)
     return _Reading(decimals, text.weight)
-
-
-def _digits(value: Number, unit: Fraction, is_imaginary: bool = False) -> _Digits:
-    """How good a decimal is whose last place has this `unit`."""
-    size = abs(Fraction(value))
-    # The digits of a complex number start at those of its real part, which is about 1.
-    digits = str(Decimal(int(max(size, Fraction(is_imaginary, 10)) / unit)))
-    if len(digits) <= _EXACT_DIGITS or unit >= 1:
-        return _Digits(unit, True)
-    lengths = {len(digits), len(digits.rstrip("0"))}
-    good = [n for span, n in _GOOD_DIGITS.items() if any(length in span for length in lengths)]
-    if (
-        size.denominator > 2**_DOUBLE_DIGITS
-        and size < 1e300
-        and abs(Fraction(float(size)) - size) < unit
-    ):
-        # A double, printed with more digits than it has.
-        good.append(_DOUBLE_DIGITS)
-    radii = [unit, *[size / 10**n for n in good]]
-    if _DOUBLE_DIGITS in good or len(digits) == _DOUBLE_DIGITS:
-        near = Context(_DOUBLE_DIGITS).divide(size.numerator, size.denominator).normalize()
-        _, kept, place = near.as_tuple()
-        # A float such as 0.17560500000000002 was made of decimals with few digits.
-        if _EXACT_DIGITS < len(kept) < _DOUBLE_DIGITS - 2 and abs(Fraction(near) - size) > 0:
-            radii.append(Fraction(10) ** int(place))
-    return _Digits(max(radii), False)
-
-
-def _of_fraction(value: Weight) -> list[Slope]:
-    """Tableaus are often published as long fractions p/q, which are good to about 1/q²."""
-    if (
-        isinstance(value, Fraction)
-        and min(abs(value.numerator), value.denominator) >= _LONG_FRACTION
-    ):
-        return [Slope(Fraction(1, value.denominator**2), 1)]
-    return []
-
-
-def slopes_of_decimals(weight: Weight) -> Iterable[Slope]:
-    """The same rule for a weight inside a term, where a decimal has become a fraction."""
-    for monomial, c in monomials(weight).items():
-        places = next((n for n in range(100) if 10**n % c.denominator == 0), 0)
-        radius, is_short = _digits(c, Fraction(1, 10**places))
-        if c.denominator % 5 == 0 and places and not is_short:
-            yield Slope(radius, polynomial({monomial: 1}))
 
 
 def with_unit(weight: Weight) -> Weight:
@@ -242,15 +195,11 @@ def with_unit(weight: Weight) -> Weight:
     return plain(weight)
 
 
-def with_units(field: Field) -> Field:
-    """`field` with I² = −1."""
-    return plug(evaluated(field), {IMAGINARY: IMAGINARY_UNIT}) if IMAGINARY in field.free else field
-
-
-def total(weights: Iterable[Given]) -> Given:
-    weights = list(weights)
-    value = plain(sum([weight.value for weight in weights], Fraction()))
-    return Given(value, value, [slope for weight in weights for slope in weight.slopes])
+def with_units(term: Term) -> Term:
+    """`term` with I² = −1."""
+    if IMAGINARY not in free_in([term]):
+        return term
+    return plug(evaluated(term, real=False), {IMAGINARY: IMAGINARY_UNIT})
 
 
 def with_scalar(weight: Weight) -> Weight:

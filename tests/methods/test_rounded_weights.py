@@ -14,6 +14,8 @@ from flowsegg.cli import main
 from flowsegg.errors import InputError
 from flowsegg.methods import Splitting, parse_steps, report
 
+pytestmark = pytest.mark.filterwarnings("ignore::flowsegg.RoundingWarning")
+
 A, B = funs("A B")
 t, u = t_vars("t"), x_vars("u")
 # H. Yoshida, Construction of higher order symplectic integrators (1990), solution A of order 8.
@@ -144,6 +146,7 @@ def test_rounded_weights_beside_scalars_and_corrections():
     assert Splitting([(A, 1 / 3), (B, a), (B, 1 - a), (A, 2 / 3)]).order() == 1
     steps = [(F, f"{w!r}") for F, w in triple_jump(float).steps]
     assert Splitting([(a * F, w) for F, w in steps]).order() == 4
+    steps = triple_jump(decimals(7)).steps
     assert Splitting([*steps, (A, "0.1234567*a"), (A, "-0.1234568*a")]).order() == 4
     assert Splitting([*steps, (A, "0.1234567*a"), (A, "-0.1234587*a")]).order() == 0
     for number, order in (("0.020833333", 4), ("0.020838333", 2)):

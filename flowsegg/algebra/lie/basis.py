@@ -1,6 +1,6 @@
 """Fields in the Lyndon basis."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from flowsegg.algebra.lie.folding import as_field
 from flowsegg.algebra.lie.trees import Recognition, is_operator
@@ -9,6 +9,8 @@ from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import Expansion
 from flowsegg.limits import deep
 from flowsegg.terms import (
+    HAS_I,
+    IMAGINARY_UNIT,
     Apply,
     Commutator,
     Expr,
@@ -18,13 +20,20 @@ from flowsegg.terms import (
     Formula,
     Member,
     PointVariable,
+    ScalarVariable,
     Weight,
     applied,
     fresh,
     rewriter,
     subterms,
 )
+from flowsegg.terms.coefficients import powers_of, weight_at
 from flowsegg.terms.kinds import expect
+from flowsegg.terms.maps import nonlinear_maps
+from flowsegg.terms.weights import indeterminates
+
+# What users write for the imaginary unit, and what results show.
+IMAGINARY = ScalarVariable("I")
 
 
 @deep
@@ -54,16 +63,26 @@ def field_of(coordinates: Mapping[Word, Weight], alphabet: Sequence[Field]) -> F
 def tidy_field_of(coordinates: Mapping[Word, Weight], alphabet: Sequence[Field]) -> Field:
     """The same, without the brackets of products of linear fields, which may well be 0."""
     field = field_of(coordinates, alphabet)
-    return normalize(field) if any(map(_has_products, alphabet)) else field
+    return normal_form(field) if any(map(_has_products, alphabet)) else field
 
 
-def in_basis(fields: Sequence[Field]) -> tuple[list[Field], list[Coordinates]]:
-    """The letters that `fields` are made of, and the Lyndon coordinates of each field."""
+def in_basis(
+    fields: Sequence[Field], *, keep_i: bool = False, cut: Callable[[Weight], Weight] | None = None
+) -> tuple[list[Field], list[Coordinates]]:
+    """The letters that `fields` are made of, and the Lyndon coordinates of each field.
+
+    A bracket is linear over the reals only, unless its fields are holomorphic. With `keep_i`, I*A
+    is therefore a letter of its own. `cut` drops what is not wanted of each weight of a bracket.
+    """
+    keep_i = keep_i and any(f.flags & HAS_I for f in fields) and bool(nonlinear_maps(fields))
     expansion, recognition, basis = Expansion(), Recognition(), LyndonBasis()
 
     def recognised(part: Expr) -> Field | None:
         if not isinstance(part, Field):
             return None
+        if keep_i and part.flags & HAS_I:
+            # Multiplying out would take i through a derivative.
+            return part if isinstance(part, Formula) else None
         linear = FieldSum.of([pair for pair in part.terms if pair[0].is_linear])
         if _has_products(linear):
             x = fresh(PointVariable, linear.free)
@@ -74,18 +93,42 @@ def in_basis(fields: Sequence[Field]) -> tuple[list[Field], list[Coordinates]]:
         return (recognition.field(field) if isinstance(field, Formula) else None) or field
 
     visit = rewriter(recognised)
-    fields = [visit(evaluated(field)) for field in fields]
+    fields = [visit(evaluated(field, not keep_i)) for field in fields]
     parts = _fields_in(fields)
-    alphabet = sorted([p for p in parts if isinstance(p, FieldSymbol | Formula)], key=_place)
+    turned = {pair: _split(*pair) for p in parts if keep_i for pair in p.terms}
+    letters: list[Field] = [p for p in parts if isinstance(p, FieldSymbol | Formula)]
+    letters += [letter for _, times_i in turned.values() for letter, _ in times_i]
+    alphabet = sorted(dict.fromkeys(letters), key=place)
     done: dict[Field, Coordinates] = {letter: {(n,): 1} for n, letter in enumerate(alphabet)}
     for part in parts:
         if isinstance(part, Commutator):
-            done[part] = basis.bracket(done[part.left], done[part.right])
+            bracket = basis.bracket(done[part.left], done[part.right])
+            done[part] = {w: c for w in bracket if (c := cut(bracket[w]))} if cut else bracket
         elif part not in done:
             done[part] = {}
             for summand, weight in part.terms:
-                add_scaled(done[part], done[summand], weight)
-    return [*alphabet], [done[field] for field in fields]
+                real, times_i = turned.get((summand, weight), (weight, []))
+                for each, c in [(summand, real), *times_i]:
+                    add_scaled(done[part], done[each], c)
+    return alphabet, [done[field] for field in fields]
+
+
+def normal_form(field: Field) -> Field:
+    """`normalize`, but with each i left in the bracket where it stands."""
+    alphabet, (coordinates,) = in_basis([field], keep_i=True)
+    return field_of(coordinates, alphabet)
+
+
+def _split(field: Field, weight: Weight) -> tuple[Weight, list[tuple[Field, Weight]]]:
+    """weight·field as a real weight of `field`, and real weights of letters such as I*A."""
+    if not getattr(weight, "flags", 0) & HAS_I:
+        return weight, []
+    unit = IMAGINARY_UNIT if IMAGINARY_UNIT in indeterminates([weight]) else IMAGINARY
+    reduced = weight_at(weight_at(weight, {IMAGINARY: IMAGINARY_UNIT}), {IMAGINARY_UNIT: IMAGINARY})
+    parts = powers_of(reduced, IMAGINARY)
+    # So that I*[A, B] and I*[B, A] share a letter.
+    terms = normal_form(field).terms if 1 in parts else ()
+    return parts.get(0, 0), [(part * unit, c * parts[1]) for part, c in terms]
 
 
 def _fields_in(fields: Sequence[Field]) -> list[Field]:
@@ -98,11 +141,14 @@ def _has_products(field: Field) -> bool:
     return is_operator(field) and any(isinstance(part, Formula) for part in _fields_in([field]))
 
 
-def _place(letter: Field) -> tuple[bool, str, int, int]:
+def place(letter: Field) -> tuple[bool, str, int, int]:
     """Names come first, and then formulas; a family's are in the order of their derivatives."""
-    if isinstance(letter, FieldSymbol):
-        return False, letter.name, 0, 0
     match letter:
-        case Formula(_, Apply(Member(family, order, _), _, ())):
+        case FieldSymbol():
+            return False, letter.name, 0, 0
+        case FieldSum() if len(letter.terms) == 1:
+            is_formula, name, order, _ = place(letter.summands[0])
+            return is_formula, name, order + 1, letter.rank
+        case Formula(_, Apply(Member(family, order, _), _, _)):
             return True, family.name, order, letter.rank
     return True, "", 0, letter.rank

@@ -44,6 +44,7 @@ def bch(fields: Iterable[Field], degree: int) -> Field:
     `fields` is [F, G, …] in the order applied, and [F, G] = F'G − G'F. The result is in the Lyndon
     basis and has the brackets of at most `degree` of the given fields, whatever these are made of.
     The highest degree is 20 for two fields and 12 for three, however often each occurs.
+    A field `I*A` stays inside its brackets, unless all the fields are linear.
 
     >>> from flowsegg import funs, t_vars
     >>> (A, B), t = funs("A B"), t_vars("t")
@@ -52,7 +53,8 @@ def bch(fields: Iterable[Field], degree: int) -> Field:
     """
     if not isinstance(fields, Iterable) or isinstance(fields, str):
         raise wrong_kind("bch", 0, "list of fields", fields)
-    alphabet, given = in_basis([expect(Field, f, "bch", 0, "list of fields") for f in fields])
+    fields = [expect(Field, f, "bch", 0, "list of fields") for f in fields]
+    alphabet, given = in_basis(fields, keep_i=True)
     degree = expect_order(degree, "bch", 1)
     return tidy_field_of(graded_bch([{1: field} for field in given], degree), alphabet)
 

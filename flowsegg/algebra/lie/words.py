@@ -86,6 +86,14 @@ def add_product(total: Words[C], left: Words[C], right: Words[C], factor: int = 
         add_scaled(total, {prefix + word: d for word, d in right.items()}, c * factor)
 
 
+def commutator(left: Words[C], right: Words[C]) -> Words[C]:
+    """left·right − right·left."""
+    total: Words[C] = {}
+    add_product(total, left, right)
+    add_product(total, right, left, -1)
+    return total
+
+
 class LyndonBasis:
     """Arithmetic on coordinates in the Lyndon basis. It remembers the brackets that it has met."""
 
@@ -120,12 +128,15 @@ class LyndonBasis:
         if len(word) == 1:
             return {word: 1}
         if word not in self._words:
-            left, right = [self.words(factor) for factor in factors(word)]
-            total: Words[int] = {}
-            add_product(total, left, right)
-            add_product(total, right, left, -1)
-            self._words[word] = total
+            self._words[word] = commutator(*[self.words(factor) for factor in factors(word)])
         return self._words[word]
+
+    def multiplied_out(self, coordinates: Mapping[Word, C]) -> Words[C]:
+        """The words of the Lie polynomial with these coordinates."""
+        total: Words[C] = {}
+        for word, c in coordinates.items():
+            add_scaled(total, self.words(word), c)
+        return total
 
     def coordinates(self, polynomial: Words[C]) -> Words[C]:
         """The coordinates of the Lie polynomial that agrees with this one on all Lyndon words."""

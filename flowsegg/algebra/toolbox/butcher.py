@@ -51,7 +51,7 @@ def elementary_differentials(
     colours = [f for f in dict.fromkeys([expect(Field, f, owner, 0, wanted) for f in given]) if f]
     linear = {field for field in colours if is_operator(field)}
     order, u = expect_order(order, owner, 1), expect(Point, u, owner, 2)
-    if _count(len(colours) - len(linear), len(linear), order) > MAX_TREES:
+    if tree_count(len(colours) - len(linear), len(linear), order) > MAX_TREES:
         raise LimitError(f"order {order} has more trees than the limit of {MAX_TREES}")
     # The forests by their number of nodes. Each lists its trees in the order in which they arose.
     forests: list[list[tuple[ElementaryDifferential, ...]]] = [[] for _ in range(order + 1)]
@@ -79,7 +79,7 @@ def _rooted(
     return ElementaryDifferential(applied(field, base, [t.term for t in forest]), symmetry, density)
 
 
-def _count(colours: int, linear: int, order: int) -> int:
+def tree_count(colours: int, linear: int, order: int) -> int:
     """The number of coloured rooted trees, by the Euler transform. Linear nodes do not branch."""
     trees, forests = [0, colours + linear], [1]
     for n in range(1, order):

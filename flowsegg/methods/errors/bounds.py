@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from decimal import ROUND_CEILING, Context
 from fractions import Fraction
-from itertools import pairwise
+from itertools import islice, pairwise
 from math import comb
 from typing import TypeVar
 
@@ -11,12 +11,15 @@ from flowsegg.errors import InputError, LimitError
 from flowsegg.limits import deep
 from flowsegg.methods.errors.defects import Defect, Kernel, as_complex
 from flowsegg.methods.steps import Composition
-from flowsegg.terms import Field, free_in
+from flowsegg.methods.weights import with_scalar
+from flowsegg.terms import Field, Polynomial, free_in, rewriter
+from flowsegg.terms.weights import as_polynomial
 
 N = TypeVar("N", Fraction, complex)
 
 _DIGITS = 7
 _SHOWN_DIGITS = 4
+_SHOWN_BRACKETS = 30
 _SIMPLE_DENOMINATOR = 10**6
 # A piece of a kernel is halved until its two bounds differ by this share of the whole.
 _GAP = 1e-7
@@ -24,8 +27,22 @@ _GAP = 1e-7
 _SLACK = 1e-12
 
 
+class ErrorBound(dict[Field, Fraction | float]):
+    """The constants of the commutators, in the bound for a scheme of this `order`."""
+
+    order = 0
+
+    def _repr_latex_(self) -> str:
+        terms = [
+            rf"{as_polynomial(Fraction(str(c)))._repr_latex_()[1:-1]}\,\|{f._repr_latex_()[1:-1]}\|"
+            for f, c in islice(self.items(), _SHOWN_BRACKETS)
+        ]
+        terms += [r"\cdots"] * (len(self) > len(terms))
+        return rf"$t^{{{self.order + 1}}}\bigl({' + '.join(terms)}\bigr)$" if terms else "$0$"
+
+
 @deep
-def error_bound(scheme: Composition) -> dict[Field, Fraction | float]:
+def error_bound(scheme: Composition) -> ErrorBound:
     """{C: c} with ‖local error‖ ≤ t^(p+1)·Σ c·sup‖C‖, where no Jacobian of a flow exceeds 1.
 
     Each c is the integral of the moduli of the kernels that C has in the error representation.
@@ -38,10 +55,13 @@ def error_bound(scheme: Composition) -> dict[Field, Fraction | float]:
         defect = Defect.smaller(scheme)
         for _, _, bracket, kernel in defect.remainders:
             totals[bracket] = totals.get(bracket, 0) + _modulus(kernel) / (defect.order + 1)
+        shown = rewriter(lambda part: with_scalar(part) if isinstance(part, Polynomial) else None)
+        totals = {shown(bracket): c for bracket, c in totals.items()}
         ordered = sorted(totals.items(), key=lambda pair: str(pair[0]).replace("[", ""))
-        if all(c.denominator <= _SIMPLE_DENOMINATOR for c in totals.values()):
-            return dict(ordered)
-        return {bracket: _rounded_up(c, _DIGITS) for bracket, c in ordered}
+        is_simple = all(c.denominator <= _SIMPLE_DENOMINATOR for c in totals.values())
+        bound = ErrorBound({f: c if is_simple else _rounded_up(c, _DIGITS) for f, c in ordered})
+        bound.order = defect.order if totals else 0
+        return bound
     except OverflowError:
         raise LimitError("the constants of the error bound are too large for floats") from None
 

@@ -16,8 +16,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
-from flowsegg.algebra.lie import normalize
-from flowsegg.algebra.lie.words import Word, add_scaled
+from flowsegg.algebra.lie.basis import in_basis, normal_form
+from flowsegg.algebra.lie.words import Word, add_scaled, bracket_of
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.methods.errors.brackets import Brackets, nested
 from flowsegg.methods.steps import Composition
@@ -135,7 +135,7 @@ class Defect:
                     add_scaled(kernels.setdefault(new, {}), old[word], n)
         # Fields with a name in common may have brackets that vanish.
         for word, kernel in sorted(kernels.items()):
-            if kernel and normalize(bracket := nested(word, self._letters)):
+            if kernel and normal_form(bracket := nested(word, self._letters)):
                 self.remainders.append(Remainder(at, is_on_the_way, bracket, kernel))
 
     def _series(self, field: Field, weight: Weight) -> _Series:
@@ -143,17 +143,18 @@ class Defect:
         parts: list[tuple[Field, Weight]] = [(field, 1)]
         if self.size in field.free:
             start = plug(field, {self.size: 0})
-            parts = [(start, 1), *normalize(field - start).terms]
+            alphabet, (rest,) = in_basis([field - start], keep_i=True)
+            parts = [(start, 1), *[(bracket_of(word, alphabet), c) for word, c in rest.items()]]
         series: _Series = {}
         for part, factor in parts:
-            if normalize(part):
+            if normal_form(part):
                 word: Word = (self._letter(part),)
                 powers = powers_of(weight * factor, self.size)
                 add_scaled(series, {(word, i): c for i, c in powers.items()}, 1)
         return series
 
     def _letter(self, field: Field) -> int:
-        number = self._numbers.setdefault(normalize(field), len(self._letters))
+        number = self._numbers.setdefault(normal_form(field), len(self._letters))
         if number == len(self._letters):
             self._letters.append(field)
         return number
@@ -182,6 +183,6 @@ def _merged(steps: Sequence[tuple[Field, Weight]]) -> list[tuple[Field, Weight]]
         field = evaluated(given)
         if merged and merged[-1][0] is field:
             weight = plain(weight + merged.pop()[1])
-        if weight and normalize(field):
+        if weight and normal_form(field):
             merged.append((field, weight))
     return merged

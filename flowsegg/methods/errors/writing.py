@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import count
 from math import inf
 
-from flowsegg.algebra.lie import normalize
+from flowsegg.algebra.lie.basis import normal_form
 from flowsegg.language.printing.files import source
 from flowsegg.language.printing.layout import PIPED_WIDTH, wrapped
 from flowsegg.language.printing.plain import Text
@@ -217,7 +217,7 @@ class _Analysis:
             for (i, j), c in kernel.items()
             if i + j + is_on_the_way == order
         ]
-        leading = _at(normalize(FieldSum.of(lowest)), u) * t ** (order + 1)
+        leading = _at(normal_form(FieldSum.of(lowest)), u) * t ** (order + 1)
         self._section("The leading error.")
         self._prove("leading_error", error(t, u), Asymptotic(leading, t, order + 2))
         self._section(

@@ -18,6 +18,7 @@ from flowsegg.terms.coefficients import powers_of
 MAX_TERMS = 50_000
 # The series is taken anew at every third order, to foresee its size. That costs a few percent.
 _STRIDE = 3
+_SAMPLE_TERMS = 200
 
 _Terms = dict[Point, Weight]
 
@@ -27,10 +28,12 @@ def of_any_map(step: Point, t: TimeVariable, u: PointVariable, order: int) -> Po
     logarithm = _Logarithm(u)
     sizes: list[int] = []
     for stage in range(order, 0, -_STRIDE)[::-1]:
-        if len(sizes) > 1 and sizes[-1] ** 2 > MAX_TERMS * max(sizes[-2], 1):
+        # Trees multiply ever faster, so a steady growth from a fair size on foresees too few.
+        strides = (order - stage) // _STRIDE + 1 if sizes and sizes[-1] > _SAMPLE_TERMS else 1
+        if len(sizes) > 1 and sizes[-1] * (sizes[-1] / max(sizes[-2], 1)) ** strides > MAX_TERMS:
             raise LimitError(
-                f"order {stage} would have more terms than the limit of {MAX_TERMS:,}: "
-                f"order {stage - _STRIDE} has {sizes[-1]:,}"
+                f"order {order if strides > 1 else stage} would have more terms than the limit of "
+                f"{MAX_TERMS:,}: order {stage - _STRIDE} has {sizes[-1]:,}"
             )
         coefficients: list[_Terms] = [{} for _ in range(stage + 1)]
         for atom, weight in taylor_terms(step, t, stage + 1).terms:

@@ -1,21 +1,23 @@
 """`modified_equation` and `modifying_integrator`."""
 
 from flowsegg.algebra.lie import normalize
+from flowsegg.algebra.lie.basis import IMAGINARY
 from flowsegg.algebra.lie.folding import as_field
 from flowsegg.algebra.lie.trees import is_operator
 from flowsegg.algebra.replacement import replaced
-from flowsegg.api.progress import progress
-from flowsegg.api.proving import prove
+from flowsegg.api.eager import warn_of_holomorphy
+from flowsegg.api.watching import watched
 from flowsegg.errors import InputError, KindError
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import expanded
-from flowsegg.kernel.calculus.series import taylor
+from flowsegg.kernel.holomorphy import at_complex_times
 from flowsegg.limits import deep
+from flowsegg.methods.expansions import check_start
+from flowsegg.methods.flows import flows_of, of_flows
 from flowsegg.methods.modified.differentials import of_any_map
-from flowsegg.methods.modified.flows import of_flows
 from flowsegg.terms import (
-    HAS_FLOW,
-    HAS_IMPLICIT,
+    HAS_I,
+    IMAGINARY_UNIT,
     Field,
     FieldSymbol,
     Formula,
@@ -27,9 +29,11 @@ from flowsegg.terms import (
     free_in,
     op_zero,
     plug,
+    subterms,
 )
 from flowsegg.terms.base import brief
 from flowsegg.terms.kinds import expect, expect_order
+from flowsegg.terms.maps import nonlinear_maps
 
 
 @deep
@@ -52,9 +56,15 @@ def modified_equation(step: Point, t: TimeVariable, u: PointVariable, order: int
     t = expect(TimeVariable, t, owner, 1, "time variable")
     u = expect(PointVariable, u, owner, 2, "point variable")
     order = expect_order(order, owner, 3)
-    _check_start(step, t, u)
-    with progress("the modified equation"):
-        return _modified(step, t, u, order)
+    check_start(step, t, u)
+    field = watched("the modified equation", lambda: _modified(step, t, u, order))
+    if step.flags & HAS_I:
+        # Flows in a row keep the i of a field such as I*A where it stands, but not that of a time.
+        formulas = [part for part in subterms([step]) if isinstance(part, Formula)]
+        is_kept = flows_of(step, u) is not None and not any(t in f.free for f in formulas)
+        maps = at_complex_times([step], {IMAGINARY, IMAGINARY_UNIT})
+        warn_of_holomorphy(set(nonlinear_maps([step] * bool(maps or not is_kept))), [step], 3)
+    return field
 
 
 @deep
@@ -79,15 +89,18 @@ def modifying_integrator(
     order = expect_order(order, owner, 4)
     if not F.free.isdisjoint([t, u]):
         raise KindError(f"the field {brief(F)} must not depend on {t} or {u}", 1)
-    _check_start(step, t, u)
+    check_start(step, t, u)
     slot = (
         F if isinstance(F, FieldSymbol) else (LinearSymbol if is_operator(F) else FieldSymbol)("%F")
     )
     step = replaced(step, F, slot) if F else step
     if slot not in step.free:
         raise InputError(f"{brief(F)} does not occur in the step, so nothing can be put for it")
-    with progress("the modifying field"):
-        return _modifying(step, slot, F, t, u, order)
+    field = watched("the modifying field", lambda: _modifying(step, slot, F, t, u, order))
+    if (step.flags | F.flags) & HAS_I:
+        terms = [plug(step, {slot: F})]
+        warn_of_holomorphy(set(nonlinear_maps(terms)), terms, 3)
+    return field
 
 
 def _modifying(
@@ -122,10 +135,3 @@ def _modifying(
 def _modified(step: Point, t: TimeVariable, u: PointVariable, order: int) -> Field:
     field = of_flows(step, t, u, order)
     return as_field(of_any_map(step, t, u, order), u) if field is None else field
-
-
-def _check_start(step: Point, t: TimeVariable, u: PointVariable) -> None:
-    start = taylor(step, t, 1)
-    # Flows and inverses at other times may be undone, which takes their laws to see.
-    if start is not u and not (start.flags & (HAS_FLOW | HAS_IMPLICIT) and prove(start, u)):
-        raise InputError(f"the step must be {u} at {t} = 0, but there it is {brief(start)}")

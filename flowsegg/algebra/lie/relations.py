@@ -7,14 +7,13 @@ the relations leave (Shirshov). One relation needs no further rule, as a Lyndon 
 itself.
 """
 
-import warnings
 from collections.abc import Iterable
 from heapq import heappop, heappush
 from itertools import count
 from typing import TypeAlias
 
 from flowsegg.algebra.lie.words import Word, add_scaled
-from flowsegg.errors import InputError, LimitError, LimitWarning
+from flowsegg.errors import InputError, LimitError
 from flowsegg.terms import Polynomial, Weight
 from flowsegg.terms.weights import plain, reciprocal
 
@@ -31,16 +30,13 @@ def rank(word: Word) -> tuple[int, list[int]]:
     return len(word), [-letter for letter in word]
 
 
-def commutator(left: Words, right: Words) -> Words:
-    total: Words = {}
-    for other, c in left.items():
-        add_scaled(total, {other + word: d for word, d in right.items()}, c)
-        add_scaled(total, {word + other: d for word, d in right.items()}, -c)
-    return total
-
-
 class Relations:
-    """Words modulo some Lie polynomials, which are given multiplied out."""
+    """Words modulo some Lie polynomials, which are given multiplied out.
+
+    >>> commuting = Relations([{(0, 1): 1, (1, 0): -1}])
+    >>> commuting.normal({(0, 1, 0): 1})
+    {(1, 0, 0): 1}
+    """
 
     def __init__(self, polynomials: Iterable[Words] = ()) -> None:
         self._rules: dict[Word, Words] = {}
@@ -56,6 +52,11 @@ class Relations:
 
     def __bool__(self) -> bool:
         return bool(self._longest)
+
+    @property
+    def is_unfinished(self) -> bool:
+        """Whether a consequence is left unexplored that may matter for the words met so far."""
+        return not self.is_homogeneous and any(self._normal(words) for *_, words in self._waiting)
 
     def normal(self, polynomial: Words) -> Words:
         """The normal form, which is empty just if the relations make `polynomial` 0."""
@@ -107,13 +108,6 @@ class Relations:
             if polynomial:
                 self._add_rule(polynomial)
         self._reach = length
-        if not self.is_homogeneous and any(self._normal(words) for _, _, words in self._waiting):
-            warnings.warn(
-                "these relations mix brackets of different lengths, and not all their consequences "
-                "were found: the order may be higher",
-                LimitWarning,
-                stacklevel=1,
-            )
 
     @staticmethod
     def _check_leading_weight(polynomial: Words) -> None:

@@ -1,4 +1,6 @@
-"""The modified field of a composition of flows, in commutators."""
+"""Steps that are flows in a row: their flows, and their modified field in commutators."""
+
+from collections.abc import Callable
 
 from flowsegg.algebra.lie import readable
 from flowsegg.algebra.lie.basis import in_basis, tidy_field_of
@@ -9,6 +11,7 @@ from flowsegg.algebra.replacement import resolved
 from flowsegg.kernel.calculus.series import taylor
 from flowsegg.terms import (
     HAS_LINEAR,
+    UNEXPANDED,
     Apply,
     Commutator,
     Expr,
@@ -29,25 +32,36 @@ from flowsegg.terms.coefficients import powers_of
 
 def of_flows(step: Point, t: TimeVariable, u: PointVariable, order: int) -> Field | None:
     """The modified field, if `step` is flows in a row, each of which is the identity at t = 0."""
-    exponents: list[Field] = []
-    step = resolved(step, only=Formula) if step.flags & HAS_LINEAR else step
+    if (flows := flows_of(step, u)) is None:
+        return None
+    series = polynomial_in(t, order + 1)
+    alphabet, given = in_basis([series(flow.field) for flow in flows], keep_i=True)
+    graded = [_by_power(field, flow.time, t) for field, flow in zip(given, flows, strict=True)]
+    if any(0 in field for field in graded):
+        return None
+    found = graded_bch(graded, order)
+    return tidy_field_of({word: _divided(c, t) for word, c in found.items()}, alphabet)
+
+
+def flows_of(step: Point, u: PointVariable) -> list[Flow] | None:
+    """The flows that lead from `u` to an evaluated `step`, the first first, if it is no more."""
+    flows: list[Flow] = []
+    step = resolved(step, only=Formula) if step.flags & (HAS_LINEAR | UNEXPANDED) else step
     while step is not u:
         if not isinstance(step, Apply) or not isinstance(step.head, Flow):
             return None
-        if (argument := step.argument) is None or u in step.head.free:
+        # The flow of a linear field is its own derivative, which is how exp holds a Jacobian's.
+        is_product = step.head.field.is_linear and len(step.directions) == 1
+        argument = step.directions[0] if is_product else step.argument
+        if argument is None or u in step.head.free:
             return None
-        exponents.append(_polynomial_in(t, step.head.field, order + 1) * step.head.time)
+        flows.append(step.head)
         step = argument
-    alphabet, given = in_basis(exponents[::-1])
-    graded = [_by_power(field, t) for field in given]
-    if any(0 in field for field in graded):
-        return None
-    series = graded_bch(graded, order)
-    return tidy_field_of({word: _divided(c, t) for word, c in series.items()}, alphabet)
+    return flows[::-1]
 
 
-def _polynomial_in(t: TimeVariable, field: Field, order: int) -> Field:
-    """`field` up to O(t^order), with `t` in its weights alone."""
+def polynomial_in(t: TimeVariable, order: int) -> Callable[[Field], Field]:
+    """What gives a field up to O(t^order), with `t` in its weights alone."""
 
     def rule(part: Expr) -> Expr | None:
         if t not in part.free:
@@ -57,13 +71,13 @@ def _polynomial_in(t: TimeVariable, field: Field, order: int) -> Field:
         at = fresh(PointVariable, part.free)
         return products(readable(taylor(applied(part, at), t, order)), at)
 
-    return rewriter(rule)(field)
+    return rewriter(rule)
 
 
-def _by_power(field: Coordinates, t: TimeVariable) -> dict[int, Coordinates]:
+def _by_power(field: Coordinates, time: Weight, t: TimeVariable) -> dict[int, Coordinates]:
     parts: dict[int, Coordinates] = {}
     for word, weight in field.items():
-        for n, c in powers_of(weight, t).items():
+        for n, c in powers_of(weight * time, t).items():
             parts.setdefault(n, {})[word] = c * t**n
     return parts
 

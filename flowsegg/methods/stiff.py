@@ -1,0 +1,297 @@
+"""The stiff order of an exponential Runge-Kutta method, for u′ = L·u + N(u).
+
+With z = t·L, the stages are Uᵢ = e^(cᵢz)·u + t·Σ aᵢⱼ(z)·N(Uⱼ), and the step is one more stage with
+c = 1 and the weights bⱼ(z). On the exact solution a stage has the defects
+
+    ψ_qi = cᵢ^q·φ_q(cᵢz) − Σ aᵢⱼ(z)·cⱼ^(q−1)/(q−1)!,
+
+and each derivative of N passes those of earlier stages on. So there is one condition for each tree
+whose leaves are defects. Up to order 4 they are those of M. Hochbruck and A. Ostermann (SIAM J.
+Numer. Anal. 43, 2005), and at order 5 those of V. T. Luan and A. Ostermann (J. Comput. Appl. Math.
+256, 2014).
+
+Nothing commutes with L, so each node has a z of its own. A function of z is held as a sum of the
+independent functions zᵏ·e^(cz), with k of either sign, so the test for 0 is exact.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache, partial, reduce
+from math import factorial, perm
+from typing import NamedTuple, TypeAlias
+
+from flowsegg.algebra.lie.words import add_scaled
+from flowsegg.errors import InputError, LimitError
+from flowsegg.kernel.calculus.evaluation import evaluated
+from flowsegg.kernel.calculus.expansion import expanded
+from flowsegg.methods.expansions import Steps, moved_by
+from flowsegg.methods.rounding import Allowance, Errors, Tolerance, is_within
+from flowsegg.terms import (
+    Apply,
+    Field,
+    FieldSymbol,
+    Flow,
+    Integral,
+    LinearSymbol,
+    Point,
+    PointVariable,
+    Symbol,
+    TimeVariable,
+    Weight,
+    free_in,
+    is_constant,
+    plug,
+)
+from flowsegg.terms.base import brief
+from flowsegg.terms.coefficients import powers_of
+from flowsegg.terms.weights import Indeterminate, plain, power, reciprocal
+
+MAX_STIFF_ORDER = 8
+
+# The weights of zᵏ·e^(cz), by (k, c).
+_Function: TypeAlias = dict[tuple[int, Weight], Weight]
+# The same for products of such functions, each in a z of its own.
+_Tensor: TypeAlias = dict[tuple[tuple[int, Weight], ...], Weight]
+# The functions that a point has in front of u, which is None, and of N at each stage.
+_Combination: TypeAlias = dict[int | None, _Function]
+
+_Z, _N = LinearSymbol("L"), FieldSymbol("N")
+
+
+class _Tree(NamedTuple):
+    """The defect of this `order`, or Σⱼ aᵢⱼ·cⱼ^`power`·(a derivative of N)(the `branches` at j)."""
+
+    order: int
+    power: int = 0
+    branches: tuple[_Tree, ...] = ()
+
+    def text(self, indices: str) -> str:
+        """As in the papers, for the stage `indices[0]`. A blank is the step."""
+        i, j = indices[0].strip(), indices[1]
+        if not self.branches:
+            return f"psi_{self.order}{i}"
+        inner = [branch.text(indices[1:]) for branch in self.branches]
+        node = f" c_{j}" * bool(self.power) + f"^{self.power}" * (self.power > 1)
+        operator = "JKW"[min(self.power, 2)]
+        rest = f"{operator} {inner[0]}" if len(inner) == 1 else f"B({', '.join(inner)})"
+        return f"{'a' if i else 'b'}_{i}{j}{node} {rest}"
+
+
+@cache
+def _trees(order: int) -> list[_Tree]:
+    """The conditions of one order. The defects ψ_1i are no leaves, since order 2 makes them 0."""
+    nodes = [
+        _Tree(order, n, forest) for n in range(order - 2) for forest in _forests(order - 1 - n)
+    ]
+    return [_Tree(order), *sorted(nodes, key=lambda tree: (len(tree.branches), tree.power))]
+
+
+def _forests(order: int, least: _Tree | None = None) -> Iterator[tuple[_Tree, ...]]:
+    for first in [tree for n in range(order, 1, -1) for tree in _trees(n)]:
+        if least is None or first >= least:
+            rests = _forests(order - first.order, first) if first.order < order else [()]
+            yield from ((first, *rest) for rest in rests)
+
+
+class _Tableau:
+    """The nodes and the functions aᵢⱼ of a step in `_Z` and `_N` at t = 1. The step comes last."""
+
+    def __init__(self, step: Point, u: PointVariable) -> None:
+        self._u = u
+        self.c: list[Weight] = []
+        self.a: list[_Combination] = []
+        self._stages: dict[Point, int] = {}
+        self._values: dict[tuple[_Tree, int], _Tensor] = {}
+        self._add_stage(self._combination(expanded(step)))
+        if self.c[-1] != 1:
+            raise _another_form(f"the step starts from exp({self.c[-1]}*t*L)*u")
+
+    def _add_stage(self, row: _Combination) -> None:
+        start = row.pop(None, {})
+        if [(k, weight) for (k, _), weight in start.items()] != [(0, 1)]:
+            raise _another_form("one of its stages does not start from exp(c*t*L)*u")
+        self.c.append(next(iter(start))[1])
+        self.a.append(row)
+
+    def _combination(self, point: Point) -> _Combination:
+        total: _Combination = {}
+        for atom, weight in point.terms:
+            for source, function in self._of_atom(atom).items():
+                add_scaled(total.setdefault(source, {}), function, weight)
+        return {source: function for source, function in total.items() if function}
+
+    def _of_atom(self, atom: Point) -> _Combination:
+        match atom:
+            case PointVariable() if atom is self._u:
+                return {None: {(0, 0): 1}}
+            case Integral(s, body, 0, end):
+                return {j: _integral(f, s, end) for j, f in self._combination(body).items()}
+            case Apply(head, stage, ()) if head is _N and not free_in([stage]) - {self._u, _Z, _N}:
+                if stage not in self._stages:
+                    self._add_stage(self._combination(stage))
+                    self._stages[stage] = len(self.c) - 1
+                return {self._stages[stage]: {(0, 0): 1}}
+            case Apply(head) if atom.argument is not None and head.free - _weights(head) == {_Z}:
+                is_flow = isinstance(head, Flow) and [f for f, _ in head.field.terms] == [_Z]
+                if is_flow or head is _Z:
+                    rate = head.field.terms[0][1] * head.time if isinstance(head, Flow) else 0
+                    return {
+                        j: {(k + (head is _Z), plain(c + rate)): w for (k, c), w in f.items()}
+                        for j, f in self._combination(atom.argument).items()
+                    }
+        raise _another_form(f"it has {brief(atom)}")
+
+    def value(self, tree: _Tree, i: int, at_zero: bool = False) -> _Tensor:
+        """The condition for the stage i, with 0 for the z of the root if `at_zero`."""
+        if at_zero:
+            total: _Tensor = {}
+            for ((k, c), *rest), weight in self.value(tree, i).items():
+                if k <= 0:
+                    add_scaled(total, {(*rest,): power(c, -k)}, weight * Fraction(1, factorial(-k)))
+            return total
+        if (tree, i) not in self._values:
+            q, c = tree.order, self.c[i]
+            total = {}
+            if not tree.branches:
+                # c^q·φ_q(cz) is e^(cz) less its first q terms, over z^q.
+                first: _Tensor = {
+                    ((n - q, 0),): power(c, n) * Fraction(1, factorial(n)) for n in range(q)
+                }
+                total = {((-q, c),): 1}
+                add_scaled(total, first, -1)
+            for j, function in self.a[i].items():
+                assert j is not None
+                n = tree.power if tree.branches else q - 1
+                factor = power(self.c[j], n) * (1 if tree.branches else Fraction(-1, factorial(n)))
+                own: _Tensor = {(key,): weight * factor for key, weight in function.items()}
+                add_scaled(total, reduce(_times, [self.value(b, j) for b in tree.branches], own), 1)
+            self._values[tree, i] = total
+        return self._values[tree, i]
+
+
+def _weights(head: object) -> set[Symbol]:
+    return {name for name in free_in([head]) if name.kind in ("time", "scalar")}
+
+
+def _times(left: _Tensor, right: _Tensor) -> _Tensor:
+    total: _Tensor = {}
+    for start, c in left.items():
+        add_scaled(total, {start + rest: d for rest, d in right.items()}, c)
+    return total
+
+
+def _integral(function: _Function, s: TimeVariable, end: Weight) -> _Function:
+    """From s = 0 to `end`, by parts. The exponents are linear in s."""
+    total: _Function = {}
+    for (k, c), weight in function.items():
+        start, rate = plug(c, {s: 0}), powers_of(c, s).get(1, 0)
+        if not is_constant(rate) or start + rate * s != c:
+            raise InputError(f"the stiff order needs a division by {rate}: give the scalars values")
+        for m, x in powers_of(weight, s).items():
+            if not rate:
+                add_scaled(total, {(k, start): power(end, m + 1) * Fraction(1, m + 1)}, x)
+                continue
+            for n in range(m + 1):
+                factor = x * (-1) ** n * perm(m, n) * power(reciprocal(rate), n + 1)
+                add_scaled(
+                    total, {(k - n - 1, plain(start + rate * end)): power(end, m - n)}, factor
+                )
+                add_scaled(total, {(k - n - 1, start): int(n == m)}, -factor)
+    return total
+
+
+def _another_form(reason: str) -> InputError:
+    return InputError(
+        f"only an explicit exponential Runge-Kutta method has a stiff order, but {reason}"
+    )
+
+
+class StiffConditions:
+    def __init__(
+        self, steps: Steps, errors: Errors, H: Field, L: Field, t: TimeVariable, u: PointVariable
+    ) -> None:
+        L, N = evaluated(L), evaluated(H - L)
+        L.require_linear("the stiff part of a field is linear")
+        if (
+            not L
+            or N.is_linear
+            or not all(isinstance(name, FieldSymbol) for f in (L, N) for name, _ in f.terms)
+        ):
+            raise InputError(
+                f"the stiff order needs a linear and a nonlinear sum of names, not {L} and {N}"
+            )
+        if not {name for name, _ in L.terms}.isdisjoint(N.free):
+            raise InputError(f"{L} is not a part of the field {H}")
+        self._steps, self._errors, self._parts, self._t, self._u = steps, errors, (L, N), t, u
+        self._tableaus: dict[Indeterminate | None, _Tableau] = {}
+        # A step that depends on t·L and t·N alone is the same with 2t and half the fields.
+        first, second = self._tableau(None), _Tableau(self._scaled(steps(None), 2), u)
+        if _summary(first) != _summary(second):
+            raise _another_form(f"{t} stands in it other than in {t}*L and {t}*N")
+
+    def _scaled(self, step: Point, size: int) -> Point:
+        """The step at this `size`, with `_Z`/size for L and `_N`/size for N."""
+        values: dict[Symbol, object] = {self._t: size}
+        for part, letter in zip(self._parts, (_Z, _N), strict=True):
+            # The other names of a sum cancel if the step has it only as a whole.
+            *others, (name, weight) = sorted(part.terms, key=lambda pair: not pair[0].is_linear)
+            assert isinstance(name, FieldSymbol)
+            renamed: dict[Symbol, object] = {
+                f: type(f)(f"{f}'") for f, _ in others if isinstance(f, FieldSymbol)
+            }
+            rest = plug(part - weight * name, renamed)
+            unit = reciprocal(weight) if is_constant(weight) else None
+            if unit is None:
+                raise InputError(f"the stiff order needs a division by {weight}: give it a value")
+            values |= {**renamed, name: (letter / size - rest) * unit}
+        return plug(evaluated(step), values)
+
+    def _tableau(self, error: Indeterminate | None) -> _Tableau:
+        if error not in self._tableaus:
+            self._tableaus[error] = _Tableau(self._scaled(self._steps(error), 1), self._u)
+        return self._tableaus[error]
+
+    def _is_met(self, tree: _Tree, is_stages: bool, at_zero: bool, tol: Tolerance) -> bool:
+        @cache
+        def coefficients(error: Indeterminate | None) -> dict[object, Weight]:
+            tableau, found = self._tableau(error), dict[object, Weight]()
+            for i in range(len(tableau.c) - 1) if is_stages else [-1]:
+                for key, c in tableau.value(tree, i, at_zero).items():
+                    # Rounded nodes differ from one guess to the next.
+                    stage = self._label(tableau.c[i]) if self._errors else i
+                    label = stage, *[(k, self._label(node)) for k, node in key]
+                    found[label] = found.get(label, 0) + c
+            return found
+
+        def allowance(key: object) -> Allowance:
+            return moved_by(self._errors, lambda error: coefficients(error).get(key, 0))
+
+        return all(is_within(c, tol, partial(allowance, k)) for k, c in coefficients(None).items())
+
+    def _label(self, node: Weight) -> object:
+        return round(node, 4) if self._errors and isinstance(node, Fraction) else node
+
+    def _failure(self, order: int, at_zero: bool, tol: Tolerance) -> str | None:
+        """The first condition of this order that fails, with 0 for the z of its root or not."""
+        for tree in _trees(order):
+            if not self._is_met(tree, False, at_zero, tol):
+                return tree.text(" ijklmnop") + "(0)" * (at_zero and not tree.branches)
+        return None if order != 2 or self._is_met(_Tree(1), True, False, tol) else "psi_1i"
+
+    def first_failure(self, is_strong: bool, tol: Tolerance) -> tuple[int, str]:
+        """The stiff order, and the first condition that keeps it from being higher."""
+        for order in range(1, MAX_STIFF_ORDER + 2):
+            if failure := self._failure(order, not is_strong, tol):
+                return order - 1, failure
+            # The weak form is enough for the highest order only.
+            if not is_strong and (failure := self._failure(order, False, tol)):
+                return order, failure
+        raise LimitError(f"the stiff order is above the limit of {MAX_STIFF_ORDER}")
+
+
+def _summary(tableau: _Tableau) -> set[object]:
+    """The functions of a tableau, whatever the order of its stages."""
+    rows = zip(tableau.c, tableau.a, strict=True)
+    return {(c, frozenset(f.items())) for c, row in rows for f in row.values()}
