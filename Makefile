@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 CLAIMS ?= 1000
+MISPRINTS ?= 100
 TERMS ?= 20000
 TEXTS ?= 10000
 COMMIT ?= 2f7159a
@@ -26,6 +27,7 @@ lint: $(VENV)/.has-lint
 fuzz: $(VENV)/.has-test
 	$(BIN)/python tests/fuzz.py $(CLAIMS)
 	$(BIN)/python tests/fuzz_complex.py $(TERMS)
+	$(BIN)/python tests/fuzz_misprints.py $(MISPRINTS)
 	FLOWSEGG_FUZZ=$(TEXTS) $(BIN)/pytest -q tests/language/test_syntax_limits.py
 
 bench: $(VENV)/.has-test

@@ -15,6 +15,10 @@ class LimitError(InputError):
     """Input past one of the bounds in `flowsegg.limits`."""
 
 
+class MissingExtra(InputError, ImportError):
+    """An optional package is not installed. The message says how to get it."""
+
+
 class KindError(TypeError):
     """An argument of the wrong kind, such as a point where a time belongs."""
 

@@ -17,10 +17,10 @@ from multiprocessing import get_context
 
 from numerical_values import Model, TooCostly
 from random_provisos import IS_IMAGINARY, unit
-from random_terms import EXTRAS, POINTS, TIMES, RandomTerms
+from random_terms import EXTRAS, FAMILIES, MATRICES, POINTS, TIMES, RandomTerms
 
 import flowsegg
-from flowsegg import E, O, ProvisoWarning, exp, parse, prove
+from flowsegg import E, O, ProvisoWarning, define, exp, parse, prove
 from flowsegg.algebra.notation import apply, commutator, differential, substitute, t_derivative
 from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.kernel.calculus.series import taylor
@@ -34,16 +34,30 @@ _MOST_SUBTERMS = 600
 
 
 class ComplexTerms(RandomTerms):
-    """Half of their constants hold I, and they have more of those."""
+    """A share of their parts has a complex factor. If it is small, so is the list of provisos."""
 
-    def constant(self):
-        return self.random.choice([1, 1, 1, unit, unit, 1 + unit]) * super().constant()
+    def __init__(self, random, depth):
+        also, self._share = random.choice([(), EXTRAS]), random.choice([0.05, 0.1, 0.25])
+        super().__init__(random, depth=depth, without=["constant_times"], also=also)
 
     def _turned(self, term):
-        return unit * term if self.random.random() < 0.2 else term
+        return (
+            self.random.choice([unit, unit, 1 + unit]) * term
+            if self.random.random() < self._share
+            else term
+        )
+
+    def constant(self):
+        return self._turned(self._turned(super().constant()))
 
     def field(self, depth=None):
+        if depth == 0 and self.random.random() < 0.25:
+            return self._turned(self.random.choice(MATRICES))
         return self._turned(super().field(depth))
+
+    def running_field(self, depth):
+        field = super().running_field(depth)
+        return define(self._name(), self._turned(field(t, u)), t, u) if field in FAMILIES else field
 
     def matrix(self, depth=None):
         if self.random.random() < 0.25:
@@ -80,7 +94,13 @@ def _warned(name, *arguments):
 
 
 def kernel_expansion(terms):
-    term = terms.point()
+    term, roll = terms.point(), terms.random.randrange(3)
+    if roll == 1:
+        term = differential(term, terms._name_in(term, POINTS), terms.point(0), evaluate=False)
+    elif roll == 2:
+        term = t_derivative(term, terms._name_in(term, TIMES), evaluate=False)
+    if unit not in term.free:
+        return term, term, ()
     return term, expanded(term), _provisos(term, expanded(term))
 
 
@@ -143,6 +163,18 @@ def _with_a_flow(terms):
     return terms.random.choice([F(end, *moved), E(G, time, x, F(x, *along))])
 
 
+def of_a_scheme(terms):
+    """The modified equation of a scheme gives that scheme back."""
+    F, G, inner = (
+        terms.field(0),
+        terms.field(1),
+        terms.random.choice([E, lambda F, t, u: u + t * F(u)]),
+    )
+    step = E(G, terms.constant() * t, inner(F, t, u)) if u not in G.free else u
+    field, provisos = _warned("modified_equation", step, t, u, 2)
+    return _taylor_polynomial(step, 3), _taylor_polynomial(E(field, t, u), 3), provisos
+
+
 def _acted(terms):
     return apply(terms.operator(), terms.point(1), u, evaluate=False)
 
@@ -156,10 +188,11 @@ def substitution(terms):
 _point, _field = ComplexTerms.point, ComplexTerms.field
 _LIE = ["expand", "expand_lie_derivatives", "merge_lie_derivatives", "normalize_lie_products"]
 TRIALS = [
-    *[kernel_expansion] * 8,
+    *[kernel_expansion] * 16,
     *[kernel_series] * 2,
     whole_proof,
     products,
+    of_a_scheme,
     *[series] * 2,
     substitution,
     _worked_out(t_derivative, _point, t),
@@ -198,10 +231,7 @@ def outcome(seed):
     """The trials take turns. Terms without I, and those too large to evaluate, are drawn anew."""
     source, trial = random.Random(seed), TRIALS[seed % len(TRIALS)]
     while True:
-        terms = ComplexTerms(
-            source, depth=2, without=["constant_times"], also=source.choice([(), EXTRAS])
-        )
-        term, result, provisos = trial(terms)
+        term, result, provisos = trial(ComplexTerms(source, source.choice([1, 2, 2])))
         if unit not in term.free or len(subterms([result])) > _MOST_SUBTERMS:
             continue
         try:

@@ -12,14 +12,15 @@ from flowsegg.algebra.lie.basis import IMAGINARY
 from flowsegg.algebra.notation import E
 from flowsegg.algebra.ring import quotient
 from flowsegg.algebra.toolbox.taylor import taylor_terms
-from flowsegg.api.arguments import assumptions_of
+from flowsegg.api.arguments import assumptions_of, limits_of
 from flowsegg.api.eager import warn_of_holomorphy
 from flowsegg.api.watching import watched
 from flowsegg.errors import InputError, KindError, RoundingWarning
 from flowsegg.kernel.calculus.derivatives import Derivation
 from flowsegg.kernel.calculus.evaluation import evaluated
-from flowsegg.limits import deep
+from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, deep
 from flowsegg.methods.conditions import Conditions, OrderConditions
+from flowsegg.methods.design import designed, start_of
 from flowsegg.methods.expansions import Differentials, check_start, is_proved
 from flowsegg.methods.exponents import NoWords, in_words
 from flowsegg.methods.flows import flows_of
@@ -29,6 +30,7 @@ from flowsegg.methods.numbers import numbers_in, renumbered
 from flowsegg.methods.rounding import Errors, Tolerance, is_marked_zero, linear_parts, marked
 from flowsegg.methods.stiff import StiffConditions
 from flowsegg.methods.weights import Given, Place, read_weights, with_scalar, with_units
+from flowsegg.solving.answers import Values
 from flowsegg.terms import (
     Apply,
     Assumption,
@@ -287,9 +289,12 @@ class Method:
         >>> Splitting([(A, a), (B, 1), (A, 1 - a)]).at({a: "1/2"}).order()
         2
         """
+        return self._at(self._read("at", values))
+
+    def _read(self, owner: str, values: Mapping[Any, object]) -> dict[Symbol, Given]:
         if not isinstance(values, Mapping):
             raise KindError(
-                f"at takes a dictionary from scalars to weights, but {describe(values)}"
+                f"{owner} takes a dictionary from scalars to weights, but {describe(values)}"
             )
         names: list[Symbol] = [ScalarVariable(k) if isinstance(k, str) else k for k in values]
         for name in names:
@@ -297,7 +302,55 @@ class Method:
                 known = ", ".join(map(str, self._scalars)) or "none"
                 raise InputError(f"{name} is no scalar of this method, which has {known}")
         weights = read_weights([(f"the value of {name}", value) for name, value in values.items()])
-        return self._at(dict(zip(names, weights, strict=True)))
+        return dict(zip(names, weights, strict=True))
+
+    @deep
+    def solve(
+        self,
+        p: int,
+        complex: bool = False,
+        *,
+        near: Mapping[Any, object] | None = None,
+        digits: int = 30,
+        assume: object = None,
+        timeout: float | None = DEFAULT_TIMEOUT,
+        memory: float | None = DEFAULT_MEMORY,
+    ) -> list[Values]:
+        """The values of the scalars that give order `p`, as dictionaries, by rising error measure.
+
+        An empty list is a proof that there are none; a `LimitWarning` says if some may be missing.
+        Infinitely many are an `InputError`. With `near`, the list has the one solution next to
+        those values. A value is a `Fraction`, or else has so many `digits`.
+
+        >>> from flowsegg import Splitting, funs
+        >>> A, B = funs("A B")
+        >>> Splitting([(A, "a"), (B, "b"), (A, "1 - a")]).solve(2)
+        [{a: Fraction(1, 2), b: Fraction(1, 1)}]
+        """
+        start = None if near is None else start_of(self._read("near", near), self._scalars)
+        conditions = functools.partial(self._conditions, self._assumptions(assume))
+        task = conditions, self._scalars, expect_order(p, "solve", 0), digits
+        return designed(*task, limits_of(timeout, memory), start=start, is_complex=complex)
+
+    @deep
+    def minimize(
+        self,
+        p: int,
+        *,
+        digits: int = 30,
+        assume: object = None,
+        timeout: float | None = DEFAULT_TIMEOUT,
+        memory: float | None = DEFAULT_MEMORY,
+    ) -> Values:
+        """The real values with the least error measure that was found among those of order `p`.
+
+        >>> from flowsegg import RungeKutta, funs
+        >>> RungeKutta([[], ["c"]], ["1 - b", "b"], funs("F")).minimize(2)
+        {b: Fraction(3, 4), c: Fraction(2, 3)}
+        """
+        conditions = functools.partial(self._conditions, self._assumptions(assume))
+        task = conditions, self._scalars, expect_order(p, "minimize", 0), digits
+        return designed(*task, limits_of(timeout, memory), only_the_best=True)[0]
 
     @property
     def _scalars(self) -> list[ScalarVariable]:

@@ -14,6 +14,7 @@ from flowsegg.errors import InputError, KindError
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.methods.digits import Digits, digits_of, radii_of, radius_of_a_fraction
 from flowsegg.methods.spelling import Spelling, scalars_in, spelling, symbol
+from flowsegg.solving.answers import ComplexDecimal
 from flowsegg.terms import Polynomial, ScalarVariable, Symbol, Term, Weight, describe, free_in, plug
 from flowsegg.terms.coefficients import constants_of, weight_at
 from flowsegg.terms.numbers import is_symbolic, readings
@@ -127,8 +128,8 @@ def _naming(label: str) -> Iterator[None]:
 
 
 def _reading(written: object, scalars: set[str]) -> _Reading:
-    if isinstance(written, str):
-        return _of_text(spelling(written, scalars))
+    if isinstance(written, str | ComplexDecimal):
+        return _of_text(spelling(str(written), scalars))
     if isinstance(written, Polynomial | numbers.Rational):
         value = as_weight(written)
         return _Reading({}, lambda _: value)

@@ -1,7 +1,9 @@
-"""What solving returns, and the prover that it asks. Neither loads FLINT."""
+"""What solving returns, and the prover that it asks."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import NamedTuple
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple, Self, TypeAlias
 
 from flowsegg.language.printing.tex import notebook
 from flowsegg.language.provisos import listed
@@ -81,6 +83,27 @@ class Solutions(list[Solution]):
             for solution in self
         ]
         return r"$\begin{array}{l}" + r"\\ ".join(rows) + r"\end{array}$" if rows else None
+
+
+class ComplexDecimal(complex):
+    """A complex number that prints, and counts as a weight, with all the digits of its `parts`."""
+
+    parts: tuple[Decimal, Decimal]
+
+    def __new__(cls, real: Decimal, imaginary: Decimal) -> Self:
+        number = super().__new__(cls, real, imaginary)
+        number.parts = real, imaginary
+        return number
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), self.parts
+
+    def __repr__(self) -> str:
+        return "{:f}{:+f}j".format(*self.parts)
+
+
+#: A method's weights. Those that are not rational are rounded.
+Values: TypeAlias = dict[ScalarVariable, Fraction | Decimal | ComplexDecimal]
 
 
 class Repair(NamedTuple):

@@ -16,12 +16,12 @@ from flint import acb_poly, ctx, fmpq_mat, fmpq_poly, fmpz_mpoly_ctx, fmpz_mpoly
 
 from flowsegg.algebra.ring import Ring
 from flowsegg.errors import LimitError
-from flowsegg.terms import Root, Weight
+from flowsegg.terms import Polynomial, Root, Weight
 from flowsegg.terms.algebraic import approximation
 from flowsegg.terms.weights import Indeterminate
 
 # Bounds on the polynomials, terms and bits of a basis, and on the number of solutions.
-_LIMITS: Any = (300, 3000, 10_000)
+_LIMITS: Any = (200, 1000, 2000)
 _MOST_POINTS = 200
 
 
@@ -49,6 +49,10 @@ def fraction(number: Any) -> Fraction:
         mantissa, exponent = number.mid().man_exp()
         return int(mantissa) * Fraction(2) ** int(exponent)
     return Fraction(int(number.p), int(number.q))
+
+
+def as_complex(constant: Weight) -> complex:
+    return complex(*approximation(constant) if isinstance(constant, Polynomial) else [constant])
 
 
 class Ideal:

@@ -203,7 +203,7 @@ class _Trials:
         values = self._values(text.replacing(first, at, f"{'*' * is_divisor}{x}{'*' * touches}"))
         if values is None and word.isdigit():
             # An exponent, an order or a radicand cannot be an unknown.
-            near = {*range(max(int(word) - 2, 0), int(word) + 3), 2, 3, 5} - {int(word)}
+            near = {*range(max(int(word) - 2, 0), int(word) + 3), *range(1, 7)} - {int(word)}
             yield from [text.replacing(at, at, str(n)) for n in sorted(near)]
         for value in values or ():
             number = 1 / value if is_divisor and value else value

@@ -139,6 +139,16 @@ print(*[len(entry.args) for entry in to_sympy(K, pendulum)])"""
 
 
 @workload
+def design(_):
+    program = """
+a, b, c = scalars('a b c')
+sizes = [c, b, a, 1 - 2*(a + b + c), a, b, c]
+steps = [(field, size*w) for size in sizes for field, w in [(A, 0.5), (B, 1), (A, 0.5)]]
+print(len(Splitting(steps).solve(6)))"""
+    against_trees("Yoshida's order 6, solved", python(program), "2", "3")
+
+
+@workload
 def representation(_):
     weights = ["7/24", "2/3", "3/4", "-2/3", "-1/24", "1"]
     steps = ", ".join(f"({'AB'[n % 2]}, parse('{w}'))" for n, w in enumerate(weights))

@@ -78,6 +78,6 @@ def test_the_summary_mentions_the_flag_once(capsys):
 
 def test_a_sample_of_seeded_misprints():
     files = [
-        CASES / "textbook" / f"{name}.flow" for name in ("quadrature_errors", "adjoint_methods")
+        CASES / "textbook" / f"{name}.flow" for name in ("magnus_expansions", "algebraic_weights")
     ]
     assert [fuzz_misprints.outcome(seed, files)[0] for seed in range(6)] == ["restored"] * 6
