@@ -12,6 +12,7 @@ _PRINTERS.update(
     text=lambda term: import_module("flowsegg.language.printing").representation(term),
     brief=lambda term: import_module("flowsegg.language.printing").abridged(term, 60),
     notebook=lambda term: import_module("flowsegg.language.printing.tex").notebook(term),
+    prose=lambda words: import_module("flowsegg.language.printing.letters").browser_text(words),
     counterexample=lambda found: import_module(
         "flowsegg.explanation.output.report"
     ).counterexample_notebook(found),

@@ -17,10 +17,14 @@ class Listing(list[T]):
     """A list that a notebook typesets, with its items one below the other."""
 
     def _repr_latex_(self) -> str | None:
-        forms = [getattr(item, "_repr_latex_", str)() for item in self[:_MOST_TYPESET]]
-        if not forms or not all(forms):
+        items = self[:_MOST_TYPESET]
+        forms = [getattr(item, "_repr_latex_", str)() for item in items]
+        if not any(forms):
             return None
-        rows = [rf"\displaystyle {form.strip('$')}" for form in forms]
+        rows = [
+            rf"\displaystyle {form.strip('$')}" if form else PRINTERS["prose"](repr(item))
+            for form, item in zip(forms, items, strict=True)
+        ]
         rows += [rf"\text{{and {len(self) - len(forms):,} more}}"] * (len(self) > len(forms))
         return r"$\begin{array}{l}" + r"\\[2ex] ".join(rows) + r"\end{array}$"
 

@@ -5,11 +5,12 @@ from typing import Any
 from flowsegg.api.exploring import simplify
 from flowsegg.api.proving import prove_all
 from flowsegg.api.results import Result
+from flowsegg.api.solving import solve_for
 from flowsegg.display import Listing
 from flowsegg.errors import InputError, KindError
-from flowsegg.language.reading import Simplification, read
-from flowsegg.language.reading.document import Statement
+from flowsegg.language.reading import Ansatz, OrderQuestion, Simplification, read
 from flowsegg.limits import DEFAULT_TIMEOUT
+from flowsegg.methods import Method
 from flowsegg.terms import Claim, Expr
 
 
@@ -58,6 +59,10 @@ class FlowCell:
         )
 
 
-def _answer(statement: Statement, timeout: float) -> object:
-    assert isinstance(statement, Simplification)
-    return simplify(statement, timeout=timeout)
+def _answer(statement: Simplification | Ansatz | OrderQuestion, timeout: float) -> object:
+    if isinstance(statement, Simplification):
+        return simplify(statement, timeout=timeout)
+    if isinstance(statement, Ansatz):
+        return solve_for(statement, timeout=timeout)
+    method = Method(statement.claim.sides()[0], statement.time, statement.point, statement.field)
+    return method.order(assume=statement.claim.assumptions)

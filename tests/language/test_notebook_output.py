@@ -12,7 +12,22 @@ from pathlib import Path
 import pytest
 from support import ROOT
 
-from flowsegg import Result, Verdict, equivalent_forms, funs, parse, prove, prove_all
+from flowsegg import (
+    Method,
+    Result,
+    RungeKutta,
+    Splitting,
+    Verdict,
+    equivalent_forms,
+    funs,
+    parse,
+    prove,
+    prove_all,
+    scalars,
+    solve_for,
+    t_vars,
+    x_vars,
+)
 from flowsegg.language.reading import read
 
 MODULES = ROOT / ".mathjax" / "node_modules"
@@ -94,6 +109,16 @@ def test_every_kind_of_result_with_odd_names():
     found = [formula for thing in things for formula in shown(thing)]
     assert faults(found) == []
     assert not any("U+" in formula for formula in found)
+
+
+@needs_mathjax
+def test_methods_and_solutions():
+    (F, G), a, t, u = funs("F_ex Größe"), scalars("ж_1"), t_vars("t"), x_vars("u")
+    free, tableau = Splitting([(F, a), (G, 1), (F, 1 - a)]), RungeKutta.named("rk4", F)
+    things = [free, tableau, Method(u + t * F(u), t, u, F), free.order_conditions(3)]
+    things += [Splitting.named(name, F, G).error_bound() for name in ("strang", "lie-trotter")]
+    things += [Splitting.named("yoshida-4", F, G), solve_for(a, a**2 * F(u), 2 * F(u))]
+    assert faults([formula for thing in things for formula in shown(thing)]) == []
 
 
 @needs_mathjax

@@ -1,5 +1,7 @@
 """The `%%flow` cell, in IPython."""
 
+from fractions import Fraction
+
 import pytest
 from IPython.core.error import UsageError
 from IPython.core.interactiveshell import InteractiveShell
@@ -38,6 +40,20 @@ def test_a_cell_can_be_changed_and_run_again(shell):
     assert shell.flow(f"let S(t, u) = E(B + A, t, u)\n{claim}")[0]
     # The S on the right is the new one.
     assert shell.flow("let S(t, u) = u + t*A(S(t, u))\nprove S(t, u - t*A(u)) == u")[0]
+
+
+def test_order_and_solve(shell):
+    order, solutions = answers = shell.flow(
+        "order S(t, u) == E(A + B, t, u)\nscalar a\n"
+        "solve S(t, u) == E(A + B, t, u) + a*t^2*[B, A](u) + O(t^3) for a"
+    )
+    assert (order, solutions) == (1, [{shell.user_ns["a"]: Fraction(1, 2)}])
+    assert r"\text{1}" in answers._repr_latex_() and r"\tfrac{1}{2}" in answers._repr_latex_()
+
+
+def test_a_claim_in_the_names_of_earlier_cells_can_be_repaired(shell):
+    (result,) = shell.flow("prove S(t, u) == E(A + B, t, u) + t^2/3*[B, A](u) + O(t^3)")
+    assert ("3", "2") in [(repair.old, repair.new) for repair in result.repairs()]
 
 
 def test_explain_shows_each_proof(shell, capsys):
