@@ -16,6 +16,7 @@ from flint import fmpq, fmpq_mat
 from flowsegg.algebra.multiples import without_factor
 from flowsegg.counterexample import Effort
 from flowsegg.counterexample.conditions import conditions_on, refuting_model, similar_models
+from flowsegg.counterexample.models.relevance import split_assumptions
 from flowsegg.counterexample.problem import in_order, roots_in
 from flowsegg.errors import Stopped
 from flowsegg.kernel.calculus.scalars import Relations, leading_term, vanishes
@@ -73,21 +74,17 @@ class _Branch(NamedTuple):
 
 
 def solved(claim: Claim, unknowns: Sequence[ScalarVariable], prover: Prover) -> Solutions:
-    conditions, proofs = _Conditions(claim, prover.check), {}
+    conditions = _Conditions(claim, prover.check)
+    system = _System(unknowns, conditions.relations)
     conditions.learn([], "quick")
     while True:
         prover.stage("solving the conditions")
-        found = Solutions(conditions.independent())
-        system = _System(unknowns, conditions.relations)
+        found = Solutions(conditions.independent(), conditions.held)
         for branch in system.branches([*found.conditions, *conditions.relations]):
-            zeros = [system.shown(zero) for zero in branch.equations]
-            relations = tuple([equation(_whole(zero)) for zero in zeros])
-            values = {name: system.shown(value) for name, value in branch.values.items()}
-            if relations not in proofs:
-                prover.stage("proving a solution")
-                rest = [equation(system.shown(zero)) for zero in branch.zeros]
-                proofs[relations] = prover.decide(_at(claim, values).assuming(rest))
-            verdict, provided = proofs[relations]
+            prover.stage("proving a solution")
+            relations = tuple([equation(_whole(_shown(zero))) for zero in branch.equations])
+            values = {name: _shown(value) for name, value in branch.values.items()}
+            verdict, provided = prover.decide(_at(claim, values).assuming(relations[len(values) :]))
             if verdict == "refuted":
                 if not conditions.learn(relations, "full"):
                     raise Stopped("the counterexamples to this claim give too few conditions")
@@ -100,8 +97,11 @@ def solved(claim: Claim, unknowns: Sequence[ScalarVariable], prover: Prover) -> 
                 whole = {name: plain(values.get(name, name)) for name in unknowns}
                 found.append(Solution(whole, provided))
         else:
-            found.held = conditions.held
             return found
+
+
+def _shown(weight: Weight) -> Weight:
+    return weight_at(weight, {IMAGINARY_UNIT: _I})
 
 
 def _whole(zero: Weight) -> Polynomial:
@@ -140,7 +140,8 @@ class _Conditions:
         own = {name for name in free_in(claim.all_sides) if isinstance(name, ScalarVariable)}
         # A scalar in an assumption about anything else has a number in each counterexample.
         tied = {name for a in claim.assumptions if not a.fixed <= own for name in a.fixed}
-        self.held = tuple(in_order(own & tied & free_in([claim.lhs, claim.rhs])))
+        linked = {name for a in split_assumptions(claim)[0] for name in a.fixed}
+        self.held = tuple(in_order(own & tied & linked))
         self.relations = [a.lhs - a.rhs for a in claim.assumptions if a.fixed <= own - tied]
         self._variables = [*own - tied, *roots_in([claim.lhs, claim.rhs])]
 
@@ -194,9 +195,6 @@ class _System:
         self._given = Relations([Assumption(zero, 0) for zero in given])
         self._is_complex = bool(given) and not self._given.remainder(_I**2 + 1)
 
-    def shown(self, weight: Weight) -> Weight:
-        return weight_at(weight, {IMAGINARY_UNIT: _I})
-
     def branches(self, zeros: Sequence[Weight]) -> list[_Branch]:
         """None of them lies in another."""
         start = _Branch({}, tuple(zeros)).having({_I: IMAGINARY_UNIT} if self._is_complex else {})
@@ -219,10 +217,8 @@ class _System:
         for element, zero in zip(ideal.basis, basis, strict=True):
             factors = element.factor()[1]
             if zero in zeros and sum([n for _, n in factors]) > 1:
-                for factor, _ in factors:
-                    yield from self._split(
-                        branch._replace(zeros=(*basis, ideal.ring.weight(factor)))
-                    )
+                for factor in [ideal.ring.weight(factor) for factor, _ in factors]:
+                    yield from self._split(branch._replace(zeros=(*basis, factor)))
                 return
         if zeros and ideal.is_finite and free_in(basis) <= set(self._unknowns):
             yield from self._points(branch, ideal)

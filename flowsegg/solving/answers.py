@@ -10,7 +10,6 @@ from flowsegg.language.provisos import listed
 from flowsegg.language.reading.errors import excerpt
 from flowsegg.terms import Assumption, Claim, Polynomial, ScalarVariable, Symbol, Weight
 from flowsegg.terms.coefficients import constants_of
-from flowsegg.terms.weights import as_polynomial
 
 
 def equation(zero: Weight) -> Assumption:
@@ -39,14 +38,14 @@ class Solution(dict[ScalarVariable, Weight]):
 class Solutions(list[Solution]):
     """The solutions that weights can spell. The claim holds only where `conditions` are all 0."""
 
-    def __init__(self, conditions: Iterable[Polynomial] = ()) -> None:
+    def __init__(self, conditions: Iterable[Polynomial] = (), held: Iterable[Symbol] = ()) -> None:
         self.conditions = list(conditions)
         #: Relations under which the claim is proved too, but whose solutions are no weights.
         self.implicit: list[tuple[Assumption, ...]] = []
         #: Relations that meet the conditions, but under which the prover has no verdict.
         self.undecided: list[tuple[Assumption, ...]] = []
         #: Scalars that an assumption about fields holds, so that no solution depends on them.
-        self.held: tuple[Symbol, ...] = ()
+        self.held = tuple(held)
 
     @property
     def provided(self) -> list[str]:
@@ -55,33 +54,23 @@ class Solutions(list[Solution]):
     @property
     def cautions(self) -> list[str]:
         """Why the list may not be all."""
-        held = listed([name.name for name in self.held])
-        return [
-            *[
-                f"the claim is also proved where {listed([*map(str, relations)])}, which no "
-                "polynomials and roots solve; give some unknown a value, or assume these relations"
-                for relations in self.implicit
-            ],
-            *[
-                f"the claim is neither proved nor refuted where {listed([*map(str, relations)])}"
-                if relations
-                else "the claim is neither proved nor refuted, for any values"
-                for relations in self.undecided
-            ],
-            *[f"solutions that depend on {held}, which an assumption ties, are not sought"]
-            * bool(held),
+        texts = [
+            f"the claim is also proved where {listed([*map(str, relations)])}, which polynomials "
+            "and roots do not solve; give some unknown a value, or assume these relations"
+            for relations in self.implicit
         ]
+        for relations in self.undecided:
+            where = listed([*map(str, relations)]) or "the unknowns are free"
+            texts.append(f"the claim is neither proved nor refuted where {where}")
+        if held := listed([name.name for name in self.held]):
+            texts.append(
+                f"solutions that depend on {held}, which an assumption ties, are not sought"
+            )
+        return texts
 
     def _repr_latex_(self) -> str | None:
-        rows = [
-            r",\quad ".join(
-                [
-                    notebook(Assumption(name, as_polynomial(value))).strip("$")
-                    for name, value in solution.items()
-                ]
-            )
-            for solution in self
-        ]
+        shown = [[notebook(Assumption(*pair)) for pair in each.items()] for each in self]
+        rows = [r",\quad ".join(row).replace("$", "") for row in shown]
         return r"$\begin{array}{l}" + r"\\ ".join(rows) + r"\end{array}$" if rows else None
 
 

@@ -57,13 +57,17 @@ class _Text:
 
     def __init__(self, claim: Claim, origin: Origin) -> None:
         self.claim, self._is_file, self.text = claim, origin.above is not None, ""
-        for line, statement in _needed(origin):
+        may_change: list[range] = []
+        for line, statement, is_open in _needed(origin):
             self.text += "\n" * (line - 1 - self.text.count("\n")) + statement
+            may_change += [range(len(self.text) - len(statement), len(self.text))] * is_open
         self.source = Source(self.text, origin.filename)
-        self.tokens = Tokens(self.source, 0, len(self.text))
+        self.tokens = tokens = Tokens(self.source, 0, len(self.text))
+        offsets = list(enumerate(tokens.offsets[:-1]))
+        #: The tokens of the claim, and then those of the definitions.
+        self.places = [at for span in may_change[::-1] for at, offset in offsets if offset in span]
         self._names: dict[str, Expr] = {term.name: term for term in claim.named_terms()}
-        self.unknown = ScalarVariable(next(unused_names("x", [*self.tokens.words, *self._names])))
-        self.places = self._places()
+        self.unknown = ScalarVariable(next(unused_names("x", [*tokens.words, *self._names])))
         # The assumptions that the text lacks.
         self._more: list[Assumption] = []
         self._as_read = as_read = self.edited(_Edit(0, 0, ""))
@@ -72,30 +76,13 @@ class _Text:
     @staticmethod
     def of(claim: Claim) -> _Text:
         """Its own text if it was read, and else that which flowsegg prints for it."""
-        if claim.origin and (read_back := (text := _Text(claim, claim.origin))._as_read):  # noqa: SIM102
-            if (read_back.lhs, read_back.rhs, read_back.order) == (
-                claim.lhs,
-                claim.rhs,
-                claim.order,
-            ):
-                return text
-        *above, own = _STATEMENT.findall(source(claim))
-        lines = accumulate([statement.count("\n") for statement in above], initial=1)
-        *numbered, last = zip(lines, [*above, own], strict=True)
-        return _Text(claim, Origin("<claim>", last, tuple(numbered)))
-
-    def _places(self) -> list[int]:
-        """The tokens of the claim, and then those of the definitions that it uses."""
-        tokens, last = self.tokens, len(self.tokens.words) - 1
-        starts = [at for at in range(last) if not at or self.text[tokens.offsets[at] - 1] == "\n"]
-        spans = [range(a, b) for a, b in pairwise([*starts, last])]
-        *above, own = spans if self._is_file else [range(last)]
-        places, used = list(own), {tokens.words[at] for at in own}
-        for span in reversed(above):
-            if used & _defined(tokens, span):
-                places += span
-                used |= {tokens.words[at] for at in span}
-        return places
+        text = claim.origin and _Text(claim, claim.origin)
+        if text and text._as_read and text._as_read.sides() == claim.sides():
+            return text
+        statements = _STATEMENT.findall(source(claim))
+        lines = accumulate([statement.count("\n") for statement in statements], initial=1)
+        *above, own = zip(lines, statements, strict=False)
+        return _Text(claim, Origin("<claim>", own, tuple(above)))
 
     def edited(self, edit: _Edit) -> Claim | None:
         """None if that text cannot be read."""
@@ -114,21 +101,18 @@ class _Text:
         return _Edit(offsets[first], offsets[last] + len(self.tokens.words[last]), new)
 
 
-def _defined(tokens: Tokens, span: range) -> set[str]:
-    """The names that this statement defines."""
-    heads = {tokens.words[at + 1] for at in span if at == span[0] or tokens.kinds[at] == ";"}
-    return heads if tokens.words[span[0]].lower() == "let" else set()
-
-
-def _needed(origin: Origin) -> list[tuple[int, str]]:
-    """Without the definitions whose names no later statement spells, which need not be read."""
-    kept, words = list[tuple[int, str]](), set[str]()
-    for line, statement in reversed([*(origin.above or ()), origin.statement]):
-        tokens = Tokens(Source(statement, ""), 0, len(statement))
-        heads = _defined(tokens, range(len(tokens.words) - 1))
-        if not kept or not heads or heads & words:
-            kept.append((line, statement))
-            words.update(tokens.words)
+def _needed(origin: Origin) -> list[tuple[int, str, bool]]:
+    """The lines and statements to read, and whether each is the claim or a definition in it."""
+    kept = [(*origin.statement, True)]
+    in_claim = set(Tokens(Source(kept[0][1], ""), 0, len(kept[0][1])).words)
+    spelt = set(in_claim)
+    for line, statement in reversed(origin.above or ()):
+        words = Tokens(Source(statement, ""), 0, len(statement)).words
+        heads = {name for before, name in pairwise(words) if before.lower() in ("let", ";")}
+        if not heads or heads & spelt:
+            kept.append((line, statement, is_used := bool(heads & in_claim)))
+            spelt.update(words)
+            in_claim.update(words * is_used)
     return kept[::-1]
 
 
@@ -139,24 +123,17 @@ class _Trials:
         self._models: list[Model] = []
         if model := refuting_model(text.claim, "full", prover.check):
             self._models.append(model)
-        self._verdicts: dict[Claim, tuple[str, tuple[str, ...]]] = {}
-        self._tried: set[_Edit] = set()
         # A value that the number at its place does not look like.
         self._odd: list[_Edit] = []
 
     def proved(self, edit: _Edit) -> Repair | None:
-        if edit in self._tried or (claim := self._text.edited(edit)) is None:
+        claim, check = self._text.edited(edit), self._prover.check
+        if claim is None or any(conditions_on(claim, model, [], check) for model in self._models):
             return None
-        self._tried.add(edit)
-        if claim not in self._verdicts:
-            check = self._prover.check
-            if any(conditions_on(claim, model, [], check) for model in self._models):
-                return None
-            if model := refuting_model(claim, "least", check):
-                self._models.append(model)
-                return None
-            self._verdicts[claim] = self._prover.decide(claim)
-        verdict, provided = self._verdicts[claim]
+        if model := refuting_model(claim, "least", check):
+            self._models.append(model)
+            return None
+        verdict, provided = self._prover.decide(claim)
         if verdict != "proved":
             return None
         place, old = self._text.source.error("", edit.start), self._text.text[edit.start : edit.end]
@@ -210,9 +187,8 @@ class _Trials:
             if number > 0 and (digits := _decimal(number, word)):
                 yield text.replacing(at, at, digits)
             elif number > 0 and self._kinds[at + 1 : at + 3] == ["/", "number"] and not is_divisor:
-                self._odd.append(
-                    text.replacing(at, at + 2, f"{value / Fraction(self._words[at + 2])}")
-                )
+                whole = value / Fraction(self._words[at + 2])
+                self._odd.append(text.replacing(at, at + 2, str(whole)))
             else:
                 written = f"{'*' * is_divisor}{_factor(value)}{'*' * touches}"
                 self._odd.append(text.replacing(first, at, written))
@@ -225,14 +201,12 @@ class _Trials:
             if not depth:
                 break
         text, cuts = self._text.text, [self._text.tokens.offsets[n] for n in marks]
-        # Of a nested commutator(F, G, K, x), only the last two fields form a bracket.
+        start, end = cuts[0], cuts[-1] + 1
+        # Any two neighbours, since `commutator` takes more fields and a point.
         for a, b, c in zip(cuts, cuts[1:], cuts[2:], strict=False):
-            left, right = text[a + 1 : b], text[b + 1 : c]
-            if "#" not in left + right:
-                middle = f"{' ' * (a > cuts[0])}{right.strip()}, {left.strip()}"
-                yield _Edit(
-                    cuts[0], cuts[-1] + 1, text[cuts[0] : a + 1] + middle + text[c : cuts[-1] + 1]
-                )
+            middle = f"{' ' * (a > start)}{text[b + 1 : c].strip()}, {text[a + 1 : b].strip()}"
+            if "#" not in middle:
+                yield _Edit(start, end, text[start : a + 1] + middle + text[c:end])
 
     def omissions(self) -> Iterator[_Edit]:
         """A sign or a factor that was left out, or a number of another form."""
@@ -246,9 +220,8 @@ class _Trials:
                         yield from [_Edit(offset, offset, "-")] * (self._kinds[at - 1] not in "+-")
                     elif self._kinds[at] != "number":
                         factors.append(_Edit(offset, offset, f"{_factor(value)}*"))
-        yield from sorted(
-            [*self._odd, *factors], key=lambda edit: bool(re.match(r"\W*0\b", edit.new))
-        )
+        # A term that is struck out is the least likely.
+        yield from sorted([*self._odd, *factors], key=lambda edit: edit.new.strip("*") == "0")
 
     def lower_orders(self) -> Iterator[_Edit]:
         for at in self._text.places:
@@ -259,11 +232,10 @@ class _Trials:
 
 def _decimal(number: Fraction, like: str) -> str:
     """`number` in digits, if it is whole or the number `like` is a decimal too."""
-    if number.denominator == 1 or not like.isdigit():
-        with suppress(Inexact):
-            return (
-                f"{Context(len(like) + 20, traps=[Inexact]).divide(*number.as_integer_ratio()):f}"
-            )
+    exactly = Context(len(like) + 20, traps=[Inexact])
+    with suppress(Inexact):
+        if number.denominator == 1 or not like.isdigit():
+            return f"{exactly.divide(*number.as_integer_ratio()):f}"
     return ""
 
 

@@ -90,6 +90,11 @@ def test_assumptions_count():
     assert solve_for([a, b], (a + b) * u, u, assume=(a, b)) == [{a: HALF, b: HALF}]
 
 
+def test_a_scalar_that_an_assumption_ties_is_named():
+    with pytest.warns(LimitWarning, match="depend on c"):
+        solve_for(a, commutator(B, A, B), a * A, assume=(commutator(A, B), c * A))
+
+
 def test_a_family_that_needs_a_division_is_given_by_its_relations():
     step = u + t * (a * A(u) + b * A(u + c * t * A(u)))
     with pytest.warns(LimitWarning, match=r"proved where a \+ b == 1 and 2b\*c == 1"):

@@ -40,6 +40,7 @@ def _prover(caller: Caller) -> Prover:
         lemmas: Sequence[Result] = caller.ask(None)
         return lemmas
 
+    @cache
     def decide(claim: Claim) -> tuple[str, tuple[str, ...]]:
         # A claim that stays open must leave time for the others.
         budget = Budget(0.7 * (end - time.monotonic()))
