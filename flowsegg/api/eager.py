@@ -75,7 +75,7 @@ def warn_of_holomorphy(maps: set[Symbol], terms: Iterable[object], stacklevel: i
     warnings.warn(message, ProvisoWarning, stacklevel=stacklevel + 1)
 
 
-def _public(function: F, *, moves_weights: bool = False) -> F:
+def _public(function: F, *, moves_weights: bool = False, evaluates: bool = True) -> F:
     """With `moves_weights`, `function` returns another form of its first argument."""
 
     @deep
@@ -83,7 +83,7 @@ def _public(function: F, *, moves_weights: bool = False) -> F:
     def call(*arguments: object, **keywords: object) -> object:
         def work() -> tuple[Any, set[Symbol]]:
             result = function(*arguments, **keywords)
-            if not keywords.get("evaluate", True) or not any(map(_holds_i, [*terms, result])):
+            if not keywords.get("evaluate", evaluates) or not any(map(_holds_i, [*terms, result])):
                 return result, set()
             if moves_weights:
                 return result, maps_that_i_left(terms[0], result)
@@ -102,6 +102,7 @@ def _public(function: F, *, moves_weights: bool = False) -> F:
 apply = _public(notation.apply)
 bch = _public(lie.bch)
 commutator = _public(notation.commutator)
+define = _public(notation.define, evaluates=False)
 differential = _public(notation.differential)
 substitute = _public(notation.substitute)
 t_derivative = _public(notation.t_derivative)

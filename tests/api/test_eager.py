@@ -18,6 +18,11 @@ from flowsegg.terms import IMAGINARY_UNIT
 (A, B), (L, M), S = fe.funs("A B"), fe.linear_funs("L M"), fe.nonautonomous_funs("S")
 t, (u, v), (i, a) = fe.t_vars("t"), fe.x_vars("u v"), fe.scalars("I a")
 ENDLESS = t_derivative(E(A, t, u), t, 30, evaluate=False)
+UNKNOWNS = " ".join(f"Y{n}" for n in range(12))
+
+
+def coupled(*Y):
+    return [u + t * sum((j + n) * A(y(t, u)) for j, y in enumerate(Y)) for n in range(len(Y))]
 
 
 @pytest.mark.parametrize("i", [i, IMAGINARY_UNIT])
@@ -107,6 +112,7 @@ def test_a_long_series_that_grows_slowly_is_not():
     [
         (fe.work_limits(timeout=0.1), lambda: expand(ENDLESS), "time limit.*work_limits"),
         (fe.work_limits(memory=1), lambda: fe.reduce_order(ENDLESS), "memory limit"),
+        (fe.work_limits(timeout=0.1), lambda: fe.define(UNKNOWNS, coupled, t, u), "time limit"),
         (nullcontext(), lambda: series(E(A, t, u), t, 18, timeout=0.1), r"timeout 0.1 s\)$"),
     ],
 )
