@@ -15,9 +15,9 @@ demo: $(VENV)/.has-core
 test: $(VENV)/.has-test
 	$(BIN)/pytest -q -n auto $(TESTS)
 
-# For the test of what notebooks show. This is the version in JupyterLab 4.
+# For the test of what notebooks show. This is the version in JupyterLab 4.7.
 mathjax:
-	npm install --silent --no-save --no-package-lock --prefix .mathjax mathjax-full@3.2.2
+	npm install --silent --no-save --no-package-lock --prefix .mathjax mathjax@4.1.3
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check

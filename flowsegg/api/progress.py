@@ -18,7 +18,10 @@ def progress(label: str) -> Iterator[Callable[[object], None]]:
 
     A terminal or a notebook gets one line, which is wiped at the end; a log gets one now and then.
     """
-    stream, started, finished = sys.stderr, time.monotonic(), threading.Event()
+    # In a notebook, a wiped line of standard error would leave a red bar.
+    is_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    stream = sys.stdout if is_notebook else sys.stderr
+    started, finished = time.monotonic(), threading.Event()
     stage = ""
 
     def name_stage(name: object) -> None:
@@ -29,7 +32,7 @@ def progress(label: str) -> Iterator[Callable[[object], None]]:
         pause, width = _QUIET_SECONDS, 0
         # A closed or missing stream is no reason to end the work.
         with suppress(OSError, ValueError, AttributeError):
-            is_live = stream.isatty() or type(stream).__module__.startswith("ipykernel")
+            is_live = is_notebook or stream.isatty()
             while not finished.wait(pause):
                 if _at_work[:1] != [finished]:
                     continue

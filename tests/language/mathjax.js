@@ -1,26 +1,19 @@
 // Reads a JSON list of formulas, and prints the list of those that MathJax rejects, with its reason.
-// It has the packages that JupyterLab loads, but for the two that hide errors.
-const { mathjax } = require("mathjax-full/js/mathjax.js");
-const { TeX } = require("mathjax-full/js/input/tex.js");
-const { AllPackages } = require("mathjax-full/js/input/tex/AllPackages.js");
-const { CHTML } = require("mathjax-full/js/output/chtml.js");
-const { liteAdaptor } = require("mathjax-full/js/adaptors/liteAdaptor.js");
-const { RegisterHTMLHandler } = require("mathjax-full/js/handlers/html.js");
-
-RegisterHTMLHandler(liteAdaptor());
-const input = new TeX({
-  packages: AllPackages.filter((name) => !["noerrors", "noundefined"].includes(name)),
+const formulas = JSON.parse(require("fs").readFileSync(0, "utf8"));
+const tex = {
+  // This package would show an unknown command in red, and report nothing.
+  packages: { "[-]": ["noundefined"] },
   formatError: (_, error) => {
     throw error;
   },
-});
-const page = mathjax.document("", { InputJax: input, OutputJax: new CHTML() });
-const faults = [];
-for (const formula of JSON.parse(require("fs").readFileSync(0, "utf8"))) {
-  try {
-    page.convert(formula);
-  } catch (error) {
-    faults.push([error.message, formula]);
-  }
-}
-console.log(JSON.stringify(faults));
+};
+
+require("mathjax")
+  .init({ loader: { load: ["input/tex"] }, tex })
+  .then(async (MathJax) => {
+    const faults = [];
+    for (const formula of formulas) {
+      await MathJax.tex2mmlPromise(formula).catch((error) => faults.push([error.message, formula]));
+    }
+    console.log(JSON.stringify(faults));
+  });

@@ -26,7 +26,6 @@ from flowsegg.terms import (
     Substitution,
     Symbol,
     TimeVariable,
-    Value,
     Weight,
     applied,
     describe,
@@ -121,7 +120,7 @@ def _substitute(
         record: _Unchecked = notation.substitute
         values = cast(Substitution, record(x_zero, target, by, *variables, evaluate=False)).values
     else:
-        values = tuple(_value_for(*pair) for pair in zip(targets, given, strict=True))
+        values = tuple(like(*pair, "substitute", 2) for pair in zip(targets, given, strict=True))
     if not isinstance(expr, Point):
         arithmetic.rehearse(expr, dict(zip(targets, values, strict=True)))
     return substitution(expr, targets, values)
@@ -132,13 +131,6 @@ def _declared(name: object) -> Symbol:
         cause = "in text, substitute replaces a declared name and no other expression"
         raise KindError(f"{cause}, but {describe(name)} that is not one", 1)
     return name
-
-
-def _value_for(target: Symbol, value: object) -> Value:
-    match target, value:
-        case Family(), Definition(_, (TimeVariable(), PointVariable()), Point()) as family:
-            return family
-    return like(target, value, "substitute", 2)
 
 
 def _t_derivative(
