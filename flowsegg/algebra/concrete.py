@@ -272,7 +272,12 @@ class _Equation:
 
         def derivative(value: Value, direction: Value) -> Value:
             entries = direction if isinstance(direction, self.sympy.MatrixBase) else [direction]
-            moved = {z: z + step * v for z, v in zip(generic.values(), entries, strict=True)}
+            pairs = [(z, v) for z, v in zip(generic.values(), entries, strict=True) if v != 0]
+            total = sum([value.diff(z) * v for z, v in pairs], 0 * value)
+            if not total.has(self.sympy.Derivative):
+                return total
+            # It holds a conjugate, or the like.
+            moved = {z: z + step * v for z, v in pairs}
             return value.xreplace(moved).diff(step).xreplace({step: self.sympy.S.Zero})
 
         f, g = [self.of(applied(part, x)) for part in field.parts]
