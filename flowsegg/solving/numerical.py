@@ -16,14 +16,14 @@ from flowsegg.errors import MissingExtra
 try:
     import mpmath
     import numpy as np
-    from scipy import linalg, optimize
+    from scipy import linalg, optimize, sparse
 except ImportError as error:
     raise MissingExtra(
         f"a numerical search needs {error.name}: pip install 'flowsegg[design]'"
     ) from None
 
 from flowsegg.solving.ideals import as_complex
-from flowsegg.terms import ScalarVariable, Weight
+from flowsegg.terms import Monomial, ScalarVariable, Weight
 from flowsegg.terms.algebraic import approximation
 from flowsegg.terms.coefficients import constants_of, rate
 
@@ -49,25 +49,24 @@ class System:
         self.zeros, self.unknowns, self.is_complex = zeros, unknowns, is_complex
         self._rows = [constants_of(zero) for zero in zeros]
         self._monomials = list(dict.fromkeys([(), *[m for row in self._rows for m in row]]))
-        self._powers = np.array([[dict(m).get(x, 0) for x in unknowns] for m in self._monomials])
-        numbers = [[as_complex(row.get(m, 0)) for m in self._monomials] for row in self._rows]
-        matrix = np.array(numbers).reshape(len(zeros), len(self._monomials))
-        self._matrix = matrix if is_complex else matrix.real.copy()
-        # For each unknown, the powers and the coefficients of the derivatives in it.
-        self._slopes = [
-            (self._powers[own > 0] - unit, (self._matrix * own)[:, own > 0])
-            for own, unit in zip(self._powers.T, np.eye(len(unknowns), dtype=int), strict=True)
-        ]
+        slopes = [constants_of(rate(zero, x)) for zero in zeros for x in unknowns]
+        self.values, self._slopes = self._function(self._rows), self._function(slopes)
 
-    def _at(self, x: Array, tables: Sequence[tuple[Array, Array]]) -> Array:
-        powers, places = np.vander(x, self._powers.max() + 1, increasing=True), np.arange(len(x))
-        return np.array([matrix @ powers[places, own].prod(axis=1) for own, matrix in tables])
-
-    def values(self, x: Array) -> Array:
-        return self._at(x, [(self._powers, self._matrix)])[0]
+    def _function(self, rows: Sequence[dict[Monomial, Weight]]) -> Callable[[Array], Array]:
+        """These polynomials, as a sparse matrix times their monomials."""
+        columns = {m: n for n, m in enumerate({(): 0} | {m: 0 for row in rows for m in row})}
+        matrix = sparse.dok_array((len(rows), len(columns)), dtype=complex)
+        for n, row in enumerate(rows):
+            for m, c in row.items():
+                matrix[n, columns[m]] = as_complex(c)
+        matrix = matrix.tocsr() if self.is_complex else matrix.tocsr().real
+        powers = np.array([[dict(m).get(x, 0) for m in columns] for x in self.unknowns])
+        size = powers.max() + 1
+        places = powers + size * np.arange(len(powers))[:, None]
+        return lambda x: matrix @ np.vander(x, size, increasing=True).take(places).prod(axis=0)
 
     def jacobian(self, x: Array) -> Array:
-        return self._at(x, self._slopes).T
+        return self._slopes(x).reshape(len(self.zeros), len(x))
 
     def starts(self, most: int) -> Iterator[Array]:
         random = Random(0)
@@ -110,9 +109,10 @@ class System:
         """The distinct ones to which the seeded starts lead."""
         found: list[Array] = []
         for x in map(self.root, self.starts(_STARTS_FOR_ROOTS // (4 if self.is_complex else 1))):
-            if x is not None and all(abs(x - other).max() > _SAME for other in found):
+            while x is not None and all(abs(x - other).max() > _SAME for other in found):
                 found.append(x)
                 yield x
+                x = self.root(x.conjugate())
 
     def determined(self, x: Array) -> tuple[list[int], list[int]]:
         """As many equations and unknowns as the Jacobian's rank, by QR with pivoting."""
