@@ -6,7 +6,7 @@ that holds for all linear fields holds for all fields, so series of words decide
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from math import prod
+from math import factorial, prod
 from typing import NamedTuple, TypeAlias
 
 from flowsegg.algebra.lie.basis import in_basis, tidy_field_of
@@ -16,7 +16,7 @@ from flowsegg.algebra.lie.words import C, Coordinates, LyndonBasis, Word, add_sc
 from flowsegg.algebra.multiples import without_factor
 from flowsegg.algebra.ring import Ring
 from flowsegg.errors import LimitError
-from flowsegg.limits import deep
+from flowsegg.limits import deep, without_garbage
 from flowsegg.terms import Field, Weight
 from flowsegg.terms.kinds import expect, expect_order, wrong_kind
 
@@ -56,7 +56,8 @@ def bch(fields: Iterable[Field], degree: int) -> Field:
     fields = [expect(Field, f, "bch", 0, "list of fields") for f in fields]
     alphabet, given = in_basis(fields, keep_i=True)
     degree = expect_order(degree, "bch", 1)
-    return tidy_field_of(graded_bch([{1: field} for field in given], degree), alphabet)
+    with without_garbage():
+        return tidy_field_of(graded_bch([{1: field} for field in given], degree), alphabet)
 
 
 def graded_bch(steps: Sequence[Mapping[int, Coordinates]], degree: int) -> Coordinates:
@@ -124,6 +125,8 @@ def _series(
             f"limit of {limit:,}" + " for weights that are not rational" * (integers != rows)
         )
     words = GradedWords([letter.grade for letter in letters], degree)
+    if rows in ([[1, 0], [0, 1]], [[0, 1], [1, 0]]) and set(words.grades) == {1}:
+        return _of_two_flows(integers, degree, scales)
     if integers == rows:
         return _coordinates(words, integers, 1, int, scales)
     ring = Ring([weight for row in rows for weight in row])
@@ -137,14 +140,43 @@ def _coordinates(
     one: C,
     as_weight: Callable[[C], Weight],
     scales: list[Weight],
+    stride: int = 1,
 ) -> Iterator[tuple[Word, Weight]]:
     logarithm = words.logarithm(exponents, one)
-    while n := len(logarithm) - 1:
+    for n in range(words.top, 0, -stride):
         units: dict[Word, Weight] = {}
-        for word, c in lyndon_coordinates(zip(words.of_grade(n), logarithm.pop(), strict=True)):
+        for word, c in lyndon_coordinates(zip(words.of_grade(n), logarithm[n], strict=True)):
             if (content := tuple(sorted(word))) not in units:
                 units[content] = prod([scales[x] for x in word]) * Fraction(1, words.divisor(n))
             yield word, units[content] * as_weight(c)
+
+
+def _of_two_flows(
+    rows: list[list[int]], degree: int, scales: list[Weight]
+) -> Iterator[tuple[Word, Weight]]:
+    """Conjugation by e^(A/2) makes e^A·e^B symmetric, and so its logarithm odd.
+
+    The even part is therefore ±tanh(ad A/2) of the odd part, and ad A only puts A before a word.
+    """
+    from flint import fmpq
+
+    first = scales[0] * (1 if rows[1][0] else -1)
+    tanh = {
+        n: first**n
+        * Fraction(str(fmpq.bernoulli(n + 1)))
+        * Fraction(2 * (2 ** (n + 1) - 1), factorial(n + 1))
+        for n in range(1, degree, 2)
+    }
+    even: Coordinates = {}
+    for word, c in _coordinates(
+        GradedWords([1, 1], degree - 1 + degree % 2), rows, 1, int, scales, 2
+    ):
+        yield word, c
+        if word != (0,):
+            add_scaled(
+                even, {(0,) * n + word: x for n, x in tanh.items() if n + len(word) <= degree}, c
+            )
+    yield from even.items()
 
 
 class _Substitution:

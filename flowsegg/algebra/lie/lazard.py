@@ -8,12 +8,11 @@ multiplied out. It is repeated until each word is one letter, which is then a ba
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
 from math import comb
-from typing import TypeVar
+from operator import add, or_
 
 from flowsegg.algebra.lie.words import C, Word
-
-K = TypeVar("K", int, tuple[int, int])
 
 # The exponents of a monomial are the bytes of an integer, so a word has fewer than 256 letters.
 _BYTE = 8
@@ -31,9 +30,9 @@ def lyndon_coordinates(words: Iterable[tuple[Word, C]]) -> Iterator[tuple[Word, 
         yield from _eliminated([(letter,) for letter in content], part)
 
 
-def _by_content(words: Iterable[tuple[Sequence[K], C]]) -> dict[tuple[K, ...], dict[bytes, C]]:
+def _by_content(words: Iterable[tuple[Sequence[int], C]]) -> dict[Word, dict[bytes, C]]:
     """The words by their sorted letters, each spelt by the first places of its letters there."""
-    parts: dict[tuple[K, ...], dict[bytes, C]] = {}
+    parts: dict[Word, dict[bytes, C]] = {}
     for word, c in words:
         if c and word[0] == min(word):
             content = tuple(sorted(word))
@@ -43,28 +42,37 @@ def _by_content(words: Iterable[tuple[Sequence[K], C]]) -> dict[tuple[K, ...], d
 
 def _eliminated(letters: list[Word], words: dict[bytes, C]) -> Iterator[tuple[Word, C]]:
     """The coordinates for one content. `letters` is sorted, and spelt in the first alphabet."""
-    if len(letters) == 1:
-        yield letters[0], words[b"\0"]
-        return
     last = letters.index(letters[-1])
-    if last:
+    if last == 1 or len(letters) == 1:
+        # The one Lyndon word is x·z·z…, and its bracket has it once.
+        if c := words.get(b"\0".ljust(len(letters), b"\1")):
+            yield sum(letters, ()), c
+    elif last:
         for content, part in _by_content(_in_new_letters(words, last)).items():
-            yield from _eliminated([letters[x] + letters[last] * k for x, k in content], part)
+            new = [letters[each >> _BYTE] + letters[last] * (each & 255) for each in content]
+            yield from _eliminated(new, part)
 
 
-def _in_new_letters(words: dict[bytes, C], last: int) -> Iterator[tuple[list[tuple[int, int]], C]]:
-    """The same polynomial in the letters (x, k). It empties `words`, to save memory."""
+def _in_new_letters(words: dict[bytes, C], last: int) -> Iterator[tuple[list[int], C]]:
+    """The same polynomial in the letters 256·x + k. It empties `words`, to save memory."""
     z, to_marks = bytes([last]), bytes(last) + b"\1" * (256 - last)
     polynomials: dict[bytes, dict[int, C]] = {}
+    # A Lyndon word starts with its least new letter, and the change only adds to the first k.
+    some = next(iter(words))
+    too_late = b"\0" + z * (some.count(z) // some.count(0) + 1)
     while words:
         word, c = words.popitem()
+        if word.startswith(too_late):
+            continue
         runs = bytes(map(len, word[1:].translate(to_marks).split(b"\0")))
         polynomials.setdefault(word.replace(z, b""), {})[int.from_bytes(runs, "little")] = c
     for others, polynomial in polynomials.items():
-        for at in reversed(range(1, len(others))):
+        for at in reversed(range(1, -(-reduce(or_, polynomial).bit_length() // _BYTE))):
             polynomial = _shifted(polynomial, at)
+        starts = [x << _BYTE for x in others]
         for exponents, c in polynomial.items():
-            yield list(zip(others, exponents.to_bytes(len(others), "little"), strict=True)), c
+            if c and exponents & 255 < len(too_late) - 1:
+                yield list(map(add, starts, exponents.to_bytes(len(others), "little"))), c
 
 
 def _shifted(polynomial: dict[int, C], at: int) -> dict[int, C]:
