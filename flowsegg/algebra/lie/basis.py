@@ -11,6 +11,7 @@ from flowsegg.limits import deep
 from flowsegg.terms import (
     HAS_I,
     IMAGINARY_UNIT,
+    Action,
     Apply,
     Commutator,
     Expr,
@@ -18,12 +19,15 @@ from flowsegg.terms import (
     FieldSum,
     FieldSymbol,
     Formula,
+    LieDerivative,
     Member,
+    OperatorSum,
     PointVariable,
     ScalarVariable,
     Weight,
     applied,
     fresh,
+    product,
     rewriter,
     subterms,
 )
@@ -58,6 +62,26 @@ def normalize(field: Field) -> Field:
 def field_of(coordinates: Mapping[Word, Weight], alphabet: Sequence[Field]) -> Field:
     known: dict[Word, Field] = {}
     return FieldSum.of([(bracket_of(word, alphabet, known), c) for word, c in coordinates.items()])
+
+
+def field_of_words(
+    words: Mapping[Word, Weight],
+    alphabet: Sequence[Field],
+    x: PointVariable,
+    reduced: Callable[[Weight], Weight] = lambda weight: weight,
+) -> Field:
+    """In commutators if `words` is a Lie polynomial, and else as Lie derivatives of `x`.
+
+    `reduced` gives a weight in a form that is 0 if it vanishes.
+    """
+    basis, rest = LyndonBasis(), dict(words)
+    coordinates = {word: reduced(c) for word, c in basis.coordinates(rest).items()}
+    add_scaled(rest, basis.multiplied_out(coordinates), -1)
+    if not any(map(reduced, rest.values())):
+        return field_of(coordinates, alphabet)
+    derivatives = [LieDerivative(letter) for letter in alphabet]
+    terms = [(product([derivatives[n] for n in word[::-1]]), c) for word, c in words.items()]
+    return Formula.assemble(x, Action(OperatorSum.of(terms), x, x))
 
 
 def tidy_field_of(coordinates: Mapping[Word, Weight], alphabet: Sequence[Field]) -> Field:

@@ -5,45 +5,38 @@ derivatives instead, in the other order and by Horner's rule.
 """
 
 from collections.abc import Sequence
-from itertools import product
+from contextlib import suppress
 from typing import Any, NamedTuple
 
-from flowsegg.algebra.lie.basis import field_of, in_basis
-from flowsegg.algebra.lie.words import Coordinates, LyndonBasis, Word, add_product, add_scaled
+from flowsegg.algebra.lie.basis import field_of_words, in_basis
+from flowsegg.algebra.lie.products import Product, Term, by_degree, words_at
+from flowsegg.algebra.lie.relations import Relations as Brackets
+from flowsegg.algebra.lie.words import Coordinates, LyndonBasis, Word, add_scaled
 from flowsegg.algebra.ring import Ring
+from flowsegg.errors import InputError
 from flowsegg.kernel.calculus.scalars import Relations, vanishes
-from flowsegg.kernel.calculus.words import NoComposition, opened_summands
-from flowsegg.search.solver.brackets import is_in_ideal
+from flowsegg.kernel.calculus.words import NoComposition, opened_summands, word_coefficients
 from flowsegg.terms import (
-    Action,
     Apply,
     Commutator,
     Field,
     FieldSum,
     FieldSymbol,
     Flow,
-    LieDerivative,
-    OperatorSum,
+    Formula,
     Point,
     PointSum,
     PointVariable,
     Polynomial,
-    Substitution,
     TimeVariable,
     Weight,
     applied,
-    free_in,
-    fresh,
     subterms,
 )
-from flowsegg.terms import product as operator_product
-from flowsegg.terms.coefficients import powers_of
-
-# FLINT's coefficients of the words, by the power of the time.
-Series = dict[int, dict[Word, Any]]
 
 MAX_WORDS = 100_000
-_STAGES = (4, 6, 8, 10, 12, 14)
+# A bracket of more fields than this has too many words to be worth trying.
+_LONGEST_BRACKET = 7
 
 
 class _Composition(NamedTuple):
@@ -83,111 +76,89 @@ class WordSeries:
         self, goal: Point, time: TimeVariable, relations: Relations, zeros: Sequence[Field]
     ) -> None:
         self._time, self._relations, self._basis = time, relations, LyndonBasis()
-        self._parts = [_composition(term, weight, time) for term, weight in opened_summands(goal)]
-        fields = [flow.field * flow.time for part in self._parts for flow in part.flows]
-        fields = list(dict.fromkeys([*fields, *[p.last for p in self._parts if p.last], *zeros]))
+        self._goal, self._zeros = goal, list(zeros)
+        parts = [_composition(term, weight, time) for term, weight in opened_summands(goal)]
+        fields = [flow.field * flow.time for part in parts for flow in part.flows]
+        fields = list(dict.fromkeys([*fields, *[p.last for p in parts if p.last], *zeros]))
         self._alphabet, coordinates = in_basis(fields)
-        self._coordinates = dict(zip(fields, coordinates, strict=True))
+        words = dict(zip(fields, map(self._basis.multiplied_out, coordinates), strict=True))
         self._ring = Ring([w for w in subterms([goal, *zeros]) if isinstance(w, Polynomial)])
-        self._zeros = [
-            self._in_weights(self._graded(self._coordinates[z]).get(0, {})) for z in zeros
-        ]
+        self._brackets = Brackets([words[zero] for zero in zeros])
+        # For each summand its start, what stands in front of its flows, and their product.
+        self._parts: list[tuple[Point, dict[Term, Any], Product[Any]]] = []
+        for weight, last, flows, start in parts:
+            front: Coordinates = (
+                {w: c * weight for w, c in words[last].items()} if last else {(): weight}
+            )
+            exponents = [self._elements(words[flow.field * flow.time]) for flow in flows]
+            self._parts.append((start, self._elements(front), Product(exponents, self._ring)))
+        self._terms = list({term for *_, each in self._parts for x in each.exponents for term in x})
+        if any(not n for _, n in self._terms):
+            raise NoComposition
 
-    def _graded(self, coordinates: Coordinates) -> Series:
-        levels: dict[int, Coordinates] = {}
-        for word, weight in coordinates.items():
-            for n, c in powers_of(weight, self._time).items():
-                levels.setdefault(n, {})[word] = c
-        return {n: self._multiplied_out(level) for n, level in levels.items()}
+    def _elements(self, words: Coordinates) -> dict[Term, Any]:
+        return {term: self._ring.element(c) for term, c in by_degree(words, self._time).items()}
 
-    def _multiplied_out(self, coordinates: Coordinates) -> dict[Word, Any]:
-        total: dict[Word, Any] = {}
-        for word, weight in coordinates.items():
-            add_scaled(total, self._basis.words(word), self._ring.element(weight))
-        return total
-
-    def _product_of_exponentials(self, exponents: list[Series], order: int) -> Series:
-        """… e^X₂·e^X₁, term by term."""
-        one = self._ring.element(1)
-        total: Series = {0: {(): one}}
-        for exponent in exponents:
-            term = {n: dict(words) for n, words in total.items()}
-            for k in range(1, order):
-                before, term = term, {}
-                for (m, first), (n, second) in product(exponent.items(), before.items()):
-                    if m + n < order:
-                        add_product(
-                            term.setdefault(m + n, {}), {w: c / k for w, c in first.items()}, second
-                        )
-                for n, words in term.items():
-                    add_scaled(total.setdefault(n, {}), words, one)
-            total = {
-                n: {w: self._ring.reduced(c) for w, c in words.items()}
-                for n, words in total.items()
-            }
-        return total
-
-    def _in_weights(self, words: dict[Word, object]) -> Coordinates:
-        weights = {w: self._relations.remainder(self._ring.weight(c)) for w, c in words.items()}
-        return {word: c for word, c in weights.items() if c and not vanishes(c)}
+    def _reduced(self, weight: Weight) -> Weight:
+        rest = self._relations.remainder(weight)
+        return rest if rest and not vanishes(rest) else 0
 
     def leading_term(self, order: int) -> tuple[int, Point] | None:
         """The lowest power below `order` that is left, with its term; None if there is none."""
-        # A false order shows in low terms, which cost little.
-        stages = [n for n in _STAGES if n < order - 1] + [order]
-        return next(filter(None, map(self._leading_term, stages)), None)
-
-    def _leading_term(self, order: int) -> tuple[int, Point] | None:
-        if len(self._alphabet) ** (order - 1) > MAX_WORDS:
-            raise NoComposition
-        totals: dict[Point, Series] = {}
-        for weight, last, flows, start in self._parts:
-            exponents = [self._graded(self._coordinates[f.field * f.time]) for f in flows]
-            if any(0 in exponent for exponent in exponents):
-                raise NoComposition
-            series = self._product_of_exponentials(exponents, order)
-            factor = {w: c * weight for w, c in self._coordinates[last].items()} if last else {}
-            front: Series = (
-                self._graded(factor)
-                if last
-                else {
-                    n: {(): self._ring.element(c)} for n, c in powers_of(weight, self._time).items()
-                }
-            )
-            total = totals.setdefault(start, {})
-            for (m, first), (n, second) in product(front.items(), series.items()):
-                add_product(total.setdefault(m + n, {}), first, second)
+        words: list[set[Word]] = [{()}]
         for n in range(order):
-            rests = {
-                x: self._reduced(self._in_weights(total.get(n, {}))) for x, total in totals.items()
-            }
-            if any(rests.values()):
-                if not all(isinstance(start, PointVariable) for start in totals):
-                    # Words at two points may cancel, if the one point is made of the other.
+            if len(self._alphabet) ** n > MAX_WORDS:
+                raise NoComposition
+            words += [set(words_at(n, self._terms, words))] if n else []
+            if rests := self._level(n, words):
+                # Words at two points may cancel, if the one point is made of the other.
+                if not all(isinstance(start, PointVariable) for start, *_ in self._parts):
                     raise NoComposition
-                return n, PointSum.of(
-                    [(self._point(rest, x), self._time**n) for x, rest in rests.items() if rest]
-                )
+                points = [self._point(rests[x], x) for x in rests if isinstance(x, PointVariable)]
+                return n, PointSum.of([(point, self._time**n) for point in points])
+        if not self._brackets.is_homogeneous:
+            # The kernel draws no consequence that needs longer words than the series has.
+            left = word_coefficients(self._goal, self._time, order, self._zeros)
+            if any(map(self._reduced, left)):
+                raise NoComposition
         return None
 
-    def _reduced(self, words: Coordinates) -> Coordinates:
-        return {} if is_in_ideal(words, self._zeros) else words
+    def _level(self, n: int, words: Sequence[set[Word]]) -> dict[Point, Coordinates]:
+        """The coefficient of tⁿ at each start, unless the assumptions make it 0."""
+        totals: dict[Point, dict[Word, Any]] = {}
+        for start, front, product in self._parts:
+            for (first, m), c in front.items():
+                rests = words[n - m] if m <= n else ()
+                level = {first + rest: product.coefficient((rest, n - m)) for rest in rests}
+                add_scaled(totals.setdefault(start, {}), level, c)
+        found = {
+            start: {w: x for w, c in total.items() if (x := self._reduced(self._ring.weight(c)))}
+            for start, total in totals.items()
+        }
+        try:
+            normal = {start: self._brackets.normal(total) for start, total in found.items()}
+        except InputError:
+            raise NoComposition from None
+        return {start: total for start, total in found.items() if normal[start]}
 
-    def _point(self, words: Coordinates, start: Point) -> Point:
-        """In commutators if it is a Lie polynomial, and else as Lie derivatives of the identity."""
-        elements = {word: self._ring.element(c) for word, c in words.items()}
-        coordinates = self._in_weights(dict(self._basis.coordinates(elements)))
-        add_scaled(elements, self._multiplied_out(coordinates), -1)
-        if not self._in_weights(elements):
-            return PointSum.of(
-                [(applied(f, start), c) for f, c in field_of(coordinates, self._alphabet).terms]
-            )
-        derivatives = [LieDerivative(letter) for letter in self._alphabet]
-        terms = [(operator_product([derivatives[n] for n in w[::-1]]), c) for w, c in words.items()]
-        if isinstance(start, PointVariable):
-            return Action(OperatorSum.of(terms), start, start)
-        x = fresh(PointVariable, free_in([start]))
-        return Substitution(Action(OperatorSum.of(terms), x, x), (x,), (start,))
+    def _point(self, words: Coordinates, start: PointVariable) -> Point:
+        field = field_of_words(words, self._alphabet, start, self._reduced)
+        if isinstance(field, Formula):
+            return field.body
+        return PointSum.of([(applied(bracket, start), c) for bracket, c in field.terms])
+
+
+def vanishes_with(field: Field, zeros: list[Field]) -> bool | None:
+    """Whether `field` is 0 if the `zeros` are. None if words cannot tell."""
+    alphabet, coordinates = in_basis([field, *zeros])
+    if not all(isinstance(alphabet[x], FieldSymbol) for word in coordinates[0] for x in word):
+        return None
+    if max(map(len, coordinates[0]), default=0) > _LONGEST_BRACKET:
+        return False
+    own, *others = map(LyndonBasis().multiplied_out, coordinates)
+    with suppress(InputError):
+        return not Brackets(others).normal(own)
+    return None
 
 
 def has_rational_weights(field: Field) -> bool:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from flowsegg.algebra.lie import normalize
 from flowsegg.algebra.positions import points_in
-from flowsegg.search.solver.brackets import vanishes_with
+from flowsegg.search.solver.words import vanishes_with
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
     Apply,
