@@ -3,31 +3,40 @@
 from __future__ import annotations
 
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import ROUND_CEILING, Context
 from fractions import Fraction
+from functools import cache
 from itertools import count
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 from flowsegg.algebra.lie.basis import IMAGINARY
 from flowsegg.errors import InputError, LimitError
-from flowsegg.methods.rounding import Allowance, Errors, Tolerance, is_within, largest, moduli
-from flowsegg.methods.weights import with_scalar
-from flowsegg.terms import Field, Number, Point, Polynomial, Symbol, Weight, free_in, op_zero
-from flowsegg.terms.algebraic import approximation
+from flowsegg.methods.residuals.base import K, Residuals
+from flowsegg.methods.weights.reading import with_scalar
+from flowsegg.methods.weights.rounding import (
+    Rounding,
+    Tolerance,
+    largest,
+    moduli,
+    real_and_imaginary,
+)
+from flowsegg.terms import Field, Number, Point, Polynomial, Weight, free_in, op_zero
 from flowsegg.terms.coefficients import constants_of
 from flowsegg.terms.weights import as_polynomial, monomials, polynomial
 
-# What a condition belongs to: a word or a tree.
-K = TypeVar("K", bound=Hashable)
+R = TypeVar("R", bound=Residuals[Any])
 
 MAX_MONOMIALS = 2_000_000
 # The growth of the conditions is judged from this size on.
 _SAMPLE_MONOMIALS = 2000
 # Conditions that fail by less than this may have been meant to hold, if the next fail by far more.
 _NEAR_MISS, _LEAP = Fraction(1, 200), 300
+# A time-dependent field is expanded to a multiple of this degree.
+_STRIDE = 3
+# No rounding error is magnified more than this in a weight of the leading error.
+_MOST_NOISE = 10_000
 _SIMPLE_DENOMINATOR = 10_000
 _SAMPLE_CONDITIONS = 12
 _SHOWN_DIGITS = 9
@@ -68,64 +77,56 @@ class OrderConditions(list[Polynomial]):
         return [converted(condition) for condition in self]
 
 
-class Conditions(ABC, Generic[K]):
-    """How the series of a method differs from that of the exact flow, degree by degree."""
+class Conditions(Generic[R]):
+    """The order conditions of a method, judged by the rounding of its weights.
 
-    errors: Errors
+    `build` gives the residuals in a trial of `rounding`, good up to some degree. `is_exact` asks
+    the prover whether the method is the flow itself.
+    """
 
-    @abstractmethod
-    def keys(self, degree: int) -> Sequence[K]:
-        """The words or trees whose conditions may fail at t^degree."""
+    def __init__(
+        self,
+        rounding: Rounding,
+        build: Callable[[int, int], R],
+        is_exact: Callable[[], bool] = lambda: False,
+    ) -> None:
+        self.rounding, self._build, self._is_exact = rounding, cache(build), cache(is_exact)
+        self.first = self._build(0, _STRIDE)
 
-    @abstractmethod
-    def residual(self, key: K, degree: int) -> Weight:
-        """The condition, scaled so that a method that stays where it is would have −1."""
+    def at(self, degree: int, trial: int = 0) -> R:
+        # Each expansion numbers its letters anew, so a degree always has the same one.
+        strides = -(-degree // _STRIDE) if self.first.is_truncated else 1
+        return self._build(trial, max(strides, 1) * _STRIDE)
 
-    @abstractmethod
-    def allowance(self, key: K, degree: int) -> Allowance:
-        """How far the rounding of the weights can move the residual."""
+    def map(self, change: Callable[[R], R]) -> Conditions[R]:
+        """The conditions with this `change` to the residuals of each trial."""
+        return Conditions(self.rounding, lambda trial, top: change(self.at(top, trial)))
 
-    @abstractmethod
-    def error_terms(self, degree: int) -> Mapping[K, Weight]:
-        """The weights of the local error at t^degree, if the lower degrees vanish.
+    def is_met(self, key: object, degree: int, tol: Tolerance) -> bool:
+        return self.rounding.excuses(
+            lambda trial: self.at(degree, trial).residual(key, degree), tol
+        )
 
-        Those that the rounding can account for are noise, and are left out unless all are.
-        """
+    def spread(self, key: object, degree: int) -> Fraction:
+        return self.rounding.spread(lambda trial: self.at(degree, trial).residual(key, degree))
 
-    @abstractmethod
-    def field(self, weights: Mapping[K, Weight], degree: int) -> Field:
-        """The sum of the brackets or differentials with these weights."""
+    def miss(self, key: object, degree: int) -> Fraction:
+        return largest(self.at(degree).residual(key, degree))
 
-    @abstractmethod
-    def listed(self, order: int) -> OrderConditions:
-        """The conditions of all degrees up to `order`."""
-
-    @property
-    def holomorphic(self) -> frozenset[Symbol]:
-        """The maps that these conditions take to be holomorphic."""
-        return frozenset()
+    def failures(self, degree: int, tol: Tolerance = None) -> Iterator[Any]:
+        """The words or trees whose conditions fail."""
+        return (key for key in self.at(degree).keys(degree) if not self.is_met(key, degree, tol))
 
     def is_exact_from(self, degree: int) -> bool:
-        """Whether it is known that no error can start at this degree or later."""
-        return False
+        if degree == self.first.proof_degree and not self.rounding.radii and self._is_exact():
+            return True
+        return self.first.is_exact_from(degree)
 
-    def is_met(self, key: K, degree: int, tol: Tolerance) -> bool:
-        return is_within(self.residual(key, degree), tol, lambda: self.allowance(key, degree))
-
-    def miss(self, key: K, degree: int) -> Fraction:
-        """About the size of the residual."""
-        return largest(self.residual(key, degree))
-
-    def measured(self, degree: int) -> Iterable[Weight]:
-        """The numbers whose norm is the error measure."""
-        return self.error_terms(degree).values()
-
-    def failures(self, degree: int, tol: Tolerance) -> Iterator[K]:
-        return (key for key in self.keys(degree) if not self.is_met(key, degree, tol))
-
-    def order(self, tol: Tolerance, known: int = 0) -> int | float:
+    def order(self, tol: Tolerance = None, known: int | float = 0) -> int | float:
         """The order, if it is `known` to be at least so high."""
-        for degree in count(known + 1):
+        if self.first.rough:
+            known = max(known, self.map(lambda each: cast(R, each.rough)).order(tol))
+        for degree in count(known + 1) if isinstance(known, int) else ():
             if self.is_exact_from(degree):
                 break
             try:
@@ -148,7 +149,7 @@ class Conditions(ABC, Generic[K]):
                 tol = Context(1, ROUND_CEILING).create_decimal_from_float(float(missed) * 1.01)
                 if self.is_exact_from(degree):
                     return (float(tol), math.inf) if missed else None
-                keys, worst = self.keys(degree), missed
+                keys, worst = self.at(degree).keys(degree), missed
                 for key in keys[:: len(keys) // sample + 1 if sample else 1]:
                     worst = max(worst, self.miss(key, degree))
                     if worst > max(_NEAR_MISS, _LEAP * missed):
@@ -162,8 +163,20 @@ class Conditions(ABC, Generic[K]):
     def leading_error(self, order: int | float) -> Field:
         if not isinstance(order, int):
             return op_zero
-        weights = {key: with_scalar(c) for key, c in self.error_terms(order + 1).items()}
-        return self.field(shortened(weights) if self.errors else weights, order + 1)
+        terms = cache(lambda trial: self.at(order + 1, trial).error_terms(order + 1))
+        most = _MOST_NOISE * max(self.rounding.radii, default=0)
+
+        def is_noise(key: object, c: Weight) -> bool:
+            return largest(c) <= most and self.rounding.excuses(lambda n: terms(n).get(key, 0))
+
+        # A weight that the rounding can account for is left out, unless all are.
+        kept = {key: c for key, c in terms(0).items() if not is_noise(key, c)} or terms(0)
+        weights = {key: with_scalar(c) for key, c in kept.items()}
+        return self.at(order + 1).field(shortened(weights) if most else weights)
+
+    def measured(self, degree: int) -> Iterable[Weight]:
+        """The numbers whose norm is the error measure, if the lower degrees vanish."""
+        return self.at(degree).measured(degree)
 
     def error_measure(self, order: int | float) -> float:
         weights = list(self.measured(order + 1)) if isinstance(order, int) else []
@@ -175,20 +188,23 @@ class Conditions(ABC, Generic[K]):
         except OverflowError:
             raise LimitError("the error measure is too large for a float") from None
 
-    def polynomials(self, order: int) -> Iterator[tuple[K, int, Polynomial]]:
-        """Each condition up to `order` with its key and degree, unless they will be too large."""
-        sizes = [1.0, 1.0]
+    def listed(self, order: int) -> OrderConditions:
+        """The conditions of all degrees up to `order`, unless they will be too large."""
+        residuals, found, sizes = self.at(order).exact(order), [], [1, 1]
         for degree in range(1, order + 1):
-            sizes.append(1)
-            for key in self.keys(degree):
-                sizes[-1] += len(monomials(residual := self.residual(key, degree)))
-                yield key, degree, as_polynomial(with_scalar(residual))
+            own = {key: residuals.residual(key, degree) for key in residuals.keys(degree)}
+            found += [(key, degree, as_polynomial(with_scalar(c))) for key, c in own.items()]
+            sizes.append(1 + sum([len(monomials(c)) for c in own.values()]))
             expected = _extrapolated(sizes, order - degree)
             if degree < order and sizes[-1] > _SAMPLE_MONOMIALS and expected > MAX_MONOMIALS:
                 raise LimitError(
                     f"the conditions of order {order} would have more terms than the limit of "
                     f"{MAX_MONOMIALS:,}: those of order {degree} have {sizes[-1] - 1:,}"
                 )
+        name, rows = residuals.labelled(found)
+        conditions = OrderConditions([c for _, c in rows])
+        setattr(conditions, name, [label for label, _ in rows])
+        return conditions
 
 
 def _extrapolated(sizes: Sequence[float], steps: int) -> float:
@@ -200,7 +216,7 @@ def _extrapolated(sizes: Sequence[float], steps: int) -> float:
 def shortened(weights: Mapping[K, Weight]) -> dict[K, Weight]:
     """Nine digits of the largest weight, or a simple fraction that is as near."""
     numbers = {
-        key: {m: _as_number(c) for m, c in constants_of(weight).items()}
+        key: {m: real_and_imaginary(c)[0] for m, c in constants_of(weight).items()}
         for key, weight in weights.items()
     }
     most = max(abs(c) for each in numbers.values() for c in each.values())
@@ -212,7 +228,3 @@ def shortened(weights: Mapping[K, Weight]) -> dict[K, Weight]:
         return simple if abs(simple - c) < unit / 1000 else round(c / unit) * unit
 
     return {key: polynomial({m: nearby(c) for m, c in cs.items()}) for key, cs in numbers.items()}
-
-
-def _as_number(constant: Weight) -> Fraction:
-    return approximation(constant)[0] if isinstance(constant, Polynomial) else Fraction(constant)

@@ -11,7 +11,7 @@ from flowsegg.api.workers.serve import Caller
 from flowsegg.errors import InputError, KindError, LimitWarning
 from flowsegg.limits import MAX_DIGITS, Limits
 from flowsegg.methods.conditions import Conditions
-from flowsegg.methods.weights import Given, with_scalar
+from flowsegg.methods.weights.reading import Given, with_scalar
 from flowsegg.solving.answers import Values
 from flowsegg.terms import ScalarVariable, Symbol, describe, is_constant
 from flowsegg.terms.algebraic import approximation
@@ -80,7 +80,7 @@ def _designed(
     if start or only_the_best:
         return [design.nearest(start) if start else design.best()], ""
     found, caution = design.solutions()
-    if not found and conditions.errors:
+    if not found and conditions.rounding.radii:
         raise InputError(
             "there is no solution if the method's decimals are exact, but they look rounded: write "
             "scalars for them too, and give them in `near`"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any, ParamSpec, TypeAlias, TypeVar, cast
 
@@ -21,15 +22,16 @@ from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, deep
 from flowsegg.methods.conditions import Conditions, OrderConditions
 from flowsegg.methods.design import designed, start_of
-from flowsegg.methods.expansions import Differentials, check_start, is_proved
-from flowsegg.methods.exponents import NoWords, in_words
 from flowsegg.methods.flows import flows_of
-from flowsegg.methods.letters import are_independent
 from flowsegg.methods.misprints import Misprint, misprints
-from flowsegg.methods.numbers import numbers_in, renumbered
-from flowsegg.methods.rounding import Errors, Tolerance, is_marked_zero, linear_parts, marked
+from flowsegg.methods.residuals.base import Residuals
+from flowsegg.methods.residuals.exponents import NoWords, in_words
+from flowsegg.methods.residuals.letters import are_independent
+from flowsegg.methods.residuals.taylor import TaylorResiduals, check_start, is_proved
 from flowsegg.methods.stiff import StiffConditions
-from flowsegg.methods.weights import Given, Place, read_weights, with_scalar, with_units
+from flowsegg.methods.weights.numbers import numbers_in, renumbered
+from flowsegg.methods.weights.reading import Given, Place, read_weights, with_scalar, with_units
+from flowsegg.methods.weights.rounding import Rounding, Table, Tolerance
 from flowsegg.solving.answers import Values
 from flowsegg.terms import (
     Apply,
@@ -60,7 +62,6 @@ from flowsegg.terms import (
 from flowsegg.terms.coefficients import powers_of
 from flowsegg.terms.kinds import expect, expect_order, expect_time
 from flowsegg.terms.numbers import exact, is_number
-from flowsegg.terms.weights import Indeterminate
 
 # The right side of an equation: a field, or one that depends on time.
 AnyField: TypeAlias = Field | Family | Definition
@@ -127,6 +128,7 @@ class Method:
         self._point = point or fresh(PointVariable, free_in([stated, *terms]))
         # The parts of H, in which the step size stands for the time.
         self._parts = list(parts) if stated is None else [_at_time(stated, size, self._point)]
+        self._whole = FieldSum.of([(part, 1) for part in self._parts])
         self._names = free_in([*terms, *self._parts])
         self._analyses: dict[tuple[Assumption, ...], Conditions[Any]] = {}
 
@@ -141,18 +143,24 @@ class Method:
         step, field = self._put(self._given, values), self._put(self._stated, values)
         return Method(step, self._size, self._point, cast(AnyField, field))
 
-    def _step(self, values: Mapping[Place, Weight], time: Weight, point: Point) -> Point:
+    def _step(self, values: Table, time: Weight, point: Point) -> Point:
         """S(time, point)."""
         step = with_units(renumbered(self._given, self._weights, values))
         if time == self._size and point is self._point:
             return step
         return plug(evaluated(step), {self._size: time, self._point: evaluated(point)})
 
-    def _flows(self, values: Mapping[Place, Weight]) -> list[Flow] | None:
-        """The flows in the order applied, if the step is no more than those."""
-        return flows_of(evaluated(renumbered(self._given, self._weights, values)), self._point)
+    def _compositions(self, values: Table) -> list[tuple[Weight, list[Flow]]] | None:
+        """The flows in the order applied, if the step is a weighted sum of flows in a row."""
+        terms = evaluated(renumbered(self._given, self._weights, values)).terms
+        found = [(c, flows) for term, c in terms if (flows := flows_of(term, self._point))]
+        return (
+            found
+            if len(found) == len(terms) and self._size not in free_in(dict(terms).values())
+            else None
+        )
 
-    def _sums(self, values: Mapping[Place, Weight]) -> dict[Field, tuple[Weight, Weight]]:
+    def _sums(self, values: Table) -> dict[Field, tuple[Weight, Weight]]:
         """The weight that each field has in ∂ₜS at t = 0, and in H."""
         t, u = self._size, self._point
         slopes = []
@@ -164,50 +172,37 @@ class Method:
         own, whole = slopes
         return {part: (own.get(part, 0), whole.get(part, 0)) for part in whole | own}
 
-    def _analysed(
-        self, values: Mapping[Place, Weight], errors: Errors, assumptions: Sequence[Assumption]
-    ) -> Conditions[Any]:
-        """The order conditions: in words for flows in a row, and else in trees."""
+    def _residuals(self, values: Table, assumed: Sequence[Assumption], top: int) -> Residuals[Any]:
+        """The series up to the degree `top`: in words for flows in a row, and else in trees."""
         words = None
-        if (flows := self._flows(values)) is not None:
-            is_exact = functools.partial(self._is_exact, values, errors, assumptions)
-            try:
-                words = in_words(flows, self._parts, self._size, errors, assumptions, is_exact)
-            except NoWords:
-                if type(self) is not Method:
-                    raise
+        if compositions := self._compositions(values):
+            # A splitting scheme refuses the assumptions that it cannot put in words.
+            with suppress(*[NoWords] * (type(self) is Method)):
+                words = in_words(compositions, self._parts, self._size, assumed, top)
             if words and are_independent(words.alphabet):
                 return words
-        return self._expansion(values, errors, assumptions, words)
+        return self._expanded(values, assumed, None if words and words.is_truncated else words)
 
-    def _expansion(
-        self,
-        values: Mapping[Place, Weight],
-        errors: Errors,
-        assumptions: Sequence[Assumption],
-        rough: Conditions[Any] | None,
-    ) -> Differentials:
+    def _expanded(
+        self, values: Table, assumed: Sequence[Assumption], rough: Residuals[Any] | None
+    ) -> TaylorResiduals:
         t, u = self._size, self._point
-        is_exact = functools.partial(self._is_exact, values, errors, assumptions)
-        step = functools.partial(self._step_with, values, errors)
-        return Differentials(step, errors, self._flow(t, u), t, u, assumptions, is_exact, rough)
+        return TaylorResiduals(self._step(values, t, u), self._flow(t, u), t, u, assumed, rough)
 
-    def _step_with(
-        self, values: Mapping[Place, Weight], errors: Errors, error: Indeterminate | None = None
-    ) -> Point:
-        """S(t, u), with one of the rounding errors at its bound and the others 0."""
-        ends = {each: radius * (each is error) for each, radius in errors.items()}
-        return self._step({p: plug(w, ends) for p, w in values.items()}, self._size, self._point)
-
-    def _is_exact(
-        self, values: Mapping[Place, Weight], errors: Errors, assumptions: Sequence[Assumption]
-    ) -> bool:
-        flow = self._flow(self._size, self._point)
-        return not errors and is_proved(self._step_with(values, errors), flow, assumptions)
+    def _judged(
+        self, assumed: Sequence[Assumption], weights: Mapping[Place, Given]
+    ) -> Conditions[Any]:
+        """The order conditions, with these `weights` for the method's own."""
+        rounding, t, u = Rounding(weights), self._size, self._point
+        return Conditions(
+            rounding,
+            lambda trial, top: self._residuals(rounding.values(trial), assumed, top),
+            lambda: is_proved(self._step(rounding.values(), t, u), self._flow(t, u), assumed),
+        )
 
     def _flow(self, time: Weight, point: Point) -> Point:
         """The exact solution."""
-        field = with_units(FieldSum.of([(part, 1) for part in self._parts]))
+        field = with_units(self._whole)
         if self._size not in field.free:
             return applied(Flow(field, time), point)
         return applied(Propagator.assemble(self._size, evaluated(field), time, 0), point)
@@ -236,14 +231,16 @@ class Method:
 
     def _conditions(self, assume: object = None) -> Conditions[Any]:
         if (assumptions := self._assumptions(assume)) not in self._analyses:
-            self._analyses[assumptions] = self._analysed(*marked(self._weights), assumptions)
+            self._analyses[assumptions] = self._judged(assumptions, self._weights)
         return self._analyses[assumptions]
 
     def _order(self, tol: float | None, assume: object) -> int | float:
         """The order, with a warning for whatever it rests on."""
         conditions = self._conditions(assume)
         order = conditions.order(tolerance(tol))
-        warn_of_holomorphy(set(conditions.holomorphic), self._names, stacklevel=_TO_THE_CALLER)
+        warn_of_holomorphy(
+            set(conditions.first.holomorphic), self._names, stacklevel=_TO_THE_CALLER
+        )
         is_in_doubt = tol is None and any(given.has_decimals for given in self._weights.values())
         if is_in_doubt and isinstance(order, int) and (other := conditions.other_reading(order)):
             warnings.warn(
@@ -278,7 +275,7 @@ class Method:
     @property
     def field(self) -> Any:
         """H, the field or the family whose flow the method approximates."""
-        return FieldSum.of([(p, 1) for p in self._parts]) if self._stated is None else self._stated
+        return self._whole if self._stated is None else self._stated
 
     @deep
     def at(self, values: Mapping[Any, object]) -> Any:
@@ -469,11 +466,10 @@ class Method:
         >>> Splitting([(A, 1), (B, "1/3"), (B, "1/3")]).unbalanced()
         {B: Fraction(2, 3)}
         """
-        bound, (values, errors) = tolerance(tol), marked(self._weights)
-        found = {}
-        for part, (total, wanted) in self._sums(values).items():
-            if not is_marked_zero(total - wanted, errors, bound):
-                total = linear_parts(total, errors)[0]
+        bound, rounding, found = tolerance(tol), Rounding(self._weights), {}
+        sums = functools.cache(lambda trial: self._sums(rounding.values(trial)))
+        for part, (total, wanted) in sums(0).items():
+            if not rounding.excuses(lambda n: sums(n)[part][0] - wanted, bound):  # noqa: B023
                 found[part] = with_scalar((quotient(total, wanted) if wanted else None) or total)
         return found
 
@@ -494,9 +490,7 @@ class Method:
     def _misprints(
         self, order: int, assumptions: Sequence[Assumption]
     ) -> list[tuple[Misprint, Conditions[Any]]]:
-        def conditions(weights: Mapping[Place, Given]) -> Conditions[Any]:
-            return self._analysed(*marked(weights), assumptions)
-
+        conditions = functools.partial(self._judged, assumptions)
         return misprints(self._weights, self._conditions(assumptions), conditions, order)
 
     @long_work
@@ -516,14 +510,9 @@ class Method:
         return conditions.first_failure(strong, tolerance(tol))[0]
 
     def _stiff(self, L: Field) -> StiffConditions:
-        values, errors = marked(self._weights)
-        step, field = (
-            functools.partial(self._step_with, values, errors),
-            FieldSum.of([(p, 1) for p in self._parts]),
-        )
-        return StiffConditions(
-            step, errors, with_units(field), with_units(L), self._size, self._point
-        )
+        t, u, fields = self._size, self._point, (with_units(self._whole), with_units(L))
+        step = functools.partial(self._step, time=t, point=u)
+        return StiffConditions(Rounding(self._weights), step, *fields, t, u)
 
 
 def _at_time(field: AnyField, t: TimeVariable, u: PointVariable) -> Field:

@@ -15,10 +15,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 from flowsegg.errors import InputError
 from flowsegg.methods.conditions import Conditions
-from flowsegg.methods.rounding import largest
-from flowsegg.methods.weights import Given, Place, Slope, with_scalar
+from flowsegg.methods.weights.reading import Given, Place, Slope, with_scalar
+from flowsegg.methods.weights.rounding import largest, real_and_imaginary
 from flowsegg.terms import Polynomial, ScalarVariable, Weight, is_constant
-from flowsegg.terms.algebraic import approximation
 from flowsegg.terms.coefficients import powers_of
 from flowsegg.terms.weights import as_polynomial, plain, reciprocal
 
@@ -46,9 +45,8 @@ def misprints(
 ) -> list[tuple[Misprint, Conditions[Any]]]:
     """The changes that give `order`, likeliest first, each with the conditions that it leaves."""
     degrees = range(1, order + 1)
-    degree = next((n for n in degrees if any(True for _ in written.failures(n, None))), 0)
-    failing = list(islice(written.failures(degree, None), _CONDITIONS_TRIED)) if degree else []
-    allowances: dict[object, Fraction] = {}
+    degree = next((n for n in degrees if any(True for _ in written.failures(n))), 0)
+    failing = list(islice(written.failures(degree), _CONDITIONS_TRIED)) if degree else []
     exact = {place: Given(given.written, given.value) for place, given in weights.items()}
     found = []
     for place, given in weights.items() if failing else ():
@@ -57,14 +55,10 @@ def misprints(
             varied = conditions_of(exact | {place: Given(_X, _X)})
             if solved := _solved(varied, failing, degree):
                 key, value, slope = solved
-                if key not in allowances:
-                    allowances[key] = max(
-                        written.allowance(key, degree).values(), default=Fraction()
-                    )
-                radius = allowances[key] / slope
+                radius = written.spread(key, degree) / slope
                 slopes = [Slope(radius, 1)] if radius else []
                 mended = conditions_of({**weights, place: Given(value, value, slopes)})
-                if not any(True for n in degrees for _ in mended.failures(n, None)):
+                if not any(True for n in degrees for _ in mended.failures(n)):
                     right = _spelt(value, radius, given.written)
                     found.append(
                         (_unlikeliness(given, right), Misprint(place, given.written, right), mended)
@@ -81,12 +75,12 @@ def _solved(
     """A failing condition that is linear in the unknown, its root, and the size of its slope."""
     # A linear condition that holds already keeps the weight as it is.
     for n in range(1, degree):
-        for key in varied.keys(n):
-            powers = powers_of(varied.residual(key, n), _X)
+        for key in varied.at(n).keys(n):
+            powers = powers_of(varied.at(n).residual(key, n), _X)
             if max(powers, default=0) == 1 and largest(powers[1]) > _LEAST_SLOPE:
                 return None
     for key in failing:
-        powers = powers_of(varied.residual(key, degree), _X)
+        powers = powers_of(varied.at(degree).residual(key, degree), _X)
         if not any(powers):
             break
         if max(powers) == 1 and is_constant(powers[1]) and (slope := largest(powers[1])):
@@ -99,7 +93,7 @@ def _spelt(value: Weight, radius: Fraction, written: object) -> Right:
     if not radius or not is_constant(value):
         return with_scalar(value)
     places = 2 - math.floor(math.log10(radius.numerator) - math.log10(radius.denominator))
-    real, imaginary = _parts(value, 4 * places + 8)
+    real, imaginary = real_and_imaginary(value, 4 * places + 8)
     if abs(imaginary) > radius:
         return complex(real, imaginary)
     simple = real.limit_denominator(math.isqrt(int(1 / radius / _CHANCE)) or 1)
@@ -112,21 +106,13 @@ def _spelt(value: Weight, radius: Fraction, written: object) -> Right:
     )
 
 
-def _parts(value: Weight, bits: int = 64) -> tuple[Fraction, Fraction]:
-    return (
-        approximation(value, bits)
-        if isinstance(value, Polynomial)
-        else (Fraction(value), Fraction())
-    )
-
-
 def _unlikeliness(given: Given, right: Right) -> tuple[int, float]:
     """A misprint seldom makes a number shorter, and leaves most of its digits."""
     if isinstance(right, int | Fraction | Polynomial):
         old, new = str(as_polynomial(with_scalar(given.value))), str(as_polynomial(right))
         growth = len(new) - len(old)
     else:
-        near = complex(*_parts(given.value)) if is_constant(given.value) else 0j
+        near = complex(*real_and_imaginary(given.value)) if is_constant(given.value) else 0j
         old, new = f"{near:.12g}", f"{complex(right):.12g}"
         growth = 0 if given.slopes else len(new)
     return growth, -SequenceMatcher(None, old, new, autojunk=False).ratio()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 from flowsegg.algebra.lie.basis import normal_form
@@ -11,14 +11,15 @@ from flowsegg.algebra.multiples import multiple_in
 from flowsegg.errors import InputError
 from flowsegg.limits import deep
 from flowsegg.methods.conditions import Conditions
-from flowsegg.methods.letters import are_independent
 from flowsegg.methods.method import Method
 from flowsegg.methods.published import TABLEAUS, published
-from flowsegg.methods.rounding import Errors, is_marked_zero
+from flowsegg.methods.residuals.base import Residuals
+from flowsegg.methods.residuals.letters import are_independent
+from flowsegg.methods.residuals.trees import Forest, TreeResiduals
 from flowsegg.methods.stages import step_of
 from flowsegg.methods.tableaus import Tableau, read_tableaus
-from flowsegg.methods.trees import Trees
-from flowsegg.methods.weights import Given, Place, with_scalar, with_units
+from flowsegg.methods.weights.reading import Given, Place, with_scalar, with_units
+from flowsegg.methods.weights.rounding import Rounding, Table
 from flowsegg.terms import Assumption, Field, FieldSum, Point, Symbol, TimeVariable, Weight
 from flowsegg.terms.kinds import expect
 from flowsegg.terms.weights import as_polynomial
@@ -77,6 +78,8 @@ class RungeKutta(Method):
         self._weights = {
             p: w for p, w in self._table.items() if p[0] != "a" or p[-1] - p[-2] <= band
         }
+        self._forests = [Forest(self._fields, has_clock) for has_clock in (False, True)]
+        self._radii = Rounding(self._weights).radii
         if embedded is not None:
             try:
                 self.embedded = RungeKutta(self.a, embedded, self._F, c=self.c, field=field)
@@ -167,11 +170,11 @@ class RungeKutta(Method):
         )
         return RungeKutta(a, b, F, c=c, embedded=second, field=field)
 
-    def _tableaus(self, values: Mapping[Place, Weight]) -> list[Tableau]:
+    def _tableaus(self, values: Table) -> list[Tableau]:
         parts = zip(self._fields, *[self._arranged(name, values) for name in "abc"], strict=True)
         return [Tableau(*each) for each in parts]
 
-    def _step(self, values: Mapping[Place, Weight], time: Weight, point: Point) -> Point:
+    def _step(self, values: Table, time: Weight, point: Point) -> Point:
         tableaus = [each._replace(field=with_units(each.field)) for each in self._tableaus(values)]
         return step_of(tableaus, time, point)
 
@@ -185,27 +188,38 @@ class RungeKutta(Method):
         is_sum = FieldSum.of(zip(parts, shares, strict=True)) == whole
         return [with_units(share) for share in shares] if is_sum else None
 
-    def _sums(self, values: Mapping[Place, Weight]) -> dict[Field, tuple[Weight, Weight]]:
+    def _sums(self, values: Table) -> dict[Field, tuple[Weight, Weight]]:
         if self._shares is None:
             return super()._sums(values)
         pairs = zip(self._tableaus(values), self._shares, strict=True)
         return {tableau.field: (sum(tableau.b), share) for tableau, share in pairs}
 
-    def _analysed(
-        self, values: Mapping[Place, Weight], errors: Errors, assumptions: Sequence[Assumption]
+    def _judged(
+        self, assumed: Sequence[Assumption], weights: Mapping[Place, Given]
     ) -> Conditions[Any]:
-        tableaus, trees = self._tableaus(values), None
-        gaps = [c - sum(row) for each in tableaus for c, row in zip(each.c, each.a, strict=False)]
+        rounding = Rounding(weights)
+        tableaus = cache(lambda trial: self._tableaus(rounding.values(trial)))
+
+        def gap(field: int, stage: int, trial: int) -> Weight:
+            _, a, _, c = tableaus(trial)[field]
+            return c[stage] - sum(a[stage])
+
         # Nodes that are the row sums bring no condition of their own.
-        if not (has_clock := not all(is_marked_zero(gap, errors) for gap in gaps)):
-            tableaus = [each._replace(c=()) for each in tableaus]
+        nodes = [(p[1] if len(p) > 2 else 0, p[-1]) for p in weights if p[0] == "c"]
+        if all(rounding.excuses(partial(gap, *node)) for node in nodes):
+            weights = {place: given for place, given in weights.items() if place[0] != "c"}
+        return super()._judged(assumed, weights)
+
+    def _residuals(self, values: Table, assumed: Sequence[Assumption], top: int) -> Residuals[Any]:
+        tableaus, trees = self._tableaus(values), None
+        has_clock = bool(tableaus[0].c)
         if self._shares is not None:
-            trees = Trees(tableaus, self._shares, errors)
-            if not assumptions and (has_clock or are_independent(self._fields, in_trees=True)):
+            trees = TreeResiduals(self._forests[has_clock], tableaus, self._shares, self._radii)
+            if not assumed and (has_clock or are_independent(self._fields, in_trees=True)):
                 return trees
         if has_clock:
             raise InputError(
                 "nodes c that are not the row sums can be judged only without assumptions, and for "
                 "a field that is a sum of multiples of those of the method"
             )
-        return self._expansion(values, errors, assumptions, trees)
+        return self._expanded(values, assumed, trees)

@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from flowsegg.errors import InputError
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, deep
 from flowsegg.methods import structure
-from flowsegg.methods.exponents import residuals_of
-from flowsegg.methods.letters import in_names
+from flowsegg.methods.conditions import Conditions
 from flowsegg.methods.method import AnyField, Method, arguments, long_work, tolerance
-from flowsegg.methods.numbers import numbers_in, renumbered
 from flowsegg.methods.published import SCHEMES, published
-from flowsegg.methods.residuals import Residuals
-from flowsegg.methods.rounding import Tolerance, marked
+from flowsegg.methods.residuals.exponents import in_words
+from flowsegg.methods.residuals.letters import in_names
+from flowsegg.methods.residuals.words import WordResiduals
 from flowsegg.methods.steps import Composition, parts_of, read_steps, step_size
-from flowsegg.methods.weights import Given, Place, with_units
+from flowsegg.methods.weights.numbers import numbers_in, renumbered
+from flowsegg.methods.weights.reading import Given, with_units
+from flowsegg.methods.weights.rounding import Table, Tolerance
 from flowsegg.terms import (
-    Assumption,
     Field,
     FieldSymbol,
     Flow,
@@ -28,7 +28,6 @@ from flowsegg.terms import (
     Time,
     Weight,
     applied,
-    free_in,
     plug,
 )
 from flowsegg.terms.kinds import expect
@@ -97,13 +96,16 @@ class Splitting(Method):
         steps = [(self._put(field, values), weight.at(values)) for field, weight in self._steps]
         return Splitting(steps, self._put(self._stated, values))
 
-    def _flows(self, values: Mapping[Place, Weight]) -> list[Flow]:
+    def _flows(self, values: Table) -> list[Flow]:
         return [
             Flow(renumbered(field, self._weights, values), values["steps", j] * self._size)
             for j, (field, _) in enumerate(self._steps)
         ]
 
-    def _step(self, values: Mapping[Place, Weight], time: Weight, point: Point) -> Point:
+    def _compositions(self, values: Table) -> list[tuple[Weight, list[Flow]]]:
+        return [(1, self._flows(values))]
+
+    def _step(self, values: Table, time: Weight, point: Point) -> Point:
         for flow in self._flows(values):
             field = with_units(flow.field)
             if self._size in field.free:
@@ -112,32 +114,36 @@ class Splitting(Method):
                 point = applied(Flow(field, length), point)
         return point
 
-    def _sums(self, values: Mapping[Place, Weight]) -> dict[Field, tuple[Weight, Weight]]:
+    def _sums(self, values: Table) -> dict[Field, tuple[Weight, Weight]]:
         if not self._shares:
             return super()._sums(values)
         totals = {f: sum([values["steps", j] for j in js]) for f, js in self._shares.items()}
         return {part: (plug(total, {self._size: 0}), 1) for part, total in totals.items()}
 
-    def _residuals(
-        self, assumptions: Sequence[Assumption] = (), *, is_spelt: bool = False
-    ) -> Residuals:
+    def _in_words(self, assume: object = None, is_spelt: bool = False) -> Conditions[WordResiduals]:
         """The conditions in words, for the analyses that need a field without a time."""
-        if self._size in free_in(self._parts):
-            raise InputError(
-                f"this needs a field that does not depend on time, unlike {self.field}"
+        conditions = self._conditions(assume)
+        if is_spelt or not isinstance(conditions.first, WordResiduals):
+            rounding, given = (
+                conditions.rounding,
+                (self._parts, self._size, self._assumptions(assume)),
             )
-        if not is_spelt and isinstance(found := self._conditions(assumptions), Residuals):
-            return found
-        values, errors = marked(self._weights)
-        flows = self._flows(values)
-        return residuals_of(flows, self._parts, self._size, errors, assumptions, is_spelt=is_spelt)
+            conditions = Conditions(
+                rounding,
+                lambda trial, top: in_words(
+                    self._compositions(rounding.values(trial)), *given, top, is_spelt
+                ),
+            )
+        if conditions.first.is_truncated:
+            raise InputError("this needs fields whose formulas do not depend on the time")
+        return conditions
 
     def _composition(self, tol: float | None = None) -> Composition:
         steps = tuple([(with_units(field), weight.value) for field, weight in self._steps])
-        residuals = self._residuals()
-        order, radii = residuals.order(tolerance(tol)), residuals.errors.values()
+        conditions = self._in_words()
+        order, radii = conditions.order(tolerance(tol)), conditions.rounding.radii
         # A decimal such as 0.12205 is exact after all if it meets the conditions as it stands.
-        is_rounded = min(radii, default=1) < _SHORT_DECIMAL or order != residuals.order(Fraction())
+        is_rounded = min(radii, default=1) < _SHORT_DECIMAL or order != conditions.order(Fraction())
         parts = self._shares or [c * part for part, c in self._parts[0].terms]
         return Composition(steps, tuple(map(with_units, parts)), self._size, order, is_rounded)
 
@@ -202,9 +208,9 @@ class Splitting(Method):
         return self._generalized_order(fields, tolerance(tol))
 
     def _generalized_order(self, fields: list[Field], tol: Tolerance) -> tuple[int | float, ...]:
-        residuals = self._residuals()
-        if not all(field in residuals.alphabet for field in fields):
-            residuals = self._residuals(is_spelt=True)
+        conditions = self._in_words()
+        if not all(field in conditions.first.alphabet for field in fields):
+            conditions = self._in_words(is_spelt=True)
             names, spelt = in_names(fields)
             if any(len(word) > 1 for words in spelt for word in words):
                 raise InputError("a small field is a name or a sum of names, and no bracket")
@@ -212,10 +218,10 @@ class Splitting(Method):
         if not fields:
             raise InputError("generalized_order needs a small field")
         for field in fields:
-            if field not in residuals.alphabet:
+            if field not in conditions.first.alphabet:
                 raise InputError(f"{field} is not a field of this scheme")
-        letters = {residuals.alphabet.index(field) for field in fields}
-        return structure.generalized_order(residuals, letters, tol)
+        letters = {conditions.first.alphabet.index(field) for field in fields}
+        return structure.generalized_order(conditions, letters, tol)
 
     @long_work
     def effective_order(self, tol: float | None = None, *, assume: object = None) -> int | float:
@@ -230,4 +236,4 @@ class Splitting(Method):
         >>> takahashi_imada.order(), takahashi_imada.effective_order()
         (2, 4)
         """
-        return structure.effective_order(self._residuals(self._assumptions(assume)), tolerance(tol))
+        return structure.effective_order(self._in_words(assume), tolerance(tol))

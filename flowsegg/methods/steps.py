@@ -8,7 +8,7 @@ from typing import NamedTuple
 from flowsegg.algebra.lie.basis import normal_form
 from flowsegg.errors import InputError, KindError
 from flowsegg.kernel.calculus.evaluation import evaluated
-from flowsegg.methods.weights import Given, read_weights
+from flowsegg.methods.weights.reading import Given, read_weights
 from flowsegg.terms import Field, TimeVariable, Weight, describe, free_in, plug
 from flowsegg.terms.kinds import wrong_kind
 

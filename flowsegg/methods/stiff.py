@@ -16,9 +16,9 @@ independent functions zᵏ·e^(cz), with k of either sign, so the test for 0 is 
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
-from functools import cache, partial, reduce
+from functools import cache, reduce
 from math import factorial, perm
 from typing import NamedTuple, TypeAlias
 
@@ -26,8 +26,7 @@ from flowsegg.algebra.lie.words import add_scaled
 from flowsegg.errors import InputError, LimitError
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import expanded
-from flowsegg.methods.expansions import Steps, moved_by
-from flowsegg.methods.rounding import Allowance, Errors, Tolerance, is_within
+from flowsegg.methods.weights.rounding import Rounding, Table, Tolerance
 from flowsegg.terms import (
     Apply,
     Field,
@@ -46,7 +45,7 @@ from flowsegg.terms import (
 )
 from flowsegg.terms.base import brief
 from flowsegg.terms.coefficients import powers_of
-from flowsegg.terms.weights import Indeterminate, plain, power, reciprocal
+from flowsegg.terms.weights import plain, power, reciprocal
 
 MAX_STIFF_ORDER = 8
 
@@ -209,76 +208,58 @@ def _another_form(reason: str) -> InputError:
 
 
 class StiffConditions:
+    """The conditions of the `step` that each trial of `rounding` gives, for u′ = H(u)."""
+
     def __init__(
-        self, steps: Steps, errors: Errors, H: Field, L: Field, t: TimeVariable, u: PointVariable
+        self,
+        rounding: Rounding,
+        step: Callable[[Table], Point],
+        H: Field,
+        L: Field,
+        t: TimeVariable,
+        u: PointVariable,
     ) -> None:
         L, N = evaluated(L), evaluated(H - L)
         L.require_linear("the stiff part of a field is linear")
-        if (
-            not L
-            or N.is_linear
-            or not all(isinstance(name, FieldSymbol) for f in (L, N) for name, _ in f.terms)
-        ):
-            raise InputError(
-                f"the stiff order needs a linear and a nonlinear sum of names, not {L} and {N}"
-            )
         if not {name for name, _ in L.terms}.isdisjoint(N.free):
             raise InputError(f"{L} is not a part of the field {H}")
-        self._steps, self._errors, self._parts, self._t, self._u = steps, errors, (L, N), t, u
-        self._tableaus: dict[Indeterminate | None, _Tableau] = {}
+        if not L or N.is_linear:
+            raise _another_form(f"{H} is not a linear field plus a nonlinear one")
+
+        def tableau(trial: int, size: int = 1) -> _Tableau:
+            values = {t: size} | _solved_for(L, _Z / size) | _solved_for(N, _N / size)
+            return _Tableau(plug(evaluated(step(rounding.values(trial))), values), u)
+
+        self._rounding, self._tableau = rounding, cache(tableau)
         # A step that depends on t·L and t·N alone is the same with 2t and half the fields.
-        first, second = self._tableau(None), _Tableau(self._scaled(steps(None), 2), u)
-        if _summary(first) != _summary(second):
+        if _summary(self._tableau(0)) != _summary(tableau(0, 2)):
             raise _another_form(f"{t} stands in it other than in {t}*L and {t}*N")
 
-    def _scaled(self, step: Point, size: int) -> Point:
-        """The step at this `size`, with `_Z`/size for L and `_N`/size for N."""
-        values: dict[Symbol, object] = {self._t: size}
-        for part, letter in zip(self._parts, (_Z, _N), strict=True):
-            # The other names of a sum cancel if the step has it only as a whole.
-            *others, (name, weight) = sorted(part.terms, key=lambda pair: not pair[0].is_linear)
-            assert isinstance(name, FieldSymbol)
-            renamed: dict[Symbol, object] = {
-                f: type(f)(f"{f}'") for f, _ in others if isinstance(f, FieldSymbol)
-            }
-            rest = plug(part - weight * name, renamed)
-            unit = reciprocal(weight) if is_constant(weight) else None
-            if unit is None:
-                raise InputError(f"the stiff order needs a division by {weight}: give it a value")
-            values |= {**renamed, name: (letter / size - rest) * unit}
-        return plug(evaluated(step), values)
+    def _is_met(self, tree: _Tree, stage: int, at_zero: bool, tol: Tolerance) -> bool:
+        def label(node: Weight) -> Weight:
+            # A rounded node differs from one trial to the next.
+            return round(node, 4) if self._rounding.radii and isinstance(node, Fraction) else node
 
-    def _tableau(self, error: Indeterminate | None) -> _Tableau:
-        if error not in self._tableaus:
-            self._tableaus[error] = _Tableau(self._scaled(self._steps(error), 1), self._u)
-        return self._tableaus[error]
-
-    def _is_met(self, tree: _Tree, is_stages: bool, at_zero: bool, tol: Tolerance) -> bool:
         @cache
-        def coefficients(error: Indeterminate | None) -> dict[object, Weight]:
-            tableau, found = self._tableau(error), dict[object, Weight]()
-            for i in range(len(tableau.c) - 1) if is_stages else [-1]:
-                for key, c in tableau.value(tree, i, at_zero).items():
-                    # Rounded nodes differ from one guess to the next.
-                    stage = self._label(tableau.c[i]) if self._errors else i
-                    label = stage, *[(k, self._label(node)) for k, node in key]
-                    found[label] = found.get(label, 0) + c
+        def coefficients(trial: int) -> dict[object, Weight]:
+            found: dict[object, Weight] = {}
+            for key, c in self._tableau(trial).value(tree, stage, at_zero).items():
+                place = tuple([(k, label(node)) for k, node in key])
+                found[place] = found.get(place, 0) + c
             return found
 
-        def allowance(key: object) -> Allowance:
-            return moved_by(self._errors, lambda error: coefficients(error).get(key, 0))
+        def is_zero(place: object) -> bool:
+            return self._rounding.excuses(lambda trial: coefficients(trial).get(place, 0), tol)
 
-        return all(is_within(c, tol, partial(allowance, k)) for k, c in coefficients(None).items())
-
-    def _label(self, node: Weight) -> object:
-        return round(node, 4) if self._errors and isinstance(node, Fraction) else node
+        return all(map(is_zero, coefficients(0)))
 
     def _failure(self, order: int, at_zero: bool, tol: Tolerance) -> str | None:
         """The first condition of this order that fails, with 0 for the z of its root or not."""
         for tree in _trees(order):
-            if not self._is_met(tree, False, at_zero, tol):
+            if not self._is_met(tree, -1, at_zero, tol):
                 return tree.text(" ijklmnop") + "(0)" * (at_zero and not tree.branches)
-        return None if order != 2 or self._is_met(_Tree(1), True, False, tol) else "psi_1i"
+        stages = range(len(self._tableau(0).c) - 1 if order == 2 else 0)
+        return None if all(self._is_met(_Tree(1), i, False, tol) for i in stages) else "psi_1i"
 
     def first_failure(self, is_strong: bool, tol: Tolerance) -> tuple[int, str]:
         """The stiff order, and the first condition that keeps it from being higher."""
@@ -289,6 +270,15 @@ class StiffConditions:
             if not is_strong and (failure := self._failure(order, False, tol)):
                 return order, failure
         raise LimitError(f"the stiff order is above the limit of {MAX_STIFF_ORDER}")
+
+
+def _solved_for(part: Field, value: Field) -> dict[object, object]:
+    """Values for the names in `part` that make it `value`. All but one cancel in a step."""
+    *others, (name, weight) = sorted(part.terms, key=lambda pair: not pair[0].is_linear)
+    if not all(isinstance(f, FieldSymbol) for f, _ in part.terms) or not is_constant(weight):
+        raise InputError(f"the stiff order needs sums of names with numbers as factors, not {part}")
+    renamed: dict[object, object] = {f: type(f).assemble(f"{f}'") for f, _ in others}
+    return renamed | {name: (value - plug(part - weight * name, renamed)) * reciprocal(weight)}
 
 
 def _summary(tableau: _Tableau) -> set[object]:

@@ -17,9 +17,9 @@ from flowsegg.limits import deep
 from flowsegg.methods import structure
 from flowsegg.methods.conditions import Conditions, shortened
 from flowsegg.methods.method import Method, tolerance
-from flowsegg.methods.rounding import MOST_EXCUSED, Tolerance
-from flowsegg.methods.spelling import read
 from flowsegg.methods.splitting import Splitting
+from flowsegg.methods.weights.rounding import MOST_EXCUSED, Tolerance
+from flowsegg.methods.weights.spelling import read
 from flowsegg.terms import (
     Assumption,
     Commutator,
@@ -144,13 +144,15 @@ def findings(method: Method, tol: float | None, assume: Sequence[Assumption]) ->
         with suppress(InputError):
             yield _bound(scheme, tol)
     yield {"judged": _judged(conditions, tol)}
-    if names := sorted(map(str, conditions.holomorphic)):
+    if names := sorted(map(str, conditions.first.holomorphic)):
         notes.append(f"all this takes {listed(names)} to be holomorphic")
     if not isinstance(order, int):
         yield {"message": "; ".join([*notes, _EXACT])}
         return
     sums = method.unbalanced(tol) if order == 0 else {}
-    sums = {f: shortened({f: c})[f] if conditions.errors and c else c for f, c in sums.items()}
+    sums = {
+        f: shortened({f: c})[f] if conditions.rounding.radii and c else c for f, c in sums.items()
+    }
     notes += [f"the weights of {f} sum to {as_polynomial(c)}, not to 1" for f, c in sums.items()]
     yield {"message": "; ".join(notes + (_near_miss(conditions, order) if tol is None else []))}
     if tol is None:
@@ -175,8 +177,8 @@ def _higher_orders(
     scheme: Splitting, order: int, bound: Tolerance, assume: Sequence[Assumption]
 ) -> Iterator[Report]:
     """The orders that the scheme has with more structure. One that is out of reach is left out."""
-    residuals, parts = scheme._residuals(tuple(assume)), scheme._parts
-    if not residuals.relations.is_homogeneous:
+    conditions, parts = scheme._in_words(assume), scheme._parts
+    if not conditions.first.relations.is_homogeneous:
         return
     pairs = (parts, parts[::-1]) if len(parts) == 2 and not assume else ()
     found = Report()
@@ -184,14 +186,14 @@ def _higher_orders(
         # Runge-Kutta-Nyström problems, and Schrödinger's equation with a potential.
         nystrom = Assumption(Commutator(kick, Commutator(kick, Commutator(kick, drift))), op_zero)
         with suppress(InputError), warnings.catch_warnings(action="ignore"):
-            if (higher := scheme._residuals((nystrom,)).order(bound)) > order:
+            if (higher := scheme._in_words(nystrom).order(bound)) > order:
                 found.setdefault("order_if", {})[f"{nystrom.lhs} == 0"] = _finite(higher)
         with suppress(InputError):
             if (orders := scheme._generalized_order([kick], bound))[0] > order:
                 found.setdefault("generalized_order", {})[str(kick)] = [*map(_finite, orders)]
     yield found
     with suppress(InputError):
-        if (effective := structure.effective_order(residuals, bound)) > order:
+        if (effective := structure.effective_order(conditions, bound)) > order:
             yield {"effective_order": _finite(effective)}
 
 
@@ -212,7 +214,7 @@ def _misprint(method: Method, order: int, assume: Sequence[Assumption]) -> Itera
     with suppress(InputError):
         if found := method._misprints(order + 1, tuple(assume)):
             (place, written, right), mended = found[0]
-            if (best := mended.order(None)) > order + 1 or len(found) == 1:
+            if (best := mended.order()) > order + 1 or len(found) == 1:
                 old, new = [
                     str(as_polynomial(c) if isinstance(c, Fraction | Polynomial) else c)
                     for c in (written, right)
@@ -228,15 +230,15 @@ def _finite(order: int | float) -> int | None:
 def _judged(conditions: Conditions[Any], tol: float | None) -> str:
     if tol:
         return f"each condition within the tolerance {tol:g}"
-    if tol is not None or not conditions.errors:
+    if tol is not None or not conditions.rounding.radii:
         return "exactly"
-    radius = _short(max(conditions.errors.values()), 1)
+    radius = _short(max(conditions.rounding.radii), 1)
     return f"each condition by what rounding the weights (by up to {radius}) can do to it"
 
 
 def _near_miss(conditions: Conditions[Any], order: int) -> list[str]:
     missed = Fraction()
-    for key in conditions.failures(order + 1, None):
+    for key in conditions.failures(order + 1):
         if (missed := max(missed, conditions.miss(key, order + 1))) >= MOST_EXCUSED:
             break
     other = conditions.other_reading(order)

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from flowsegg.errors import InputError, KindError
-from flowsegg.methods.weights import Given, Place, read_weights
+from flowsegg.methods.weights.reading import Given, Place, read_weights
 from flowsegg.terms import Field, TimeVariable, Weight, describe, free_in
 from flowsegg.terms.kinds import expect
 

@@ -130,6 +130,18 @@ def test_a_tableau_takes_assumptions():
     assert taylor.order(assume="for u v w: F(u, v, w) == 0") == 3
 
 
+def test_extrapolation_to_order_8():
+    def strang(n):
+        return Splitting(
+            [(A, Fraction(1, 2 * n)), (B, Fraction(1, n)), (A, Fraction(1, 2 * n))] * n
+        )(t, u)
+
+    step = -strang(1) / 360 + 16 * strang(2) / 45 - 729 * strang(3) / 280 + 1024 * strang(4) / 315
+    assert Method(step, t, u, A + B).order() == 8
+    mean = Method((E(A, 2 * t, u) + E(B, 2 * t, u)) / 2, t, u, A + B)
+    assert series(mean.local_error(t, u), t, 3) == expand(t**2 * mean.leading_error()(u)) != 0
+
+
 def test_exact_steps():
     assert Method(E(A, t / 2, E(A, t / 2, u)), t, u, A).order() == math.inf
     assert Method(u + t * v, t, u, define("c", v, u)).order() == math.inf

@@ -11,7 +11,7 @@ from flowsegg.errors import InputError, LimitError
 from flowsegg.limits import deep
 from flowsegg.methods.errors.defects import Defect, Kernel, as_complex
 from flowsegg.methods.steps import Composition
-from flowsegg.methods.weights import with_scalar
+from flowsegg.methods.weights.reading import with_scalar
 from flowsegg.terms import Field, Polynomial, free_in, rewriter
 from flowsegg.terms.weights import as_polynomial
 

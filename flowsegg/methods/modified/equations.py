@@ -12,9 +12,9 @@ from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.kernel.holomorphy import at_complex_times
 from flowsegg.limits import deep
-from flowsegg.methods.expansions import check_start
 from flowsegg.methods.flows import flows_of, of_flows
 from flowsegg.methods.modified.differentials import of_any_map
+from flowsegg.methods.residuals.taylor import check_start
 from flowsegg.terms import (
     HAS_I,
     IMAGINARY_UNIT,

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from flowsegg.methods.digits import last_place, radii_in_a_term
-from flowsegg.methods.weights import Given, Place, Slope
+from flowsegg.methods.weights.digits import last_place, radii_in_a_term
+from flowsegg.methods.weights.reading import Given, Place, Slope
 from flowsegg.terms import Expr, Flow, Member, Number, Polynomial, Sum, Term, Use, Weight, rewriter
 from flowsegg.terms.rewriting import Walker
 from flowsegg.terms.weights import monomials, plain, polynomial

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple, TypeAlias
 from flowsegg.algebra.lie.basis import IMAGINARY
 from flowsegg.errors import InputError, KindError
 from flowsegg.kernel.calculus.evaluation import evaluated
-from flowsegg.methods.digits import Digits, digits_of, radii_of, radius_of_a_fraction
-from flowsegg.methods.spelling import Spelling, scalars_in, spelling, symbol
+from flowsegg.methods.weights.digits import Digits, digits_of, radii_of, radius_of_a_fraction
+from flowsegg.methods.weights.spelling import Spelling, scalars_in, spelling, symbol
 from flowsegg.solving.answers import ComplexDecimal
 from flowsegg.terms import Polynomial, ScalarVariable, Symbol, Term, Weight, describe, free_in, plug
 from flowsegg.terms.coefficients import constants_of, weight_at

@@ -2,6 +2,7 @@
 
 The Lyndon words give independent order conditions. For a time-dependent field the letters are its
 Taylor coefficients, of which the k-th brings tᵏ (H. Hofstätter, arXiv:1902.11256).
+A weighted sum of compositions, as extrapolation makes, is no flow, and so needs all words.
 """
 
 from __future__ import annotations
@@ -12,9 +13,10 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from math import factorial
+from typing import Any
 
 from flowsegg.algebra.elimination import Echelon, Row
-from flowsegg.algebra.lie.basis import IMAGINARY, field_of, normal_form
+from flowsegg.algebra.lie.basis import IMAGINARY, field_of, field_of_words, normal_form
 from flowsegg.algebra.lie.logarithms import GradedWords
 from flowsegg.algebra.lie.products import ONE, Product, Term, words_at
 from flowsegg.algebra.lie.relations import Relations, Words, rank
@@ -26,20 +28,23 @@ from flowsegg.algebra.lie.words import (
     is_lyndon,
     lyndon_words,
 )
+from flowsegg.algebra.ring import Ring
 from flowsegg.errors import InputError, LimitError, LimitWarning
-from flowsegg.methods.conditions import Conditions, OrderConditions
-from flowsegg.methods.rounding import Allowance, Arithmetic, Errors, Quantity, factor_of
-from flowsegg.methods.weights import with_scalar, with_unit
-from flowsegg.terms import Field, FieldSum, Weight
+from flowsegg.methods.residuals.base import Labelled, Residuals, independent
+from flowsegg.methods.weights.reading import with_scalar, with_unit
+from flowsegg.methods.weights.rounding import factor_of
+from flowsegg.terms import Field, FieldSum, PointVariable, Polynomial, Weight, free_in
+from flowsegg.terms.binders import unused_names
 from flowsegg.terms.coefficients import powers_of
 from flowsegg.terms.weights import is_constant, reciprocal
 
 MAX_WORDS = 100_000
 MAX_DEGREE = 50
+_PROOF_DEGREE = 12
 
 
-@dataclass
-class Residuals(Conditions[Word]):
+@dataclass(eq=False)
+class WordResiduals(Residuals[Word]):
     """The numbers (c_w − e_w)/s_w, for the Lyndon words w that are normal under `relations`.
 
     c_w and e_w are the coefficients of tⁿ·w in the normal forms of `scheme` and of the exact flow.
@@ -48,29 +53,34 @@ class Residuals(Conditions[Word]):
     """
 
     alphabet: Sequence[Field]
-    scheme: Product[Quantity]
+    # The products of exponentials, each with its weight. A composition has one.
+    scheme: Sequence[tuple[Any, Product[Any]]]
     # The terms of t·H(t), and the largest factor that each has in a part of H.
     whole: Mapping[Term, Weight]
     factors: Mapping[Term, Fraction]
-    arithmetic: Arithmetic
-    errors: Errors
+    ring: Ring
     relations: Relations
-    # The exponents of the steps, if the scheme is no more than those and H is autonomous.
+    # The exponents of the steps, if the scheme is no more than those.
     flows: Sequence[Words] | None
+    is_truncated: bool = False
     small: Collection[int] = ()
     most: int = 0
 
     def __post_init__(self) -> None:
-        exponents = [*self.scheme.exponents, self.whole]
+        exponents = [*[x for _, product in self.scheme for x in product.exponents], self.whole]
         self._terms = sorted(
             {term for each in exponents for term in each if self._is_kept(term[0])}
         )
         self._letters = sorted({letter for word, _ in self._terms for letter in word})
+        self.proof_degree = _PROOF_DEGREE * (self.is_truncated or self.is_sum)
         self._basis = LyndonBasis()
         self._words: list[set[Word]] = [{()}]
         self._sources: dict[int, dict[Word, Words]] = {}
-        self._exact = {ONE: (self.arithmetic.element(1), Fraction(1))}
-        self._differences: dict[Term, Quantity] = {}
+        self._exact = {ONE: (self.ring.element(1), Fraction(1))}
+
+    @property
+    def is_sum(self) -> bool:
+        return len(self.scheme) > 1
 
     def _is_kept(self, word: Word) -> bool:
         return not self.small or sum([letter in self.small for letter in word]) <= self.most
@@ -102,7 +112,8 @@ class Residuals(Conditions[Word]):
         return dict(self._basis.words(word))
 
     def _lyndon_part(self, polynomial: Words) -> Words:
-        return {w: c for w, c in self.relations.normal(polynomial).items() if is_lyndon(w)}
+        normal = self.relations.normal(polynomial)
+        return normal if self.is_sum else {w: c for w, c in normal.items() if is_lyndon(w)}
 
     def _sources_at(self, degree: int) -> dict[Word, Words]:
         """For each normal Lyndon word, its weight in the normal forms of all the words."""
@@ -124,11 +135,11 @@ class Residuals(Conditions[Word]):
     def keys(self, degree: int) -> list[Word]:
         return sorted(self._sources_at(degree))
 
-    def _exact_flow(self, term: Term) -> tuple[Quantity, Fraction]:
+    def _exact_flow(self, term: Term) -> tuple[Any, Fraction]:
         """e_w and s_w, from U′ = H(t)·U. Both are 0 for a word that U cannot have."""
         if term not in self._exact:
-            (word, degree), element = term, self.arithmetic.element
-            total, scale = self.arithmetic.zero, Fraction()
+            (word, degree), element = term, self.ring.element
+            total, scale = self.ring.element(0), Fraction()
             for (start, n), c in self.whole.items():
                 if n <= degree and word[: len(start)] == start:
                     rest, size = self._exact_flow((word[len(start) :], degree - n))
@@ -137,37 +148,29 @@ class Residuals(Conditions[Word]):
             self._exact[term] = total, scale
         return self._exact[term]
 
-    def _scale(self, key: Word, degree: int) -> Fraction:
-        """s_w. A word that relations bring in has it from one that it stands for."""
+    def _scaled(self, difference: Any, key: Word, degree: int) -> Weight:
+        """Divided by s_w, which a word that relations bring in has from one that it stands for."""
         sources = [(key, 1), *self._sources_at(degree).get(key, {}).items()]
         scales = (factor_of(c) * self._exact_flow((word, degree))[1] for word, c in sources)
-        return next(filter(None, scales), Fraction())
+        scale = next(filter(None, scales), Fraction(1, factorial(degree)))
+        return self.ring.weight(difference * self.ring.element(1 / scale))
 
-    def scaled(self, difference: Quantity, key: Word, degree: int) -> Quantity:
-        scale = self._scale(key, degree)
-        return difference * self.arithmetic.element(1 / scale if scale else factorial(degree))
-
-    def _difference(self, key: Word, degree: int) -> Quantity:
-        if (key, degree) not in self._differences:
-            total = self.arithmetic.zero
-            for word, c in self._sources_at(degree).get(key, {}).items():
-                difference = (
-                    self.scheme.coefficient(term := (word, degree)) - self._exact_flow(term)[0]
-                )
-                total += difference * self.arithmetic.element(c)
-            self._differences[key, degree] = total
-        return self._differences[key, degree]
+    def _difference(self, key: Word, degree: int) -> Any:
+        total = self.ring.element(0)
+        for word, c in self._sources_at(degree).get(key, {}).items():
+            own = sum([x * product.coefficient((word, degree)) for x, product in self.scheme])
+            total += (own - self._exact_flow((word, degree))[0]) * self.ring.element(c)
+        return total
 
     def residual(self, key: Word, degree: int) -> Weight:
-        return self.arithmetic.weight(self.scaled(self._difference(key, degree), key, degree))
-
-    def allowance(self, key: Word, degree: int) -> Allowance:
-        return self.arithmetic.allowance(self.scaled(self._difference(key, degree), key, degree))
+        return self._scaled(self._difference(key, degree), key, degree)
 
     def measured(self, degree: int) -> Iterator[Weight]:
         return (self.residual(key, degree) for key in self.keys(degree))
 
     def is_exact_from(self, degree: int) -> bool:
+        if self.is_truncated or self.is_sum:
+            return False
         if all(n < degree for _, n in self._terms) and self._is_one_flow:
             return True
         # An error that starts here or later is made of brackets of at least this many letters.
@@ -203,17 +206,17 @@ class Residuals(Conditions[Word]):
 
     def split(
         self, degree: int, words: Iterable[Word], image: Callable[[Words], Words]
-    ) -> tuple[dict[Word, Quantity], list[Quantity]]:
+    ) -> tuple[dict[Word, Weight], dict[Word, Weight]]:
         """The error at t^degree as Σ x_w·image(bracket of w) and a rest.
 
         The rest is scaled like the residuals.
         """
         echelon = Echelon[Word, Word](rank)
-        exact, zero = self.arithmetic.element, self.arithmetic.zero
+        exact, zero = self.ring.element, self.ring.element(0)
         for word in sorted(words, key=rank, reverse=True):
             echelon.insert(Row(self._lyndon_part(image(self.bracket(word))), {word: 1}))
         rest = {word: self._difference(word, degree) for word in self.keys(degree)}
-        found: dict[Word, Quantity] = {}
+        found: dict[Word, Any] = {}
         for lead in sorted(echelon.rows, key=rank, reverse=True):
             row = echelon.rows[lead][0]
             if not is_constant(pivot := row.entries[lead]):
@@ -225,35 +228,45 @@ class Residuals(Conditions[Word]):
                         rest[word] = rest.get(word, zero) - x * exact(c)
                 for word, c in row.sources.items():
                     found[word] = found.get(word, zero) + x * exact(c)
-        return found, [self.scaled(c, word, degree) for word, c in rest.items()]
+        weights = {word: self.ring.weight(x) for word, x in found.items()}
+        return weights, {word: self._scaled(c, word, degree) for word, c in rest.items()}
 
     def error_terms(self, degree: int) -> dict[Word, Weight]:
+        if self.is_sum:
+            return {w: self.ring.weight(self._difference(w, degree)) for w in self.keys(degree)}
         # A bracket brings in further Lyndon words, which other brackets must take out again.
         words: set[Word] = set()
         new = set(self.keys(degree))
         while new:
             words |= new
             new = {w for word in new for w in self._lyndon_part(self.bracket(word))} - words
-        terms = self.split(degree, words, lambda bracket: bracket)[0]
-        terms = {w: c for w, c in terms.items() if not self.arithmetic.is_zero(c, None)} or terms
-        return {word: self.arithmetic.weight(c) for word, c in terms.items()}
+        return self.split(degree, words, lambda bracket: bracket)[0]
 
-    def field(self, weights: Mapping[Word, Weight], degree: int) -> Field:
+    def field(self, weights: Mapping[Word, Weight]) -> Field:
+        if self.is_sum:
+            x = PointVariable(next(unused_names("xyz", {v.name for v in free_in(self.alphabet)})))
+            return field_of_words({w: c for w, c in weights.items() if c}, self.alphabet, x)
         # The i of a weight stays apart from that of a letter.
         parts = [{w: powers_of(c, IMAGINARY).get(n, 0) for w, c in weights.items()} for n in (0, 1)]
         real, imaginary = [normal_form(field_of(part, self.alphabet)) for part in parts]
         brackets = real + IMAGINARY * imaginary
         return FieldSum.of([(bracket, with_scalar(with_unit(c))) for bracket, c in brackets.terms])
 
-    def listed(self, order: int) -> OrderConditions:
+    def exact(self, order: int) -> WordResiduals:
         self._words_at(order)
-        found = [(w, c) for w, n, c in self.polynomials(order) if c or self._exact_flow((w, n))[1]]
-        conditions = OrderConditions([c for _, c in found])
-        conditions.words = [tuple([self.alphabet[at] for at in word]) for word, _ in found]
-        return conditions
+        return self
 
-    def conjugated(self, exponent: Mapping[Term, Quantity]) -> Residuals:
-        """The residuals of e^X·S·e^−X."""
+    def labelled(self, conditions: list[tuple[Word, int, Polynomial]]) -> Labelled:
+        conditions = independent(conditions) if self.is_sum else conditions
+        needed = [(word, c) for word, n, c in conditions if c or self._exact_flow((word, n))[1]]
+        return "words", [(tuple([self.alphabet[at] for at in word]), c) for word, c in needed]
+
+    def conjugated(self, brackets: Mapping[Word, Weight], degree: int) -> WordResiduals:
+        """The residuals of e^X·S·e^−X, where X is t^degree times these Lyndon brackets."""
+        words = self._basis.multiplied_out(brackets)
+        exponent = {(word, degree): self.ring.element(c) for word, c in words.items()}
         inverse = {term: -c for term, c in exponent.items()}
-        scheme = Product([inverse, *self.scheme.exponents, exponent], self.arithmetic)
+        scheme = [
+            (c, Product([inverse, *x.exponents, exponent], self.ring)) for c, x in self.scheme
+        ]
         return replace(self, scheme=scheme, flows=None)

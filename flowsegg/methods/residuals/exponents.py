@@ -1,0 +1,114 @@
+"""From flows in a row, and relations between their fields, to their residuals."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from flowsegg.algebra.lie.products import Product, Term, by_degree
+from flowsegg.algebra.lie.relations import Relations, Words
+from flowsegg.algebra.lie.words import add_scaled
+from flowsegg.algebra.ring import Ring
+from flowsegg.errors import InputError
+from flowsegg.kernel.calculus.evaluation import evaluated
+from flowsegg.methods.flows import polynomial_in
+from flowsegg.methods.residuals.letters import commuting_pairs, in_letters, in_names
+from flowsegg.methods.residuals.words import WordResiduals
+from flowsegg.methods.weights.reading import with_unit
+from flowsegg.methods.weights.rounding import factor_of
+from flowsegg.terms import (
+    Assumption,
+    Field,
+    Flow,
+    Formula,
+    Point,
+    PointVariable,
+    TimeVariable,
+    Weight,
+    free_in,
+    subterms,
+)
+from flowsegg.terms.weights import monomials, plain, polynomial
+
+
+class NoWords(InputError):
+    """The flows, or what is assumed of them, cannot be put in words."""
+
+
+def in_words(
+    compositions: Sequence[tuple[Weight, Sequence[Flow]]],
+    parts: Sequence[Field],
+    size: TimeVariable,
+    assumptions: Sequence[Assumption],
+    top: int,
+    is_spelt: bool = False,
+) -> WordResiduals:
+    """The residuals of a weighted sum of `compositions`, good up to the degree `top`.
+
+    H is the sum of the `parts`. The letters are the fields of the flows where that is sound, and
+    their names if `is_spelt`.
+    """
+    flows = [flow for _, each in compositions for flow in each]
+    fields = [*[flow.field for flow in flows], *parts]
+    zeros = [zero for assumption in assumptions for zero in _zeros(assumption)]
+    inside = subterms([evaluated(field) for field in fields if size in field.free])
+    is_truncated = size in free_in([*parts, *[f for f in inside if isinstance(f, Formula)]])
+
+    def cut(weight: Weight) -> Weight:
+        terms = monomials(weight).items()
+        return plain(polynomial({m: c for m, c in terms if dict(m).get(size, 0) <= top}))
+
+    if is_truncated:
+        series = polynomial_in(size, top + 1)
+        alphabet, spelt = in_names([*[series(evaluated(f)) for f in fields], *zeros], cut)
+    else:
+        alphabet, spelt = (in_names if is_spelt or zeros or inside else in_letters)(
+            [*fields, *zeros]
+        )
+    spelt = [{word: with_unit(c) for word, c in words.items()} for words in spelt]
+    used = {letter for words in spelt[: len(fields)] for word in words for letter in word}
+    for number, letter in enumerate(alphabet):
+        if isinstance(letter, Formula) and number not in used:
+            raise NoWords(f"a relation is between brackets of fields, but one has {letter}")
+    relations = Relations([*spelt[len(fields) :], *commuting_pairs(alphabet)])
+
+    whole: dict[Term, Weight] = {}
+    factors: dict[Term, Fraction] = {}
+    for words in spelt[len(flows) : len(fields)]:
+        add_scaled(whole, terms := by_degree(words, size, 1), 1)
+        factors |= {
+            term: max(factors.get(term, Fraction()), factor_of(terms[term])) for term in terms
+        }
+    exponents: list[Words] = [
+        {word: c * flow.time for word, c in words.items() if flow.time}
+        for flow, words in zip(flows, spelt, strict=False)
+    ]
+    levels = [by_degree(words, size) for words in exponents]
+    if any(not n for level in levels for _, n in level):
+        raise NoWords(f"one of the flows moves at {size} = 0")
+    weights = [with_unit(weight) for weight, _ in compositions]
+    ring = Ring([*weights, *[c for words in [*exponents, *spelt] for c in words.values()]])
+    elements = iter([{x: ring.element(c) for x, c in level.items()} for level in levels])
+    scheme = [
+        (ring.element(weight), Product([next(elements) for _ in each], ring))
+        for weight, (_, each) in zip(weights, compositions, strict=True)
+    ]
+    return WordResiduals(alphabet, scheme, whole, factors, ring, relations, exponents, is_truncated)
+
+
+def _zeros(assumption: Assumption) -> list[Field]:
+    """The field that an assumption makes 0, if it says anything."""
+    zero = assumption.lhs - assumption.rhs
+    if assumption.is_scalar and not with_unit(zero):
+        return []
+    match assumption.variables:
+        case (PointVariable() as point,) if isinstance(zero, Point):
+            zero = Formula.assemble(point, zero)
+        case () if isinstance(zero, Field):
+            pass
+        case _:
+            raise NoWords(
+                f"a scheme takes relations between fields, such as [B, [B, [B, A]]] == 0, and "
+                f"{assumption} is not one"
+            )
+    if any(isinstance(symbol, TimeVariable) for symbol in zero.free):
+        raise NoWords(f"a relation between the fields of a scheme has no time, unlike {assumption}")
+    return [zero]
