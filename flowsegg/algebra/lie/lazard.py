@@ -7,8 +7,9 @@ that start with z. So the change of letters is a change of variables, and no bra
 multiplied out. It is repeated until each word is one letter, which is then a basis element.
 """
 
+from bisect import insort
 from collections.abc import Iterable, Iterator, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 from math import comb
 from operator import add, or_
 
@@ -57,12 +58,12 @@ def _in_new_letters(words: dict[bytes, C], last: int) -> Iterator[tuple[list[int
     """The same polynomial in the letters 256·x + k. It empties `words`, to save memory."""
     z, to_marks = bytes([last]), bytes(last) + b"\1" * (256 - last)
     polynomials: dict[bytes, dict[int, C]] = {}
-    # A Lyndon word starts with its least new letter, and the change only adds to the first k.
-    some = next(iter(words))
-    too_late = b"\0" + z * (some.count(z) // some.count(0) + 1)
+    # The change makes of a word only itself and greater ones, so those past this are of no use.
+    greatest = _greatest_necklace(bytes(sorted(next(iter(words)))))
+    most = len(greatest[1:]) - len(greatest[1:].lstrip(z))
     while words:
         word, c = words.popitem()
-        if word.startswith(too_late):
+        if word > greatest:
             continue
         runs = bytes(map(len, word[1:].translate(to_marks).split(b"\0")))
         polynomials.setdefault(word.replace(z, b""), {})[int.from_bytes(runs, "little")] = c
@@ -71,8 +72,17 @@ def _in_new_letters(words: dict[bytes, C], last: int) -> Iterator[tuple[list[int
             polynomial = _shifted(polynomial, at)
         starts = [x << _BYTE for x in others]
         for exponents, c in polynomial.items():
-            if c and exponents & 255 < len(too_late) - 1:
+            if c and exponents & 255 <= most:
                 yield list(map(add, starts, exponents.to_bytes(len(others), "little"))), c
+
+
+@lru_cache(maxsize=4096)
+def _greatest_necklace(letters: bytes) -> bytes:
+    """No Lyndon word of these sorted letters is greater: the least piece takes on the greatest."""
+    pieces = [bytes([letter]) for letter in letters]
+    while len(pieces) > 1:
+        insort(pieces, pieces.pop(0) + pieces.pop())
+    return pieces[0]
 
 
 def _shifted(polynomial: dict[int, C], at: int) -> dict[int, C]:
