@@ -111,8 +111,26 @@ def bch_16(_):
 
 @workload
 def bch_20(_):
-    run = timed(*python("print(len(bch([A, B], 20).terms))"))
-    show("bch([A, B], 20)", run, note=f"{int(run.lines[0])} terms")
+    command = python("print(len(bch([A, B], 20).terms))")
+    against_trees("bch([A, B], 20)", command, "4", "76760")
+
+
+@workload
+def feagin_12(_):
+    command = (HERE / "published_order.py", "feagin12.txt")
+    against_trees("order() of Feagin's tableau of order 12", command, "2", "12")
+
+
+@workload
+def feagin_14(_):
+    command = (HERE / "published_order.py", "feagin14.txt")
+    against_trees("order() of Feagin's tableau of order 14", command, "12, 1.5 GB", "14")
+
+
+@workload
+def cf_10(_):
+    command = (HERE / "published_order.py", "cf10.flow")
+    against_trees("order() of a commutator-free method, 10", command, "5", "10")
 
 
 @workload
