@@ -3,11 +3,12 @@
 from collections.abc import Callable
 
 from flowsegg.algebra.lie import readable
-from flowsegg.algebra.lie.basis import in_basis, tidy_field_of
+from flowsegg.algebra.lie.basis import UNITS, in_basis, tidy_field_of
 from flowsegg.algebra.lie.composition import graded_bch
 from flowsegg.algebra.lie.folding import products
 from flowsegg.algebra.lie.words import Coordinates
 from flowsegg.algebra.replacement import resolved
+from flowsegg.kernel.calculus.reality import is_complex
 from flowsegg.kernel.calculus.series import taylor
 from flowsegg.terms import (
     HAS_LINEAR,
@@ -55,7 +56,10 @@ def flows_of(step: Point, u: PointVariable) -> list[Flow] | None:
         argument = step.directions[0] if is_product else step.argument
         if argument is None or u in step.head.free:
             return None
-        flows.append(step.head)
+        field, time = step.head.parts
+        # exp(I*t*L) holds its i in the time, but it is the flow of I*L and needs no holomorphy.
+        is_turned = field.is_linear and is_complex(time, UNITS)
+        flows.append(Flow(field * time, 1) if is_turned else step.head)
         step = argument
     return flows[::-1]
 

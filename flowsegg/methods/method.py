@@ -9,7 +9,7 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any, ParamSpec, TypeAlias, TypeVar, cast
 
-from flowsegg.algebra.lie.basis import IMAGINARY
+from flowsegg.algebra.lie.basis import IMAGINARY, UNITS
 from flowsegg.algebra.notation import E
 from flowsegg.algebra.ring import quotient
 from flowsegg.algebra.toolbox.taylor import taylor_terms
@@ -19,6 +19,7 @@ from flowsegg.api.watching import watched
 from flowsegg.errors import InputError, KindError, RoundingWarning
 from flowsegg.kernel.calculus.derivatives import Derivation
 from flowsegg.kernel.calculus.evaluation import evaluated
+from flowsegg.kernel.calculus.reality import is_complex
 from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, deep
 from flowsegg.methods.conditions import Conditions, OrderConditions
 from flowsegg.methods.design import designed, start_of
@@ -34,6 +35,7 @@ from flowsegg.methods.weights.reading import Given, Place, read_weights, with_sc
 from flowsegg.methods.weights.rounding import Rounding, Table, Tolerance
 from flowsegg.solving.answers import Values
 from flowsegg.terms import (
+    HAS_I,
     Apply,
     Assumption,
     Definition,
@@ -61,6 +63,7 @@ from flowsegg.terms import (
 )
 from flowsegg.terms.coefficients import powers_of
 from flowsegg.terms.kinds import expect, expect_order, expect_time
+from flowsegg.terms.maps import nonlinear_maps
 from flowsegg.terms.numbers import exact, is_number
 
 # The right side of an equation: a field, or one that depends on time.
@@ -109,8 +112,8 @@ class Method:
         self._given = expect(Point, step, "Method", 0).actual()
         size = expect(TimeVariable, t, "Method", 1, "time variable")
         point = expect(PointVariable, u, "Method", 2, "point variable")
-        if not isinstance(field, AnyField):
-            raise KindError(f"a method is for a field or a family, but {describe(field)}", 3)
+        if field is None:
+            raise KindError("a method needs the field of its equation", 3)
         check_start(evaluated(with_units(self._given)), size, point)
         self._setup(size, point, field, [], [self._given])
         self._weights = numbers_in([self._given], self._parts)
@@ -179,6 +182,11 @@ class Method:
             # A splitting scheme refuses the assumptions that it cannot put in words.
             with suppress(*[NoWords] * (type(self) is Method)):
                 words = in_words(compositions, self._parts, self._size, assumed, top)
+            flows = [flow for _, each in compositions for flow in each]
+            # That the complex weights of a splitting scheme need holomorphy goes without saying.
+            has_i = type(self) is Method or any(f.field.flags & HAS_I for f in flows)
+            if words and has_i and any(is_complex(flow.time, UNITS) for flow in flows):
+                words.holomorphic = frozenset(nonlinear_maps(flows))
             if words and are_independent(words.alphabet):
                 return words
         return self._expanded(values, assumed, None if words and words.is_truncated else words)
@@ -519,6 +527,8 @@ def _at_time(field: AnyField, t: TimeVariable, u: PointVariable) -> Field:
     """`field`, with `t` for its time if it has one."""
     if isinstance(field, Field):
         return field
+    if not isinstance(field, AnyField):
+        raise KindError(f"a method is for a field or a family, but {describe(field)}")
     if isinstance(field, Definition) and [type(x) for x in field.parameters] == [PointVariable]:
         return formula(field, field.free)
     flow = evaluated(E(field, t, 0, u))

@@ -32,6 +32,7 @@ from flowsegg.terms import (
     Field,
     FieldSymbol,
     Flow,
+    Formula,
     Integral,
     LinearSymbol,
     Point,
@@ -42,6 +43,7 @@ from flowsegg.terms import (
     free_in,
     is_constant,
     plug,
+    rewriter,
 )
 from flowsegg.terms.base import brief
 from flowsegg.terms.coefficients import powers_of
@@ -127,7 +129,7 @@ class _Tableau:
                 return {None: {(0, 0): 1}}
             case Integral(s, body, 0, end):
                 return {j: _integral(f, s, end) for j, f in self._combination(body).items()}
-            case Apply(head, stage, ()) if head is _N and not free_in([stage]) - {self._u, _Z, _N}:
+            case Apply(head, stage, ()) if head is _N and all(v.kind != "time" for v in stage.free):
                 if stage not in self._stages:
                     self._add_stage(self._combination(stage))
                     self._stages[stage] = len(self.c) - 1
@@ -221,14 +223,20 @@ class StiffConditions:
     ) -> None:
         L, N = evaluated(L), evaluated(H - L)
         L.require_linear("the stiff part of a field is linear")
-        if not {name for name, _ in L.terms}.isdisjoint(N.free):
-            raise InputError(f"{L} is not a part of the field {H}")
+        if not dict(L.terms).keys().isdisjoint(dict(N.terms)):
+            raise InputError(f"the field must be a sum that has {L} as a part, but it is {H}")
         if not L or N.is_linear:
             raise _another_form(f"{H} is not a linear field plus a nonlinear one")
 
+        # What a formula for N says is of no account.
+        names = {
+            f: FieldSymbol(f"%{n}") for n, (f, _) in enumerate(N.terms) if isinstance(f, Formula)
+        }
+        named = rewriter(lambda part: names.get(part) if isinstance(part, Formula) else None)
+
         def tableau(trial: int, size: int = 1) -> _Tableau:
-            values = {t: size} | _solved_for(L, _Z / size) | _solved_for(N, _N / size)
-            return _Tableau(plug(evaluated(step(rounding.values(trial))), values), u)
+            values = {t: size} | _solved_for(L, _Z / size) | _solved_for(named(N), _N / size)
+            return _Tableau(plug(named(evaluated(step(rounding.values(trial)))), values), u)
 
         self._rounding, self._tableau = rounding, cache(tableau)
         # A step that depends on t·L and t·N alone is the same with 2t and half the fields.

@@ -248,6 +248,8 @@ def test_the_stiff_part_may_be_a_sum_or_a_multiple():
     for part in (L + M, -2 * L):
         step = u + t * phi(1, t * part) * (part * u + N(u) + F(u))
         assert Method(step, t, u, part + N + F).stiff_order(part, strong=True) == 1
+    G = define("G", F(N(u)), u)
+    assert Method(u + t * phi(1, t * L) * (L * u + G(u)), t, u, L + G).stiff_order(L) == 1
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ import sympy
 
 from flowsegg import (
     E,
+    Method,
     ProvisoWarning,
     RungeKutta,
     Splitting,
@@ -52,6 +53,20 @@ def test_schroedinger_keeps_its_i():
     assert lie.order(assume=[(bracket, 0)]) == math.inf
     assert Splitting([*lie.steps, (bracket, t / 2)]).order() == 2
     assert Splitting([*lie.steps, (commutator(A, B), -t / 2)]).order() == 1
+
+
+def test_the_exponential_of_i_times_a_matrix():
+    step, bracket = exp(i * t * L) * E(B, t, u), commutator(B, i * L)
+    assert modified_equation(step, t, u, 2) == B + i * L - t / 2 * bracket
+    assert Method(step, t, u, i * L + B).leading_error() == -bracket / 2
+    unitary = Method(exp(i * t * M) * exp(i * t * L) * u, t, u, i * (L + M))
+    assert unitary.leading_error() == commutator(L, M) / 2
+
+
+def test_a_complex_time_needs_holomorphic_fields():
+    method = Method(E(B, i * t, E(A, t, u)), t, u, A + i * B)
+    with pytest.warns(ProvisoWarning, match="A and B are holomorphic"):
+        assert method.leading_error() == -i * commutator(A, B) / 2
 
 
 def test_a_field_does_not_commute_with_i_times_itself():

@@ -38,6 +38,7 @@ from flowsegg.terms.weights import indeterminates
 
 # What users write for the imaginary unit, and what results show.
 IMAGINARY = ScalarVariable("I")
+UNITS = frozenset([IMAGINARY, IMAGINARY_UNIT])
 
 
 @deep

@@ -1,7 +1,7 @@
 """`modified_equation` and `modifying_integrator`."""
 
 from flowsegg.algebra.lie import normalize
-from flowsegg.algebra.lie.basis import IMAGINARY
+from flowsegg.algebra.lie.basis import UNITS
 from flowsegg.algebra.lie.folding import as_field
 from flowsegg.algebra.lie.trees import is_operator
 from flowsegg.algebra.replacement import replaced
@@ -17,7 +17,6 @@ from flowsegg.methods.modified.differentials import of_any_map
 from flowsegg.methods.residuals.taylor import check_start
 from flowsegg.terms import (
     HAS_I,
-    IMAGINARY_UNIT,
     Field,
     FieldSymbol,
     Formula,
@@ -62,7 +61,7 @@ def modified_equation(step: Point, t: TimeVariable, u: PointVariable, order: int
         # Flows in a row keep the i of a field such as I*A where it stands, but not that of a time.
         formulas = [part for part in subterms([step]) if isinstance(part, Formula)]
         is_kept = flows_of(step, u) is not None and not any(t in f.free for f in formulas)
-        maps = at_complex_times([step], {IMAGINARY, IMAGINARY_UNIT})
+        maps = at_complex_times([step], UNITS)
         warn_of_holomorphy(set(nonlinear_maps([step] * bool(maps or not is_kept))), [step], 3)
     return field
 

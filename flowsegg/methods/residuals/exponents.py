@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
+from flowsegg.algebra.lie.basis import UNITS
 from flowsegg.algebra.lie.products import Product, Term, by_degree
 from flowsegg.algebra.lie.relations import Relations, Words
 from flowsegg.algebra.lie.words import add_scaled
 from flowsegg.algebra.ring import Ring
 from flowsegg.errors import InputError
 from flowsegg.kernel.calculus.evaluation import evaluated
+from flowsegg.kernel.calculus.reality import is_complex
 from flowsegg.methods.flows import polynomial_in
 from flowsegg.methods.residuals.letters import commuting_pairs, in_letters, in_names
 from flowsegg.methods.residuals.words import WordResiduals
@@ -56,13 +58,14 @@ def in_words(
         terms = monomials(weight).items()
         return plain(polynomial({m: c for m, c in terms if dict(m).get(size, 0) <= top}))
 
+    # Only holomorphic fields have flows at complex times, and i may leave their brackets.
+    keep_i = not any(is_complex(flow.time, UNITS) for flow in flows)
     if is_truncated:
         series = polynomial_in(size, top + 1)
-        alphabet, spelt = in_names([*[series(evaluated(f)) for f in fields], *zeros], cut)
+        alphabet, spelt = in_names([*[series(evaluated(f)) for f in fields], *zeros], keep_i, cut)
     else:
-        alphabet, spelt = (in_names if is_spelt or zeros or inside else in_letters)(
-            [*fields, *zeros]
-        )
+        spelling = in_names if is_spelt or zeros or inside else in_letters
+        alphabet, spelt = spelling([*fields, *zeros], keep_i)
     spelt = [{word: with_unit(c) for word, c in words.items()} for words in spelt]
     used = {letter for words in spelt[: len(fields)] for word in words for letter in word}
     for number, letter in enumerate(alphabet):
@@ -78,7 +81,7 @@ def in_words(
             term: max(factors.get(term, Fraction()), factor_of(terms[term])) for term in terms
         }
     exponents: list[Words] = [
-        {word: c * flow.time for word, c in words.items() if flow.time}
+        {word: c * with_unit(flow.time) for word, c in words.items() if flow.time}
         for flow, words in zip(flows, spelt, strict=False)
     ]
     levels = [by_degree(words, size) for words in exponents]

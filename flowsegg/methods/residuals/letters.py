@@ -37,18 +37,18 @@ _PROOF_SECONDS = 10
 
 
 def in_names(
-    fields: Sequence[Field], cut: Callable[[Weight], Weight] | None = None
+    fields: Sequence[Field], keep_i: bool = True, cut: Callable[[Weight], Weight] | None = None
 ) -> tuple[list[Field], list[Words]]:
     """The names that `fields` are made of, and each field multiplied out in them."""
     distinct, basis = list(dict.fromkeys(fields)), LyndonBasis()
-    alphabet, coordinates = in_basis(distinct, keep_i=True, cut=cut)
+    alphabet, coordinates = in_basis(distinct, keep_i=keep_i, cut=cut)
     spelt = dict(zip(distinct, map(basis.multiplied_out, coordinates), strict=True))
     return alphabet, [spelt[field] for field in fields]
 
 
-def in_letters(fields: Sequence[Field]) -> tuple[list[Field], list[Words]]:
+def in_letters(fields: Sequence[Field], keep_i: bool) -> tuple[list[Field], list[Words]]:
     """The same, but the fields themselves are the letters if no two have a name in common."""
-    alphabet, spelt = in_names(fields)
+    alphabet, spelt = in_names(fields, keep_i)
     keys = [frozenset(words.items()) for words in spelt]
     distinct = {key: field for key, field in reversed(list(zip(keys, fields, strict=True))) if key}
     used = {key: {letter for word, _ in key for letter in word} for key in distinct}

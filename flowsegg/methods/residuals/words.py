@@ -89,7 +89,7 @@ class WordResiduals(Residuals[Word]):
         """All the words that the exponents can make at t^degree."""
         if degree > MAX_DEGREE:
             raise LimitError(f"degree {degree} is above the limit of {MAX_DEGREE}")
-        grades = [min([n // len(w) or 1 for w, n in self._terms if x in w]) for x in self._letters]
+        grades = [min([n for w, n in self._terms if w == (x,)], default=1) for x in self._letters]
         if not self.small and GradedWords(grades, degree).counts[-1] > MAX_WORDS:
             raise self._too_many(degree)
         while len(self._words) <= degree:
