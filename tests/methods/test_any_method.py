@@ -5,6 +5,7 @@ import math
 import pickle
 import warnings
 from fractions import Fraction
+from itertools import islice
 
 import pytest
 
@@ -33,6 +34,7 @@ from flowsegg import (
 from flowsegg.cli import main
 from flowsegg.errors import LimitError, Stopped
 from flowsegg.language.reading import read
+from flowsegg.methods.summary import findings
 
 A, B, F, N = funs("A B F N")
 L, M = linear_funs("L M")
@@ -295,6 +297,11 @@ def test_what_is_known_is_printed_before_the_time_is_up(capsys, monkeypatch):
     monkeypatch.setattr("flowsegg.cli.order.run", cut_off)
     assert main(["scheme", "strang"]) == 1
     assert "time limit" in capsys.readouterr().err
+
+
+def test_the_order_comes_before_the_long_parts_of_a_report():
+    yoshida = Splitting.named("Yoshida-4", *funs("A B C F G H K M"))
+    assert list(islice(findings(yoshida, None, ()), 1, 2)) == [{"order": 4}]
 
 
 def test_long_work_is_foreseen():
