@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from decimal import Context, Inexact
 from fractions import Fraction
 from itertools import accumulate, islice, pairwise
@@ -18,6 +19,7 @@ from flowsegg.algebra.multiples import common_factor
 from flowsegg.algebra.ring import factors
 from flowsegg.counterexample.conditions import conditions_on, refuting_model
 from flowsegg.counterexample.model import Model
+from flowsegg.counterexample.problem import Problem
 from flowsegg.language.printing.files import source
 from flowsegg.language.reading import parse_claim, read
 from flowsegg.language.reading.errors import REFUSALS, Source
@@ -122,7 +124,9 @@ class _Trials:
         self._kinds, self._words = text.tokens.kinds, text.tokens.words
         self._models: list[Model] = []
         if model := refuting_model(text.claim, "full", prover.check):
-            self._models.append(model)
+            # A number that is put for a time leaves no series in the times, but one in the fields.
+            maps = tuple([name for name in Problem(text.claim).free if model.arity(name)])
+            self._models += [model, replace(model, scaled=maps, degree=model.degree + 2)]
         # A value that the number at its place does not look like.
         self._odd: list[_Edit] = []
 
@@ -130,7 +134,7 @@ class _Trials:
         claim, check = self._text.edited(edit), self._prover.check
         if claim is None or any(conditions_on(claim, model, [], check) for model in self._models):
             return None
-        if model := refuting_model(claim, "least", check):
+        if model := refuting_model(claim, "quick", check):
             self._models.append(model)
             return None
         verdict, provided = self._prover.decide(claim)
