@@ -29,6 +29,7 @@ from flowsegg.terms import (
     rewriter,
 )
 from flowsegg.terms.coefficients import powers_of
+from flowsegg.terms.maps import nonlinear_maps
 
 
 def of_flows(step: Point, t: TimeVariable, u: PointVariable, order: int) -> Field | None:
@@ -58,7 +59,7 @@ def flows_of(step: Point, u: PointVariable) -> list[Flow] | None:
             return None
         field, time = step.head.parts
         # exp(I*t*L) holds its i in the time, but it is the flow of I*L and needs no holomorphy.
-        is_turned = field.is_linear and is_complex(time, UNITS)
+        is_turned = (field.is_linear or not nonlinear_maps([field])) and is_complex(time, UNITS)
         flows.append(Flow(field * time, 1) if is_turned else step.head)
         step = argument
     return flows[::-1]

@@ -82,6 +82,12 @@ def test_a_sample_of_the_fuzzer():
     assert set(found) == {"equal", "equal under a proviso"}
 
 
+def test_a_complex_time_of_a_constant_field_stays_in_its_bracket():
+    shift = parse("(x -> v)")
+    field = fe.modified_equation(E(shift, i * t, E(A, t, u)), t, u, 2)
+    assert field == A + i * shift - t / 2 * commutator(A, i * shift)
+
+
 def test_the_fuzzer_notices_a_lost_warning(monkeypatch):
     monkeypatch.setattr(eager, "warn_of_holomorphy", lambda *_, **__: None)
     trial = fuzz_complex.same_value("expand", fuzz_complex.ComplexTerms.point)
