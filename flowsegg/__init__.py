@@ -33,6 +33,7 @@ __all__ = [
     "FE2DEF",
     "D",
     "E",
+    "EGraph",
     "Expr",
     "Field",
     "InputError",
@@ -144,6 +145,7 @@ if TYPE_CHECKING:
         t_derivative,
         to_sympy,
     )
+    from flowsegg.api.egraph import EGraph
     from flowsegg.api.exploring import equivalent_forms, simplify
     from flowsegg.api.proving import assert_equal, prove, prove_all
     from flowsegg.api.results import Result, Verdict
@@ -190,6 +192,7 @@ else:
         "api.solving",
         "methods",
         "methods.modified",
+        "api.egraph",
     )
 
     # On first use, so that the command and its worker can load their parts side by side.

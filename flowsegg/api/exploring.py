@@ -134,8 +134,8 @@ def _warned(answer: Answer) -> list[Expr]:
     return Listing(form.value for form in answer.forms)
 
 
-def simplified(task: Simplification, cost: Cost, limits: Limits) -> Answer:
-    told: list[Form] = []
+def asking(cost: Cost) -> tuple[str | None, Callable[[Expr], object]]:
+    """The name of a cost, or else None and what answers a worker that asks for one."""
     if not callable(cost) and cost not in COST_NAMES:
         names = " or ".join(map(repr, COST_NAMES))
         raise InputError(f"cost is {names} or a function, not {cost!r}")
@@ -143,7 +143,17 @@ def simplified(task: Simplification, cost: Cost, limits: Limits) -> Answer:
     def price(form: Expr) -> object:
         return _price(cost(form)) if callable(cost) else None
 
-    name = None if callable(cost) else cost
+    return None if callable(cost) else cost, price
+
+
+def checked_limit(limit: object) -> int:
+    if isinstance(limit, bool) or not isinstance(limit, numbers.Integral) or int(limit) < 1:
+        raise InputError(f"the limit is a number of forms from 1 up, not {limit!r}")
+    return int(limit)
+
+
+def simplified(task: Simplification, cost: Cost, limits: Limits) -> Answer:
+    (name, price), told = asking(cost), list[Form]()
     reason = _reason(
         lambda: run(simplifying.simplify, limits, task, name, on_tell=told.append, on_ask=price)
     )
@@ -151,10 +161,7 @@ def simplified(task: Simplification, cost: Cost, limits: Limits) -> Answer:
 
 
 def listed(task: Simplification, limit: object, limits: Limits) -> Answer:
-    if isinstance(limit, bool) or not isinstance(limit, numbers.Integral) or int(limit) < 1:
-        raise InputError(f"the limit is a number of forms from 1 up, not {limit!r}")
-    told: list[Form] = []
-    most = int(limit)
+    most, told = checked_limit(limit), list[Form]()
     reason = _reason(lambda: run(simplifying.forms, limits, task, most, on_tell=told.append))
     proved = sorted([form for form in told if form.is_proved], key=lambda form: size(form.value))
     return Answer(proved or told or [Form(task.expr, is_proved=False)], reason)

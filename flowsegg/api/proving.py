@@ -43,7 +43,7 @@ def prove(
     >>> prove(E(A, t, u, A(u)), A(E(A, t, u))).verdict == "proved"
     True
     """
-    known = _lemmas_of(lemmas)
+    known = lemmas_of(lemmas)
     claim = _resting_on(known, claim_of(lhs, rhs, assume))
     with progress("the claim"):
         return ClaimSequence([[claim]], limits_of(timeout, memory), known).citing(0)
@@ -91,7 +91,7 @@ def prove_all(
     >>> [str(result.verdict) for result in prove_all(["E(A, 0, u) == u", ("A(u)", "u")])]
     ['proved', 'refuted']
     """
-    limits, known = limits_of(timeout, memory), _lemmas_of(lemmas)
+    limits, known = limits_of(timeout, memory), lemmas_of(lemmas)
     assume = list(assume) if isinstance(assume, Iterator) else assume
     if isinstance(claims, str) or not isinstance(claims, Iterable):
         raise KindError(f"prove_all takes a list of claims, but {describe(claims)}", 0)
@@ -117,7 +117,7 @@ def prove_all(
     return results
 
 
-def _lemmas_of(lemmas: object) -> list[Result]:
+def lemmas_of(lemmas: object) -> list[Result]:
     if lemmas is None:
         return []
     found = []

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from flowsegg.explanation.evidence import Evidence
     from flowsegg.explanation.output.report import Detail
     from flowsegg.explanation.proof import Part
+    from flowsegg.search.egraph.snapshot import Snapshot
+    from flowsegg.search.lemmas import Earlier
     from flowsegg.solving.answers import Repair
 
 SHOWN_CHARACTERS = 300
@@ -65,7 +67,7 @@ class Result:
     seconds: float = field(default=0.0, compare=False)
     #: Why the verdict is `unknown`.
     reason: str = ""
-    #: For `proved`: the smallest form that the e-graph found for both sides.
+    #: For `proved`: the smaller side, worked out, with no definition in it.
     form: Point | None = None
     #: For `proved`: the laws and the assumptions that the proof uses.
     laws: tuple[str, ...] = ()
@@ -84,6 +86,9 @@ class Result:
     named_residual: Linear | None = None
     #: A remark on the verdict, such as that what is left is of rounding size.
     note: str = ""
+    #: For `proved`: "saturation" if the rules and the linear solver brought the sides into one
+    #: class of one e-graph. Otherwise what else it took: "pulses", "series", or a tactic.
+    closed_by: str = field(default="", compare=False, kw_only=True)
     # The proved results that `explain` may cite, in their order.
     _earlier: tuple[Result, ...] = field(default=(), compare=False)
     #: For `refuted`, where the residual is long: the first term of its Taylor series in a time.
@@ -151,6 +156,7 @@ class Result:
             "provided": self.provided or None,
             "smallest": written(self._shown(self.smallest)),
             "form": written(self.form),
+            "closed_by": self.closed_by or None,
             "laws": self.laws if self else None,
             "assumptions": [written(a) for a in self.assumptions] if self else None,
             "reason": self.reason or None,
@@ -248,10 +254,23 @@ class Result:
         found: list[Repair] = search(self, timeout, memory)
         return found
 
-    def graph(self) -> Any:
-        """The e-graph around the goal, as a networkx DiGraph of e-classes and e-nodes."""
-        from flowsegg.api.jobs.drawing import picture
+    def _as_lemma(self) -> Earlier:
+        from flowsegg.search.lemmas import Earlier
+
+        return Earlier(self.claim, self._steps, self.assumptions)
+
+    def _egraph(self, limits: Limits) -> tuple[Snapshot, str]:
+        from flowsegg.api.jobs.drawing import egraph_of
         from flowsegg.api.workers.pool import run
+
+        earlier = [other._as_lemma() for other in self._earlier]
+        return run(egraph_of, limits, self.claim, self.closed_by, earlier)
+
+    @deep
+    def graph(self) -> Any:
+        """The classes of the claim's e-graph nearest to its sides, as a networkx DiGraph."""
+        from flowsegg.explanation.drawing import picture_of
         from flowsegg.explanation.pictures import as_networkx
 
-        return as_networkx(run(picture, DEFAULT_TIMEOUT, self.claim, bool(self)))
+        graph, remark = self._egraph(Limits(DEFAULT_TIMEOUT))
+        return as_networkx(picture_of(graph, remark=remark))

@@ -143,14 +143,14 @@ def _reduced_series(
 ) -> tuple[Point | Field, tuple[str, ...]]:
     """The series of the claim's left side, and the provisos of its proof."""
     from flowsegg.search.budget import Budget
-    from flowsegg.search.egraph.saturation import Saturation
+    from flowsegg.search.calculus import Calculus
     from flowsegg.search.prover import Search
     from flowsegg.search.theory import Strategy, Theory
 
     budget, expr = Budget(caller.seconds), claim.lhs
     assert isinstance(expr, Point | Field)
     caller.tell("reducing the coefficients")
-    theory = Theory(claim.assumptions, Saturation(budget), Strategy(degree=n))
+    theory = Theory(claim.assumptions, Calculus(budget), Strategy(degree=n))
     polynomial = eager.in_expanded_form(
         expr, lambda point: theory.normal_forms([taylor_terms(point, time, n)])[0]
     )
@@ -159,7 +159,7 @@ def _reduced_series(
         polynomial = min(polynomial, _in_terms_of(parts, polynomial, theory), key=size)
     caller.tell("proving the result")
     statement = Claim.of(claim.lhs, Asymptotic(polynomial, time, n), claim.assumptions)
-    search = Search(statement, budget)
+    search = Search(statement, budget, tried=True)
     if (steps := search.direct() or search.deeper()) is None:
         raise Stopped("the series under these assumptions could not be proved")
     return polynomial, sentences(replay(statement, steps).provisos)

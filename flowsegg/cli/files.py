@@ -3,23 +3,24 @@
 import json
 import os
 import re
-import shutil
 import stat
-import subprocess
 import sys
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
 from flowsegg.errors import InputError
 from flowsegg.limits import MAX_FILE_BYTES
 
 _LONGEST_NAME = 245
+if TYPE_CHECKING:
+    from flowsegg.search.egraph.snapshot import Snapshot
+
 _DRAWN_BY_GRAPHVIZ = (".svg", ".png", ".pdf")
-_PICTURES = (".dot", ".gv", *_DRAWN_BY_GRAPHVIZ)
+_PICTURES = (".dot", ".gv", ".json", *_DRAWN_BY_GRAPHVIZ)
 _DEVICE_ON_WINDOWS = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
 
@@ -163,14 +164,17 @@ def check_picture_path(path: Path, inputs: Sequence[str]) -> None:
     _check_target(path, inputs)
     suffixes = {path.suffix.lower(), Path(os.path.realpath(path)).suffix.lower()}
     if path.suffix.lower() not in ("", *_PICTURES):
-        raise InputError(f"the name of the picture ends in .dot, .svg, .png or .pdf, unlike {path}")
+        raise InputError(
+            f"the name of the picture ends in .dot, .svg, .png, .pdf or .json, unlike {path}"
+        )
     if path.suffix.lower() in _DRAWN_BY_GRAPHVIZ:
         _check_target(_fallback(path), inputs)
     # As in `--graph first second`, where both were meant as sources.
-    if path.is_file() and (".flow" in suffixes or suffixes.isdisjoint(_PICTURES)):
+    # A file of JSON may be a certificate.
+    if path.is_file() and (suffixes & {".flow", ".json"} or suffixes.isdisjoint(_PICTURES)):
         with path.open("rb") as file:
             start = file.read(7)
-        if start not in (b"", b"digraph") and not _is_same(path.stat(), sys.stdout):
+        if start not in (b"", b"digraph", b'{"nodes') and not _is_same(path.stat(), sys.stdout):
             raise InputError(
                 f"{path} exists and is no picture, so it is not overwritten; --graph takes the "
                 "name of the file to write, such as egraph.svg"
@@ -181,30 +185,26 @@ def _fallback(path: Path) -> Path:
     return path.with_name(path.name + ".dot")
 
 
-def write_picture(path: Path, dot: str, seconds: float) -> bool:
-    """Write the picture in the format of the suffix, or else as DOT; tell which it was."""
-    suffix = path.suffix.lower()
+def write_egraphs(
+    path: Path, egraphs: Sequence[tuple[str, "Snapshot", str]], seconds: float
+) -> bool:
+    """Write these named e-graphs in the format of the suffix, or else as DOT; tell which it was."""
+    from flowsegg.explanation.drawing import picture_of, serialized
+    from flowsegg.explanation.pictures import as_dot, drawn
+
+    if (suffix := path.suffix.lower()) == ".json":
+        write(path, serialized([graph for _, graph, _ in egraphs]).encode())
+        return True
+    dot = as_dot([(name, picture_of(graph, remark=remark)) for name, graph, remark in egraphs])
     if suffix not in _DRAWN_BY_GRAPHVIZ:
         write(path, dot.encode())
         return True
-    trouble = "Graphviz is not installed (its `dot` is not on the PATH)"
-    if program := shutil.which("dot"):
-        try:
-            drawn = subprocess.run(
-                [program, f"-T{suffix[1:]}"],
-                input=dot.encode(),
-                capture_output=True,
-                check=True,
-                timeout=min(seconds, 3600),
-            )
-        except (subprocess.SubprocessError, OSError):
-            trouble = "Graphviz failed to draw the picture"
-        else:
-            write(path, drawn.stdout)
-            return True
+    if isinstance(outcome := drawn(dot, suffix[1:], seconds), bytes):
+        write(path, outcome)
+        return True
     write(_fallback(path), dot.encode())
     print(
-        f"flowsegg: {trouble}, so {path} was not written; the DOT is in {_fallback(path)}",
+        f"flowsegg: {outcome}, so {path} was not written; the DOT is in {_fallback(path)}",
         file=sys.stderr,
     )
     return False

@@ -27,8 +27,8 @@ from flowsegg.limits import deep
 if TYPE_CHECKING:
     from flowsegg.explanation.evidence import Evidence
     from flowsegg.explanation.output.appendix import Appendix
-    from flowsegg.explanation.pictures import Picture
     from flowsegg.explanation.proof import Part
+    from flowsegg.search.egraph.snapshot import Snapshot
     from flowsegg.solving.answers import Repair
 
 
@@ -48,7 +48,7 @@ def add_commands(commands: Commands) -> None:
         "--graph",
         type=path_to_write,
         metavar="FILE",
-        help="draw the e-graph: .dot, .svg, .png or .pdf",
+        help="draw the e-graph: .dot, .svg, .png or .pdf; or write it whole, as .json",
     )
     command.add_argument(
         "-j", "--jobs", type=positive(int), default=1, metavar="N", help="use N processes"
@@ -62,8 +62,9 @@ class _Answer:
     result: Result
     proof: list[Part] | None = None
     certificate: str | None = None
-    picture: Picture | None = None
     repairs: list[Repair] | None = None
+    # With what it does not show of the proof.
+    egraph: tuple[Snapshot, str] | None = None
     failures: list[str] = field(default_factory=list)
 
 
@@ -90,10 +91,8 @@ def _answer(options: Namespace, sequence: ClaimSequence, at: int) -> _Answer:
         answer.repairs, caution = repairs(result, options.limits, lambda: sequence.earlier(at))
         answer.failures += [f"flowsegg: {result.name}: {caution}"] * bool(caution)
     if options.graph:
-        from flowsegg.api.jobs import drawing
-
         with making("picture"):
-            answer.picture = run(drawing.picture, options.limits, result.claim, bool(result))
+            answer.egraph = sequence.citing(at)._egraph(options.limits)
     return answer
 
 
@@ -113,7 +112,7 @@ def prove(options: Namespace) -> bool:
     folder = options.certificates and files.Certificates(options.certificates, names, options.files)
     width, appendix = column_width(names), _appendix() if options.latex else None
     counts: Counter[str] = Counter()
-    pictures, is_complete, hint = [], True, ""
+    egraphs, is_complete, hint = [], True, ""
     answers = in_order(partial(_answer, options, sequence), range(len(names)), names, options.jobs)
     for at, answer in enumerate(answers):
         result, starts_file = answer.result, not sequence.above(at)
@@ -123,8 +122,8 @@ def prove(options: Namespace) -> bool:
             hint = "`--repair` looks for the misprint in a refuted claim.\n"
         if folder:
             folder.update(result.name, answer.certificate)
-        if answer.picture is not None:
-            pictures.append((result.name, answer.picture))
+        if answer.egraph is not None:
+            egraphs.append((result.name, *answer.egraph))
         if options.json:
             print_json(result.as_json() | {"file": paths[at]} | _extras_as_json(answer))
         elif appendix is not None:
@@ -141,10 +140,8 @@ def prove(options: Namespace) -> bool:
     if len(names) > 1 and not options.json and not options.latex:
         tally = ", ".join(f"{counts[outcome]} {outcome}" for outcome in sorted(counts))
         print("\n" + hint + filled(tally, page_width()))
-    if pictures:
-        from flowsegg.explanation.pictures import as_dot
-
-        is_complete &= files.write_picture(options.graph, as_dot(pictures), options.timeout)
+    if egraphs:
+        is_complete &= files.write_egraphs(options.graph, egraphs, options.timeout)
     return is_complete
 
 

@@ -1,5 +1,9 @@
-"""The e-graph around a goal, as plain data, as a networkx graph, and as DOT."""
+"""A picture of an e-graph: as plain data, as a networkx graph, as DOT and for a notebook."""
 
+import html
+import shutil
+import subprocess
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -17,23 +21,41 @@ class ENode:
 class EClass:
     label: str
     nodes: tuple[ENode, ...]
-    # "lhs", "rhs", "lhs = rhs", or empty.
+    # The roots that are in it, such as "lhs = rhs".
     role: str
 
 
-Picture = Sequence[EClass]
+@dataclass(frozen=True)
+class Picture:
+    """The classes nearest to the roots. `note` says what is left out."""
+
+    classes: tuple[EClass, ...]
+    note: str
+
+
+class _Attributes(dict[str, Any]):
+    """Those of an e-node. Files cannot hold its `children`, so they are no item."""
+
+    children: tuple[str, ...] = ()
+
+    def __missing__(self, key: str) -> tuple[str, ...]:
+        if key != "children":
+            raise KeyError(key)
+        return self.children
 
 
 def as_networkx(picture: Picture) -> Any:
     import networkx
 
-    graph = networkx.DiGraph()
-    for number, eclass in enumerate(picture):
+    graph = networkx.DiGraph(note=picture.note)
+    graph.node_attr_dict_factory = _Attributes
+    for number, eclass in enumerate(picture.classes):
         graph.add_node(f"c{number}", kind="class", label=eclass.label, role=eclass.role)
-    for number, eclass in enumerate(picture):
+    for number, eclass in enumerate(picture.classes):
         for index, node in enumerate(eclass.nodes):
             name, children = f"c{number}n{index}", [f"c{child}" for child in node.children]
-            graph.add_node(name, kind="node", label=node.label, children=tuple(children))
+            graph.add_node(name, kind="node", label=node.label, arguments=" ".join(children))
+            graph.nodes[name].children = tuple(children)
             graph.add_edges_from([(f"c{number}", name), *[(name, child) for child in children]])
     return graph
 
@@ -47,9 +69,10 @@ def as_dot(pictures: Sequence[tuple[str, Picture]]) -> str:
         '  edge [color="#666666", arrowsize=0.7, fontname="serif", fontsize=10];',
     ]
     for at, (name, picture) in enumerate(pictures):
-        lines.append(f"  subgraph cluster_{at} {{ label={_quoted(name)}; color=white;")
+        title = _quoted("\n".join(filter(None, [name, *textwrap.wrap(picture.note, 90)])))
+        lines.append(f"  subgraph cluster_{at} {{ label={title}; color=white;")
         edges = []
-        for number, eclass in enumerate(picture):
+        for number, eclass in enumerate(picture.classes):
             me, shade = f"g{at}c{number}", "#ffe9b3" if eclass.role else "#e6eef7"
             style = f'style="dashed,rounded,filled"; color="#666666"; fillcolor="{shade}"'
             lines.append(f"    subgraph cluster_{me} {{ label={_quoted(eclass.role)}; {style};")
@@ -64,5 +87,44 @@ def as_dot(pictures: Sequence[tuple[str, Picture]]) -> str:
     return "\n".join([*lines, "}\n"])
 
 
+def drawn(dot: str, kind: str, seconds: float) -> bytes | str:
+    """What Graphviz makes of `dot`, or else why it makes nothing."""
+    if not (program := shutil.which("dot")):
+        return "Graphviz is not installed (its `dot` is not on the PATH)"
+    try:
+        return subprocess.run(
+            [program, f"-T{kind}"],
+            input=dot.encode(),
+            capture_output=True,
+            check=True,
+            timeout=min(seconds, 3600),
+        ).stdout
+    except (subprocess.SubprocessError, OSError):
+        return "Graphviz failed to draw the picture"
+
+
+def as_html(picture: Picture, seconds: float) -> str:
+    """A drawing by Graphviz. Without that, a box for each class, with numbers for the arrows."""
+    svg = drawn(as_dot([("", picture)]), "svg", seconds)
+    if isinstance(svg, bytes):
+        text = svg[svg.index(b"<svg") :].decode()
+        return text.replace("<svg", '<svg style="max-width: 100%; height: auto"', 1)
+    boxes = []
+    for number, eclass in enumerate(picture.classes):
+        labels = [
+            html.escape(node.label).replace("{", "{{").replace("}", "}}") for node in eclass.nodes
+        ]
+        rows = [
+            label.replace("□", "<b>[{}]</b>").format(*node.children)
+            for label, node in zip(labels, eclass.nodes, strict=True)
+        ]
+        title = f"<b>[{number}]</b> <i>{html.escape(eclass.role)}</i>"
+        style = "border: 1px dashed; border-radius: 8px; padding: 6px; margin: 3px"
+        boxes.append(f'<div style="{style}">{"<br>".join([title, *rows])}</div>')
+    flowing = '<div style="display: flex; flex-wrap: wrap; align-items: start">'
+    return f"{flowing}{''.join(boxes)}</div><p>{html.escape(picture.note)} {svg}.</p>"
+
+
 def _quoted(label: str) -> str:
-    return '"' + label.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") + '"'
+    escaped = label.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
+    return '"' + escaped.replace("\n", "\\n") + '"'

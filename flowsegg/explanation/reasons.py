@@ -5,9 +5,8 @@ from functools import cache
 
 from flowsegg.explanation.evidence import Evidence
 from flowsegg.explanation.proof import Chain, Cite, Link, Reason, joined
-from flowsegg.explanation.summary import laws_in
+from flowsegg.kernel.laws import LAWS
 from flowsegg.kernel.steps import (
-    Edit,
     Fact,
     FactInstance,
     LawInstance,
@@ -46,7 +45,7 @@ def reasons_of(steps: Steps, cites: Mapping[Fact, Cite]) -> tuple[Reason, ...]:
         for leaf in leaves(steps):
             match leaf:
                 case LawInstance():
-                    (law,) = laws_in((Rewrite((Edit(None, (Multiple(leaf),)),)),))
+                    law = LAWS[leaf.law].wording
                     found.append(law.replace("unique solution", UNIQUE_SOLUTION))
                 case FactInstance(fact, _, derivatives):
                     found += of_fact(fact)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from flowsegg.kernel.laws import LAWS
 from flowsegg.kernel.steps import (
     FactInstance,
     LawInstance,
@@ -12,16 +13,6 @@ from flowsegg.kernel.steps import (
     leaves,
 )
 
-_FAMILIES = {
-    "differentiated group law": "group law",
-    "left inverse": "inverse flow",
-    "right inverse": "inverse flow",
-    "derivative of the inverse": "inverse flow",
-    "integral in a direction": "linearity of the integral",
-    "integral through a linear map": "linearity of the integral",
-    "order of integration in a triangle": "order of integration",
-}
-
 
 def laws_in(steps: Steps) -> list[str]:
     """The laws that a proof and its own lemmas cite, in order, and the earlier claims by name."""
@@ -31,8 +22,7 @@ def laws_in(steps: Steps) -> list[str]:
         for leaf in leaves(steps):
             match leaf:
                 case LawInstance(law):
-                    law = law.removeprefix("time-dependent ")
-                    yield _FAMILIES.get(law, law)
+                    yield LAWS[law].wording
                 case Uniqueness():
                     yield "uniqueness"
                 case Linearity():

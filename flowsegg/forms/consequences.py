@@ -51,7 +51,7 @@ def consequences(expr: Linear, forms: NormalForms) -> Iterator[tuple[Point, Norm
         return
 
     def with_lemmas(chosen: list[Assumption]) -> NormalForms:
-        return NormalForms(Theory([*theory.assumptions, *dict.fromkeys(chosen)], theory.saturation))
+        return NormalForms(Theory([*theory.assumptions, *dict.fromkeys(chosen)], theory.calculus))
 
     # Lemmas that reorder flows have too many instances to be of use for a whole pool of terms.
     local = [lemma for lemma in lemmas if not as_flow(lemma.lhs)]

@@ -56,6 +56,7 @@ class Measure:
 
     def __init__(self, cost: Cost = size) -> None:
         self._cost = cost
+        self.is_size = cost is size
         self._costs: dict[Expr, Price] = {}
         self._sizes: dict[Expr, int] = {}
         self._clutter: dict[Expr, int] = {}
@@ -64,7 +65,7 @@ class Measure:
         return self._sizes.get(term) or size(term, self._sizes)
 
     def cost(self, term: Expr) -> Price:
-        if self._cost is size:
+        if self.is_size:
             return self.size(term)
         if term not in self._costs:
             self._costs[term] = self._cost(term)

@@ -22,7 +22,6 @@ from flowsegg.forms.slots import (
     summed,
 )
 from flowsegg.kernel.calculus.scalars import divided, leading_term
-from flowsegg.search.egraph.extraction import Stuck
 from flowsegg.terms import (
     HAS_INTEGRAL,
     Apply,
@@ -80,10 +79,7 @@ class Finder:
             yield from cast(Iterator[Kind], self._attempts(term))
 
     def _attempts(self, term: Point) -> Iterator[Point]:
-        try:
-            target = self.forms.whole(term)
-        except Stuck:
-            target = None
+        target = self.forms.whole(term)
         known = target if target is None or target is term else self._best.get(target, target)
         if isinstance(known, Point) and known is not target:
             yield known

@@ -5,17 +5,19 @@ from itertools import chain
 
 from flowsegg.forms.consequences import coincidences, consequences
 from flowsegg.forms.costs import Cost, Measure
+from flowsegg.forms.extracting import cheapest, saturated
 from flowsegg.forms.finder import Finder
 from flowsegg.forms.inputs import Named, definitions, with_implicit, worked_out
 from flowsegg.forms.normal_forms import NormalForms
 from flowsegg.forms.operators import operator_forms
+from flowsegg.forms.proofs import Equality
 from flowsegg.forms.slots import summed
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.scalars import Relations
 from flowsegg.language.printing import size
 from flowsegg.limits import deep
 from flowsegg.search.budget import Budget
-from flowsegg.search.egraph.saturation import Saturation
+from flowsegg.search.calculus import Calculus
 from flowsegg.search.theory import Theory
 from flowsegg.terms import Assumption, Linear, Monomial, Operator, Weight
 from flowsegg.terms.claims import Side
@@ -23,6 +25,8 @@ from flowsegg.terms.weights import as_polynomial, as_weight, monomials, polynomi
 
 # A form is passed on before the end only if this much work has been done since the last one.
 _WORTH_SAVING = 8000
+# A larger form is the finder's alone: it would take longer to lower than to find.
+_MOST_NAMES = 2000
 
 
 def improving_forms(
@@ -31,15 +35,25 @@ def improving_forms(
     assumptions: Sequence[Assumption],
     cost: Cost,
     budget: Budget,
+    extract: bool = True,
 ) -> Iterator[Side]:
-    """The evaluated `expr`, and then forms that each cost less than the one before."""
-    steps = _improving(expr, with_implicit(definitions(using), expr), assumptions, cost, budget)
+    """The evaluated `expr`, and then forms that each cost less than the one before.
+
+    Without `extract` they are the finder's alone, for a caller who has an e-graph already.
+    """
+    names = with_implicit(definitions(using), expr)
+    steps = _improving(expr, names, assumptions, cost, budget, extract)
     while (form := deep(next)(steps, None)) is not None:
         yield form
 
 
 def _improving(
-    expr: Side, using: list[Named], assumptions: Sequence[Assumption], cost: Cost, budget: Budget
+    expr: Side,
+    using: list[Named],
+    assumptions: Sequence[Assumption],
+    cost: Cost,
+    budget: Budget,
+    extract: bool,
 ) -> Iterator[Side]:
     measure = Measure(cost)
     if not isinstance(expr, Linear):
@@ -49,27 +63,37 @@ def _improving(
             if measure.cost(rest) < measure.cost(weight):
                 yield rest
         return
-    saturation = Saturation(budget)
-    yield (last := worked_out(expr, using, saturation.evaluated))
+    calculus = Calculus(budget)
+    yield (last := worked_out(expr, using, calculus.evaluated))
     start = measure.least([last, evaluated(expr)])
     if measure.cost(start) < measure.cost(last):
         yield (last := start)
-    forms = NormalForms(Theory(assumptions, saturation))
+    forms = NormalForms(Theory(assumptions, calculus))
     for form in scalar_by_scalar(start, Finder(forms, using, measure)) if assumptions else ():
         if measure.cost(form) < measure.cost(last):
             yield (last := form)
-    best = start
+    best, egraph = start, saturated(start, assumptions, calculus) if extract else None
     # Consequences come last, so that one which cannot be proved loses no earlier form.
     for source, known in chain([(start, forms)], consequences(start, forms)):
         saved_at = known.work
         # The smallest form is often the cheapest too, and is the easiest to find.
         for each in [measure] if cost is size else [Measure(), measure]:
+            proposals: list[Linear] = []
             for form in attempts(source, Finder(known, using, each)):
+                proposals.append(form)
                 best = measure.least([best, form])
                 is_due = known.work > saved_at + _WORTH_SAVING
                 if is_due and measure.cost(best) < measure.cost(last):
                     saved_at = known.work
                     yield (last := best)
+            if egraph and size(best) <= _MOST_NAMES:
+                proposals = [best, *[form for form in proposals if size(form) <= _MOST_NAMES]]
+                (found,) = cheapest(egraph, start, proposals, measure, using)
+                if (
+                    found is not best
+                    and Equality(best, assumptions).by_either(found, budget) is not None
+                ):
+                    best = found
         if measure.cost(best) < measure.cost(last):
             yield (last := best)
     for form in coincidences(best, assumptions, size(best)):

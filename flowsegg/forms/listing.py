@@ -8,6 +8,7 @@ from flowsegg.algebra.lie.folding import with_folded_flows
 from flowsegg.algebra.multiples import primitive
 from flowsegg.forms.consequences import coincidences, consequences
 from flowsegg.forms.costs import Measure
+from flowsegg.forms.extracting import cheapest, saturated
 from flowsegg.forms.finder import Finder
 from flowsegg.forms.improvement import attempts, improving_forms, scalar_by_scalar
 from flowsegg.forms.inputs import Named, as_field, definitions, names_in, with_implicit, worked_out
@@ -20,7 +21,7 @@ from flowsegg.forms.slots import Kind, replaced, slots, with_slot
 from flowsegg.language.printing import length, size, text
 from flowsegg.limits import deep
 from flowsegg.search.budget import Budget
-from flowsegg.search.egraph.saturation import Saturation
+from flowsegg.search.calculus import Calculus
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
     HAS_INTEGRAL,
@@ -103,9 +104,9 @@ def _proved(
     if not isinstance(expr, Linear):
         yield from new(list(improving_forms(expr, using, assumptions, size, budget))[::-1], limit)
         return
-    saturation = Saturation(budget)
-    start = worked_out(expr, using, saturation.evaluated)
-    forms = NormalForms(Theory(assumptions, saturation))
+    calculus = Calculus(budget)
+    start = worked_out(expr, using, calculus.evaluated)
+    forms = NormalForms(Theory(assumptions, calculus))
     finder = Finder(forms, using, Measure())
     closed = _closed(start, forms, finder, using, limit)
     rows += budget.rows_spent
@@ -132,7 +133,9 @@ def _closed(
     for source, known in consequences(start, forms):
         found += [source, *attempts(source, Finder(known, using, Measure()))]
     found += _at_a_point(start, lambda point: _forms(point, finder, limit))
-    return _distinct(found, finder)
+    found = _distinct(found, finder)
+    egraph = saturated(start, forms.assumptions, forms.theory.calculus)
+    return _distinct(cheapest(egraph, start, found, finder.measure, using, len(found)), finder)
 
 
 def _at_a_point(start: Linear, forms: Callable[[Point], Iterable[Point]]) -> Iterator[Linear]:

@@ -12,7 +12,7 @@ from flowsegg.forms.slots import Kind
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import Expansion
 from flowsegg.search.budget import Budget
-from flowsegg.search.egraph.saturation import term_counts
+from flowsegg.search.egraph.pulses import term_counts
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
     PENDING,
@@ -31,7 +31,7 @@ from flowsegg.terms import (
 
 # This many times the longest normal form may be multiplied out, in the hope that it collects.
 _UNCOLLECTED = 10
-# What one call to the e-graph costs, in terms.
+# What one batch of normal forms costs, in terms.
 _PER_BATCH = 100
 
 
@@ -123,19 +123,19 @@ class Expansions:
 
 
 class NormalForms(Expansions):
-    """The e-graph's normal forms, under the laws and the assumptions of a theory."""
+    """Normal forms under the laws and the assumptions of a theory."""
 
     has_laws = True
 
     def __init__(self, theory: Theory, effort: Effort = THOROUGH) -> None:
-        super().__init__(theory.saturation.budget, effort)
+        super().__init__(theory.calculus.budget, effort)
         self.theory, self.assumptions = theory, theory.assumptions
 
     def evaluated(self, terms: Sequence[Point]) -> list[Point]:
-        return self.theory.saturation.evaluated(terms)
+        return self.theory.calculus.evaluated(terms)
 
     def expanded(self, terms: Sequence[Point]) -> list[Point]:
-        return self.theory.saturation.expanded(terms)
+        return self.theory.calculus.expanded(terms)
 
     def integrated(self, form: Point) -> Point:
         return self.theory.settled(form)[0]

@@ -12,6 +12,7 @@ from flowsegg.kernel.steps import Expand, Steps
 from flowsegg.kernel.theorem import Proviso
 from flowsegg.language.provisos import sentences
 from flowsegg.search.budget import Budget, Spent
+from flowsegg.search.lemmas import Earlier
 from flowsegg.search.prover import Search
 from flowsegg.terms import Assumption, Claim, Linear, Order, PointVariable
 from flowsegg.terms.claims import Side
@@ -28,8 +29,13 @@ class Equality:
     """
 
     def __init__(
-        self, expr: Side, assumptions: Sequence[Assumption] = (), order: Order | None = None
+        self,
+        expr: Side,
+        assumptions: Sequence[Assumption] = (),
+        order: Order | None = None,
+        earlier: Sequence[Earlier] = (),
     ) -> None:
+        self._earlier = earlier
         linear = _as_linear(expr)
         self._itself = Claim(linear, linear, tuple(assumptions), order)
 
@@ -40,10 +46,10 @@ class Equality:
     def by_search(self, form: Side, budget: Budget, rows: int | None = None) -> Provided | None:
         """It gives up after `rows` rows, so that other forms get their turn."""
         claim = replace(self._itself, rhs=_as_linear(form))
-        search = Search(claim, budget)
+        search = Search(claim, budget, tried=True)
         try:
             with budget.allowing(rows) if rows else nullcontext():
-                steps = search.direct() or search.deeper()
+                steps = search.direct() or search.deeper(lambda: self._earlier)
         except Spent:
             return None
         return self._checked(claim, steps) if steps else None

@@ -1,6 +1,6 @@
 """Guessing terms whose normal forms overlap with that of a given term.
 
-No guess needs to be right: what a term equals is for the e-graph to say.
+No guess needs to be right: what a term equals is for its normal form to say.
 """
 
 from collections.abc import Sequence
@@ -120,7 +120,7 @@ class Proposals:
         return not (sums and self._forms.effort.atoms) or set(subterms([term])).issuperset(sums)
 
     def _as_templates(self, *outlines: _Outline) -> list[Template]:
-        """Together, since each call to the e-graph has its price."""
+        """Together, since each batch of normal forms has its price."""
         # New names, of which no assumption speaks.
         renamed = [
             tuple([type(name)(f"%parameter{n}") for n, name in enumerate(each.names)])

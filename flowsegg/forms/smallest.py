@@ -1,7 +1,7 @@
 """A claim's answer in its author's names: its smallest form, or what is left of it.
 
 Every claim pays for this, so the effort follows the likely gain. A side that its author has
-folded already gets a glance, without the laws. Only a claim in atoms gets the e-graph's search.
+folded already gets a glance, without the laws. Only a claim in atoms gets the finder's search.
 """
 
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,9 @@ from contextlib import contextmanager, suppress
 from typing import cast
 
 from flowsegg.errors import LimitError, Stopped
+from flowsegg.forms.costs import Measure
 from flowsegg.forms.effort import BRIEF, GLANCE, Effort
+from flowsegg.forms.extracting import cheapest
 from flowsegg.forms.inputs import (
     Named,
     as_field,
@@ -26,8 +28,8 @@ from flowsegg.forms.slots import Kind
 from flowsegg.language.printing import size
 from flowsegg.limits import deep
 from flowsegg.search.budget import Budget, Spent
-from flowsegg.search.egraph.extraction import Stuck
-from flowsegg.search.egraph.saturation import Saturation
+from flowsegg.search.calculus import Calculus
+from flowsegg.search.saturation import Saturation
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
     HAS_FLOW,
@@ -75,11 +77,18 @@ _MOST_LETTERS = 6
 
 
 @deep
-def smallest_form(claim: Claim, form: Point | None, budget: Budget) -> Linear | None:
+def smallest_form(
+    claim: Claim,
+    form: Point | None,
+    budget: Budget,
+    egraph: Saturation | None = None,
+    used: Sequence[Assumption] = (),
+) -> Linear | None:
     """The smallest form that is found for both sides of a proved claim; with O(tᵖ), up to that.
 
     It may use the definitions above the claim, and shows no derivative or substitution. `form`
-    is the one that the proof passed through. The kernel has checked the result against a side.
+    is the one that the proof passed through. The result is extracted from the claim's `egraph`,
+    and the kernel has checked it against a side, under the assumptions that the proof `used`.
 
     >>> from flowsegg.language.reading import parse
     >>> sides = parse("differential(A(u), u, B(u)) - B(u, A(u))"), parse("A(u, B(u)) - B(u, A(u))")
@@ -100,12 +109,17 @@ def smallest_form(claim: Claim, form: Point | None, budget: Budget) -> Linear | 
                 is_folded = size(start) <= _SMALL or any(map(_is_folded, sides))
                 found = _searched(start, names, GLANCE if is_folded else BRIEF, budget)
                 # The author's own spelling yields only to a smaller one.
-                most = size(start) - (start in written)
-                return (
-                    found
-                    if size(found) <= most and _is_equal(claim, start, found, budget)
-                    else start
-                )
+                proposals = [start, found] if start in written else [found, start]
+                if egraph is None or egraph.is_pulsing:
+                    egraph = Saturation(Calculus(budget))
+                elif not claim.order and isinstance(start, Point):
+                    egraph.union(*sides)
+                    egraph.union(side, start)
+                ranked = cheapest(egraph, start, proposals, Measure(), names)
+                for each in dict.fromkeys([*ranked, min(proposals, key=size)]):
+                    if _is_equal(claim, start, each, budget, () if each is found else used):
+                        return each
+                break
     return best
 
 
@@ -127,7 +141,7 @@ def named_residual(claim: Claim, residual: Point, budget: Budget) -> Point:
 def _share_of(budget: Budget) -> Iterator[Budget]:
     """A little of the time that is left. At any limit the block just ends."""
     share = Budget(budget.seconds, budget.max_rows, started=budget.started)
-    with suppress(Stopped, Spent, Stuck, LimitError), share.allowing(_MOST_ROWS):
+    with suppress(Stopped, Spent, LimitError), share.allowing(_MOST_ROWS):
         yield share
 
 
@@ -167,8 +181,11 @@ def _starts(
                 yield as_field(variable, form), lighter
 
 
-def _is_equal(claim: Claim, source: Linear, form: Linear, budget: Budget) -> bool:
-    return form is source or Equality(source, _relations(claim)).by_either(form, budget) is not None
+def _is_equal(
+    claim: Claim, source: Linear, form: Linear, budget: Budget, used: Sequence[Assumption] = ()
+) -> bool:
+    equality = Equality(source, list(dict.fromkeys([*_relations(claim), *used])))
+    return form is source or equality.by_either(form, budget) is not None
 
 
 def _is_of_a_side(claim: Claim, side: Linear, form: Linear) -> bool:
@@ -211,12 +228,11 @@ def _searched(term: Kind, names: Sequence[Named], effort: Effort, budget: Budget
     if not fitting and not any(isinstance(p, Sum) and len(p.summands) > 1 for p in parts):
         return term
 
-    from flowsegg.forms.costs import Measure
     from flowsegg.forms.finder import Finder
 
     forms = Expansions(budget, effort)
     if effort is not GLANCE and term.flags & HAS_FLOW:
-        forms = NormalForms(Theory((), Saturation(budget)), effort)
+        forms = NormalForms(Theory((), Calculus(budget)), effort)
     found = Finder(forms, fitting[-_MOST_DEFINITIONS:], Measure()).best(term)
     return _unforced(found, names, forms)
 

@@ -1,6 +1,7 @@
 """The laws that the kernel accepts. Each builds both sides, and holds for any arguments."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from flowsegg.errors import InputError
 from flowsegg.kernel.calculus.derivatives import along_field, composed
@@ -27,7 +28,7 @@ from flowsegg.terms.coefficients import rate, weight_at
 from flowsegg.terms.kinds import expect, expect_time
 
 Sides = tuple[Point, Point]
-Law = Callable[..., Sides]
+Builder = Callable[..., Sides]
 
 
 class Rejected(InputError):
@@ -68,7 +69,7 @@ def _derivative_of_the_inverse(first: Map, back: Map, y: Point, *directions: Poi
     return derivative, applied(back, y, [highest - composed(first, back, y, directions)])
 
 
-def _of_flows(law: Law, count: int) -> Law:
+def _of_flows(law: Builder, count: int) -> Builder:
     """For E_F(s), and with two times for E_F(t) after that. The arguments are F, t, s, points."""
 
     def build(field: Field, *rest: Weight) -> Sides:
@@ -79,7 +80,7 @@ def _of_flows(law: Law, count: int) -> Law:
     return build
 
 
-def _of_propagators(law: Law, count: int) -> Law:
+def _of_propagators(law: Builder, count: int) -> Builder:
     """For E_F(r, s), and then E_F(t, r). The arguments are τ, F(τ), t, r, s, points."""
 
     def build(running: TimeVariable, field: Field, *rest: Weight) -> Sides:
@@ -142,34 +143,46 @@ def _triangle(s: TimeVariable, r: TimeVariable, f: Point, h: Weight) -> Sides:
     return first, Integral.assemble(r, Integral.assemble(s, f, r, h), 0, h)
 
 
-# Each with its number of times, and its points.
-_GROUP_LAWS: dict[str, tuple[Law, int, str]] = {
-    "group law": (_group_law, 2, "P"),
-    "differentiated group law": (_differentiated, 2, "P*"),
-    "left inverse": (_left_inverse, 1, "PP"),
-    "right inverse": (_right_inverse, 1, "PP"),
-    "derivative of the inverse": (_derivative_of_the_inverse, 1, "PPP*"),
+class Law(NamedTuple):
+    #: Those of its arguments: Field, Weight, Time variable, Point; `*` is any number of points.
+    kinds: str
+    build: Builder
+    #: How a proof cites it.
+    wording: str
+    #: The first format of certificates that has it.
+    format: int = 1
+    #: The tactic that chooses its instances, where saturation does not find them.
+    tactic: str = ""
+
+
+# Each with its number of times, its points, and its wording.
+_GROUP_LAWS: dict[str, tuple[Builder, int, str, str]] = {
+    "group law": (_group_law, 2, "P", "group law"),
+    "differentiated group law": (_differentiated, 2, "P*", "group law"),
+    "left inverse": (_left_inverse, 1, "PP", "inverse flow"),
+    "right inverse": (_right_inverse, 1, "PP", "inverse flow"),
+    "derivative of the inverse": (_derivative_of_the_inverse, 1, "PPP*", "inverse flow"),
 }
-# The kinds of the arguments: Field, Weight, Time variable, Point; `*` is any number of points.
-LAWS: dict[str, tuple[str, Law]] = {
-    "fundamental identity": ("FWP*", _fundamental_identity),
-    "scaled field": ("FWWP*", _scaled_field),
+_LINEAR, _ORDER, _TACTIC = "linearity of the integral", "order of integration", "integration"
+LAWS: dict[str, Law] = {
+    "fundamental identity": Law("FWP*", _fundamental_identity, "fundamental identity"),
+    "scaled field": Law("FWWP*", _scaled_field, "scaled field"),
     **{
-        name: (f"F{'W' * n}{points}", _of_flows(law, n))
-        for name, (law, n, points) in _GROUP_LAWS.items()
+        name: Law(f"F{'W' * n}{points}", _of_flows(law, n), wording)
+        for name, (law, n, points, wording) in _GROUP_LAWS.items()
     },
     **{
-        f"time-dependent {name}": (f"TFW{'W' * n}{points}", _of_propagators(law, n))
-        for name, (law, n, points) in _GROUP_LAWS.items()
+        f"time-dependent {name}": Law(f"TFW{'W' * n}{points}", _of_propagators(law, n), wording, 2)
+        for name, (law, n, points, wording) in _GROUP_LAWS.items()
     },
-    "implicit equation": ("FP", _implicit_equation),
-    "unique solution": ("FP", _unique_solution),
-    "integral in a direction": ("TPWP", _integral_in_a_direction),
-    "integral through a linear map": ("TPWF", _integral_through_a_map),
-    "fundamental theorem": ("TPW", _fundamental_theorem),
-    "change of variable": ("TPWWW", _change_of_variable),
-    "order of integration": ("TTPWW", _rectangle),
-    "order of integration in a triangle": ("TTPW", _triangle),
+    "implicit equation": Law("FP", _implicit_equation, "implicit equation", 2),
+    "unique solution": Law("FP", _unique_solution, "unique solution", 2, "implicit equations"),
+    "integral in a direction": Law("TPWP", _integral_in_a_direction, _LINEAR),
+    "integral through a linear map": Law("TPWF", _integral_through_a_map, _LINEAR, 2),
+    "fundamental theorem": Law("TPW", _fundamental_theorem, "fundamental theorem", 1, _TACTIC),
+    "change of variable": Law("TPWWW", _change_of_variable, "change of variable", 1, _TACTIC),
+    "order of integration": Law("TTPWW", _rectangle, _ORDER, 2, _TACTIC),
+    "order of integration in a triangle": Law("TTPW", _triangle, _ORDER, 2, _TACTIC),
 }
 _CLASSES: dict[str, type[Expr]] = {"F": Field, "T": TimeVariable, "P": Point}
 
@@ -177,7 +190,7 @@ _CLASSES: dict[str, type[Expr]] = {"F": Field, "T": TimeVariable, "P": Point}
 def sides(law: str, arguments: Sequence[Value]) -> Sides:
     if law not in LAWS:
         raise Rejected(f"there is no law called {law!r}")
-    signature, build = LAWS[law]
+    signature, build, *_ = LAWS[law]
     kinds = signature.rstrip("*").ljust(len(arguments) if "*" in signature else 0, "P")
     if len(kinds) != len(arguments):
         raise Rejected(f"the {law} does not take {len(arguments)} arguments")

@@ -36,6 +36,16 @@ class Budget:
         finally:
             self._share_ends = outer
 
+    @contextmanager
+    def at_most(self, rows: int) -> Iterator[None]:
+        """The same, but the block just ends."""
+        try:
+            with self.allowing(rows):
+                yield
+        except Spent:
+            # That may have been the end of a wider share too.
+            self.check()
+
     def interrupt(self, rows: int, action: Callable[[], None]) -> None:
         """Call `action` once, after `rows` more rows, or when half of the time has gone.
 
@@ -43,6 +53,11 @@ class Budget:
         time limit.
         """
         self.interruptions.append((self.rows_spent + rows, action))
+
+    def spend(self, rows: int) -> None:
+        """Count work that is done, and stop if it was too much."""
+        self.rows_spent += rows
+        self.check()
 
     def check(self, rows: int = 0) -> None:
         """Raise `LimitReached` if the time is up, or an e-graph of `rows` rows is too large."""
@@ -54,6 +69,9 @@ class Budget:
             # The e-graph is given up, and its rows count.
             self.rows_spent += rows
             raise Spent
+        self.check_size(rows)
+
+    def check_size(self, rows: int) -> None:
         if rows > self.max_rows:
             raise LimitReached(f"the e-graph passed the size limit of {self.max_rows:,} rows")
 

@@ -1,12 +1,14 @@
 """Earlier claims as facts, for all values of the names that their assumptions do not fix."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice, product
 from typing import NamedTuple
 
 from flowsegg.algebra.multiples import primitive
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import Expansion
+from flowsegg.kernel.laws import LAWS
 from flowsegg.kernel.steps import (
     Exact,
     FactInstance,
@@ -17,12 +19,16 @@ from flowsegg.kernel.steps import (
     Uniqueness,
     Words,
     leaves,
+    statement_of,
 )
+from flowsegg.search.solver.written import instances_in, written_sides
 from flowsegg.terms import (
     Assumption,
     Bilinear,
     Claim,
     Definition,
+    Derivative,
+    Differential,
     Expr,
     Family,
     Field,
@@ -33,6 +39,7 @@ from flowsegg.terms import (
     Point,
     PointVariable,
     Symbol,
+    TimeDerivative,
     TimeVariable,
     Value,
     op_zero,
@@ -40,16 +47,12 @@ from flowsegg.terms import (
     subterms,
 )
 
+#: The work that earlier claims may add to a claim's e-graph.
+ROWS = 25_000
 _MOST_TRIED = 500
 _MOST_INSTANCES = 12
-# The laws that only a tactic finds. The normal form uses the others by itself.
-_SEARCHED_FOR = (
-    "fundamental theorem",
-    "change of variable",
-    "unique solution",
-    "order of integration",
-    "order of integration in a triangle",
-)
+_LONGEST_CHAIN = 4
+_MOST_DERIVATIVES = 3
 
 
 class Earlier(NamedTuple):
@@ -72,23 +75,54 @@ class Earlier(NamedTuple):
         return Earlier(claim, tuple(rest), tuple([new for old, new in pairs if old in self.used]))
 
 
-def instances(
-    earlier: Sequence[Earlier], claim: Claim, goal: Point
-) -> Iterator[tuple[FactInstance, tuple[Assumption, ...]]]:
-    """Instances whose flows the expanded `goal` has too, each with the assumptions it rests on."""
+def usable(
+    earlier: Sequence[Earlier], claim: Claim
+) -> Iterator[tuple[Lemma, tuple[Assumption, ...]]]:
+    """Those that may serve `claim`, each with the assumptions that it rests on."""
     for each in earlier:
-        lemma = _lemma(each) if set(each.used) <= set(claim.assumptions) else None
+        is_free = not any(claim.order and claim.order[0] in a.fixed for a in each.used)
+        lemma = as_lemma(each) if is_free and set(each.used) <= set(claim.assumptions) else None
         if lemma and (claim.order or not lemma.statement.order):
-            found = islice(_specialized(lemma, claim, goal), _MOST_INSTANCES)
-            yield from ((FactInstance(lemma, values), each.used) for values in found)
+            yield lemma, each.used
 
 
-def _lemma(earlier: Earlier) -> Lemma | None:
+def by_names(lemmas: Sequence[Lemma], sides: Sequence[Point]) -> list[FactInstance]:
+    """Instances that share a term with the `sides` as written, or with such an instance."""
+    found: dict[FactInstance, None] = {}
+    terms = sides
+    for _ in range(_LONGEST_CHAIN):
+        fitting = (i for lemma in lemmas for i in instances_in(lemma, terms) if i not in found)
+        new = dict.fromkeys(islice(fitting, _MOST_INSTANCES))
+        found |= new
+        terms = [side for instance in new for side in written_sides(instance)]
+    return [*found, *dict.fromkeys(i for each in found for i in _differentiated(each, sides))]
+
+
+def _differentiated(instance: FactInstance, sides: Sequence[Point]) -> Iterator[FactInstance]:
+    """Congruence carries a union through the derivatives in `sides`. The proof must cite those."""
+    names = dict(zip(instance.values, statement_of(instance.fact).variables, strict=True))
+    steps: dict[Symbol, tuple[Derivative, ...]] = {}
+    for term in subterms(sides):
+        if isinstance(term, TimeDerivative | Differential) and term.variable in names:
+            name = names[term.variable]
+            for _ in range(getattr(term, "order", 1)):
+                steps[name] = (*steps.get(name, ()), (name, getattr(term, "direction", None)))
+                if len(steps[name]) <= _MOST_DERIVATIVES:
+                    yield replace(instance, derivatives=steps[name])
+
+
+def by_flows(lemma: Lemma, claim: Claim, goal: Point) -> list[FactInstance]:
+    """Instances whose flows the expanded `goal` has too."""
+    found = islice(_specialized(lemma, claim, goal), _MOST_INSTANCES)
+    return [FactInstance(lemma, values) for values in found]
+
+
+def as_lemma(earlier: Earlier) -> Lemma | None:
     """None if the search would find out as much at once."""
     claim, steps, used = earlier
     is_deep = any(
         isinstance(leaf, Uniqueness | FactInstance)
-        or (isinstance(leaf, LawInstance) and leaf.law in _SEARCHED_FOR)
+        or (isinstance(leaf, LawInstance) and LAWS[leaf.law].tactic)
         for leaf in leaves(steps)
     )
     if not is_deep or isinstance(steps[0], Linearity | Words):

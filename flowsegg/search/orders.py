@@ -6,10 +6,11 @@ from fractions import Fraction
 from math import factorial
 
 from flowsegg.algebra.truncated import NoSeries, taylor_polynomial
+from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.scalars import Relations
 from flowsegg.kernel.calculus.words import NoComposition
 from flowsegg.kernel.steps import Words
-from flowsegg.search.egraph.saturation import Saturation
+from flowsegg.search.calculus import Calculus
 from flowsegg.terms import (
     Assumption,
     Field,
@@ -26,18 +27,18 @@ CHEAP_ORDER = 3
 
 
 def polynomials(
-    terms: Sequence[Point], time: TimeVariable, order: int, saturation: Saturation
+    terms: Sequence[Point], time: TimeVariable, order: int, calculus: Calculus
 ) -> list[Point]:
     """The Taylor polynomials below `time^order`. They may be left for the rules to work out."""
     if order > CHEAP_ORDER:
 
         def expanded(term: Point) -> Point:
-            return saturation.expanded([term])[0]
+            return calculus.expanded([term])[0]
 
         with suppress(NoSeries):
             return [
-                taylor_polynomial(term, time, order, expanded, saturation.budget.check)
-                for term in saturation.expanded(terms)
+                taylor_polynomial(term, time, order, expanded, calculus.budget.check)
+                for term in calculus.expanded(terms)
             ]
     return [
         PointSum.of(
@@ -54,7 +55,7 @@ def polynomials(
 
 
 def by_words(
-    goal: Point, order: Order, assumptions: Sequence[Assumption], saturation: Saturation
+    goal: Point, order: Order, assumptions: Sequence[Assumption], calculus: Calculus
 ) -> Words | tuple[int, Point] | None:
     """The proof by words, or else the lowest power that is left and its term.
 
@@ -62,12 +63,12 @@ def by_words(
     """
     from flowsegg.search.solver.words import WordSeries, has_rational_weights, is_lie_polynomial
 
-    (goal,) = saturation.evaluated([goal])
+    (goal,) = calculus.evaluated([goal])
     relations = tuple([a for a in assumptions if a.is_scalar])
     brackets = {}
     for assumption in assumptions:
         if isinstance(assumption.lhs, Field) and not assumption.bound:
-            (zero,) = saturation.evaluated_fields([assumption.lhs - assumption.rhs])
+            zero = evaluated(assumption.lhs - assumption.rhs)
             if is_lie_polynomial(zero) and has_rational_weights(zero):
                 brackets[assumption] = zero
     found = None

@@ -1,84 +1,92 @@
-"""The search for a proof of one claim."""
+"""The search for a proof of one claim: saturation first, and then the tactics of `strategy`."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cached_property
 
 from flowsegg.kernel.calculus.scalars import has_nested_roots
-from flowsegg.kernel.steps import Congruence, Exact, Expand, Linearity, Steps, Words
+from flowsegg.kernel.steps import Congruence, Exact, Expand, Steps, Words
 from flowsegg.language.printing import size
 from flowsegg.search import lemmas
-from flowsegg.search.budget import Budget, Spent
-from flowsegg.search.egraph.extraction import Stuck
-from flowsegg.search.egraph.saturation import Saturation, term_counts
+from flowsegg.search.budget import Budget
+from flowsegg.search.calculus import Calculus, Recorded
+from flowsegg.search.egraph.collecting import Stuck
+from flowsegg.search.egraph.pulses import term_counts
 from flowsegg.search.lemmas import Earlier
 from flowsegg.search.orders import CHEAP_ORDER, by_words, polynomials
-from flowsegg.search.selection import Assumptions, nearest_first, other_ways, quick_ways
+from flowsegg.search.saturation import Full, Saturation
+from flowsegg.search.selection import Assumptions, nearest_first
 from flowsegg.search.theory import Strategy, Theory, unfixed
 from flowsegg.terms import (
     HAS_IMPLICIT,
     HAS_INTEGRAL,
-    HAS_LINEAR,
     UNEXPANDED,
     Claim,
     Commutator,
-    Family,
-    FieldSymbol,
     Flow,
-    Formula,
     Integral,
     Member,
     Order,
     Point,
     Polynomial,
-    Propagator,
     Symbol,
     subterms,
 )
-from flowsegg.terms.goals import peeled
+from flowsegg.terms.goals import layers_of, peeled
 
 # From this many shared derivatives on, it pays to try the laws underneath them first.
 _WORTH_PEELING = 3
 # From here on each order costs several times as much, and a common series is too long to show.
 _COSTLY_ORDER = 5
 _CHEAP_TERMS = 300
-# The rows for a first attempt, and for each of the other ways.
-_FIRST_ROWS = 600_000
-_OTHER_ROWS = 120_000
-_QUICK_ROWS = 25_000
+# The e-graph's bound for a claim that a series or Taylor's formula is likelier to prove.
+_BRIEF_ROWS = 3_000
 
-Attempt = Callable[[], Steps | None]
+# A run of the linear solver, which gives the steps from a goal to 0 if it gets there.
+Run = Callable[[Calculus], Steps | None]
 
 
 class Search:
     """`direct` decides most claims. `deeper` is for integrals and consequences of assumptions.
 
-    Both return the steps of a proof, or None. They may raise `LimitReached`.
+    Both return the steps of a proof, or None. They may raise `LimitReached`. A claim that is only
+    `tried` out, by a tactic or for an explanation, gets the eager calculus and no e-graph.
+    `shown` says that its e-graph is to be drawn.
+
+    >>> from flowsegg.language.reading import parse_claim
+    >>> search = Search(parse_claim("E(A, t, E(A, -t, u)) == u"), Budget())
+    >>> [type(step).__name__ for step in search.direct()], search.closed_by
+    (['Expand', 'Rewrite'], 'saturation')
     """
 
-    def __init__(self, claim: Claim, budget: Budget) -> None:
-        self.claim = claim
-        self.saturation = Saturation(budget)
+    def __init__(
+        self, claim: Claim, budget: Budget, tried: bool = False, shown: bool = False
+    ) -> None:
+        self.claim, self.budget, self._is_tried, self._is_shown = claim, budget, tried, shown
         parts = subterms(claim.all_sides)
         self.subterms = len(parts)
         weights = [term for term in parts if isinstance(term, Polynomial)]
-        self.saturation.has_nested_roots = any(map(has_nested_roots, weights))
-        # What is left of lhs − rhs so far.
+        self.calculus = Calculus(budget, any(map(has_nested_roots, weights)))
+        #: The claim's e-graph, and the two terms in it that are to be merged.
+        self.egraph: Saturation | None = None
+        self.roots: tuple[Point, Point] = claim.sides()
+        #: What the proof took: "saturation", "pulses", "series", or the name of a tactic.
+        self.closed_by = ""
+        #: What is left of lhs − rhs so far.
         self.residual: Point | None = None
-        # A lower order at which the claim fails too, unless an assumption about fields helps.
+        #: A lower order at which the claim fails too, unless an assumption about fields helps.
         self.failing_order: int | None = None
-        # Forms that the e-graph found equal to the one side and to the other.
+        #: Forms that are equal to the one side and to the other, with no name in them.
         self.forms: tuple[list[Point], list[Point]] = [], []
-        # The laws of the rules that did the expanding, which the steps do not list.
+        #: The laws of the rules that did the expanding, which the steps do not list.
         self.routine_laws: list[str] = []
         usable = unfixed(claim.assumptions, frozenset(claim.order[:1] if claim.order else ()))
-        self._choices = nearest_first(claim, usable)
-        self._strategy = Strategy(degree=claim.order[1] if claim.order else 0)
-        self._laws = Theory((), self.saturation)
-        # The goal that the laws leave, and the steps to it.
-        self._start: tuple[Point, Steps] | None = None
-        self._failed: set[Assumptions] = set()
-        self._theories: dict[Assumptions, Theory] = {(): self._laws}
+        #: The sets of assumptions to try, the smallest first.
+        self.choices = nearest_first(claim, usable)
+        self.strategy = Strategy(degree=claim.order[1] if claim.order else 0)
+        # lhs − rhs as a sum of atoms, once saturation has failed on it.
+        self._goal: Point | None = None
+        self._theories: dict[Assumptions, Theory] = {}
 
     @property
     def smallest_form(self) -> Point:
@@ -93,219 +101,203 @@ class Search:
         )
 
     def direct(self) -> Steps | None:
-        self.saturation.egraph.laws_fired.clear()
         lhs, rhs = self.claim.sides()
-        self.forms = [lhs], [rhs]
         with suppress(Stuck):
-            order = self.claim.order
-            steps = self._series_shortcut(lhs, rhs, order) if order else self._shortcut(lhs - rhs)
-            return steps if steps or self.failing_order else self._by_normal_form()
+            if order := self.claim.order:
+                if steps := self._briefly(lhs, rhs, [()]):
+                    return (Exact(), *steps)
+                return self._by_series(lhs, rhs, order)
+            if _integrates_a_commutator(lhs - rhs) and (
+                steps := self._briefly(lhs, rhs, [()]) or self._by_remainders(lhs - rhs)
+            ):
+                return steps
+            return self._by_congruence(lhs, rhs) or self._by_normal_form(lhs, rhs)
         return None
 
-    def _shortcut(self, goal: Point) -> Steps | None:
-        if _integrates_a_commutator(goal):
-            # Here and below: most claims need no tactic, and take less time than loading them.
-            from flowsegg.search.tactics import remainders
+    def deeper(self, earlier: Callable[[], Sequence[Earlier]] = tuple) -> Steps | None:
+        """`earlier` gives proved claims that may serve. It is called only if they are needed."""
+        # Most claims need no tactic, and take less time than loading them.
+        from flowsegg.search.strategy import by_tactics, closer_of
+        from flowsegg.search.tactics.attempts import Attempts
 
-            def reduced(rest: Point) -> tuple[Point, Steps]:
-                (form,), (steps,) = self._theory(self._choices[-1]).reduced([rest])
-                return form, steps
-
-            if found := remainders.proof(goal, self.claim.assumptions, reduced):
-                return found
-        inner, bound, count = peeled(goal)
-        is_costly = count >= _WORTH_PEELING or (count and _moves_a_field(inner, bound))
-        return (Congruence(), *steps) if is_costly and (steps := self._by_laws(inner)) else None
-
-    def _series_shortcut(self, lhs: Point, rhs: Point, order: Order) -> Steps | None:
-        if order[1] <= CHEAP_ORDER:
+        has_facts = not all(assumption.is_scalar for assumption in self.choices[-1])
+        with suppress(Stuck):
+            if self._goal is None and self.failing_order and has_facts and self.claim.order:
+                self.failing_order = None
+                if steps := self._by_taylor(self.claim.order):
+                    return steps
+        if self._goal is None:
             return None
-        assumptions = self._choices[-1]
-        found = by_words(lhs - rhs, order, assumptions, self.saturation)
-        if isinstance(found, Words):
-            self.routine_laws = ["series of Lie derivatives"]
-            shorter = min(self.saturation.evaluated([rhs, lhs]), key=size)
-            if order[1] <= _COSTLY_ORDER:
-                self.forms = (
-                    [],
-                    self.saturation.expanded(polynomials([shorter], *order, self.saturation)),
-                )
-            return (found,)
-        has_facts = not all(assumption.is_scalar for assumption in assumptions)
-        if found is not None:
-            self.failing_order, self.residual = found[0] + 1, found[1]
-            return None
-        if order[1] > _COSTLY_ORDER and (steps := self._by_laws(lhs - rhs)):
-            return (Exact(), *steps)
-        # A false order shows in low terms.
-        for lower in range(_COSTLY_ORDER, 0 if has_facts else order[1]):
-            series = polynomials([lhs - rhs], order[0], lower, self.saturation)
-            (rest,) = self._theory(assumptions).normal_forms(series)
-            if rest and not rest.flags & (HAS_INTEGRAL | HAS_IMPLICIT):
-                self.failing_order, self.residual = lower, rest
-                break
-        return None
+        if steps := self.with_lemmas(earlier):
+            return steps
 
-    def _theory(self, assumptions: Assumptions) -> Theory:
-        if assumptions not in self._theories:
-            self._theories[assumptions] = Theory(assumptions, self.saturation, self._strategy)
-        return self._theories[assumptions]
+        def proof(claim: Claim, known: Callable[[], Sequence[Earlier]]) -> Steps | None:
+            inner = Search(claim, self.budget, tried=True)
+            return inner.direct() or inner.deeper(known)
 
-    def _by_normal_form(self) -> Steps | None:
-        sides = list(self.claim.sides())
-        if self.claim.order:
-            sides = polynomials(sides, *self.claim.order, self.saturation)
-        goal = self._expanded(*sides)
-        self.routine_laws = sorted(self.saturation.egraph.laws_fired)
-        if self.claim.order:
-            # A derivative in the claim brings later Taylor coefficients of a family.
-            orders = [term.order + 1 for term in subterms([goal]) if isinstance(term, Member)]
-            if max(orders, default=0) > self._strategy.degree:
-                self._strategy, self._theories = Strategy(degree=max(orders)), {(): self._laws}
-        # The laws go first, so that a claim uses no assumption that it can do without.
-        (goal,), (steps,) = self._laws.reduced([goal])
-        self.residual, self._start = goal, (goal, (Expand(), *steps))
-        more: Steps = ()
-        for assumptions in self._choices:
-            if self.residual and assumptions:
-                (self.residual,), (more,) = self._theory(assumptions).reduced([goal])
-        return None if self.residual else (Expand(), *steps, *more)
+        given = self.claim, self._goal, self.choices, self.strategy, self.calculus
+        steps = by_tactics(Attempts(*given, earlier, proof))
+        self.closed_by = closer_of(steps) if steps else ""
+        return steps
 
-    def _by_laws(self, stronger: Point) -> Steps:
-        """The proof of a goal that implies the claim and costs less, or no steps."""
-        expanded = self.saturation.expanded([stronger])
-        self.routine_laws = sorted(self.saturation.egraph.laws_fired)
-        (rest,), (steps,) = self._laws.reduced(expanded)
-        return () if rest else (Expand(), *steps)
+    # ---- Saturation.
 
-    def _expanded(self, lhs: Point, rhs: Point) -> Point:
-        """The expanded difference. A side is expanded too where that costs little."""
-        sides = self.saturation.evaluated([lhs, rhs])
+    def _expanded(self, lhs: Point, rhs: Point, most_rows: int | None = None) -> Point:
+        """lhs − rhs as a sum of atoms. A side is multiplied out too where that costs little."""
+        add, multiplied_out = self.calculus.evaluated, self.calculus.expanded
+        if not self._is_tried:
+            fixed = frozenset[Symbol]().union(*[a.fixed for a in self.claim.assumptions])
+            self.egraph = Saturation(self.calculus, fixed, most_rows, self._is_shown)
+            add, multiplied_out = self.egraph.add, self.egraph.multiplied_out
+        self.roots, self.forms = (lhs, rhs), ([lhs], [rhs])
+        sides = add([lhs, rhs])
         self.residual, self.forms = sides[0] - sides[1], ([sides[0]], [sides[1]])
         counts = term_counts(sides)
         costs = [counts.get(side, 0) for side in sides]
         # Of a series, only the collected form is worth showing.
         most = max(_CHEAP_TERMS, min(costs)) if self.claim.order else _CHEAP_TERMS
         cheap = [at for at in (0, 1) if costs[at] <= most]
-        goal, *forms = self.saturation.expanded([self.residual, *[sides[at] for at in cheap]])
+        self.residual, *forms = multiplied_out([self.residual, *[sides[at] for at in cheap]])
         if self.claim.order:
             self.forms = [], []
         for at, form in zip(cheap, forms, strict=True):
             self.forms[at].append(form)
-        self.residual = goal
-        return goal
+        self.routine_laws = sorted(self.egraph.routine_laws) if self.egraph else []
+        return self.residual
 
-    def deeper(self, earlier: Callable[[], Sequence[Earlier]] = tuple) -> Steps | None:
-        """`earlier` gives proved claims that may serve. It is called only if they are needed."""
-        has_facts = not all(assumption.is_scalar for assumption in self._choices[-1])
-        if self._start is None and self.failing_order and has_facts:
-            with suppress(Stuck):
-                self.failing_order = None
-                if steps := self._by_normal_form():
-                    return steps
-        if self._start is None:
+    def _reduction(self, goal: Point, choices: Sequence[Assumptions]) -> Run:
+        """The laws go first, so that a claim uses no assumption that it can do without."""
+
+        def run(calculus: Calculus) -> Steps | None:
+            (rest,), (steps,) = Theory((), calculus).reduced([goal])
+            self.residual, more = rest, steps[:0]
+            for assumptions in choices:
+                if self.residual and assumptions:
+                    theory = Theory(assumptions, calculus, self.strategy)
+                    (self.residual,), (more,) = theory.reduced([rest])
+            return None if self.residual else (Expand(), *steps, *more)
+
+        return run
+
+    def _merged(self, run: Run) -> Steps | None:
+        """Let the solver and the rules take turns. If that merges the roots, write the proof.
+
+        The e-graph gives an equation modulo all its earlier unions, and the kernel wants it as the
+        instance states it. So the instances that fired are gone through once more, in that form.
+        """
+        if (egraph := self.egraph) is None:
+            return run(self.calculus)
+        if (found := run(egraph)) is None:
             return None
-        cut_short: list[Attempt] = []
-        for attempt, rows in self._attempts(earlier):
-            try:
-                with suppress(Stuck), self.saturation.budget.allowing(rows):
-                    if steps := attempt():
-                        return steps
-            except Spent:
-                cut_short += [attempt] * (rows == _FIRST_ROWS)
-                self._theories.clear()
-        # A main attempt that stopped at its share gets all that is left.
-        for attempt in cut_short:
-            with suppress(Stuck):
-                if steps := attempt():
+        egraph.union(*self.roots)
+        steps = run(Recorded(egraph))
+        self.closed_by = "pulses" if egraph.is_pulsing or steps is None else "saturation"
+        # Should even that fail, a rule is wrong, and the kernel will say so.
+        return steps or run(self.calculus) or found
+
+    def _by_normal_form(self, lhs: Point, rhs: Point) -> Steps | None:
+        self._goal = goal = self._expanded(lhs, rhs)
+        return self._merged(self._reduction(goal, self.choices))
+
+    def _briefly(self, lhs: Point, rhs: Point, choices: Sequence[Assumptions]) -> Steps | None:
+        with suppress(Full, Stuck):
+            if not self._is_tried:
+                goal = self._expanded(lhs, rhs, _BRIEF_ROWS)
+                if steps := self._merged(self._reduction(goal, choices)):
                     return steps
+        self.residual, self.forms = None, ([lhs], [rhs])
         return None
 
-    def _attempts(self, earlier: Callable[[], Sequence[Earlier]]) -> Iterator[tuple[Attempt, int]]:
-        linked = self._choices[-1]
-        yield partial(self._as_linear, earlier), _FIRST_ROWS
-        yield self._as_implicit, _OTHER_ROWS
-        for strategy in quick_ways(linked, self._strategy):
-            yield partial(self._under, linked, strategy), _QUICK_ROWS
-        # Earlier claims may have to be waited for, so a short search goes before them.
-        yield partial(self._under, self._choices[0]), _OTHER_ROWS
-        yield partial(self._with_lemmas, earlier), _OTHER_ROWS
-        for assumptions in self._choices:
-            yield partial(self._under, assumptions), _FIRST_ROWS
-        for way in dict.fromkeys(other_ways(linked, self._strategy)):
-            if way[1] != self._strategy or way[0] not in self._choices:
-                yield partial(self._under, *way), _OTHER_ROWS
-
-    def _under(self, assumptions: Assumptions, strategy: Strategy | None = None) -> Steps | None:
-        if strategy is None:
-            steps = None if assumptions in self._failed else self._closed(self._theory(assumptions))
-            self._failed.add(assumptions)
-            return steps
-        return self._closed(Theory(assumptions, self.saturation, strategy))
-
-    def _closed(self, theory: Theory) -> Steps | None:
-        from flowsegg.search.tactics.uniqueness import UniquenessSearch
-
-        assert self._start is not None
-        (goal,), (steps,) = theory.reduced(self._start[:1])
-        is_special = any(isinstance(term, Formula | Propagator) for term in subterms([goal]))
-        if theory.facts or is_special or goal.flags & (HAS_INTEGRAL | HAS_IMPLICIT | HAS_LINEAR):
-            closing = UniquenessSearch(theory).proof(goal)
-        else:
-            # The laws decide such a goal, but for a division by a weight.
-            rest, settling = theory.settled(goal)
-            closing = None if rest else settling
-        return None if closing is None else self._start[1] + steps + closing
-
-    def _with_lemmas(self, earlier: Callable[[], Sequence[Earlier]]) -> Steps | None:
-        assert self._start is not None
-        found = list(lemmas.instances(earlier(), self.claim, self._start[0]))
-        varied = frozenset(self.claim.order[:1] if self.claim.order else ())
-        found = [(instance, used) for instance, used in found if unfixed(used, varied) == used]
-        if not found:
+    def _by_congruence(self, lhs: Point, rhs: Point) -> Steps | None:
+        """Where all is the same costly derivative, merge what is underneath it."""
+        inner, bound, count = peeled(lhs - rhs)
+        if count < _WORTH_PEELING and not (count and _moves_a_field(inner, bound)):
             return None
-        needed = {*self._choices[-1], *[a for _, used in found for a in used]}
-        assumptions = [a for a in self.claim.assumptions if a in needed]
-        theory = Theory(assumptions, self.saturation, self._strategy)
-        is_news = [theory.inherit(instance, used) for instance, used in found]
-        return self._closed(theory) if any(is_news) else None
+        depth = len(layers_of(lhs - rhs)[1])
+        sides = [layers_of(side, depth)[0] for side in (lhs, rhs)]
+        if sides[0] - sides[1] is not inner:
+            sides = [inner, inner * 0]
+        steps = self._merged(self._reduction(self._expanded(sides[0], sides[1]), [()]))
+        self.residual, self.forms = None, ([lhs], [rhs])
+        if steps and self.egraph:
+            self.roots = lhs, rhs
+            if self.closed_by == "saturation" and not self.egraph.are_congruent(lhs, rhs):
+                self.closed_by = "congruence"
+        return steps and (Congruence(), *steps)
 
-    def _as_implicit(self) -> Steps | None:
-        """Put its solution for each family that an assumption gives by an implicit equation."""
-        from flowsegg.search.tactics.solutions import solved_families
-
-        linked = self._choices[-1]
-        families = {name for a in linked for name in a.fixed if isinstance(name, Family)}
-        if not families or not (solutions := solved_families(self._theory(linked))):
+    def with_lemmas(self, earlier: Callable[[], Sequence[Earlier]]) -> Steps | None:
+        """Earlier claims as rewrites, wherever a term of theirs stands in the claim as written."""
+        if self.claim.order or (goal := self._goal) is None:
             return None
-        solved = frozenset(n for lemma in solutions for n in lemma.statement.fixed if n in families)
-        others = [a for a in linked if solved.isdisjoint(a.fixed)]
-        theory = Theory(others, self.saturation, self._strategy._replace(defined=solved))
-        theory.learn(solutions)
-        return self._closed(theory)
+        usable = dict(lemmas.usable(earlier(), self.claim))
+        instances = lemmas.by_names(list(usable), self.roots)
 
-    def _as_linear(self, earlier: Callable[[], Sequence[Earlier]]) -> Steps | None:
-        """Show that the assumptions make fields linear, and search with them declared so."""
-        from flowsegg.search.tactics.uniqueness import UniquenessSearch
+        def run(calculus: Calculus) -> Steps | None:
+            theory = Theory(self.choices[-1], calculus, self.strategy)
+            theory.facts.use(instances)
+            (rest,), (steps,) = theory.reduced([goal])
+            return None if rest else (Expand(), *steps)
 
-        proofs = []
-        general = [
-            a for a in self._choices[-1] if a.variables and len(a.fixed) == 1 and not a.order
-        ]
-        for field in dict.fromkeys(name for a in general for name in a.fixed):
-            if type(field) is FieldSymbol:
-                statement = Linearity.statement(field)
-                theory = Theory([a for a in general if field in a.fixed], self.saturation)
-                if steps := UniquenessSearch(theory).whole_proof(statement.zero):
-                    proofs.append((field, steps))
-        if not proofs:
+        with self.budget.at_most(lemmas.ROWS), suppress(Stuck):
+            return self._merged(run) if instances else None
+        return None
+
+    # ---- Series, and Taylor's formula.
+
+    def _by_series(self, lhs: Point, rhs: Point, order: Order) -> Steps | None:
+        steps = self._by_long_series(lhs, rhs, order) if order[1] > CHEAP_ORDER else None
+        return steps if steps or self.failing_order else self._by_taylor(order)
+
+    def _by_taylor(self, order: Order) -> Steps | None:
+        """The rules take the derivatives of a low order."""
+        lhs, rhs = polynomials(self.claim.sides(), *order, self.calculus)
+        self._goal = goal = self._expanded(lhs, rhs)
+        # A derivative in the claim brings later Taylor coefficients of a family.
+        orders = [term.order + 1 for term in subterms([goal]) if isinstance(term, Member)]
+        self.strategy = Strategy(degree=max([order[1], *orders]))
+        steps = self._reduction(goal, self.choices)(self.calculus)
+        self.closed_by = "series"
+        return steps
+
+    def _by_long_series(self, lhs: Point, rhs: Point, order: Order) -> Steps | None:
+        assumptions, calculus = self.choices[-1], self.calculus
+        found = by_words(lhs - rhs, order, assumptions, calculus)
+        if isinstance(found, Words):
+            self.routine_laws, self.closed_by = ["series of Lie derivatives"], "series"
+            shorter = min(calculus.evaluated([rhs, lhs]), key=size)
+            if order[1] <= _COSTLY_ORDER:
+                self.forms = [], calculus.expanded(polynomials([shorter], *order, calculus))
+            return (found,)
+        if found is not None:
+            self.failing_order, self.residual = found[0] + 1, found[1]
             return None
-        step = Linearity(tuple(proofs))
-        inner = Search(step.applied_to(self.claim), self.saturation.budget)
-        steps = inner.direct() or inner.deeper(
-            lambda: [each.linearized(step) for each in earlier()]
-        )
-        return (step, *steps) if steps else None
+        if order[1] > _COSTLY_ORDER:
+            steps = self._merged(self._reduction(self._expanded(lhs, rhs), [()]))
+            self.residual, self.forms = None, ([lhs], [rhs])
+            if steps:
+                return (Exact(), *steps)
+        # A false order shows in low terms.
+        has_facts = not all(assumption.is_scalar for assumption in assumptions)
+        for lower in range(_COSTLY_ORDER, 0 if has_facts else order[1]):
+            (rest,) = self._linked.normal_forms(polynomials([lhs - rhs], order[0], lower, calculus))
+            if rest and not rest.flags & (HAS_INTEGRAL | HAS_IMPLICIT):
+                self.failing_order, self.residual = lower, rest
+                break
+        return None
+
+    def _by_remainders(self, goal: Point) -> Steps | None:
+        from flowsegg.search.tactics import remainders
+
+        def reduced(rest: Point) -> tuple[Point, Steps]:
+            (form,), (steps,) = self._linked.reduced([rest])
+            return form, steps
+
+        self.closed_by, self.routine_laws = "remainders", []
+        return remainders.proof(goal, self.claim.assumptions, reduced)
+
+    @cached_property
+    def _linked(self) -> Theory:
+        return Theory(self.choices[-1], self.calculus, self.strategy)
 
 
 def _moves_a_field(term: Point, names: frozenset[Symbol]) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from flowsegg.algebra.lie.trees import Recognition
 from flowsegg.algebra.positions import linear_paths
 from flowsegg.kernel.steps import Fact, FactInstance, Lemma, Multiply, Step, Steps, statement_of
-from flowsegg.search.egraph.saturation import Saturation
+from flowsegg.search.calculus import Calculus
 from flowsegg.search.solver.consequences import coefficients, restated
 from flowsegg.search.solver.facts import Facts
 from flowsegg.search.solver.ordering import Ordering
@@ -45,12 +45,18 @@ _PLAIN = Strategy()
 
 class Theory:
     def __init__(
-        self, assumptions: Sequence[Assumption], saturation: Saturation, strategy: Strategy = _PLAIN
+        self,
+        assumptions: Sequence[Assumption],
+        calculus: Calculus,
+        strategy: Strategy = _PLAIN,
+        guesses: "Theory | None" = None,
     ) -> None:
-        self.assumptions, self.saturation, self.strategy = tuple(assumptions), saturation, strategy
+        """Guessed antiderivatives are tried out in the theory for `guesses`, or else in this."""
+        self._guesses = guesses or self
+        self.assumptions, self.calculus, self.strategy = tuple(assumptions), calculus, strategy
         self.ordering = Ordering(strategy.defined)
         relations = [a for a in assumptions if a.is_scalar]
-        self.rewriting = Rewriting(saturation, self.ordering, relations)
+        self.rewriting = Rewriting(calculus, self.ordering, relations)
         self.facts = Facts(self.rewriting, strategy.large_times)
         # Lemmas for the weaker theories too, each with the assumptions that it rests on.
         self._inherited: list[tuple[FactInstance, tuple[Assumption, ...]]] = []
@@ -71,7 +77,7 @@ class Theory:
                     self.brackets += [lie] if lie else []
         # The derivatives that it has collected may have other normal forms now.
         self._integration = Integration(
-            self.saturation, self.ordering, self.normal_forms, bool(self.facts)
+            self.calculus, self.ordering, self._guesses.normal_forms, bool(self.facts)
         )
 
     def _learn_coefficients(self, facts: Sequence[Fact]) -> None:
@@ -86,7 +92,7 @@ class Theory:
             self._learn_instance(instance)
 
     def _learn_instance(self, instance: FactInstance) -> Lemma | None:
-        if lemma := restated(instance, self.saturation, self.reduced):
+        if lemma := restated(instance, self.calculus, self.reduced):
             self.learn([lemma])
         return lemma
 
@@ -108,7 +114,7 @@ class Theory:
         """The theory of those assumptions that leave `names` free to vary."""
         kept = unfixed(self.assumptions, names)
         if kept not in self._weaker:
-            self._weaker[kept] = weaker = Theory(kept, self.saturation, self.strategy)
+            self._weaker[kept] = weaker = Theory(kept, self.calculus, self.strategy)
             for instance, used in self._inherited:
                 if set(used) <= set(kept):
                     weaker.inherit(instance, used)
@@ -120,7 +126,7 @@ class Theory:
 
     def normal_forms(self, terms: Sequence[Point]) -> list[Point]:
         """Any points, worked out, expanded, and reduced by the laws and the facts."""
-        return self.reduced(self.saturation.expanded(terms))[0]
+        return self.reduced(self.calculus.expanded(terms))[0]
 
     def reduced(
         self, terms: Sequence[Point], weighted: bool = True
@@ -155,7 +161,7 @@ class Theory:
             seen.add(goal)
             if zeros := find(goal):
                 step, result = subtracted(goal, zeros)
-                (expanded,) = self.saturation.expanded([result])
+                (expanded,) = self.calculus.expanded([result])
                 if expanded is not goal:
                     (goal,), (more,) = self.reduced([expanded])
                     steps += (step, *more)

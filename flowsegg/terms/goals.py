@@ -36,10 +36,10 @@ def peeled(goal: Point) -> tuple[Point, frozenset[Symbol], int]:
     return inner, names, sum(layer.values is None for layer in layers)
 
 
-def layers_of(goal: Point) -> tuple[Point, list[Layer]]:
-    """What `peeled` leaves, and what it takes off, outermost first."""
+def layers_of(goal: Point, most: int | None = None) -> tuple[Point, list[Layer]]:
+    """What `peeled` leaves, and what it takes off, outermost first, up to `most` layers."""
     layers: list[Layer] = []
-    while goal:
+    while goal and len(layers) != most:
         found = [(split, weight) for term, weight in goal.terms if (split := _layer(term))]
         shared = {layer for (_, layer), _ in found}
         if len(found) < len(goal.terms) or len(shared) > 1:

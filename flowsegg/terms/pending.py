@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Iterable, Mapping, Set
+from typing import Any, TypeAlias, TypeVar, cast
 
 from flowsegg.errors import KindError
 from flowsegg.terms.base import PENDING, UNEXPANDED, Expr, Node, Symbol, free_in
 from flowsegg.terms.binders import Formula, fresh, plug
+from flowsegg.terms.coefficients import weight_at
 from flowsegg.terms.kinds import check_order, expect, expect_points, expect_time
 from flowsegg.terms.linear import Linear
 from flowsegg.terms.maps import Bilinear, Family, Field, LinearSymbol, nonlinear_maps
 from flowsegg.terms.operators import Operator
 from flowsegg.terms.points import Point, PointVariable, applied
+from flowsegg.terms.rewriting import rewriter
 from flowsegg.terms.weights import (
     Polynomial,
     TimeVariable,
@@ -22,6 +24,7 @@ from flowsegg.terms.weights import (
     is_weight,
 )
 
+E = TypeVar("E", bound=Expr)
 # What can stand for a symbol.
 Value: TypeAlias = Expr | Weight
 # One derivative: in a time, or in a point variable along a direction.
@@ -196,6 +199,22 @@ def like(symbol: Expr, value: object, owner: object, position: int) -> Value:
             return definition
     kinds: tuple[type[Expr], ...] = (Point, Field, Bilinear)
     return expect(next((k for k in kinds if isinstance(symbol, k)), Family), value, owner, position)
+
+
+def renamed(term: E, names: Set[Symbol]) -> E:
+    """`term`, which may be unevaluated, with a prime on these names. No user can write one."""
+    primed = {name: type(name)(f"{name.name}′") for name in names}
+
+    def rule(part: Expr) -> object:
+        if part in primed:
+            return primed[part]
+        if names.isdisjoint(part.free):
+            return part
+        # The variable of a binder is renamed with its body.
+        return weight_at(part, primed) if isinstance(part, Polynomial) else Expr.map(part, visit)
+
+    visit: Any = rewriter(rule)
+    return cast(E, visit(term)) if names else term
 
 
 def real_linear_maps(values: Mapping[Symbol, Value]) -> list[Symbol]:

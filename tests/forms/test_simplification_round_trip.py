@@ -13,7 +13,7 @@ from flowsegg.algebra.notation import E, commutator, define, funs, scalars, t_va
 from flowsegg.forms.improvement import improving_forms
 from flowsegg.language.printing import size
 from flowsegg.search.budget import Budget
-from flowsegg.search.egraph.saturation import Saturation
+from flowsegg.search.calculus import Calculus
 from flowsegg.search.theory import Theory
 
 A, B, C = FIELDS = funs("A B C")
@@ -75,7 +75,7 @@ class Folded:
 
 def round_trip(seed):
     """A folded form, its normal form, and what the simplifier makes of that."""
-    folded, theory = Folded(seed), Theory((), Saturation(Budget()))
+    folded, theory = Folded(seed), Theory((), Calculus(Budget()))
     while True:
         form = folded.sum(2, counts=(1, 2, 2, 3))
         (written,) = theory.normal_forms([form])

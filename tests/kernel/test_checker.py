@@ -32,12 +32,11 @@ from flowsegg.language.reading import parse_assumption, parse_claim
 from flowsegg.terms import Claim
 
 t, (u, v) = t_vars("t"), x_vars("u v")
-SECOND_LAWS = ("time-dependent", "implicit", "unique", "integral through", "order of")
 # What each format brought.
 FORMATS = {
-    1: [law for law in LAWS if not law.startswith(SECOND_LAWS)]
+    1: [law for law in LAWS if LAWS[law].format == 1]
     + ["exact", "congruence", "scalars", "multiply", "uniqueness", "lemma", "assumption"],
-    2: [law for law in LAWS if law.startswith(SECOND_LAWS)]
+    2: [law for law in LAWS if LAWS[law].format == 2]
     + ["linearity", "words", "declare", "order", "name", "names"],
 }
 

@@ -19,6 +19,7 @@ NOTEBOOKS = sorted((Path(__file__).parent.parent.parent / "examples").glob("*.ip
 RICH_FORMS = {
     "text/latex": "_repr_latex_",
     "text/markdown": "_repr_markdown_",
+    "text/html": "_repr_html_",
     "image/svg+xml": "_repr_svg_",
 }
 

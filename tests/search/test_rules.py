@@ -5,11 +5,18 @@ import shutil
 import pytest
 from support import ROOT, case, decide
 
-from flowsegg import load
+from flowsegg import load, nonautonomous_funs, parse, t_vars
 from flowsegg.api.jobs.deciding import Decision
+from flowsegg.kernel.steps import LawInstance
 from flowsegg.language.reading import parse_claim
+from flowsegg.limits import deep
 from flowsegg.search.budget import Budget
+from flowsegg.search.calculus import Calculus
 from flowsegg.search.egraph import engine as egraph
+from flowsegg.search.prover import Search
+from flowsegg.search.saturation import Saturation
+from flowsegg.terms import Polynomial
+from flowsegg.terms.weights import plain
 
 NEEDED_BY = {
     "linearity": ["calculus:linear", "calculus:bilinear", "lie_trotter:defect_equation"],
@@ -23,12 +30,9 @@ NEEDED_BY = {
     "substitution": ["calculus:partial_stays_partial", "lie_trotter:defect"],
     "fields": ["calculus:jacobi", "flow_laws:reversed_bracket"],
     "lie_calculus": ["lie_calculus:derivative", "lie_calculus:exponential"],
-    "integrals": ["integrals:antiderivative", "integration_rules:joined"],
-    "linear_maps": [
-        "linear_operators:derivative",
-        "linear_operators:kubo",
-    ],
-    "implicit": ["implicit_methods:solves", "implicit_methods:adjoint_of_euler"],
+    "integrals": ["integration_rules:joined"],
+    "linear_maps": ["linear_operators:derivative"],
+    "implicit": ["implicit_methods:solves"],
     "time_dependent": ["time_dependent_fields:chapman", "time_dependent_fields:equation"],
 }
 
@@ -41,17 +45,58 @@ def edit_rules(tmp_path, monkeypatch):
         before = path.read_text("utf-8")
         assert change(before) != before
         path.write_text(change(before), "utf-8")
-        monkeypatch.setattr(egraph._local, "egraph", egraph.EGraph(rules), raising=False)
+        for purpose in ("claim", "guesses"):
+            monkeypatch.setattr(egraph._local, purpose, egraph.Engine(rules), raising=False)
 
     return edit
 
 
 @pytest.mark.parametrize("name", NEEDED_BY)
-def test_claims_are_unknown_without_their_rules(name, edit_rules):
+def test_the_sides_do_not_merge_without_their_rules(name, edit_rules):
+    def closed_by():
+        searches = [Search(case(claim), Budget()) for claim in NEEDED_BY[name]]
+        return [deep(search.direct)() and search.closed_by for search in searches]
+
+    assert set(closed_by()) == {"saturation"}
     edit_rules(name, lambda _: "")
-    for claim in NEEDED_BY[name]:
-        result = decide(case(claim))
-        assert (result.verdict, "saturated" in result.reason) == ("unknown", True), claim
+    assert set(closed_by()) == {None}
+
+
+@pytest.mark.parametrize("name", ["fundamental", "fundamental_1", "fundamental_of_a_sum"])
+def test_without_its_file_the_fundamental_identity_saturates_apart(name, edit_rules):
+    edit_rules("flow_identity", lambda _: "")
+    search = Search(case(f"calculus:{name}"), Budget())
+    assert search.direct() is None
+    assert not search.egraph.is_pulsing
+    assert not search.egraph.are_equal(*search.roots)
+    result = decide(search.claim)
+    assert (result.verdict, "saturated" in result.reason) == ("unknown", True)
+
+
+@pytest.mark.parametrize(
+    ("law", "arguments"),
+    [
+        ("fundamental theorem", "s; s*E(A, s, u); t"),
+        ("change of variable", "s; A(E(A, s, u)); 0; t; 2s + t"),
+        ("order of integration", "s; r; S(s*r, u); t; 1"),
+        ("order of integration in a triangle", "s; r; S(s*r, u); t"),
+        ("integral through a linear map", "s; S(s, u); t; (x -> A(u, x))"),
+        ("implicit equation", "t*A; u"),
+        ("unique solution", "t*A; B(u)"),
+    ],
+)
+def test_the_rule_of_a_chosen_instance_says_what_the_kernel_does(law, arguments):
+    names = [*t_vars("r s t"), nonautonomous_funs("S")]
+    instance = LawInstance(law, tuple(plain_weight(parse(a, names)) for a in arguments.split(";")))
+    egraph = Saturation(calculus := Calculus(Budget()))
+    fired = egraph.equation(instance).zero
+    assert fired != 0
+    assert fired is calculus.equation(instance).zero
+    assert not egraph._equations, "the kernel's equation was taken"
+
+
+def plain_weight(value):
+    return plain(value) if isinstance(value, Polynomial) else value
 
 
 def test_other_claims_do_without_the_fundamental_identity(edit_rules):

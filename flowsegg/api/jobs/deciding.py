@@ -71,9 +71,7 @@ class Decision:
         earlier: Callable[[], Sequence[Result]] = tuple,
     ) -> None:
         """`earlier` gives the proved results that may serve as lemmas, if they are needed."""
-        self._earlier = cache(
-            lambda: [Earlier(r.claim, r._steps, r.assumptions) for r in earlier() if r]
-        )
+        self._earlier = cache(lambda: [result._as_lemma() for result in earlier() if result])
         self._claim, self._budget, self._tell = claim, budget, tell
         self._search = Search(claim, budget)
         self._efforts: set[str] = set()
@@ -163,10 +161,13 @@ class Decision:
             assumptions=theorem.assumptions,
             provided=sentences(theorem.provisos),
             _steps=steps,
+            closed_by=self._search.closed_by,
         )
         # The verdict is safe from here on, however long the smallest form takes.
         self._tell(result)
-        return replace(result, smallest=smallest_form(self._claim, result.form, self._budget))
+        egraph, used = self._search.egraph, theorem.assumptions
+        smallest = smallest_form(self._claim, result.form, self._budget, egraph, used)
+        return replace(result, smallest=smallest)
 
     def _refuted(self, counterexample: "Counterexample") -> Result:
         result = replace(self._open(""), verdict=Verdict.REFUTED, counterexample=counterexample)

@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 
 def with_rules(imports: Callable[[], None]) -> None:
-    from flowsegg.search.egraph.engine import shared_egraph
+    from flowsegg.search.egraph.engine import shared_engine
 
-    egraph = shared_egraph()
+    engine = shared_engine("claim")
     # egglog lets Python run while it compiles the rules.
     importing = threading.Thread(target=imports)
     importing.start()
-    egraph.load_rules()
+    engine.load_rules()
     importing.join()
 
 

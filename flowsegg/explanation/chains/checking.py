@@ -19,8 +19,7 @@ from flowsegg.kernel.steps import Fact as KernelFact
 from flowsegg.kernel.theorem import Theorem
 from flowsegg.language.provisos import sentences
 from flowsegg.search.budget import Budget, Spent
-from flowsegg.search.egraph.extraction import Stuck
-from flowsegg.search.egraph.saturation import Saturation
+from flowsegg.search.calculus import Calculus
 from flowsegg.search.prover import Search
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
@@ -107,14 +106,14 @@ class StepProver:
     def _found(self, claim: Claim, deep: bool) -> Steps:
         if self._budget.rows_spent > _ROWS_IN_ALL:
             return ()
-        search = Search(claim, self._budget)
+        search = Search(claim, self._budget, tried=True)
         return search.direct() or (search.deeper() if deep else None) or ()
 
     def normal_forms(self, terms: Sequence[Point]) -> list[Point] | None:
         """`terms` as sums of atoms that no law changes."""
         with self._spending(_ROWS_OF_A_STEP):
             if self._budget.rows_spent <= _ROWS_IN_ALL:
-                return Theory((), Saturation(self._budget)).normal_forms(terms)
+                return Theory((), Calculus(self._budget)).normal_forms(terms)
         return None
 
     def _replays(self, claim: Claim, steps: Steps) -> bool:
@@ -135,7 +134,7 @@ class StepProver:
         try:
             with self._budget.allowing(rows):
                 yield
-        except (Spent, Stopped, Stuck, InputError):
+        except (Spent, Stopped, InputError):
             self._budget.check_time()
 
 

@@ -21,6 +21,7 @@ from flowsegg.terms import (
     is_slot,
     rewriter,
 )
+from flowsegg.terms.rewriting import Walker
 
 
 def opened(field: Field) -> tuple[PointVariable, Point]:
@@ -44,6 +45,12 @@ def inner_points(term: Point) -> list[Point]:
 def edited(goal: Point, zeros: Mapping[Point | None, Point]) -> tuple[Point, set[Point | None]]:
     """`goal` with each zero subtracted from its subterm (None: the whole), and those met."""
     met: set[Point | None] = {None} if None in zeros else set()
+    inside = editor(zeros, met)(goal) if len(zeros) > len(met) else goal
+    return inside - zeros.get(None, 0), met
+
+
+def editor(zeros: Mapping[Point | None, Point], met: set[Point | None]) -> Walker:
+    """Subtracts each zero from its subterm, and adds that to `met`."""
 
     def rule(term: Expr) -> object:
         if isinstance(term, Point) and term in zeros:
@@ -56,7 +63,7 @@ def edited(goal: Point, zeros: Mapping[Point | None, Point]) -> tuple[Point, set
         return term.map(lambda part: Formula.assemble(at, visit(value)) if part is field else part)
 
     visit = rewriter(rule)
-    return (visit(goal) if len(zeros) > len(met) else goal) - zeros.get(None, 0), met
+    return visit
 
 
 def placed(term: Point, path: Sequence[Point]) -> Point | None:

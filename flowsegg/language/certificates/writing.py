@@ -1,5 +1,6 @@
 """From a proof to its certificate."""
 
+from flowsegg.kernel.laws import LAWS
 from flowsegg.kernel.steps import (
     Instance,
     LawInstance,
@@ -49,18 +50,6 @@ _FIRST_STEPS = (
     "scalars",
     "multiply",
     "uniqueness",
-)
-_FIRST_LAWS = (
-    "fundamental identity",
-    "scaled field",
-    "group law",
-    "differentiated group law",
-    "left inverse",
-    "right inverse",
-    "derivative of the inverse",
-    "integral in a direction",
-    "fundamental theorem",
-    "change of variable",
 )
 _SECOND_TERMS = (LinearSymbol, Bilinear, Root, Resolvent, Propagator)
 
@@ -190,7 +179,7 @@ class _Writer:
 
     def _instance(self, instance: Instance) -> Json:
         if isinstance(instance, LawInstance):
-            self.is_second |= instance.law not in _FIRST_LAWS
+            self.is_second |= LAWS[instance.law].format > 1
             return {"law": instance.law, "arguments": [self._text(a) for a in instance.arguments]}
         fact = instance.fact
         if isinstance(fact, Lemma):

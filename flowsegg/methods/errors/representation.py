@@ -57,10 +57,10 @@ def _proved(caller: Caller, scheme: Composition) -> Point:
     def reduced(term: Point) -> tuple[Point, Steps]:
         # Only steps that were merged need the laws, and so the e-graph.
         from flowsegg.search.budget import Budget
-        from flowsegg.search.egraph.saturation import Saturation
+        from flowsegg.search.calculus import Calculus
         from flowsegg.search.theory import Theory
 
-        theory = Theory(claim.assumptions, Saturation(Budget(caller.seconds)))
+        theory = Theory(claim.assumptions, Calculus(Budget(caller.seconds)))
         (rest,), (steps,) = theory.reduced([term])
         return rest, steps
 

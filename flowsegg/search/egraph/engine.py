@@ -3,35 +3,46 @@
 import os
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from importlib.machinery import PathFinder
 from importlib.util import find_spec, module_from_spec
-from typing import Any
+from typing import Any, Literal
 
 import flowsegg
-from flowsegg.search.budget import Budget
 
-# One step of each phase. A running step cannot be interrupted, so limits are checked between.
+_FOLD = "(saturate zeros) (run fold)"
+# One step of each phase. A running step cannot be interrupted, so limits are checked
+# between, and only the rules that make no new work may saturate inside one.
 _STEPS = {
     "load": "(run load)",
-    "laws": "(run laws)",
-    "calculus": "(saturate (saturate zeros) (run fold)) (run calculus)",
-    "unfold": "(saturate (saturate zeros) (run fold) (saturate zeros) (run unfold)) (run calculus)",
+    "calculus": f"(repeat 8 {_FOLD}) (saturate zeros) (run calculus)",
+    "unfold": f"(repeat 6 {_FOLD} (saturate zeros) (run unfold)) (saturate zeros) (run calculus)",
     "variation": "(run variation)",
-    "linearity": "(run linearity)",
+    "linearity": "(saturate at-atoms) (run linearity)",
     "integration": "(saturate zeros) (run integration)",
 }
+# The tables that the rulesets `retire` and `forget` act on; rewrites/language.egg explains them.
+_UNEVALUATED = ("Derive", "Substitute", "Act")
+_WORK_IN_PROGRESS = (
+    *("DeriveHead", "DeriveDirections", "Advance", "Variation", "Partition", "Block", "Split"),
+    *("SubstituteHead", "SubstituteDirections", "Open"),
+)
+_OF_ONE_ROUND = (
+    *("subject", "normal", "opposite", "multiple", "leading", "varying", "linear", "follows"),
+    *("antiderivative", "new-variable", "rectangle", "triangle", "around", "solves", "candidate"),
+    *("first-derivative", "adjacent", "joined", "inverse", "shown", "shown-head", "row"),
+)
 _SMALL_ROWS = 20_000
 _HAS_MEMORY_FILES = hasattr(os, "memfd_create") and os.path.isdir("/proc/self/fd")
 # Three ways to empty the e-graph, each more thorough and costly than the one before. Clearing the
 # tables leaves the subsumed rows and the multisets, which slow every rebuild. `pop` leaves the
-# report that egglog keeps of every iteration, and after a large pulse much of its memory. A new
+# report that egglog keeps of every iteration, and after a large e-graph much of its memory. A new
 # e-graph has to load the rules.
 _MOST_CLEARINGS = 40
 _MOST_LEFTOVERS = 4000
-_MOST_PULSES = 400
+_MOST_USES = 400
 
 
 def _bindings() -> Any:
@@ -72,89 +83,95 @@ def _as_file(data: bytes) -> Iterator[str]:
         yield path
 
 
-class EGraph:
+class Engine:
+    """An egglog e-graph with the rules in it. It is emptied between uses, which is quicker."""
+
     def __init__(self, rules: str) -> None:
+        #: The laws of the named rules that have matched since it was emptied.
         self.laws_fired: set[str] = set()
+        self.rows = 0
+        #: Whose rows it holds.
+        self.user: object = None
+        self.raw = bindings.EGraph()
         self._commands: dict[str, list[Any]] = {}
         self._sizes: dict[str, int] = {}
-        self._rows = self._leftovers = self._pulses = 0
-        self._has_rules = False
-        self.raw = bindings.EGraph()
+        self._leftovers = self._uses = 0
+        self._has_rules = self._is_running = False
         self._rules = b""
         names = [name for name in os.listdir(rules) if name.endswith(".egg")]
         for name in sorted(names, key=lambda name: (name != "language.egg", name)):
             with open(os.path.join(rules, name), "rb") as file:
                 self._rules += file.read() + b"\n"
 
-    def _run(self, program: str) -> Any:
+    def run(self, program: str) -> Any:
         if program not in self._commands:
             self._commands[program] = self.raw.parse_program(program)
-        return self.raw.run_program(*self._commands[program])
+        # A panic in egglog leaves this set, and the e-graph is then replaced.
+        self._is_running = True
+        outputs = self.raw.run_program(*self._commands[program])
+        self._is_running = False
+        return outputs
 
     def load_rules(self) -> None:
         if self._has_rules:
             return
         self._has_rules = True
         self._include(self._rules)
-        rows = [
-            f"({name} {' '.join(f'x{n}' for n in range(len(table.input_sorts)))})"
-            for name, table in sorted(self.tables().items())
-        ]
-        clearing = [f"(rule ({row}) ((delete {row})) :ruleset clear)" for row in rows]
-        self._include("".join(clearing).encode())
-        self._run("(push)")
+        rules = []
+        for name, table in sorted(self.raw.freeze().functions.items()):
+            row = f"({name} {' '.join(f'x{n}' for n in range(len(table.input_sorts)))})"
+            ruleset = "retire" if name in _WORK_IN_PROGRESS else "clear"
+            ruleset = "forget" if name in _OF_ONE_ROUND else ruleset
+            rules.append(f"(rule ({row}) ((delete {row})) :ruleset {ruleset})")
+            if name in _UNEVALUATED:
+                rules.append(f"(rule ({row}) ((subsume {row})) :ruleset retire)")
+        self._include("".join(rules).encode())
+        self.run("(push)")
 
     def _include(self, program: bytes) -> None:
         # `parse_program` would make a Python object of every node, and take as long again.
         with _as_file(program) as path:
             self.raw.run_program(bindings.Include(bindings.PanicSpan(), path))
 
-    @contextmanager
-    def holding(self, rows: list[str], budget: Budget) -> Iterator[None]:
-        """An e-graph of these rows alone, for the length of the block."""
-        budget.check(len(rows))
-        is_reusable = False
-        try:
-            self.load_rules()
-            self._pulses += 1
-            with _as_file("".join(rows).encode("ascii")) as path:
-                self.raw.run_program(bindings.Input(bindings.PanicSpan(), "row", path))
-            self._run("(run start 1)")
-            self._rows = len(rows)
-            self.saturate("load", budget)
-            yield
-            budget.rows_spent += self._rows
-            is_reusable = self._rows < _SMALL_ROWS and self._pulses < _MOST_PULSES
-        finally:
-            if is_reusable:
-                self._empty()
-            else:
-                self.raw, self._leftovers, self._pulses = bindings.EGraph(), 0, 0
-                self._has_rules = False
+    def empty(self, thoroughly: bool = False) -> None:
+        """Unless `thoroughly`, subsumed rows may stay behind, where nothing leads to them."""
+        self.laws_fired.clear()
+        if self._is_running or self.rows >= _SMALL_ROWS or self._uses >= _MOST_USES:
+            self.raw, self._leftovers, self._uses = bindings.EGraph(), 0, 0
+            self._has_rules = self._is_running = False
+        elif self.rows or (thoroughly and self._leftovers):
+            self._uses += 1
+            self._leftovers = _MOST_LEFTOVERS
+            if self._uses % _MOST_CLEARINGS and not thoroughly:
+                sizes = self.run("(run clear 1) (run retire 1) (run forget 1) (print-size)")[-1]
+                self._leftovers = sum([size for _, size in sizes.sizes])
+            if self._leftovers >= _MOST_LEFTOVERS:
+                self.run("(pop) (push)")
+                self._leftovers = 0
+        self.rows = 0
 
-    def _empty(self) -> None:
-        if self._pulses % _MOST_CLEARINGS:
-            sizes = self._run("(run clear 1) (print-size)")[-1].sizes
-            self._leftovers = sum([size for _, size in sizes])
-            if self._leftovers < _MOST_LEFTOVERS:
-                return
-        self._run("(pop) (push)")
-        self._leftovers = 0
+    def load(self, rows: list[str], check: Callable[[int], None]) -> None:
+        """Turn these rows into nodes, unions and facts. `check` is told the size as it grows."""
+        self.load_rules()
+        check(self.rows + len(rows))
+        is_first, self.rows = not self.rows, self.rows + len(rows)
+        with _as_file("".join(rows).encode("ascii")) as path:
+            self.raw.run_program(bindings.Input(bindings.PanicSpan(), "row", path))
+        if is_first:
+            self.run("(run start 1)")
+        self.saturate("load", check)
 
-    def saturate(self, phase: str, budget: Budget) -> bool:
+    def saturate(self, phase: str, check: Callable[[int], None]) -> bool:
         """Run a phase until nothing changes, and tell whether anything did."""
         changed = False
         while True:
-            stride = 4 if self._rows < _SMALL_ROWS else 1
             step = _STEPS[phase]
-            *runs, sizes = self._run(
-                f"(run-schedule (repeat {stride} {step})) (run-schedule {step}) (print-size)"
-                if stride > 1
+            *runs, sizes = self.run(
+                f"(run-schedule (repeat 2 {step})) (run-schedule {step}) (print-size)"
+                if self.rows < _SMALL_ROWS
                 else f"(run-schedule {step}) (print-size)"
             )
-            self._sizes = dict(sizes.sizes)
-            self._rows = sum(self._sizes.values()) - self._leftovers
-            budget.check(self._rows)
+            self._count(sizes, check)
             for run in runs:
                 report = run.report
                 changed |= (updated := report.updated)
@@ -166,19 +183,25 @@ class EGraph:
             if not updated:
                 return changed
 
-    def size_of(self, table: str) -> int:
-        return self._sizes[table]
+    def apply_laws(self, check: Callable[[int], None]) -> bool:
+        """One step of the laws, all on the e-graph as it was. Tells whether any fired."""
+        self._count(
+            self.run("(run-schedule (saturate matching) (run laws)) (print-size)")[-1], check
+        )
+        return bool(self._sizes["By"])
 
-    def tables(self) -> dict[str, Any]:
-        return dict(self.raw.freeze().functions)
+    def _count(self, sizes: Any, check: Callable[[int], None]) -> None:
+        self._sizes = dict(sizes.sizes)
+        self.rows = sum(self._sizes.values()) - self._leftovers
+        check(self.rows)
 
 
 _local = threading.local()
 
 
-def shared_egraph() -> EGraph:
-    """This thread's e-graph, with the rules loaded. egglog 13 ties an e-graph to its thread."""
-    if not hasattr(_local, "egraph"):
-        _local.egraph = EGraph(rules_directory())
-    egraph: EGraph = _local.egraph
-    return egraph
+def shared_engine(purpose: Literal["claim", "guesses"]) -> Engine:
+    """One of this thread's two. egglog 13 ties an e-graph to its thread."""
+    if not hasattr(_local, purpose):
+        setattr(_local, purpose, Engine(rules_directory()))
+    engine: Engine = getattr(_local, purpose)
+    return engine

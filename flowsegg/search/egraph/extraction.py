@@ -1,186 +1,134 @@
-"""From e-classes back to terms. This is the linear solver's first half: it collects like terms.
+"""Extraction: the cheapest terms of a class.
 
-The rules leave a sum as a graph of `Add` and `Scale` nodes. Weights are pushed down that graph,
-so a sum costs its nodes and not its paths.
+The number of names adds up over a term, so its least value for each class is found bottom up, by
+Knuth's generalization of Dijkstra's algorithm (1977). The true cost may not add up: terms collect,
+and a user's cost can be anything. So it decides between whole terms, class by class. Like any
+greedy extraction, that can miss a term whose parts are not the cheapest of their own classes.
 """
 
-from collections.abc import Callable
-from fractions import Fraction
+import sys
+from collections.abc import Callable, Collection, Iterator
+from heapq import heappop, heappush
+from math import inf
 from typing import Any
 
-from flowsegg.search.egraph.engine import EGraph
-from flowsegg.terms import (
-    Commutator,
-    FieldSum,
-    Flow,
-    Formula,
-    Integral,
-    Member,
-    Point,
-    PointSum,
-    Propagator,
-    Resolvent,
-    Sum,
-    Weight,
-    add_to,
-    applied,
+from flowsegg.errors import InputError, KindError
+from flowsegg.search.egraph.nodes import (
+    COMPOUNDS,
+    HEADS,
+    LEAVES,
+    NAMES,
+    OPERATORS,
+    Node,
+    term_of,
 )
-from flowsegg.terms.weights import plain, power
+from flowsegg.search.egraph.snapshot import Snapshot
+from flowsegg.terms import Expr, Linear
 
-# The nodes that are values. A class is read as the last of these that it has.
-_VALUES = (
-    *("Call", "Integral", "Formula", "Commutator", "Power", "Apply", "Scale", "Add"),
-    *("Reciprocal", "Integer", "Primed", "Closed", "Atom", "Symbol", "Zero"),
-)
-_HEADS = ("Member", "Resolvent", "Propagator", "Flow", "Field")
+#: The constructors of a term that shows no derivative, substitution or applied Lie operator.
+WORKED_OUT = (*LEAVES, *HEADS, *NAMES, *OPERATORS, *COMPOUNDS, "Call")
 
-
-class Stuck(Exception):
-    """The rules saturated and left a class without a value."""
+_NAMES_IN = dict.fromkeys(
+    ("Symbol", "Primed", "Named", "Defined", "Flow", "Propagator", "Resolvent", "Integral"), 1
+) | dict.fromkeys(("LieDerivative", "Exponential", "Derive", "Substitute", "Act"), 1)
 
 
 class Extraction:
-    def __init__(self, egraph: EGraph, leaves: dict[int, Any]) -> None:
-        self._raw, self._leaves = egraph.raw, leaves
-        self._tables = egraph.tables()
-        self._nodes = self._index(_VALUES)
-        self._heads = self._index(_HEADS)
-        self._terms: dict[Any, Any] = {}
-        self._weights: dict[Any, Weight] = {}
-        self._maps: dict[Any, Any] = {}
-        self._names: dict[Any, Any] = {}
+    """`key` orders terms. Only nodes within `slack` names of the least in their class are built.
 
-    def _index(self, kinds: tuple[str, ...]) -> dict[Any, tuple[str, Any]]:
-        return {
-            row.output: (kind, row)
-            for kind in kinds
-            for row in self._tables[kind].rows
-            if not row.subsumed
-        }
+    `ops` are the constructors to use, and `names` the definitions, if not all.
 
-    def rows(self, numbers: list[int]) -> list[Point]:
-        """The points that these lowered rows have become."""
-        number = self._raw.value_to_i64
-        classes = {number(row.inputs[0]): row.output for row in self._tables["Row"].rows}
-        return [self.term(classes[n], PointSum) for n in numbers]
+    >>> from flowsegg.terms import PointVariable
+    >>> u, v = Node("Symbol", PointVariable("u"), ()), Node("Symbol", PointVariable("v"), ())
+    >>> graph = Snapshot(((Node("Add", None, (1, 1)), u), (v,)), roots=(0,))
+    >>> Extraction(graph, lambda term: len(str(term)), slack=inf).cheapest(0, 5)
+    [u, 2v]
+    """
 
-    def equations(self) -> list[tuple[int, str, Point]]:
-        """Each (subject, law, lhs − rhs) that the rules found, in a fixed order."""
-        found = []
-        for row in self._tables["equation"].rows:
-            subject, law, lhs, rhs = row.inputs
-            zero = self.term(lhs, PointSum) - self.term(rhs, PointSum)
-            found.append((self._raw.value_to_i64(subject), self._raw.value_to_string(law), zero))
-        return sorted(found, key=lambda equation: equation[:2])
+    def __init__(
+        self,
+        graph: Snapshot,
+        key: Callable[[Any], Any],
+        slack: float = 2,
+        ops: Collection[str] = WORKED_OUT,
+        names: Collection[Expr] | None = None,
+    ) -> None:
+        def is_allowed(node: Node) -> bool:
+            is_name = node.op in ("Named", "Defined")
+            return node.op in ops and not (
+                is_name and names is not None and node.label not in names
+            )
 
-    def _node(self, eclass: Any) -> tuple[str, Any]:
-        if eclass not in self._nodes:
-            raise Stuck
-        return self._nodes[eclass]
+        self._nodes = [[node for node in nodes if is_allowed(node)] for nodes in graph.classes]
+        self._key, self._slack = key, slack
+        self._terms: dict[tuple[int, int], list[Any]] = {}
+        #: For each class the least number of names, or `inf` if it has no term.
+        self.least = [inf] * len(self._nodes)
+        self._first: dict[int, Node] = {}
+        self._count_names()
 
-    def term(self, eclass: Any, kind: type[Sum]) -> Any:
-        term = self._terms.get(eclass)
-        if term is None:
-            name, row = self._node(eclass)
-            if name == "Zero":
-                return kind.zero
-            is_sum = name in ("Add", "Scale")
-            term = self._sum(eclass, kind) if is_sum else self._simple(name, row.inputs)
-            self._terms[eclass] = term
-        return term
+    def _count_names(self) -> None:
+        users: dict[int, list[tuple[int, Node]]] = {}
+        waiting: list[tuple[float, int, int, Node]] = []
+        for eclass, nodes in enumerate(self._nodes):
+            for node in nodes:
+                for child in set(node.children):
+                    users.setdefault(child, []).append((eclass, node))
+                if not node.children:
+                    heappush(waiting, (self.count(node), len(waiting), eclass, node))
+        pushed = len(waiting)
+        while waiting:
+            count, _, eclass, node = heappop(waiting)
+            if eclass not in self._first:
+                self.least[eclass], self._first[eclass] = count, node
+                for parent, user in users.get(eclass, ()):
+                    if parent not in self._first and (count := self.count(user)) < inf:
+                        heappush(waiting, (count, pushed := pushed + 1, parent, user))
 
-    def _simple(self, name: str, parts: list[Any]) -> Any:
-        if name in ("Apply", "Call"):
-            directions = [self.term(d, PointSum) for d in self._raw.value_to_multiset(parts[2])]
-            return applied(self._head(parts[0]), self.term(parts[1], PointSum), directions)
-        if name == "Integral":
-            variable: Any = self.weight(parts[0])
-            body = self.term(parts[1], PointSum)
-            return Integral.assemble(variable, body, self.weight(parts[2]), self.weight(parts[3]))
-        if name == "Formula":
-            return Formula.assemble(self.term(parts[0], PointSum), self.term(parts[1], PointSum))
-        if name == "Commutator":
-            return Commutator(self.term(parts[0], FieldSum), self.term(parts[1], FieldSum))
-        if name == "Primed":
-            key, original = tuple(parts), self.term(parts[0], PointSum)
-            return self._names.setdefault(key, type(original)(f"%{len(self._names)}'"))
-        return self._leaves[self._raw.value_to_i64(parts[0])]
+    def count(self, node: Node) -> float:
+        """The least number of names in a term of `node`."""
+        return _NAMES_IN.get(node.op, 0) + sum([self.least[child] for child in node.children])
 
-    def _sum(self, root: Any, kind: type[Sum]) -> Any:
-        order: list[tuple[Any, list[tuple[Any, Weight]]]] = []
-        seen = {root}
+    def best(self, eclass: int) -> Any:
+        """The cheapest term, with 0 for the zero of any kind. None if there is none."""
+        return next(iter(self.cheapest(eclass, 1)), None)
 
-        def visit(eclass: Any, name: str, row: Any) -> None:
-            first, second = row.inputs
-            if name == "Add":
-                parts: list[tuple[Any, Weight]] = [(first, 1), (second, 1)]
-            else:
-                parts = [(second, weight)] if (weight := self.weight(first)) else []
-            for part, _ in parts:
-                if part not in seen:
-                    seen.add(part)
-                    node = self._node(part)
-                    if node[0] in ("Add", "Scale") and part not in self._terms:
-                        visit(part, *node)
-            order.append((eclass, parts))
+    def cheapest(self, eclass: int, limit: int) -> list[Any]:
+        if (eclass, limit) not in self._terms:
+            # A node that leads back to this class finds this term there.
+            found = self._terms[eclass, limit] = self._plainest(eclass)
+            if found and isinstance(found[0], Linear):
+                bound = min(self.least[eclass] + self._slack, sys.maxsize)
+                nodes = [node for node in self._nodes[eclass] if self.count(node) <= bound]
+                terms = {*found, *[t for node in nodes for t in self._variants(node, limit)]}
+                found = sorted(terms, key=self._order)[:limit] if len(terms) > 1 else found
+            elif found:
+                found = [*self._variants(self._first[eclass], limit)][:limit] or found
+            self._terms[eclass, limit] = found
+        return self._terms[eclass, limit]
 
-        visit(root, *self._nodes[root])
-        flow: dict[Any, Weight] = {root: 1}
-        for eclass, parts in reversed(order):
-            outer = flow.pop(eclass)
-            for part, inner in parts:
-                weight = outer if type(inner) is int and inner == 1 else outer * inner
-                known = flow.get(part)
-                flow[part] = weight if known is None else known + weight
-        total: dict[Any, Weight] = {}
-        for eclass, weight in flow.items():
-            if weight:
-                add_to(total, self.term(eclass, kind), weight)
-        return kind.collected(total)
+    def _order(self, term: Any) -> tuple[Any, ...]:
+        return (True, self._key(term), term.rank) if isinstance(term, Linear) else (False,)
 
-    def weight(self, eclass: Any) -> Weight:
-        weight = self._weights.get(eclass)
-        if weight is None:
-            name, row = self._node(eclass)
-            weight = self._weights[eclass] = plain(self._weight(name, row.inputs))
-        return weight
+    def _plainest(self, eclass: int) -> list[Any]:
+        """The term with the fewest names."""
+        if (eclass, 0) not in self._terms and (node := self._first.get(eclass)):
+            parts = [term for child in node.children for term in self._plainest(child)]
+            self._terms[eclass, 0] = [term_of(node, parts)]
+        return self._terms.get((eclass, 0), [])
 
-    def _weight(self, name: str, parts: list[Any]) -> Weight:
-        number: Callable[[Any], int] = self._raw.value_to_i64
-        match name:
-            case "Zero":
-                return 0
-            case "Integer":
-                return number(parts[0])
-            case "Reciprocal":
-                return Fraction(1, number(parts[0]))
-            case "Power":
-                return power(self.weight(parts[0]), number(parts[1]))
-            case "Add":
-                return self.weight(parts[0]) + self.weight(parts[1])
-            case "Scale":
-                return self.weight(parts[0]) * self.weight(parts[1])
-        leaf: Weight = self._simple(name, parts)
-        return leaf
-
-    def _head(self, eclass: Any) -> Any:
-        head = self._maps.get(eclass)
-        if head is None:
-            if eclass not in self._heads:
-                raise Stuck
-            name, row = self._heads[eclass]
-            head = self._new_head(name, row.inputs)
-            self._maps[eclass] = head
-        return head
-
-    def _new_head(self, name: str, parts: list[Any]) -> Any:
-        if name == "Propagator":
-            running: Any = self.weight(parts[0])
-            field = self.term(parts[1], FieldSum)
-            return Propagator.assemble(running, field, self.weight(parts[2]), self.weight(parts[3]))
-        first = self.term(parts[0], FieldSum)
-        if name == "Flow":
-            return Flow(first, self.weight(parts[1]))
-        if name == "Member":
-            return Member(first, self._raw.value_to_i64(parts[1]), self.weight(parts[2]))
-        return Resolvent(first) if name == "Resolvent" else first
+    def _variants(self, node: Node, limit: int) -> Iterator[Any]:
+        """`node` on the cheapest children, and with one of them in another form."""
+        # The variable of a binder and the like must stay as they are.
+        fixed = node.op in ("Integral", "Formula", "Propagator", "Derive", "Bind", "Primed")
+        choices = [
+            self._plainest(child) if fixed and not at else self.cheapest(child, limit)
+            for at, child in enumerate(node.children)
+        ]
+        first = [terms[0] for terms in choices]
+        others = [(at, term) for at, terms in enumerate(choices) for term in terms[1:]]
+        for parts in [first, *[[*first[:at], term, *first[at + 1 :]] for at, term in others]]:
+            try:
+                yield term_of(node, parts)
+            except (InputError, KindError):
+                continue

@@ -12,6 +12,7 @@ from flowsegg.terms import (
     Action,
     Apply,
     Bilinear,
+    Binder,
     Commutator,
     Definition,
     Differential,
@@ -26,6 +27,7 @@ from flowsegg.terms import (
     Linear,
     Map,
     Member,
+    NamedField,
     OperatorCommutator,
     Point,
     PointVariable,
@@ -39,6 +41,7 @@ from flowsegg.terms import (
     Symbol,
     TimeDerivative,
     TimeVariable,
+    Use,
     Value,
     Weight,
     applied,
@@ -46,6 +49,7 @@ from flowsegg.terms import (
     x_zero,
 )
 from flowsegg.terms.coefficients import powers_of
+from flowsegg.terms.pending import renamed
 from flowsegg.terms.weights import WeightVariable
 
 # The names that the derivatives, substitutions and binders around a term act on.
@@ -54,65 +58,99 @@ NONE: Active = frozenset()
 
 
 class Lowering:
-    """Rows for one e-graph. A part that nothing can change becomes one leaf, however large.
+    """The rows of one e-graph. Equal parts get one row, however often they are lowered.
 
-    With `expanding`, the rules of linearity will run, and they do change unexpanded parts.
+    For a `pulse`, a part that nothing can change becomes one leaf, however large. Otherwise all is
+    lowered node by node, and a name that assumptions hold `fixed` is replaced by a private one
+    wherever it is varied: what is assumed at u must not reach a derivative in u.
     """
 
-    def __init__(self, expanding: bool) -> None:
-        self.rows: list[str] = []
+    def __init__(self, pulse: bool, fixed: frozenset[Symbol] = NONE) -> None:
         self.leaves: dict[int, Any] = {}
-        self._expanding = expanding
+        #: Whether evaluated terms get the marks and facts that the rules need to multiply them out.
+        self.is_expanding = False
+        self._is_pulse, self._fixed = pulse, fixed
+        self._rows: list[str] = []
+        self._count = 0
         self._numbers: dict[object, int] = {}
         # Rows 1 and 2, from which the rules make new names.
         self.symbol(TimeVariable("%t"))
         self.symbol(PointVariable("%u"))
 
+    def new_rows(self) -> list[str]:
+        """Those since the last call."""
+        rows, self._rows = self._rows, []
+        return rows
+
+    def fact(
+        self, kind: str, a: int = 0, b: int = 0, c: int = 0, d: int = 0, e: int = 0, f: int = 0
+    ) -> int:
+        """A new row, even if there was the same before."""
+        self._count += 1
+        self._rows.append(f"{kind}\t{self._count}\t{a}\t{b}\t{c}\t{d}\t{e}\t{f}\n")
+        return self._count
+
     def row(self, kind: str, a: int = 0, b: int = 0, c: int = 0, d: int = 0) -> int:
         key = (kind, a, b, c, d)
         number = self._numbers.get(key)
         if number is None:
-            number = self._numbers[key] = len(self.rows) + 1
-            self.rows.append(f"{kind}\t{number}\t{a}\t{b}\t{c}\t{d}\n")
+            number = self._numbers[key] = self.fact(kind, a, b, c, d)
         return number
 
     def _leaf(self, kind: str, term: Value, part: int = 0) -> int:
         number = self._numbers.get((kind, term))
         if number is None:
-            number = self._numbers[kind, term] = self.row(kind, part, len(self.rows))
+            number = self._numbers[kind, term] = self.fact(kind, part)
             self.leaves[number] = term
         return number
 
     def symbol(self, symbol: Symbol | Slot) -> int:
         return self._leaf("symbol", symbol)
 
-    def held(self, term: Value) -> int:
-        """A point or a weight as one leaf."""
-        return self._leaf("atom", term) if term else self.row("zero")
+    def held(self, term: Point | Weight) -> int:
+        """An expanded point or a weight, which a pulse takes as one leaf."""
+        return self._leaf("atom", term) if term and self._is_pulse else self.term(term)
 
     def term(self, term: Linear | Weight, active: Active = NONE) -> int:
         if not term:
             return self.row("zero")
-        if active and isinstance(term, Expr):
-            active &= term.free
-        if not isinstance(term, Linear):
-            return self._weight(term, active)
-        number = self._numbers.get((term, active))
+        if active:
+            active = active & term.free if self._is_pulse and isinstance(term, Expr) else NONE
+        key = (term, active, self.is_expanding and (self._is_pulse or _is_unexpanded(term)))
+        number = self._numbers.get(key)
         if number is None:
-            number = self._numbers[term, active] = self._linear(term, active)
+            is_linear = isinstance(term, Linear)
+            lower: Any = self._linear if is_linear else self._weight
+            number = self._numbers[key] = lower(term, active)
         return number
 
     def _linear(self, term: Linear, active: Active) -> int:
-        if isinstance(term, Symbol) and (active or isinstance(term, Field)):
+        if isinstance(term, Symbol) and (active or isinstance(term, Field) or not self._is_pulse):
             return self.symbol(term)
-        if not active and not term.flags & PENDING and isinstance(term, Point | Field):
-            if not self._expanding:
-                return self.held(term)
+        is_still = self._is_pulse and not active and not term.flags & PENDING
+        if is_still and isinstance(term, Point | Field):
+            if not self.is_expanding:
+                return self._leaf("atom", term)
             if isinstance(term, Field):
                 return self._leaf("closed", term, self._node(term, active))
             if not term.flags & UNEXPANDED and not isinstance(term, Sum):
                 return self.held(term)
-        return self._node(term, active)
+        return self._node(self._with_private_names(term) if self._fixed else term, active)
+
+    def _with_private_names(self, term: Linear) -> Linear:
+        match term:
+            case Substitution(body, targets, values) if names := self._fixed.intersection(targets):
+                return Substitution(
+                    renamed(body, names), tuple([renamed(n, names) for n in targets]), values
+                )
+            case Binder() if term.variable in self._fixed:
+                parts: list[Any] = [renamed(p, {term.variable}) for p in (term.variable, term.body)]
+                private: Linear = type(term)(*parts, *term.parts[2:])
+                return private
+            case Differential() | TimeDerivative() | Action() if term.variable in self._fixed:
+                name = term.variable
+                return Substitution(renamed(term, {name}), (renamed(name, {name}),), (name,))
+        return term
 
     def _node(self, term: Linear, active: Active) -> int:
         match term:
@@ -122,7 +160,8 @@ class Lowering:
                 )
                 at = self.held(base) if is_final else self.term(base, active)
                 parts = [self.term(direction, active) for direction in directions]
-                return self.row("call", self._marked(term, active), at, self.directions(parts))
+                kind = "call" if term.flags & UNEXPANDED else "apply"
+                return self.row(kind, self._marked(term, active), at, self.directions(parts))
             case Sum():
                 return self._sum(
                     [self._scaled(w, self.term(t, active), active) for t, w in term.terms]
@@ -130,7 +169,10 @@ class Lowering:
             case Integral(variable, body, lower, upper):
                 ends = self.term(lower, active), self.term(upper, active)
                 inside = self._integrand(variable, body, active | {variable})
-                return self.row("integral", self.symbol(variable), inside, *ends)
+                number = self.row("integral", self.symbol(variable), inside, *ends)
+                if not term.flags & UNEXPANDED:
+                    self.row("moment", number)
+                return number
             case Formula(variable, body):
                 return self.row(
                     "formula", self.symbol(variable), self.term(body, active | {variable})
@@ -146,7 +188,22 @@ class Lowering:
                 for factor in factors:
                     number = self.row("product", number, self.term(factor, active))
                 return number
+            case NamedField() | Use():
+                return self._name(term)
         return self._pending(term, active)
+
+    def _name(self, term: NamedField | Use) -> int:
+        """A definition is a rewrite: the name joins the class of what it stands for."""
+        if isinstance(term, NamedField):
+            name, meaning = self._leaf("named", term), self.term(term.value)
+        else:
+            head = self._leaf("defined", term.definition)
+            for argument in term.arguments:
+                head = self.row("given", head, self.value(argument))
+            name = self.row("use", head, self.directions([self.term(v) for v in term.directions]))
+            meaning = self.term(term.unfolded())
+        self.row("equal", meaning, name)
+        return name
 
     def _pending(self, term: Linear, active: Active) -> int:
         match term:
@@ -166,9 +223,11 @@ class Lowering:
                 bindings = 0
                 for target, value in zip(targets, values, strict=True):
                     bindings = self.row(
-                        "bind", self.symbol(target), self._value(value, active), bindings
+                        "bind", self.symbol(target), self.value(value, active), bindings
                     )
                 return self.row("substitute", self.term(body, active.union(targets)), bindings)
+            case Action() if term.is_shadowed:
+                return self.term(term.unshadowed(), active)
             case Action(operator, body, variable):
                 active |= {variable}
                 return self.row(
@@ -179,10 +238,12 @@ class Lowering:
                 )
         raise TypeError(f"a {type(term).__name__} must be unfolded before it is lowered")
 
-    def _value(self, value: Value, active: Active) -> int:
+    def value(self, value: Value, active: Active = NONE) -> int:
+        """Anything that can stand for a name."""
         if isinstance(value, Definition):
-            time, point = value.parameters
-            body = self.term(value.body, active | {time, point})
+            names = self._fixed.intersection(value.parameters)
+            time, point = [renamed(name, names) for name in value.parameters]
+            body = self.term(renamed(value.body, names), active | {time, point})
             return self.row("family formula", self.symbol(time), self.symbol(point), body)
         if isinstance(value, Family | Bilinear):
             return self.symbol(value)
@@ -192,7 +253,7 @@ class Lowering:
     def _marked(self, term: Apply, active: Active) -> int:
         """The head of `term`, marked for the rules that take it apart."""
         head = term.head
-        if not self._expanding:
+        if not self.is_expanding or not term.flags & UNEXPANDED:
             return self.head(head, active)
         if isinstance(head, Resolvent) and head.field.is_constant:
             shift = head.field.body if isinstance(head.field, Formula) else x_zero
@@ -220,7 +281,7 @@ class Lowering:
         return self.row("field", self.term(head, active))
 
     def _held_field(self, field: Field, active: Active) -> int:
-        if not self._expanding or not field.flags & UNEXPANDED:
+        if not self.is_expanding or not field.flags & UNEXPANDED:
             return self.term(field, active)
         # As the formula x ↦ F(x), which the rules write out.
         if not isinstance(field, Formula):
@@ -244,25 +305,30 @@ class Lowering:
     def _scaled(self, weight: Weight, part: int, active: Active) -> int:
         return part if weight == 1 else self.row("scale", self.term(weight, active), part)
 
-    def _power(self, variable: Symbol, exponent: int, part: int) -> int:
-        if not exponent:
-            return part
+    def _power(self, variable: Symbol, exponent: int) -> int:
         base = self.symbol(variable)
-        return self.row("scale", self.row("power", base, exponent) if exponent > 1 else base, part)
+        return self.row("power", base, exponent) if exponent > 1 else base
 
     def _weight(self, weight: Weight, active: Active) -> int:
+        if not self._is_pulse and isinstance(weight, Polynomial):
+            active = weight.free
         if not active or not isinstance(weight, Polynomial):
-            return self.held(weight)
+            return self._leaf("atom", weight)
         if isinstance(weight, Symbol):
             return self.symbol(weight)
         variable = min(active, key=lambda name: name.rank)
         assert isinstance(variable, WeightVariable)
         groups = powers_of(weight, variable).items()
-        return self._sum([self._power(variable, n, self.term(c, active)) for n, c in groups])
+        return self._sum([self._monomial(variable, n, c, active) for n, c in groups])
+
+    def _monomial(self, variable: Symbol, exponent: int, factor: Weight, active: Active) -> int:
+        if not exponent:
+            return self.term(factor, active)
+        return self._scaled(factor, self._power(variable, exponent), active)
 
     def _integrand(self, variable: TimeVariable, body: Point, active: Active) -> int:
         """The integrand by powers of its variable, with a note of the parts that lack it."""
-        if not self._expanding or body.flags & UNEXPANDED:
+        if body.flags & UNEXPANDED or (self._is_pulse and not self.is_expanding):
             return self.term(body, active)
         parts = []
         for atom, weight in body.terms:
@@ -272,5 +338,10 @@ class Lowering:
             for n, c in powers_of(weight, variable).items():
                 if c != 1:
                     self.row("independent", self.term(c, active), self.symbol(variable))
-                parts.append(self._scaled(c, self._power(variable, n, number), active))
+                moment = self.row("scale", self._power(variable, n), number) if n else number
+                parts.append(self._scaled(c, moment, active))
         return self._sum(parts)
+
+
+def _is_unexpanded(term: Linear | Weight) -> bool:
+    return isinstance(term, Linear) and bool(term.flags & UNEXPANDED)

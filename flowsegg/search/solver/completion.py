@@ -30,7 +30,7 @@ class Completion:
             echelon = Echelon[Point, _Source](self._ordering.key)
             values, steps = rewriting.normal([zero.value for zero in zeros])
             for zero, value, its_steps in zip(zeros, values, steps, strict=True):
-                rewriting.saturation.budget.check()
+                rewriting.calculus.budget.check()
                 if value:
                     echelon.insert(_row(zero.after(its_steps, value)))
                     new.append(value)

@@ -14,25 +14,18 @@ from flowsegg.kernel.steps import (
     Steps,
     statement_of,
 )
-from flowsegg.search.egraph.saturation import Saturation
-from flowsegg.terms import Assumption, Point, TimeVariable, instance_of, x_zero
+from flowsegg.search.calculus import Calculus
+from flowsegg.terms import Assumption, Point, TimeVariable, x_zero
 
 Reduction = Callable[[Sequence[Point]], tuple[list[Point], list[Steps]]]
 
 
-def difference(instance: FactInstance) -> Point:
-    """lhs − rhs of an instance, unevaluated."""
-    statement = statement_of(instance.fact)
-    values = dict(zip(statement.variables, instance.values, strict=True))
-    return instance_of(statement.zero, values, instance.derivatives)
-
-
-def restated(instance: FactInstance, saturation: Saturation, reduced: Reduction) -> Lemma | None:
+def restated(instance: FactInstance, calculus: Calculus, reduced: Reduction) -> Lemma | None:
     """An instance in normal form, for all values of the fact's variables that it still holds.
 
     None if that form is 0.
     """
-    (value,), (steps,) = reduced(saturation.expanded([difference(instance)]))
+    (value,), (steps,) = reduced(calculus.zeros([instance]))
     if not value:
         return None
     names = statement_of(instance.fact).variables

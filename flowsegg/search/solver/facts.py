@@ -1,12 +1,12 @@
 """Assumptions and lemmas. Their instances, differentiated as needed, follow the goal's atoms."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import product
 
 from flowsegg.algebra.positions import points_in
 from flowsegg.kernel.steps import Fact, FactInstance, Multiple, statement_of
 from flowsegg.search.solver.completion import Completion
-from flowsegg.search.solver.consequences import difference
 from flowsegg.search.solver.matching import Match, Matcher
 from flowsegg.search.solver.rewriting import Rewriting, Zero
 from flowsegg.terms import (
@@ -33,7 +33,7 @@ class Facts:
     """With `large_times`, a time that nothing suggests is also tried at 1, which is not small."""
 
     def __init__(self, rewriting: Rewriting, large_times: bool) -> None:
-        self._rewriting, self._saturation = rewriting, rewriting.saturation
+        self._rewriting, self._calculus = rewriting, rewriting.calculus
         self._completion = Completion(rewriting, rewriting.ordering)
         self._ordering, self._large_times = rewriting.ordering, large_times
         self._patterns: dict[Fact, list[Point]] = {}
@@ -47,7 +47,7 @@ class Facts:
     def add(self, facts: Sequence[Fact]) -> list[Point]:
         """Use these from now on. Returns lhs − rhs of each, expanded."""
         statements = [statement_of(fact) for fact in facts]
-        zeros = self._saturation.expanded([s.zero for s in statements])
+        zeros = self._calculus.expanded([s.zero for s in statements])
         literal = []
         for fact, statement, zero in zip(facts, statements, zeros, strict=True):
             variables = statement.variables
@@ -61,7 +61,7 @@ class Facts:
                 literal.append(FactInstance(fact, variables))
             if len(self._patterns[fact]) < len(zero.terms):
                 literal += self._instances(fact, Match())
-        self._use(literal)
+        self.use(literal)
         return zeros
 
     def instantiate(self, goals: Sequence[Point]) -> bool:
@@ -77,7 +77,7 @@ class Facts:
             is_costly = generation and len(atoms) > _CHEAP_ATOMS
             if is_costly and not any(self._rewriting.normal(goals)[0]):
                 break
-            latest = self._use([i for fact in self._patterns for i in self._called(fact, atoms)])
+            latest = self.use([i for fact in self._patterns for i in self._called(fact, atoms)])
             found |= bool(latest)
         return found
 
@@ -97,9 +97,7 @@ class Facts:
         new = [term for term in hidden if term not in self._joined]
         self._joined.update(new)
         equations = self._rewriting.laws.equations(new).values() if new else ()
-        return bool(
-            self._completion.add([Zero(e.zero, (Multiple(e.instance),)) for e in equations])
-        )
+        return bool(self._completion.add([Zero.of(equation) for equation in equations]))
 
     def _atoms(self, goals: Sequence[Point]) -> list[Point]:
         atoms: list[Point] = [
@@ -115,21 +113,26 @@ class Facts:
         ]
 
     def _called(self, fact: Fact, atoms: list[Point]) -> list[FactInstance]:
-        matcher, tried = Matcher(statement_of(fact).variables), self._tried[fact]
+        statement, tried = statement_of(fact), self._tried[fact]
+        matcher = Matcher(statement.variables)
+
+        def matches(atom: Point) -> list[Match]:
+            return [m for pattern in self._patterns[fact] for m in matcher.matches(pattern, atom)]
+
         instances = []
         for atom in atoms:
             if atom not in tried:
-                self._saturation.budget.check()
+                self._calculus.budget.check()
                 tried.add(atom)
-                for pattern in self._patterns[fact]:
-                    for match in matcher.matches(pattern, atom):
-                        instances += self._instances(fact, match)
+                for match in self._calculus.guessed((statement, atom), partial(matches, atom)):
+                    instances += self._instances(fact, match)
         return instances
 
-    def _use(self, instances: list[FactInstance]) -> list[Point]:
+    def use(self, instances: Sequence[FactInstance]) -> list[Point]:
+        """Use these from now on. Returns the zeros of those that were new."""
         new = [i for i in dict.fromkeys(instances) if i not in self._made][:_MOST_INSTANCES]
         self._made.update(new)
-        values = self._saturation.expanded([difference(instance) for instance in new])
+        values = self._calculus.zeros(new)
         pairs = zip(values, new, strict=True)
         return self._completion.add([Zero(value, (Multiple(i),)) for value, i in pairs if value])
 

@@ -1,4 +1,4 @@
-"""Offering atoms to the rules of the laws, and reading back the equations that they find."""
+"""Offering atoms to the laws: the choices and the arithmetic that their rules cannot do."""
 
 from collections.abc import Callable, Sequence
 
@@ -6,10 +6,9 @@ from flowsegg.algebra.elimination import Echelon, Row
 from flowsegg.algebra.multiples import without_factor
 from flowsegg.kernel.calculus.scalars import Relations
 from flowsegg.kernel.steps import LawInstance
-from flowsegg.search.egraph.lowering import Lowering
-from flowsegg.search.egraph.saturation import Saturation
+from flowsegg.search.calculus import Calculus, Equation
+from flowsegg.search.egraph.offers import Offer
 from flowsegg.search.solver.contexts import filler, first_integral, is_operator, varying_direction
-from flowsegg.search.solver.requests import Equation, equations_found, requested
 from flowsegg.terms import (
     HAS_INTEGRAL,
     HAS_LINEAR,
@@ -26,7 +25,6 @@ from flowsegg.terms import (
     Propagator,
     Resolvent,
     Symbol,
-    Value,
     Weight,
     applied,
     fresh,
@@ -35,19 +33,6 @@ from flowsegg.terms import (
 from flowsegg.terms.coefficients import constants_of
 from flowsegg.terms.weights import monomial_order
 
-# Where several laws fit one atom, the first of these is taken.
-_PRIORITY = (
-    "scaled field",
-    "group law",
-    "differentiated group law",
-    "derivative of the inverse",
-    "left inverse",
-    "right inverse",
-    "fundamental identity",
-    "integral in a direction",
-)
-# egglog may join the flows of one field in pairs, which is quadratic.
-_SUBJECTS_PER_PULSE = 250
 _MOST_POWERS = 8
 
 
@@ -60,9 +45,9 @@ def is_subject(term: Point) -> bool:
 
 class Laws:
     def __init__(
-        self, saturation: Saturation, normal_forms: Callable[[list[Point]], list[Point]]
+        self, calculus: Calculus, normal_forms: Callable[[list[Point]], list[Point]]
     ) -> None:
-        self._saturation = saturation
+        self._calculus = calculus
         self._normal_forms = normal_forms
         self._leading: dict[Point, Point | None] = {}
         self._has_facts = False
@@ -76,52 +61,28 @@ class Laws:
     def equations(self, subjects: Sequence[Point]) -> dict[Point, Equation]:
         """For each of these atoms that a law fits, the equation that eliminates it."""
         self._find_leading([s for s in subjects if isinstance(s, Apply)])
-        asked = {subject: law for subject in subjects if (law := self._request(subject))}
-        found = dict(zip(asked, requested(self._saturation, list(asked.values())), strict=True))
-        offered = [s for s in subjects if s not in asked and (isinstance(s, Integral) or _flows(s))]
-        chosen: dict[Point, tuple[str, Point]] = {}
-        for start in range(0, len(offered), _SUBJECTS_PER_PULSE):
-            lowering, batch = Lowering(expanding=True), offered[start : start + _SUBJECTS_PER_PULSE]
-            numbered = {self._offer(lowering, subject): subject for subject in batch}
-            equations = equations_found(self._saturation, lowering)
-            for number, law_name, zero in sorted(equations, key=lambda e: _PRIORITY.index(e[1])):
-                chosen.setdefault(numbered[number], (law_name, zero))
-        zeros = self._saturation.expanded([zero for _, zero in chosen.values()])
-        for (subject, (law_name, _)), zero in zip(chosen.items(), zeros, strict=True):
-            found[subject] = Equation(self._instance(law_name, subject), zero)
-        return {subject: equation for subject, equation in found.items() if equation}
+        offers = [self._offer(subject) for subject in subjects]
+        return self._calculus.equations([offer for offer in offers if offer.is_promising])
 
-    def _request(self, subject: Point) -> LawInstance | None:
-        """The instance for `subject` of a law that needs a choice of the solver."""
-        if not isinstance(subject, Apply):
-            return None
-        if is_operator(subject) and (found := first_integral(subject)):
-            return LawInstance("integral through a linear map", found)
-        if isinstance(subject.head, Resolvent) and (v := self._after_leading(subject)) is not None:
-            return LawInstance("unique solution", (subject.head.field, v))
-        return None
-
-    def _offer(self, lowering: Lowering, subject: Point) -> int:
-        if not isinstance(subject, Apply):
-            assert isinstance(subject, Integral)
-            return _offer_integral(lowering, subject)
-        number = _shape(lowering, subject, 2)
-        lowering.row("subject", number)
-        if subject.site.is_linear:
-            lowering.row("linear", lowering.head(subject.head))
-        if not isinstance(subject.head, Flow):
-            return number
-        field, base = subject.head.field, subject.base
-        weight, primitive = self._primitive_of(field)
-        if weight != 1:
-            lowering.row(
-                "multiple", lowering.term(field), lowering.held(weight), lowering.term(primitive)
-            )
-        elif (v := self._after_leading(subject)) is not None:
-            lowering.row("follows", number, lowering.held(v))
-        elif not subject.site.is_linear and (lead := self._lead(subject)) is not None:
-            lowering.row("leading", lowering.term(field), lowering.held(base), lowering.held(lead))
-        return number
+    def _offer(self, atom: Point) -> Offer:
+        if isinstance(atom, Integral):
+            return Offer(atom, varying=varying_direction(atom.body.terms[0][0], atom.variable))
+        assert isinstance(atom, Apply)
+        if is_operator(atom) and (found := first_integral(atom)):
+            return Offer(atom, request=LawInstance("integral through a linear map", found))
+        v = self._after_leading(atom)
+        if isinstance(atom.head, Resolvent) and v is not None:
+            return Offer(atom, request=LawInstance("unique solution", (atom.head.field, v)))
+        if not isinstance(atom.head, Flow):
+            return Offer(atom)
+        if (multiple := self._primitive_of(atom.head.field))[0] != 1:
+            return Offer(atom, multiple=multiple)
+        lead = self._lead(atom)
+        return Offer(
+            atom,
+            follows=v,
+            leading=lead if lead in atom.directions and not atom.site.is_linear else None,
+        )
 
     def _lead(self, subject: Apply) -> Point | None:
         value = _value_of_the_field(subject)
@@ -184,61 +145,6 @@ class Laws:
                     return applied(Flow(FieldSum.of(parts), time), base, directions)
         return subject
 
-    def _instance(self, law: str, subject: Point) -> LawInstance:
-        """The instance from which the kernel rebuilds the equation of `subject`."""
-        if isinstance(subject, Integral):
-            ((atom, weight),) = subject.body.terms
-            v = varying_direction(atom, subject.variable)
-            assert isinstance(atom, Apply) and v is not None
-            outer = applied(atom.head, atom.base, atom.other_directions(v))
-            return LawInstance(law, (subject.variable, v * weight, subject.upper, outer))
-        assert isinstance(subject, Apply)
-        match law, subject.head:
-            case "scaled field", Flow(field, time):
-                weight, primitive = self._primitive_of(field)
-                return LawInstance(
-                    law, (primitive, weight, time, subject.base, *subject.directions)
-                )
-            case "fundamental identity", Flow(field, time):
-                if (v := self._after_leading(subject)) is not None:
-                    return LawInstance(law, (field, time, v))
-                lead = self._lead(subject)
-                assert lead is not None
-                return LawInstance(
-                    law, (field, time, subject.base, *subject.other_directions(lead))
-                )
-        return _group_instance(law, subject)
-
-
-def _group_instance(law: str, subject: Apply) -> LawInstance:
-    # The earlier of the two flows, where it is applied.
-    earlier = (
-        subject
-        if law == "right inverse"
-        else subject.argument
-        if law == "group law"
-        else subject.base
-    )
-    assert isinstance(earlier, Apply) and isinstance(subject.head, Flow | Propagator)
-    points: tuple[Value | None, ...] = (subject.base, *subject.directions)
-    if law == "group law":
-        points = (earlier.argument,)
-    elif law in ("left inverse", "right inverse"):
-        (inner,) = subject.directions
-        assert isinstance(inner, Apply)
-        points = (earlier.base, *inner.directions)
-    later = (subject.head.time,) if law.endswith("group law") else ()
-    given = [point for point in points if point is not None]
-    if isinstance(first := earlier.head, Flow):
-        return LawInstance(law, (first.field, *later, first.time, *given))
-    assert isinstance(first, Propagator)
-    times = (*later, first.time, first.start)
-    return LawInstance(f"time-dependent {law}", (first.variable, first.body, *times, *given))
-
-
-def _flows(term: Point) -> bool:
-    return isinstance(term, Apply) and isinstance(term.head, Flow | Propagator)
-
 
 def _hole(subject: Apply) -> PointVariable:
     return fresh(PointVariable, subject.head.free)
@@ -249,35 +155,6 @@ def _value_of_the_field(subject: Apply) -> Point | None:
     if not isinstance(subject.head, Flow | Resolvent) or not subject.directions:
         return None
     return applied(subject.head.field, _hole(subject) if subject.site.is_linear else subject.base)
-
-
-def _shape(lowering: Lowering, term: Point, depth: int) -> int:
-    """A leaf for `term`, in whose class the laws can see the flows near its top."""
-    number = lowering.held(term)
-    if depth >= 0 and isinstance(term, Apply) and _flows(term):
-        base = _shape(lowering, term.base, depth - 1)
-        below = depth - 1 if len(term.directions) == 1 else -1
-        directions = lowering.directions([_shape(lowering, v, below) for v in term.directions])
-        lowering.row("apply", number, lowering.head(term.head), base, directions)
-        if isinstance(term.head, Flow):
-            lowering.row("opposite", lowering.held(term.head.time), lowering.held(-term.head.time))
-    return number
-
-
-def _offer_integral(lowering: Lowering, subject: Integral) -> int:
-    ((atom, weight),) = subject.body.terms
-    integrand, v = lowering.held(atom), varying_direction(atom, subject.variable)
-    body = lowering.row("scale", lowering.held(weight), integrand)
-    ends = lowering.held(0), lowering.held(subject.upper)
-    number = lowering.row("integral", lowering.symbol(subject.variable), body, *ends)
-    lowering.row("subject", number)
-    if isinstance(atom, Apply) and v is not None:
-        directions = lowering.directions([lowering.held(d) for d in atom.directions])
-        lowering.row(
-            "apply", integrand, lowering.head(atom.head), lowering.held(atom.base), directions
-        )
-        lowering.row("varying", number, lowering.held(v))
-    return number
 
 
 def _name(term: Point | Field) -> tuple[str, int]:

@@ -1,14 +1,14 @@
-"""The linear solver's second half: each equation eliminates one atom, wherever that stands.
+"""The linear solver: each equation eliminates one atom, wherever that stands.
 
-Rounds go from the inside out. Each offers the new atoms to the laws, subtracts the equations
-that were found, and lets the rules of linearity multiply out again. The edits are the proof.
+Rounds go from the inside out. Each offers the new atoms to the laws, takes the equations that come
+of it, and multiplies out what holds an eliminated atom. The edits are the proof.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from flowsegg.algebra.positions import levels, linear_paths, points_in
-from flowsegg.kernel.calculus.editing import edited, inner_points, placed
+from flowsegg.kernel.calculus.editing import edited, editor, inner_points, placed
 from flowsegg.kernel.calculus.scalars import Relations, divided
 from flowsegg.kernel.steps import (
     Edit,
@@ -22,10 +22,10 @@ from flowsegg.kernel.steps import (
     Step,
     Steps,
 )
-from flowsegg.search.egraph.saturation import Saturation
+from flowsegg.search.calculus import Calculus, Equation
+from flowsegg.search.egraph.offers import Offer
 from flowsegg.search.solver.laws import Laws, is_subject
 from flowsegg.search.solver.ordering import Ordering
-from flowsegg.search.solver.requests import Equation, requested
 from flowsegg.terms import (
     Apply,
     Assumption,
@@ -46,6 +46,10 @@ class Zero:
     value: Point
     parts: tuple[Multiple, ...]
 
+    @staticmethod
+    def of(equation: Equation) -> "Zero":
+        return Zero(equation.zero, (Multiple(equation.instance),))
+
     def times(self, weight: Weight) -> "Zero":
         return Zero(self.value * weight, tuple([part.times(weight) for part in self.parts]))
 
@@ -63,10 +67,10 @@ class Zero:
 
 class Rewriting:
     def __init__(
-        self, saturation: Saturation, ordering: Ordering, relations: Sequence[Assumption]
+        self, calculus: Calculus, ordering: Ordering, relations: Sequence[Assumption]
     ) -> None:
-        self.saturation, self.ordering = saturation, ordering
-        self.laws = Laws(saturation, lambda terms: self.normal(saturation.expanded(terms))[0])
+        self.calculus, self.ordering = calculus, ordering
+        self.laws = Laws(calculus, lambda terms: self.normal(calculus.expanded(terms))[0])
         # An atom with the weight 1 in its zero can always go.
         self.pivots: dict[Point, Zero] = {}
         # One with a polynomial weight can go only as far as its own weight is a multiple of that.
@@ -102,15 +106,14 @@ class Rewriting:
         steps: list[list[Step]] = [[] for _ in forms]
         waiting, seen = list(range(len(forms))), set(enumerate(forms))
         while waiting:
-            self.saturation.budget.check()
+            self.calculus.budget.check()
             reduced = {at: self._reduced(forms[at]) for at in waiting}
             self._offer([forms[at] for at in waiting if reduced[at] is forms[at]])
             moves = {
                 at: move for at in waiting if (move := self._move(forms[at], reduced[at], weighted))
             }
-            results = self.saturation.expanded([result for _, result in moves.values()])
             waiting = []
-            for (at, (step, _)), result in zip(moves.items(), results, strict=True):
+            for at, (step, result) in moves.items():
                 # Facts and laws may pull in opposite directions.
                 if (at, result) not in seen:
                     seen.add((at, result))
@@ -147,17 +150,15 @@ class Rewriting:
 
     def _solve(self, subjects: list[Point]) -> None:
         """The equation of a solution y eliminates the largest term of F(y)."""
-        asked = {
-            subject: LawInstance("implicit equation", (subject.head.field, subject.argument))
+        offers = [
+            Offer(subject, request=LawInstance("implicit equation", (subject.head.field, x)))
             for subject in subjects
             if isinstance(subject, Apply)
             and isinstance(subject.head, Resolvent)
-            and subject.argument is not None
-        }
-        equations = zip(asked, requested(self.saturation, list(asked.values())), strict=True)
-        zeros: dict[Point, Zero] = {
-            y: Zero(e.zero, (Multiple(e.instance),)) for y, e in equations if e
-        }
+            and (x := subject.argument) is not None
+        ]
+        equations = self.calculus.equations(offers).items()
+        zeros = {y: Zero.of(equation) for y, equation in equations}
         self.implicit.update(zeros)
         for y, zero in zeros.items():
             # Only what is inside F(y) is rewritten: a linear F leads on from one y to another.
@@ -170,7 +171,7 @@ class Rewriting:
                 self.eliminate(max(inner, key=self.ordering.key), zero)
 
     def _adopt(self, atom: Point, equation: Equation) -> None:
-        zero = Zero(equation.zero, (Multiple(equation.instance),))
+        zero = Zero.of(equation)
         if not zero.weight_of(atom):
             # The atom shows only once the weights, or the value of the field, are rewritten.
             (value,), (steps,) = self.normal([zero.value])
@@ -179,17 +180,21 @@ class Rewriting:
             self.eliminate(atom, zero)
 
     def _reduced(self, term: Point) -> Point:
-        has_work = self._relations.variables or self.saturation.has_nested_roots
+        has_work = self._relations.variables or self.calculus.has_nested_roots
         return self._relations.reduced(term) if has_work else term
 
     def _move(self, term: Point, reduced: Point, weighted: bool) -> tuple[Step, Point] | None:
-        """The next step for `term`, and its result before expanding."""
+        """The next step for `term`, and its result."""
         if reduced is not term:
-            return self._scalars, reduced
+            return self._scalars, self.calculus.rewritten(term, self._reduced)
         zeros: dict[Point | None, Zero] = {a: self.pivots[a] for a in self._innermost(term)}
         if not zeros and weighted and self.weighted:
             zeros = self._weighted_zeros(term)
-        return subtracted(term, zeros) if zeros else None
+        if not zeros:
+            return None
+        values = {at: zero.value for at, zero in zeros.items()}
+        change = editor(values, set())
+        return _step(zeros), self.calculus.rewritten(term, change, values.get(None, x_zero))
 
     def _innermost(self, root: Point) -> list[Point]:
         """The pivots in `root` that have none inside."""
@@ -231,5 +236,8 @@ class Rewriting:
 
 def subtracted(term: Point, zeros: Mapping[Point | None, Zero]) -> tuple[Step, Point]:
     """The step that subtracts each zero at its place, and its result before expanding."""
-    step = Rewrite(tuple(Edit(at, zero.parts) for at, zero in zeros.items()))
-    return step, edited(term, {at: zero.value for at, zero in zeros.items()})[0]
+    return _step(zeros), edited(term, {at: zero.value for at, zero in zeros.items()})[0]
+
+
+def _step(zeros: Mapping[Point | None, Zero]) -> Step:
+    return Rewrite(tuple(Edit(at, zero.parts) for at, zero in zeros.items()))

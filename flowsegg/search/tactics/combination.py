@@ -11,7 +11,6 @@ from flowsegg.algebra.elimination import Echelon, Row
 from flowsegg.algebra.positions import linear_paths
 from flowsegg.kernel.calculus.editing import placed
 from flowsegg.kernel.steps import Edit, LawInstance, Multiple, Multiply, Rewrite, Steps
-from flowsegg.search.solver.requests import requested
 from flowsegg.search.solver.rewriting import Zero
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
@@ -66,7 +65,7 @@ def _eliminated(theory: Theory, goal: Point, zeros: list[Zero]) -> Steps | None:
         return ()
     echelon = Echelon[Point, int](theory.ordering.key, scaling=True)
     for number, zero in enumerate(zeros):
-        theory.saturation.budget.check()
+        theory.calculus.budget.check()
         echelon.insert(Row(dict(zero.value.terms), {number: 1}))
     echelon.reduce(row := Row(dict(goal.terms), {-1: 1}))
     factor = row.sources.pop(-1)
@@ -81,17 +80,14 @@ def _in_context(theory: Theory, atoms: Sequence[Point], most: int) -> list[Zero]
     rewriting = theory.rewriting
     paths = [path for atom in atoms for path in linear_paths(atom) if not is_slot(path[-1])]
     parts = dict.fromkeys(path[-1] for path in paths)
-    asked = [(part, instance) for part in parts for instance in _instances(part)]
-    equations = requested(theory.saturation, [instance for _, instance in asked])
     known = {part: [*rewriting.weighted.get(part, ())] for part in parts}
     for part in parts:
         known[part] += [rewriting.implicit[part]] if part in rewriting.implicit else []
-    for (part, _), equation in zip(asked, equations, strict=True):
-        if equation and equation.zero:
-            known[part].append(Zero(equation.zero, (Multiple(equation.instance),)))
+        equations = map(theory.calculus.equation, _instances(part))
+        known[part] += [Zero.of(equation) for equation in equations if equation.zero]
     pairs = [(zero, path) for path in paths for zero in known[path[-1]]][:most]
     inside = [(z, path, value) for z, path in pairs if (value := placed(z.value, path))]
-    values = theory.saturation.expanded([value for _, _, value in inside])
+    values = theory.calculus.expanded([value for _, _, value in inside])
     return [
         Zero(
             value,

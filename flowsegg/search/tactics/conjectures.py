@@ -173,7 +173,7 @@ class _Statements:
 
     def _vanishing(self, bracket: Field) -> Point | None:
         """The condition that `bracket` is 0. Linear algebra may settle it: None if it fails."""
-        self._theory.saturation.budget.check()
+        self._theory.calculus.budget.check()
         verdict = vanishes_with(bracket, self._theory.brackets)
         if verdict is False and self._theory.has_only_brackets:
             return None

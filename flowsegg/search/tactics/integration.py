@@ -12,10 +12,9 @@ from flowsegg.algebra.positions import levels, linear_paths, points_in
 from flowsegg.kernel.calculus.editing import placed
 from flowsegg.kernel.calculus.scalars import divided, leading_term
 from flowsegg.kernel.steps import LawInstance, Multiple
-from flowsegg.search.egraph.saturation import Saturation
+from flowsegg.search.calculus import Calculus
 from flowsegg.search.solver.contexts import varying_direction
 from flowsegg.search.solver.ordering import Key, Ordering
-from flowsegg.search.solver.requests import requested
 from flowsegg.search.solver.rewriting import Zero
 from flowsegg.search.tactics.antiderivatives import guesses, guesses_in_the_base
 from flowsegg.terms import (
@@ -137,10 +136,10 @@ class _Derivatives:
 
 class Integration:
     def __init__(
-        self, saturation: Saturation, ordering: Ordering, normal_forms: NormalForms, has_facts: bool
+        self, calculus: Calculus, ordering: Ordering, normal_forms: NormalForms, has_facts: bool
     ) -> None:
         self._has_facts = has_facts
-        self._saturation, self._ordering, self._normal_forms = saturation, ordering, normal_forms
+        self._calculus, self._ordering, self._normal_forms = calculus, ordering, normal_forms
         self._derivatives: dict[TimeVariable, _Derivatives] = {}
 
     def integrated(self, goal: Point) -> Zeros:
@@ -172,10 +171,8 @@ class Integration:
             for (_, s, upper), (path, integrand) in groups.items()
             if (g := antiderivative(s, integrand))
         ]
-        requests = list(dict.fromkeys(request for request, _ in paths))
-        instances = [LawInstance("fundamental theorem", request) for request in requests]
-        by_request = {e.instance.arguments: e for e in requested(self._saturation, instances) if e}
-        used = [(by_request[request], path) for request, path in paths if request in by_request]
+        equation = self._calculus.equation
+        used = [(equation(LawInstance("fundamental theorem", given)), p) for given, p in paths]
         value = PointSum.of([(placed(e.zero, path) or x_zero, 1) for e, path in used])
         return Zero(value, tuple([Multiple(e.instance, 1, p) for e, p in used])) if used else None
 
@@ -194,8 +191,7 @@ class Integration:
                 if phi != s:
                     ends = plug(time, {s: 0}), plug(time, {s: upper})
                     requests[term] = LawInstance("change of variable", (s, body, *ends, phi))
-        pairs = zip(requests, requested(self._saturation, list(requests.values())), strict=True)
-        return {term: Zero(e.zero, (Multiple(e.instance),)) for term, e in pairs if e}
+        return {term: Zero.of(self._calculus.equation(law)) for term, law in requests.items()}
 
 
 def _groups(

@@ -16,7 +16,6 @@ from flowsegg.kernel.steps import (
     Rewrite,
     Steps,
 )
-from flowsegg.search.solver.requests import requested
 from flowsegg.search.solver.rewriting import Zero, subtracted
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
@@ -91,10 +90,10 @@ def _candidates(goal: Point, solutions: list[Apply]) -> Iterator[tuple[Apply, Po
 def _same_solution(theory: Theory, y: Apply, other: Point, prove: Prover) -> Zero | None:
     """y − other, which is 0 if `other` solves the equation of y."""
     assert isinstance(y.head, Resolvent)
-    (base,) = theory.saturation.expanded([other - applied(y.head.field, other)])
+    (base,) = theory.calculus.expanded([other - applied(y.head.field, other)])
     steps = () if base is y.base else prove(base - y.base)
-    (law,) = requested(theory.saturation, [LawInstance("unique solution", (y.head.field, other))])
-    if steps is None or law is None:
+    law = theory.calculus.equation(LawInstance("unique solution", (y.head.field, other)))
+    if steps is None:
         return None
     proof: Steps = (Expand(), Rewrite((Edit(None, (Multiple(law.instance),)),)))
     rest = y - other - law.zero
@@ -103,7 +102,7 @@ def _same_solution(theory: Theory, y: Apply, other: Point, prove: Prover) -> Zer
         step, result = subtracted(
             rest, {base: Zero(base - y.base, (Multiple(FactInstance(lemma)),))}
         )
-        (rest,), proof = theory.saturation.expanded([result]), (*proof, step)
+        (rest,), proof = theory.calculus.expanded([result]), (*proof, step)
     instance = FactInstance(Lemma(Assumption(y, other), proof))
     return None if rest else Zero(y - other, (Multiple(instance),))
 
@@ -112,7 +111,7 @@ def solved_families(theory: Theory) -> list[Lemma]:
     """For each assumption S(t, u) = G(S(t, u)) that has one solution: that S(t, u) is it."""
     found = []
     general = [a.pointwise() for a in theory.assumptions if a.variables and not a.order]
-    zeros = theory.saturation.expanded([a.zero for a in general])
+    zeros = theory.calculus.expanded([a.zero for a in general])
     for statement, zero in zip(general, zeros, strict=True):
         for atom, weight in zero.terms:
             if isinstance(atom, Apply) and isinstance(atom.head, Member) and is_constant(weight):
@@ -130,7 +129,7 @@ def solved_families(theory: Theory) -> list[Lemma]:
                     or not drops_out(side, y)
                 ):
                     continue
-                (solution,) = theory.saturation.expanded([solved(y, side)])
+                (solution,) = theory.calculus.expanded([solved(y, side)])
                 prove = partial(_by_the_facts, theory)
                 if isinstance(solution, Apply) and (
                     same := _same_solution(theory, solution, atom, prove)
@@ -141,5 +140,5 @@ def solved_families(theory: Theory) -> list[Lemma]:
 
 
 def _by_the_facts(theory: Theory, claim: Point) -> Steps | None:
-    rest, steps = theory.settled(theory.saturation.expanded([claim])[0])
+    rest, steps = theory.settled(theory.calculus.expanded([claim])[0])
     return None if rest else (Expand(), *steps)

@@ -14,7 +14,6 @@ from flowsegg.kernel.steps import (
     Steps,
     Uniqueness,
 )
-from flowsegg.search.budget import Spent
 from flowsegg.search.tactics.combination import combined
 from flowsegg.search.tactics.conjectures import (
     Conjecture,
@@ -116,19 +115,14 @@ class UniquenessSearch:
 
     def whole_proof(self, claim: Point) -> Steps | None:
         """A proof that an unevaluated point is 0."""
-        (goal,), (steps,) = self._theory.reduced(self._theory.saturation.expanded([claim]))
+        (goal,), (steps,) = self._theory.reduced(self._theory.calculus.expanded([claim]))
         closing = self.proof(goal) if goal else ()
         return None if closing is None else (Expand(), *steps, *closing)
 
     def _within(self, rows: int, attempt: Callable[[], Steps | None]) -> Steps | None:
-        budget = self._theory.saturation.budget
-        try:
-            with budget.allowing(rows):
-                return attempt()
-        except Spent:
-            # That may have been the end of a wider share too.
-            budget.check()
-            return None
+        with self._theory.calculus.budget.at_most(rows):
+            return attempt()
+        return None
 
     def _add_lemmas(self, conjectured: list[Conjecture]) -> bool:
         theory, added = self._theory, False
@@ -167,7 +161,7 @@ class UniquenessSearch:
     def _proof_of(self, theory: Theory, claim: Point, depth: int) -> Steps | None:
         """A whole proof that an unevaluated point is 0."""
         self._subgoals += 1
-        goal, steps = theory.settled(theory.saturation.expanded([claim])[0])
+        goal, steps = theory.settled(theory.calculus.expanded([claim])[0])
         closing = self._closing(theory, goal, depth)
         return None if closing is None else (Expand(), *steps, *closing)
 
@@ -250,7 +244,7 @@ class UniquenessSearch:
         bases = [term.base for term in points_in([goal]) if isinstance(term, Apply)]
         names = free_in([base for base in bases if not base.flags & HAS_FLOW])
         for point in sorted([name for name in names if isinstance(name, PointVariable)], key=str):
-            (moved,) = theory.saturation.expanded([Substitution(goal, (point,), (point * scale,))])
+            (moved,) = theory.calculus.expanded([Substitution(goal, (point,), (point * scale,))])
             at_zero, residual = initial_value_problem(moved, scale, moved, point, x_zero)
             if self._subgoals > _MOST_SUBGOALS:
                 break
