@@ -21,7 +21,7 @@ from flowsegg.terms import (
     Value,
     subterms,
 )
-from flowsegg.terms.maps import nonlinear_maps
+from flowsegg.terms.maps import nonlinear_maps, unknown_functions
 from flowsegg.terms.pending import real_linear_maps
 
 
@@ -45,11 +45,13 @@ def at_complex_times(terms: Iterable[Value], scalars: Set[Expr]) -> set[Symbol]:
                 found.update(substituted_maps(at_complex_times([body], inner), given))
                 found.update(at_complex_times(values, scalars))
                 return False
-            case Flow(_, time) | Member(_, _, time) | Exponential(time, _):
+            case Member(family, _, time):
+                found.update([family] * is_complex(time, scalars))
+            case Flow(_, time) | Exponential(time, _):
                 found.update(nonlinear_maps([term] * is_complex(time, scalars)))
             case Integral(_, _, first, last) | Propagator(_, _, first, last):
                 if is_complex(first, scalars) or is_complex(last, scalars):
-                    found.update(nonlinear_maps([term]))
+                    found.update(unknown_functions([term]))
         return not isinstance(term, Polynomial)
 
     subterms([term for term in terms if isinstance(term, Expr)], enter)
@@ -61,4 +63,4 @@ def substituted_maps(holomorphic: Iterable[Symbol], values: Mapping[Symbol, Valu
 
     A linear field commutes with complex scalars, and so must a Jacobian that is put for one.
     """
-    return {*nonlinear_maps([values.get(f, f) for f in holomorphic]), *real_linear_maps(values)}
+    return {*unknown_functions([values.get(f, f) for f in holomorphic]), *real_linear_maps(values)}

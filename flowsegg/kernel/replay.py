@@ -58,7 +58,7 @@ from flowsegg.terms import (
 )
 from flowsegg.terms.goals import initial_value_problem, layers_of
 from flowsegg.terms.kinds import expect
-from flowsegg.terms.maps import has_stray_slots, nonlinear_maps
+from flowsegg.terms.maps import has_stray_slots, nonlinear_maps, unknown_functions
 from flowsegg.terms.pending import like
 
 
@@ -283,7 +283,7 @@ class Replay:
     def _continued(self, values: tuple[Value, ...], zero: Point) -> set[Symbol]:
         """What holds for real weights holds for complex ones, if all its maps are holomorphic."""
         is_real = not any(is_complex(value, self.complex) for value in values)
-        return set() if is_real else set(nonlinear_maps([zero, *values]))
+        return set() if is_real else set(unknown_functions([zero, *values]))
 
     def _established(self, fact: Fact) -> Support:
         if fact not in self._facts:

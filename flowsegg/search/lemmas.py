@@ -161,8 +161,8 @@ def _specialized(lemma: Lemma, claim: Claim, goal: Point) -> Iterator[tuple[Valu
         if isinstance(name, FieldSymbol):
             found = [f for f in fields if f.is_linear or not isinstance(name, LinearSymbol)]
         elif isinstance(name, Family | Bilinear):
-            found = [other for other in present if other.kind == name.kind]
-            found += steps if isinstance(name, Family) else []
+            found = [other for other in present if isinstance(other, type(name))]
+            found += steps if type(name) is Family else []
         return sorted(found, key=lambda value: value is not name)
 
     def kind_of(field: Field) -> Field:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, ClassVar, overload
+from typing import TYPE_CHECKING, Any, ClassVar, overload
 
 from flowsegg.errors import KindError
 from flowsegg.limits import deep
@@ -236,8 +236,7 @@ class Family(Symbol):
     def __call__(self, order: int, time: Time, /, *points: Point | int) -> Point: ...
     def __call__(self, *arguments: object) -> Point | Field:
         if len(arguments) == 1 and is_weight(arguments[0]):
-            frozen = Member(self, 0, as_weight(arguments[0]))
-            return Field.from_values(lambda x: applied(frozen, x), frozen.free)
+            return Member(self, 0, as_weight(arguments[0])).as_field()
         if len(arguments) < 2:
             raise KindError(f"{self} takes a time and a point")
         # In S(j, t, 0) and S(t, 0, v) alike the second argument may be 0; a time there is
@@ -250,6 +249,21 @@ class Family(Symbol):
         order = expect_order(arguments[0], self, 0) if start else 0
         member = Member(self, order, expect_time(arguments[start], self, start))
         return applied(member, *expect_points(arguments, self, start + 1))
+
+
+class LinearFamily(Family):
+    """A matrix M(t) that depends on time. `M(j, t)` is its j-th derivative."""
+
+    __slots__ = ()
+
+    def _own_flags(self) -> int:
+        return HAS_LINEAR
+
+    def __call__(self, *arguments: Any) -> Any:
+        if len(arguments) == 2 and all(map(is_weight, arguments)):
+            order, time = expect_order(arguments[0], self, 0), as_weight(arguments[1])
+            return Member(self, order, time).as_field()
+        return super().__call__(*arguments)
 
 
 def _is_count(value: object) -> bool:
@@ -268,6 +282,9 @@ class Member(Node, Map):
 
     def __new__(cls, family: Family, order: int, time: Weight) -> Member:
         return super().__new__(cls, family, order, plain(time))
+
+    def as_field(self) -> Field:
+        return Field.from_values(lambda x: applied(self, x), self.free)
 
 
 class Bilinear(Symbol, Map):
@@ -337,6 +354,13 @@ def field_of(head: Map) -> Field | None:
 def nonlinear_maps(terms: Iterable[object]) -> list[Symbol]:
     """The fields and families in `terms` that are not declared linear."""
     return [name for name in free_in(terms) if type(name) in (FieldSymbol, Family)]
+
+
+def unknown_functions(terms: Iterable[object]) -> list[Symbol]:
+    """The same with the matrices that depend on time: all that can fail to be holomorphic."""
+    return [
+        name for name in free_in(terms) if type(name) is FieldSymbol or isinstance(name, Family)
+    ]
 
 
 def with_weights_apart(factors: Iterable[Field]) -> Iterator[tuple[Field, Weight]]:

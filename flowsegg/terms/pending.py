@@ -6,14 +6,14 @@ from collections.abc import Iterable, Mapping, Set
 from typing import Any, TypeAlias, TypeVar, cast
 
 from flowsegg.errors import KindError
-from flowsegg.terms.base import PENDING, UNEXPANDED, Expr, Node, Symbol, free_in
+from flowsegg.terms.base import HAS_LINEAR, PENDING, UNEXPANDED, Expr, Node, Symbol, free_in
 from flowsegg.terms.binders import Formula, fresh, plug
 from flowsegg.terms.coefficients import weight_at
-from flowsegg.terms.kinds import check_order, expect, expect_points, expect_time
+from flowsegg.terms.kinds import check_order, expect, expect_points, expect_time, wrong_kind
 from flowsegg.terms.linear import Linear
-from flowsegg.terms.maps import Bilinear, Family, Field, LinearSymbol, nonlinear_maps
+from flowsegg.terms.maps import Bilinear, Family, Field, LinearFamily, LinearSymbol, nonlinear_maps
 from flowsegg.terms.operators import Operator
-from flowsegg.terms.points import Point, PointVariable, applied
+from flowsegg.terms.points import Point, PointVariable, applied, is_linear_in
 from flowsegg.terms.rewriting import rewriter
 from flowsegg.terms.weights import (
     Polynomial,
@@ -194,6 +194,15 @@ def like(symbol: Expr, value: object, owner: object, position: int) -> Value:
         )
         field.require_linear(f"{symbol.name} is linear, and so is what stands for it", position)
         return field
+    if isinstance(symbol, LinearFamily):
+        match value:
+            case LinearFamily():
+                return value
+            case Definition(_, (TimeVariable(), PointVariable() as x), Point() as body):
+                if is_linear_in(body, x):
+                    return value
+        wanted = "matrix that depends on time, or a formula that is linear in its point"
+        raise wrong_kind(owner, position, wanted, value)
     match symbol, value:
         case Family(), Definition(_, (TimeVariable(), PointVariable()), Point()) as definition:
             return definition
@@ -219,7 +228,7 @@ def renamed(term: E, names: Set[Symbol]) -> E:
 
 def real_linear_maps(values: Mapping[Symbol, Value]) -> list[Symbol]:
     """The nonlinear maps whose derivatives are put for linear fields."""
-    return nonlinear_maps([v for name, v in values.items() if isinstance(name, LinearSymbol)])
+    return nonlinear_maps([v for name, v in values.items() if name.flags & HAS_LINEAR])
 
 
 def substitution(

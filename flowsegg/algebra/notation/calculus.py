@@ -58,13 +58,16 @@ X = TypeVar("X", Point, Field, Operator, Polynomial)
 @overload
 def E(field: Field, time: Time, point: Point | int, /, *directions: Point | int) -> Point: ...
 @overload
+def E(field: Family | Definition, time: Time, start: Time, /) -> Field: ...
+@overload
 def E(field: Family | Definition, time: Time, start: Time, /, *points: Point | int) -> Point: ...
-def E(field: object, time: object, *points: object) -> Point:
+def E(field: object, time: object, *points: object) -> Point | Field:
     """The flow: `E(F, t, u)` is y(t), where y' = F(y) and y(0) = u.
 
     Further points are the directions of derivatives in u: `E(F, t, u, v, w)` is ∂₂²E_F(t, u)(v, w).
     For a time-dependent field F, which is a family or a definition in a time and a point,
-    `E(F, t, s, u)` is y(t), where y' = F(t, y) and y(s) = u.
+    `E(F, t, s, u)` is y(t), where y' = F(t, y) and y(s) = u. For a matrix M(t), `E(M, t, s)` is
+    that propagator as a matrix.
 
     >>> from flowsegg import funs, t_vars, x_vars
     >>> A, t, (u, v) = funs("A"), t_vars("t"), x_vars("u v")
@@ -77,6 +80,17 @@ def E(field: object, time: object, *points: object) -> Point:
     if not isinstance(field, Family | Definition):
         flow = Flow(expect(Field, field, "E", 0), expect_time(time, "E", 1))
         return applied(flow, *expect_points(arguments, "E", 2))
+    if len(points) == 1 and is_weight(points[0]):
+        head = Propagator.assemble(
+            *_running(field), expect_time(time, "E", 1), as_weight(points[0])
+        )
+        if head.is_linear:
+            return formula(lambda x: applied(head, x), head.free)
+        raise KindError(
+            f"E({field}, t, s) is the propagator of a matrix, but {describe(field)} that is not "
+            f"known to be linear: declare `linear M(t)`, or write E({field}, t, s, u)",
+            0,
+        )
     if len(points) < 2 or not is_weight(points[0]):
         raise KindError(
             f"{describe(field)}, so its flow has a start time: write E({field}, t, s, u) for the "
@@ -265,7 +279,7 @@ def _replacement(target: Expr, by: object, variables: tuple[object, ...]) -> Val
     if isinstance(target, Family) and len(variables) == 2:
         time = expect(TimeVariable, variables[0], "substitute", 3, "time variable")
         point = expect(PointVariable, variables[1], "substitute", 4, "point variable")
-        return Definition("", (time, point), body)
+        return like(target, Definition("", (time, point), body), "substitute", 2)
     raise KindError(
         "only substitute(e, F, by, u) for a field and substitute(e, S, by, t, u) for a family "
         f"take variables, but {describe(target)} and there are {len(variables)}",

@@ -8,6 +8,7 @@ from flowsegg.terms import (
     Bilinear,
     Family,
     FieldSymbol,
+    LinearFamily,
     LinearSymbol,
     PointVariable,
     ScalarVariable,
@@ -117,13 +118,14 @@ def bilinear_funs(names: str) -> Any:
     return _symbols(Bilinear, names)
 
 
-def nonautonomous_funs(names: str) -> Any:
+def nonautonomous_funs(names: str, linear: bool = False) -> Any:
     """Families S(t, u) about which nothing is known: one-step maps, or time-dependent fields.
 
-    `S(j, t, u, v)` is ∂₁ʲ∂₂S(t, u)·v, and `S(t)` is the field u ↦ S(t, u).
+    `S(j, t, u, v)` is ∂₁ʲ∂₂S(t, u)·v, and `S(t)` is the field u ↦ S(t, u). With `linear`,
+    they are matrices `M(t)`, with the derivatives `M(j, t)`.
 
     >>> S, t, u = nonautonomous_funs("S"), t_vars("t"), x_vars("u")
     >>> S(1, t, u)
     S(1, t, u)
     """
-    return _symbols(Family, names)
+    return _symbols(LinearFamily if linear else Family, names)
