@@ -19,7 +19,6 @@ from flowsegg.api.sequence import decided
 from flowsegg.api.workers.pool import run
 from flowsegg.display import Listing
 from flowsegg.errors import InputError, KindError, LimitWarning, ProvisoWarning, Stopped
-from flowsegg.explanation.drawing import picture_of, serialized
 from flowsegg.explanation.pictures import Picture, as_html, as_networkx
 from flowsegg.language.printing import abridged
 from flowsegg.language.reading import parse
@@ -135,6 +134,8 @@ class EGraph:
 
     def to_json(self) -> str:
         """The whole e-graph in egglog's serialized format, with the added terms as its roots."""
+        from flowsegg.explanation.drawing import serialized
+
         return serialized([self._built().graph])
 
     def __repr__(self) -> str:
@@ -147,6 +148,8 @@ class EGraph:
         return as_html(self._picture(), self._limits.seconds)
 
     def _picture(self) -> Picture:
+        from flowsegg.explanation.drawing import picture_of
+
         graph = self._built().graph
         return picture_of(graph, [f"term {n + 1}" for n in range(len(graph.roots))])
 

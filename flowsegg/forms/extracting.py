@@ -16,6 +16,7 @@ from flowsegg.search.egraph.snapshot import Snapshot
 from flowsegg.search.saturation import Full, Saturation
 from flowsegg.search.theory import Theory
 from flowsegg.terms import Assumption, Expr, Linear, Point, Symbol
+from flowsegg.terms.pending import PRIME
 
 # The rules may make this many rows for the sake of a form.
 _MOST_ROWS = 5_000
@@ -66,6 +67,6 @@ def extracted(
         form or member.sum_class.zero
         for form in found
         if not form
-        or not any(n.name[0] == "%" or n.name[-1] == "′" for n in form.free - member.free)
+        or not any(n.name[0] == "%" or n.name[-1] == PRIME for n in form.free - member.free)
     ]
     return sorted(dict.fromkeys([*proposals, *forms]), key=measure.cost)[:limit]

@@ -11,6 +11,7 @@ from flowsegg.kernel.calculus.expansion import Expansion
 from flowsegg.kernel.laws import LAWS
 from flowsegg.kernel.steps import (
     Exact,
+    Fact,
     FactInstance,
     LawInstance,
     Lemma,
@@ -86,7 +87,7 @@ def usable(
             yield lemma, each.used
 
 
-def by_names(lemmas: Sequence[Lemma], sides: Sequence[Point]) -> list[FactInstance]:
+def by_names(lemmas: Sequence[Fact], sides: Sequence[Point]) -> list[FactInstance]:
     """Instances that share a term with the `sides` as written, or with such an instance."""
     found: dict[FactInstance, None] = {}
     terms = sides
@@ -94,6 +95,8 @@ def by_names(lemmas: Sequence[Lemma], sides: Sequence[Point]) -> list[FactInstan
         fitting = (i for lemma in lemmas for i in instances_in(lemma, terms) if i not in found)
         new = dict.fromkeys(islice(fitting, _MOST_INSTANCES))
         found |= new
+        # A fact that has fitted is not tried again, or it would go into its own right side.
+        lemmas = [lemma for lemma in lemmas if all(lemma is not i.fact for i in new)]
         terms = [side for instance in new for side in written_sides(instance)]
     return [*found, *dict.fromkeys(i for each in found for i in _differentiated(each, sides))]
 

@@ -6,9 +6,10 @@ from fractions import Fraction
 from math import factorial
 
 from flowsegg.algebra.truncated import NoSeries, taylor_polynomial
+from flowsegg.errors import LimitError
 from flowsegg.kernel.calculus.evaluation import evaluated
-from flowsegg.kernel.calculus.scalars import Relations
-from flowsegg.kernel.calculus.words import NoComposition
+from flowsegg.kernel.calculus.scalars import Relations, vanishes
+from flowsegg.kernel.calculus.words import NoComposition, word_coefficients
 from flowsegg.kernel.steps import Words
 from flowsegg.search.calculus import Calculus
 from flowsegg.terms import (
@@ -17,9 +18,11 @@ from flowsegg.terms import (
     Order,
     Point,
     PointSum,
+    Propagator,
     Substitution,
     TimeDerivative,
     TimeVariable,
+    subterms,
 )
 
 # Up to this order the rules take the derivatives. Beyond it, a solver for series is quicker.
@@ -79,7 +82,17 @@ def by_words(
                 goal, order[0], Relations(relations), list(cited.values())
             ).leading_term(order[1])
         except NoComposition:
-            return None
+            return _time_ordered(goal, order, relations)
         if found is None:
             return Words((*relations, *cited))
     return found
+
+
+def _time_ordered(goal: Point, order: Order, relations: tuple[Assumption, ...]) -> Words | None:
+    """With the flow of a field that is a polynomial in time, only the kernel has the series."""
+    if any(isinstance(term, Propagator) for term in subterms([goal])):
+        with suppress(NoComposition, LimitError):
+            remainder = Relations(relations).remainder
+            if all(vanishes(remainder(c)) for c in word_coefficients(goal, *order, [])):
+                return Words(relations)
+    return None

@@ -28,6 +28,7 @@ from flowsegg.terms import (
     Member,
     Order,
     Point,
+    PointSum,
     Polynomial,
     Symbol,
     subterms,
@@ -231,6 +232,14 @@ class Search:
             return None
         usable = dict(lemmas.usable(earlier(), self.claim))
         instances = lemmas.by_names(list(usable), self.roots)
+        # Multiplying out hides an instance of an assumption at a sum or an integral.
+        instances += [
+            instance
+            for instance in lemmas.by_names(
+                [a for a in self.choices[-1] if a.variables and not a.order], self.roots
+            )
+            if any(isinstance(value, PointSum | Integral) and value for value in instance.values)
+        ]
 
         def run(calculus: Calculus) -> Steps | None:
             theory = Theory(self.choices[-1], calculus, self.strategy)

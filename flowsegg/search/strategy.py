@@ -27,13 +27,19 @@ _QUICK, _SHORT, _MAIN = 25_000, 120_000, 600_000
 
 STRATEGY = (
     # An assumption makes a field linear: declare it so, and start again.
-    Tactic(Attempts.as_linear, _MAIN, "assume_linear:linear_flow"),
+    Tactic(Attempts.as_linear, _MAIN, "linear_by_assumption:through_an_integral"),
     # An assumption gives a family by an implicit equation: put in its solution.
     Tactic(Attempts.as_implicit, _SHORT, "textbook/methods_as_families:trapezoid_is_symmetric"),
     # An assumption holds for all times: use its Taylor coefficients.
     Tactic(Attempts.by_coefficients, _QUICK, "from_flows_to_fields:bracket"),
     # A point stands alone on a side of an assumption: put the other side for it.
     Tactic(Attempts.by_defined_points, _QUICK, "known_point:carried_back"),
+    # A flow's field is made of Jacobians: prove the claim for any matrices.
+    Tactic(Attempts.for_matrices, _SHORT, "reach/rosenbrock_remainder:remainder"),
+    # Both sides start from one moving point: prove it for any point.
+    Tactic(Attempts.from_any_start, _QUICK, "reach/affine_flow_moving_start:affine"),
+    # The flows have no time variable: prove it with t·F for each field F.
+    Tactic(Attempts.at_any_time, _SHORT, "reach/central_commutator:bch"),
     # An earlier claim has the same flows: a short search without it, and one with its instances.
     Tactic(Attempts.with_lemmas, _SHORT, ""),
     # Always: integrate, and use uniqueness. First under the assumptions about the claim's own

@@ -7,7 +7,7 @@ from flowsegg.algebra.lie.trees import Recognition
 from flowsegg.algebra.positions import linear_paths
 from flowsegg.kernel.steps import Fact, FactInstance, Lemma, Multiply, Step, Steps, statement_of
 from flowsegg.search.calculus import Calculus
-from flowsegg.search.solver.consequences import coefficients, restated
+from flowsegg.search.solver.consequences import coefficients, polarized, restated
 from flowsegg.search.solver.facts import Facts
 from flowsegg.search.solver.ordering import Ordering
 from flowsegg.search.solver.rewriting import Rewriting, subtracted
@@ -75,6 +75,8 @@ class Theory:
                     field = Formula.assemble(x, zero)
                     lie = Recognition().field(field) if isinstance(field, Formula) else field
                     self.brackets += [lie] if lie else []
+            for instance, v in polarized(fact, zero):
+                self._learn_instance(instance, v)
         # The derivatives that it has collected may have other normal forms now.
         self._integration = Integration(
             self.calculus, self.ordering, self._guesses.normal_forms, bool(self.facts)
@@ -91,8 +93,8 @@ class Theory:
         for instance in sorted(instances, key=lambda instance: len(instance.derivatives)):
             self._learn_instance(instance)
 
-    def _learn_instance(self, instance: FactInstance) -> Lemma | None:
-        if lemma := restated(instance, self.calculus, self.reduced):
+    def _learn_instance(self, instance: FactInstance, *new: Symbol) -> Lemma | None:
+        if lemma := restated(instance, self.calculus, self.reduced, new):
             self.learn([lemma])
         return lemma
 

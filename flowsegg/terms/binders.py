@@ -22,7 +22,7 @@ from flowsegg.terms.base import (
     free_in,
     subterms,
 )
-from flowsegg.terms.coefficients import weight_at
+from flowsegg.terms.coefficients import rate, weight_at
 from flowsegg.terms.maps import Field, FieldSum, FieldSymbol, Flow
 from flowsegg.terms.points import Apply, Map, Point, PointSum, PointVariable, is_linear_in, x_zero
 from flowsegg.terms.rewriting import Term
@@ -168,6 +168,16 @@ class Propagator(Binder, Map):
     @property
     def field(self) -> Field:
         return self.body
+
+    @property
+    def ends(self) -> tuple[Weight, Weight]:
+        return self.time, self.start
+
+    def velocity(self, time: TimeVariable) -> Field:
+        return self.field_at(self.time) * rate(self.time, time)
+
+    def inverted(self) -> Map:
+        return self.between(self.start, self.time)
 
     def between(self, time: Weight, start: Weight) -> Map:
         return Propagator.assemble(self.variable, self.body, time, start)

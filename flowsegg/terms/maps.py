@@ -21,12 +21,14 @@ from flowsegg.terms.base import (
     free_in,
     subterms,
 )
+from flowsegg.terms.coefficients import rate
 from flowsegg.terms.kinds import expect, expect_order, expect_points, expect_time
 from flowsegg.terms.linear import HAVE_POWERS, Linear, Sum, Zero, describe
 from flowsegg.terms.points import Apply, Map, Point, applied, x_zero
 from flowsegg.terms.weights import (
     Polynomial,
     Time,
+    TimeVariable,
     Weight,
     as_exponent,
     as_weight,
@@ -199,6 +201,16 @@ class Flow(Node, Map):
         # Certificates of format 1 hold the flow of a formula such as x ↦ x as any other flow.
         return self.flags & (HAS_LINEAR | NONLINEAR) == HAS_LINEAR
 
+    @property
+    def ends(self) -> tuple[Weight]:
+        return (self.time,)
+
+    def velocity(self, time: TimeVariable) -> Field:
+        return self.field * rate(self.time, time)
+
+    def inverted(self) -> Flow:
+        return Flow(self.field, -self.time)
+
 
 class Resolvent(Node, Map):
     """The map (1 − field)⁻¹, from x to the y with y = x + field(y).
@@ -214,6 +226,9 @@ class Resolvent(Node, Map):
 
     def _own_flags(self) -> int:
         return HAS_IMPLICIT | (UNEXPANDED if self.field.is_constant else 0)
+
+    def inverted(self) -> Field:
+        return FieldSum.of([(Field.identity, 1), (self.field, -1)])
 
 
 class Family(Symbol):
@@ -282,6 +297,10 @@ class Member(Node, Map):
 
     def __new__(cls, family: Family, order: int, time: Weight) -> Member:
         return super().__new__(cls, family, order, plain(time))
+
+    @property
+    def ends(self) -> tuple[Weight]:
+        return (self.time,)
 
     def as_field(self) -> Field:
         return Field.from_values(lambda x: applied(self, x), self.free)

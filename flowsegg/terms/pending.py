@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Set
+from itertools import count
 from typing import Any, TypeAlias, TypeVar, cast
 
 from flowsegg.errors import KindError
@@ -24,6 +25,7 @@ from flowsegg.terms.weights import (
     is_weight,
 )
 
+PRIME = "′"
 E = TypeVar("E", bound=Expr)
 # What can stand for a symbol.
 Value: TypeAlias = Expr | Weight
@@ -210,20 +212,26 @@ def like(symbol: Expr, value: object, owner: object, position: int) -> Value:
     return expect(next((k for k in kinds if isinstance(symbol, k)), Family), value, owner, position)
 
 
-def renamed(term: E, names: Set[Symbol]) -> E:
-    """`term`, which may be unevaluated, with a prime on these names. No user can write one."""
-    primed = {name: type(name)(f"{name.name}′") for name in names}
+def primed(names: Iterable[Symbol], taken: Set[Symbol]) -> dict[Symbol, Symbol]:
+    """For each name a private one, with primes, that is not `taken`. No user can write one."""
+    found = {}
+    for name in names:
+        candidates = (type(name)(name.name + PRIME * n) for n in count(1))
+        found[name] = next(new for new in candidates if new not in taken)
+    return found
+
+
+def renamed(term: E, names: Mapping[Symbol, Symbol]) -> E:
+    """`term`, which may be unevaluated, with new names for these."""
 
     def rule(part: Expr) -> object:
-        if part in primed:
-            return primed[part]
-        if names.isdisjoint(part.free):
-            return part
+        if isinstance(part, Symbol) or names.keys().isdisjoint(part.free):
+            return names.get(cast(Symbol, part), part)
         # The variable of a binder is renamed with its body.
-        return weight_at(part, primed) if isinstance(part, Polynomial) else Expr.map(part, visit)
+        return weight_at(part, names) if isinstance(part, Polynomial) else Expr.map(part, visit)
 
     visit: Any = rewriter(rule)
-    return cast(E, visit(term)) if names else term
+    return cast(E, visit(term))
 
 
 def real_linear_maps(values: Mapping[Symbol, Value]) -> list[Symbol]:

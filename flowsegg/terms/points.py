@@ -19,6 +19,7 @@ from flowsegg.terms.base import (
     too_deep,
 )
 from flowsegg.terms.linear import Linear, Sum, Zero
+from flowsegg.terms.weights import TimeVariable, Weight
 
 
 class Point(Linear["Point"]):
@@ -80,6 +81,19 @@ class Map(Expr):
         Then all that is known of directions holds for its argument.
         """
         return self.is_basic and self.is_linear
+
+    @property
+    def ends(self) -> tuple[Weight, ...]:
+        """The times at which it is taken: for a flow its end, and its start if that may vary."""
+        return ()
+
+    def velocity(self, time: TimeVariable) -> Linear[Any] | None:
+        """For a flow, the field along which its end moves with `time`."""
+        return None
+
+    def inverted(self) -> Map | None:
+        """The map that undoes it for small times, if its kind has one."""
+        return None
 
 
 class Apply(Point):

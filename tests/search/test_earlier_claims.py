@@ -52,7 +52,7 @@ prove no_chain: C(Error(2s, Step(t, v))) == C(Sum(2s, E(A, t, v)))
 
 @pytest.fixture
 def by_lemmas_alone(monkeypatch):
-    only = [t for t in strategy.STRATEGY if t.attempts is Attempts.with_lemmas]
+    only = [strategy.Tactic(lambda attempts: [*Attempts.with_lemmas(attempts)][1:], 120_000, "")]
     monkeypatch.setattr(strategy, "STRATEGY", only)
 
 

@@ -23,6 +23,7 @@ from flowsegg.terms import (
     Formula,
     Point,
     Polynomial,
+    Propagator,
     Root,
     TimeVariable,
     Weight,
@@ -68,10 +69,19 @@ def word_coefficients(
         last = words.scaled(weight, words.one)
         if isinstance(term, Apply) and isinstance(term.head, Field) and term.argument is not None:
             last, term = words.product(words.lie(term.head), last), term.argument
-        while isinstance(term, Apply) and isinstance(term.head, Flow) and time in term.free:
+        while (
+            isinstance(term, Apply)
+            and isinstance(head := term.head, Flow | Propagator)
+            and time in term.free
+        ):
             if term.argument is None:
                 raise NoComposition
-            last, term = words.flowed(term.head, last), term.argument
+            last = (
+                words.flowed(head, last)
+                if isinstance(head, Flow)
+                else words.product(words.ordered(head), last)
+            )
+            term = term.argument
         if time in term.free:
             raise NoComposition
         _add(by_start.setdefault(term, {}), last)
@@ -172,6 +182,18 @@ class _Words:
                 raise NoComposition
             self._fields[field] = total
         return self._fields[field]
+
+    def ordered(self, head: Propagator) -> Series:
+        """The time-ordered exponential W from 0 to t, by Picard's iteration for W' = W·D_F(t)."""
+        if head.ends != (self._time, 0) or self._time in head.body.free:
+            raise NoComposition
+        rate, total = self.lie(head.field_at(self._time)), self.one
+        for _ in range(self._order):
+            slope = self.product(total, rate).items()
+            total = self.one | {
+                (n + 1, w): c / (n + 1) for (n, w), c in slope if n + 1 < self._order
+            }
+        return total
 
     def flowed(self, flow: Flow, series: Series) -> Series:
         """exp(time·D_field)·series, by Horner's rule."""

@@ -17,8 +17,8 @@ _FOLD = "(saturate zeros) (run fold)"
 # between, and only the rules that make no new work may saturate inside one.
 _STEPS = {
     "load": "(run load)",
-    "calculus": f"(repeat 8 {_FOLD}) (saturate zeros) (run calculus)",
-    "unfold": f"(repeat 6 {_FOLD} (saturate zeros) (run unfold)) (saturate zeros) (run calculus)",
+    "calculus": f"(repeat 5 {_FOLD}) (saturate zeros) (run calculus)",
+    "unfold": f"(repeat 4 {_FOLD} (saturate zeros) (run unfold)) (saturate zeros) (run calculus)",
     "variation": "(run variation)",
     "linearity": "(saturate at-atoms) (run linearity)",
     "integration": "(saturate zeros) (run integration)",

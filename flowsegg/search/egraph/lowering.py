@@ -49,7 +49,7 @@ from flowsegg.terms import (
     x_zero,
 )
 from flowsegg.terms.coefficients import powers_of
-from flowsegg.terms.pending import renamed
+from flowsegg.terms.pending import PRIME, primed, renamed
 from flowsegg.terms.weights import WeightVariable
 
 # The names that the derivatives, substitutions and binders around a term act on.
@@ -61,8 +61,9 @@ class Lowering:
     """The rows of one e-graph. Equal parts get one row, however often they are lowered.
 
     For a `pulse`, a part that nothing can change becomes one leaf, however large. Otherwise all is
-    lowered node by node, and a name that assumptions hold `fixed` is replaced by a private one
-    wherever it is varied: what is assumed at u must not reach a derivative in u.
+    lowered node by node, and some names are replaced by private ones, which no union ever touches:
+    one that assumptions hold `fixed`, wherever it is varied, since what is assumed at u must not
+    reach a derivative in u; and the variable of a formula, which is substituted for after the laws.
     """
 
     def __init__(self, pulse: bool, fixed: frozenset[Symbol] = NONE) -> None:
@@ -105,7 +106,10 @@ class Lowering:
         return number
 
     def symbol(self, symbol: Symbol | Slot) -> int:
-        return self._leaf("symbol", symbol)
+        number = self._leaf("symbol", symbol)
+        if isinstance(symbol, Symbol) and _is_private(symbol):
+            self.row("private", number)
+        return number
 
     def held(self, term: Point | Weight) -> int:
         """An expanded point or a weight, which a pulse takes as one leaf."""
@@ -135,22 +139,39 @@ class Lowering:
                 return self._leaf("closed", term, self._node(term, active))
             if not term.flags & UNEXPANDED and not isinstance(term, Sum):
                 return self.held(term)
-        return self._node(self._with_private_names(term) if self._fixed else term, active)
+        if not self._is_pulse:
+            term = self._with_private_names(term)
+            if any(map(_is_private, term.free)) and not isinstance(term, Use):
+                self._mark_public_parts(term)
+        return self._node(term, active)
 
     def _with_private_names(self, term: Linear) -> Linear:
         match term:
-            case Substitution(body, targets, values) if names := self._fixed.intersection(targets):
+            case Substitution(body, targets, values) if not self._fixed.isdisjoint(targets):
+                names = primed(self._fixed.intersection(targets), body.free)
                 return Substitution(
-                    renamed(body, names), tuple([renamed(n, names) for n in targets]), values
+                    renamed(body, names), tuple([names.get(n, n) for n in targets]), values
                 )
-            case Binder() if term.variable in self._fixed:
-                parts: list[Any] = [renamed(p, {term.variable}) for p in (term.variable, term.body)]
+            case Binder() if term.variable in self._fixed or (
+                isinstance(term, Formula) and not _is_private(term.variable)
+            ):
+                names = primed([term.variable], term.body.free)
+                parts: list[Any] = [names[term.variable], renamed(term.body, names)]
                 private: Linear = type(term)(*parts, *term.parts[2:])
                 return private
             case Differential() | TimeDerivative() | Action() if term.variable in self._fixed:
-                name = term.variable
-                return Substitution(renamed(term, {name}), (renamed(name, {name}),), (name,))
+                names = primed([term.variable], term.free)
+                return Substitution(renamed(term, names), tuple(names.values()), tuple(names))
         return term
+
+    def _mark_public_parts(self, term: Linear) -> None:
+        """A derivative or a substitution in private names stops at the parts that hold none."""
+        parts = term.children
+        if isinstance(term, Apply) and not isinstance(term.head, Linear):
+            parts = [*parts[1:], *term.head.children]
+        for part in parts:
+            if isinstance(part, Linear) and part.depth and not any(map(_is_private, part.free)):
+                self.row("public", self.term(part))
 
     def _node(self, term: Linear, active: Active) -> int:
         match term:
@@ -241,8 +262,8 @@ class Lowering:
     def value(self, value: Value, active: Active = NONE) -> int:
         """Anything that can stand for a name."""
         if isinstance(value, Definition):
-            names = self._fixed.intersection(value.parameters)
-            time, point = [renamed(name, names) for name in value.parameters]
+            names = primed(value.parameters, value.body.free)
+            time, point = names.values()
             body = self.term(renamed(value.body, names), active | {time, point})
             return self.row("family formula", self.symbol(time), self.symbol(point), body)
         if isinstance(value, Family | Bilinear):
@@ -287,7 +308,7 @@ class Lowering:
         if not isinstance(field, Formula):
             x = fresh(PointVariable, field.free)
             field = Formula(x, applied(field, x))
-        return self._node(field, active)
+        return self._node(field, active) if self._is_pulse else self.term(field)
 
     def directions(self, parts: Sequence[int]) -> int:
         number = 0
@@ -345,3 +366,7 @@ class Lowering:
 
 def _is_unexpanded(term: Linear | Weight) -> bool:
     return isinstance(term, Linear) and bool(term.flags & UNEXPANDED)
+
+
+def _is_private(name: Symbol) -> bool:
+    return name.name.endswith(PRIME)

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations_with_replacement
 
+from flowsegg.algebra.positions import points_in
+from flowsegg.kernel.calculus.editing import inner_points
 from flowsegg.kernel.steps import (
     Edit,
     Expand,
@@ -15,25 +17,54 @@ from flowsegg.kernel.steps import (
     statement_of,
 )
 from flowsegg.search.calculus import Calculus
-from flowsegg.terms import Assumption, Point, TimeVariable, x_zero
+from flowsegg.terms import (
+    Apply,
+    Assumption,
+    Point,
+    PointVariable,
+    Symbol,
+    TimeVariable,
+    free_in,
+    fresh,
+    x_zero,
+)
 
 Reduction = Callable[[Sequence[Point]], tuple[list[Point], list[Steps]]]
 
 
-def restated(instance: FactInstance, calculus: Calculus, reduced: Reduction) -> Lemma | None:
-    """An instance in normal form, for all values of the fact's variables that it still holds.
+def restated(
+    instance: FactInstance, calculus: Calculus, reduced: Reduction, new: Sequence[Symbol] = ()
+) -> Lemma | None:
+    """An instance in normal form, for all values of the fact's variables and the `new` ones.
 
     None if that form is 0.
     """
     (value,), (steps,) = reduced(calculus.zeros([instance]))
     if not value:
         return None
-    names = statement_of(instance.fact).variables
+    names = (*statement_of(instance.fact).variables, *new)
     variables = [
         name for name in names if name in value.free and name.kind in ("point", "time", "scalar")
     ]
     start = Rewrite((Edit(None, (Multiple(instance, -1),)),))
     return Lemma(Assumption(x_zero, value, tuple(variables)), (Expand(), start, *steps))
+
+
+def polarized(fact: Fact, zero: Point) -> Iterator[tuple[FactInstance, PointVariable]]:
+    """A form of a higher degree in x, such as m(x, Kx), differentiated along a new variable."""
+    variables = statement_of(fact).variables
+    bases = free_in([term.base for term in points_in([zero]) if isinstance(term, Apply)])
+    for x in variables:
+        if isinstance(x, PointVariable) and x in zero.free - bases and _degree(zero, x) > 1:
+            v = fresh(PointVariable, zero.free.union(variables))
+            yield FactInstance(fact, variables, ((x, v),)), v
+            return
+
+
+def _degree(term: Point, x: PointVariable) -> int:
+    if isinstance(term, Apply):
+        return sum([_degree(v, x) for v in term.directions])
+    return max([_degree(part, x) for part in inner_points(term)], default=int(term is x))
 
 
 def coefficients(fact: Fact, below: int) -> Iterator[FactInstance]:

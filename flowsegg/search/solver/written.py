@@ -8,22 +8,26 @@ from flowsegg.terms import (
     PENDING,
     Binder,
     Definition,
+    Differential,
     Expr,
     NamedField,
     Pending,
     Point,
+    PointVariable,
     Polynomial,
+    Substitution,
     Sum,
     Symbol,
+    TimeDerivative,
+    TimeVariable,
     Use,
     Value,
     free_in,
-    instance_of,
     plug,
     subterms,
 )
 from flowsegg.terms.coefficients import rate
-from flowsegg.terms.pending import like, renamed
+from flowsegg.terms.pending import like, primed, renamed
 from flowsegg.terms.weights import as_weight, is_constant, is_weight, plain, reciprocal
 
 Values = dict[Symbol, Value]
@@ -67,10 +71,11 @@ def match(pattern: object, term: object, variables: Collection[Expr]) -> Values 
 
 
 def instances_in(fact: Fact, terms: Sequence[Point]) -> Iterator[FactInstance]:
-    """The instances of `fact` of which a summand stands in `terms`, or in their definitions."""
+    """The instances of `fact` of which the deepest summand of a side stands in `terms`."""
     statement = statement_of(fact)
-    targets = [part for part in subterms(terms) if isinstance(part, Point)]
-    for pattern, _ in statement.zero.terms:
+    targets = [part for part in subterms(terms) if isinstance(part, Point) and not _is_open(part)]
+    for side in filter(None, statement.sides()):
+        pattern = max([term for term, _ in side.terms], key=lambda term: term.depth)
         free = set(statement.variables) - _held_by_names(pattern)
         for target in () if isinstance(pattern, Symbol) else targets:
             if (found := match(pattern, target, free)) is not None:
@@ -92,11 +97,21 @@ def written_sides(instance: FactInstance) -> list[Point]:
             found.append(plug(side, values))
             continue
         # A copy in private names, which no union has touched.
-        names = set(given)
-        steps = [(renamed(name, names), v) for name, v in instance.derivatives]
-        at = {renamed(name, names): value for name, value in given.items()}
-        found.append(instance_of(renamed(side, names), at, steps))
+        slots = [PointVariable(f"%v{n}") for n in range(len(instance.derivatives))]
+        names = primed([*given, *slots], side.free)
+        side, at = renamed(side, names), {names[name]: value for name, value in given.items()}
+        for slot, (name, direction) in zip(slots, instance.derivatives, strict=True):
+            if isinstance(new := names[name], TimeVariable):
+                side = TimeDerivative(side, new, 1)
+            elif isinstance(new, PointVariable) and direction is not None:
+                side, at[names[slot]] = Differential(side, new, cast(Point, names[slot])), direction
+        found.append(Substitution(side, tuple(at), tuple(at.values())))
     return found
+
+
+def _is_open(term: Point) -> bool:
+    """Whether it is a part of the value of a formula, such as that of exp(t*L)."""
+    return any(isinstance(name, PointVariable) and name.name[0] == "%" for name in term.free)
 
 
 def _held_by_names(term: Point) -> frozenset[Symbol]:

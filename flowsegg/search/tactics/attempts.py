@@ -9,6 +9,7 @@ from flowsegg.search import lemmas
 from flowsegg.search.calculus import Calculus
 from flowsegg.search.lemmas import Earlier
 from flowsegg.search.selection import Assumptions
+from flowsegg.search.tactics import generalizing
 from flowsegg.search.tactics.solutions import solved_families
 from flowsegg.search.tactics.uniqueness import UniquenessSearch
 from flowsegg.search.theory import Strategy, Theory
@@ -23,8 +24,10 @@ from flowsegg.terms import (
     Point,
     PointVariable,
     Propagator,
+    Symbol,
     TimeVariable,
     subterms,
+    x_zero,
 )
 
 Attempt: TypeAlias = Callable[[], Steps | None]
@@ -56,7 +59,11 @@ class Attempts:
         self._is_for_times = any(type(n) is TimeVariable for a in self._facts for n in a.variables)
         self._theories: dict[tuple[Assumptions, Strategy], Theory] = {}
         self._failed: set[tuple[Assumptions, Strategy]] = set()
-        (self._goal,), (steps,) = Theory((), calculus).reduced([goal])
+        self._expanded, self._laws = goal, Theory((), calculus)
+        self._taken = (
+            frozenset([n for n in claim.named_terms() if isinstance(n, Symbol)]) | goal.free
+        )
+        (self._goal,), (steps,) = self._laws.reduced([goal])
         self._start: Steps = (Expand(), *steps)
 
     def forget(self) -> None:
@@ -107,6 +114,30 @@ class Attempts:
         if points:
             strategy = self._strategy._replace(defined=frozenset(points))
             yield partial(self._under, self._linked, strategy)
+
+    def for_matrices(self) -> Iterator[Attempt]:
+        def attempt() -> Steps | None:
+            steps = generalizing.for_matrices(self._laws, self._expanded, self._taken, self._alone)
+            return None if steps is None else (Expand(), *steps)
+
+        yield from [attempt] * generalizing.has_jacobian_flows(self._expanded)
+
+    def from_any_start(self) -> Iterator[Attempt]:
+        found = generalizing.from_any_start(*self._claim.sides(), self._taken)
+        yield from (partial(self._by_instance, each) for each in found if not self._claim.order)
+
+    def at_any_time(self) -> Iterator[Attempt]:
+        for general in generalizing.at_any_time(self._expanded, self._taken):
+            yield partial(self._by_instance, general)
+
+    def _by_instance(self, general: generalizing.General) -> Steps | None:
+        steps = generalizing.by_instance(self._laws, self._expanded, general, self._alone)
+        return steps and (Expand(), *steps)
+
+    def _alone(self, zero: Point) -> Steps | None:
+        """A whole search for a proof that a lemma can have."""
+        steps = self._prover(Claim(zero, x_zero, self._linked), tuple)
+        return None if steps and isinstance(steps[0], Linearity) else steps
 
     def with_lemmas(self) -> Iterator[Attempt]:
         found = [

@@ -16,6 +16,7 @@ from flowsegg.search.theory import Theory
 from flowsegg.terms import (
     Apply,
     Assumption,
+    Bilinear,
     Commutator,
     Expr,
     Field,
@@ -79,6 +80,9 @@ def conjectures(goal: Point, theory: Theory) -> list[Conjecture]:
     found += [c for whole in flowing for c in about.split(whole)]
     if is_lie:
         return found
+    forms = dict.fromkeys(a.head for a in atoms if isinstance(a.head, Bilinear))
+    matrices = [f for f in flowing if f.is_linear]
+    found += [about.transposed(*triple) for triple in product(forms, matrices, matrices)]
     if theory.facts:
         simpler = [*_with_one_flow(goal, flowing), *_from_any_start(goal, atoms)]
         found += [c for term in theory.normal_forms(simpler) for c in _for_all_times(term, theory)]
@@ -247,6 +251,10 @@ class _Statements:
             return []
         halves = _flow(part, weight * t, _flow(rest, t, x))
         return [*self.carried(part, rest)[:1], self._if(condition, _flow(whole, t, x), halves)]
+
+    def transposed(self, m: Bilinear, f: Field, g: Field) -> Conjecture:
+        t, x, v = self.t, self.x, self.v
+        return self._if(m(f(x), v) - m(x, g(v)), m(_flow(f, t, x), v), m(x, _flow(g, t, v)))
 
     def related(self, c: Field, f: Field, g: Field) -> Conjecture:
         """The map C takes the flow of F to that of G."""

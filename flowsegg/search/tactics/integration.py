@@ -19,13 +19,11 @@ from flowsegg.search.solver.rewriting import Zero
 from flowsegg.search.tactics.antiderivatives import guesses, guesses_in_the_base
 from flowsegg.terms import (
     HAS_INTEGRAL,
-    Flow,
     Integral,
-    Member,
+    Map,
     Point,
     PointSum,
     PointVariable,
-    Propagator,
     TimeDerivative,
     TimeVariable,
     Weight,
@@ -220,8 +218,7 @@ def _groups(
 def _inverses(atom: Point, s: TimeVariable) -> Iterator[tuple[Weight, Weight]]:
     """For each time c·m·(s + b) + r, m monic: the value of s that makes it m·s + r; c·(s + b)."""
     for head in subterms([atom], lambda term: s in term.free and not isinstance(term, Integral)):
-        ends = [head.time, head.start] if isinstance(head, Propagator) else []
-        for time in [head.time] if isinstance(head, Flow | Member) else ends:
+        for time in head.ends if isinstance(head, Map) else ():
             parts = powers_of(time, s)
             if max(parts, default=0) == 1:
                 factor = leading_term(parts[1])[1]

@@ -22,6 +22,14 @@ from flowsegg.search.tactics.conjectures import (
     differing_parts,
     without_parameters,
 )
+from flowsegg.search.tactics.generalizing import (
+    General,
+    by_instance,
+    pulled_back,
+    undone,
+    unwound,
+    wound,
+)
 from flowsegg.search.tactics.solutions import by_unique_solution
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
@@ -46,13 +54,14 @@ from flowsegg.terms import (
     subterms,
     x_zero,
 )
-from flowsegg.terms.coefficients import powers_of, rate
+from flowsegg.terms.base import HAS_BILINEAR
+from flowsegg.terms.coefficients import powers_of
 from flowsegg.terms.goals import initial_value_problem
-from flowsegg.terms.rewriting import swapped
 from flowsegg.terms.weights import reciprocal
 
 _LEMMA_ROUNDS = 3
 _MOST_PROBLEMS = 8
+_MOST_COMPOSITIONS = 2
 # Subgoals branch, so their number is bounded as well as their depth.
 _MOST_SUBGOALS = 80
 _DEPTH = 3
@@ -66,7 +75,7 @@ class UniquenessSearch:
         self._theory = theory
         self._conjectured: set[Assumption] = set()
         self._subgoals = 0
-        self._shifted: set[tuple[Theory, Point]] = set()
+        self._changed: set[tuple[Theory, Point]] = set()
         self._uncombined: set[tuple[Theory, Point]] = set()
 
     def proof(self, goal: Point) -> Steps | None:
@@ -170,6 +179,9 @@ class UniquenessSearch:
             return ()
         if goal.flags & HAS_IMPLICIT and depth and (steps := self._implicit(theory, goal, depth)):
             return steps
+        for general in pulled_back(goal) if goal.flags & HAS_BILINEAR and depth else ():
+            if steps := self._by_instance(theory, goal, general, depth):
+                return steps
         times = [name for name in goal.free if isinstance(name, TimeVariable)]
         unknown = fresh(PointVariable, goal.free)
         # A time inside the field of a flow brings integrals, so it is the last resort.
@@ -177,10 +189,10 @@ class UniquenessSearch:
         times = [time for time in times if time not in held] or times if theory.facts else times
         for time in sorted(times if depth else [], key=lambda name: (name in held, name.name)):
             free, start = theory.varying(frozenset([time])), None
-            problems = list(_problems(goal, time, unknown))[:_MOST_PROBLEMS]
-            for solution, growth_rate in dict.fromkeys(
-                [*_own_equations(free, goal, time, unknown), *problems]
-            ):
+            own = _own_equations(free, goal, time, unknown)
+            plain = [problem for problem in own if not problem[1].flags & HAS_FLOW]
+            suggested = list(_problems(goal, time, unknown))[:_MOST_PROBLEMS]
+            for solution, growth_rate in dict.fromkeys([*plain, *suggested, *own]):
                 if self._subgoals > _MOST_SUBGOALS:
                     return None
                 at_zero, residual = initial_value_problem(
@@ -212,8 +224,6 @@ class UniquenessSearch:
         """Shift a time, so that a time-dependent flow starts where that time is 0."""
         heads = [term.head for term in points_in([goal]) if isinstance(term, Apply)]
         lengths = [head.time - head.start for head in heads if isinstance(head, Propagator)]
-        if (theory, goal) in self._shifted or self._subgoals > _MOST_SUBGOALS:
-            return None
         for length in list(dict.fromkeys(lengths))[:2]:
             for time in sorted(free_in([length]) & goal.free, key=str):
                 parts = powers_of(length, time) if isinstance(time, TimeVariable) else {}
@@ -223,20 +233,22 @@ class UniquenessSearch:
                     and free_in([length]) <= goal.free
                 ):
                     assert isinstance(time, TimeVariable)
-                    start, free = (
-                        -parts[0] * reciprocal(parts[1]),
-                        theory.varying(frozenset([time])),
-                    )
+                    start = -parts[0] * reciprocal(parts[1])
                     shifted = Substitution(goal, (time,), (time + start,))
-                    self._shifted.add((free, free.normal_forms([shifted])[0]))
-                    if steps := self._proof_of(free, shifted, depth):
-                        lemma = Lemma(Assumption(shifted, x_zero, (time,)), steps)
-                        return (
-                            Rewrite(
-                                (Edit(None, (Multiple(FactInstance(lemma, (time - start,))),)),)
-                            ),
-                        )
+                    general = General(shifted, {time: time - start})
+                    if steps := self._by_instance(theory, goal, general, depth):
+                        return steps
         return None
+
+    def _by_instance(
+        self, theory: Theory, goal: Point, general: General, depth: int
+    ) -> Steps | None:
+        """Go on in changed variables, unless this goal came from such a change."""
+        if (theory, goal) in self._changed or self._subgoals > _MOST_SUBGOALS:
+            return None
+        free = theory.varying(frozenset(general.values))
+        self._changed.add((free, free.normal_forms([general.zero])[0]))
+        return by_instance(theory, goal, general, partial(self._proof_of, free, depth=depth))
 
     def _along_a_ray(self, theory: Theory, goal: Point, depth: int) -> Steps | None:
         """Show that the goal stays 0 while one of its points moves out from the origin."""
@@ -260,27 +272,17 @@ class UniquenessSearch:
 def _own_equations(
     theory: Theory, goal: Point, time: TimeVariable, y: PointVariable
 ) -> list[tuple[Point, Point]]:
-    """Where the facts make the derivative of a composition a function of itself: that equation."""
-    compositions = [
-        (atom, weight)
-        for atom, weight in (goal.terms if theory.facts and len(goal.terms) <= 2 else ())
-        if is_constant(weight)
-        and isinstance(atom, Apply)
-        and atom.argument is not None
-        and atom.argument.flags & HAS_FLOW
-        and isinstance(atom.head, Flow)
-        and time not in atom.head.field.free
-    ]
-    slopes = theory.normal_forms([TimeDerivative(atom * w, time, 1) for atom, w in compositions])
-    rates = [
-        swapped(slope, a, y * reciprocal(w))
-        for (a, w), slope in zip(compositions, slopes, strict=True)
-    ]
-    return [
-        (a * w, rate)
-        for (a, w), rate in zip(compositions, rates, strict=True)
-        if not rate.flags & HAS_FLOW
-    ]
+    """The equation that each composition of flows solves: its derivative, as a field at its end."""
+    found = []
+    for atom, weight in goal.terms if len(goal.terms) <= _MOST_COMPOSITIONS else ():
+        maps, start = unwound(atom)
+        is_moving = len(maps) > 1 or time in free_in(map(field_of, maps))
+        if is_moving and is_constant(weight) and time not in start.free and start:
+            slope = TimeDerivative(wound(maps, y) * weight, time, 1)
+            back = undone(maps, y * reciprocal(weight))
+            (growth,) = theory.normal_forms([Substitution(slope, (y,), (back,))])
+            found.append((atom * weight, growth))
+    return found
 
 
 def _problems(goal: Point, time: TimeVariable, y: PointVariable) -> Iterator[tuple[Point, Point]]:
@@ -306,9 +308,5 @@ def _problems(goal: Point, time: TimeVariable, y: PointVariable) -> Iterator[tup
 
 def _velocity(atom: Point, time: TimeVariable) -> Field | None:
     """The field along which the head of `atom` moves with `time`, if it is a flow."""
-    match atom:
-        case Apply(Flow(field, end)):
-            return field * rate(end, time)
-        case Apply(Propagator() as head):
-            return head.field_at(head.time) * rate(head.time, time)
-    return None
+    field = atom.head.velocity(time) if isinstance(atom, Apply) else None
+    return field if isinstance(field, Field) else None
