@@ -225,12 +225,11 @@ class Result:
     @deep
     def certificate(self) -> dict[str, Any]:
         """The proof as data for `json.dump`, which `flowsegg check` replays."""
-        from flowsegg.explanation.pruning import pruned
         from flowsegg.language.certificates import certificate_of, theorem_of
 
         if not self:
             raise InputError(f"only a proved claim has a certificate; this one is {self.verdict}")
-        certificate = certificate_of(self.claim, pruned(self.claim, self._steps))
+        certificate = certificate_of(self.claim, self._steps)
         # Python can build terms that are past the reader's limits.
         theorem_of(certificate)
         return certificate

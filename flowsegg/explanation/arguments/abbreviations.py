@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
-from flowsegg.explanation.chains.rules import match
 from flowsegg.explanation.evidence import Evidence
 from flowsegg.explanation.proof import Part, Word, changed, terms_in
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.language.printing import size
 from flowsegg.language.printing.naming import BOUND_LETTERS
 from flowsegg.language.printing.written import operand
+from flowsegg.search.solver.written import match
 from flowsegg.terms import (
     PENDING,
     Apply,

@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import TypeVar, cast
 
 from flowsegg.errors import InputError, Stopped
-from flowsegg.explanation.chains.citing import by_citing
 from flowsegg.explanation.chains.definitions import stand_in
 from flowsegg.explanation.evidence import Evidence
 from flowsegg.explanation.proof import Cite, Fact, Goal, Named, Reason
@@ -78,6 +77,10 @@ class StepProver:
 
         With `opened`, all other definitions are replaced by unknown maps: the goal then holds
         whatever they stand for. `deep` allows integration and uniqueness; a `guess` gets less work.
+
+        >>> from flowsegg import parse
+        >>> StepProver(Budget()).proof(Goal(parse("E(A, t, E(A, -t, u))"), parse("u"))).reasons
+        ('group law',)
         """
         opaque = _Abstraction(opened, goal)
         lhs, rhs = opaque.of(goal.lhs), opaque.of(goal.rhs)
@@ -85,29 +88,19 @@ class StepProver:
             opaque.statement(fact.statement): fact.cite for fact in facts
         }
         claim = Claim(lhs, rhs, tuple(a for a in cites if isinstance(a, Assumption)), goal.order)
-        cited = [a for a in claim.assumptions if cites[a].kind != "assumption" and not a.order]
         with self._spending(_ROWS_OF_A_GUESS if guess else _ROWS_OF_A_STEP):
-            for steps in self._attempts(claim, cited, deep):
+            for steps in self._attempts(claim, deep):
                 if steps and self._replays(claim, steps):
                     return Checked(steps, reasons_of(steps, cites))
         return None
 
-    def _attempts(self, claim: Claim, cited: Sequence[Assumption], deep: bool) -> Iterator[Steps]:
+    def _attempts(self, claim: Claim, deep: bool) -> Iterator[Steps | None]:
         """Steps that may prove the claim, the cheapest first."""
         if not claim.order:
             yield (Expand(),)
-            first, rest = by_citing(claim, cited) if cited else ((), x_zero)
-            if first:
-                others = tuple(a for a in claim.assumptions if a not in cited)
-                more = self._found(Claim(rest, x_zero, others), deep) if rest else (Expand(),)
-                yield more and (more[0], *first, *more[1:])
-        yield self._found(claim, deep)
-
-    def _found(self, claim: Claim, deep: bool) -> Steps:
-        if self._budget.rows_spent > _ROWS_IN_ALL:
-            return ()
-        search = Search(claim, self._budget, tried=True)
-        return search.direct() or (search.deeper() if deep else None) or ()
+        if self._budget.rows_spent <= _ROWS_IN_ALL:
+            search = Search(claim, self._budget, tried=True)
+            yield search.direct() or (search.deeper() if deep else None)
 
     def normal_forms(self, terms: Sequence[Point]) -> list[Point] | None:
         """`terms` as sums of atoms that no law changes."""

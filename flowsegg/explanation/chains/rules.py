@@ -12,9 +12,9 @@ from flowsegg.explanation.chains.definitions import (
 )
 from flowsegg.explanation.proof import Fact, Named, Reason
 from flowsegg.language.printing import size
+from flowsegg.search.solver.written import Values, match
 from flowsegg.terms import (
     Apply,
-    Binder,
     Definition,
     Derivative,
     Expr,
@@ -28,7 +28,6 @@ from flowsegg.terms import (
     Sum,
     Symbol,
     TimeVariable,
-    Value,
     applied,
     free_in,
     instance_of,
@@ -36,41 +35,7 @@ from flowsegg.terms import (
     rewriter,
     subterms,
 )
-from flowsegg.terms.coefficients import rate
 from flowsegg.terms.rewriting import Walker
-from flowsegg.terms.weights import as_weight, is_constant, plain, reciprocal
-
-Values = dict[Symbol, Value]
-
-
-def match(pattern: object, term: object, variables: Collection[Expr]) -> Values | None:
-    """The values of `variables` that make `pattern` into `term`, if they are plain to see."""
-    values: Values = {}
-    later: list[tuple[Expr, object]] = []
-
-    def fits(part: object, target: object) -> bool:
-        if isinstance(part, tuple) and isinstance(target, tuple):
-            return len(part) == len(target) and all(map(fits, part, target))
-        if not isinstance(part, Expr) or part.free.isdisjoint(variables):
-            return part == target
-        if isinstance(part, Symbol):
-            return values.setdefault(part, cast(Value, target)) == target
-        if isinstance(part, Polynomial | Sum | Binder):
-            later.append((part, target))
-            return True
-        return type(target) is type(part) and fits(part.parts, target.parts)
-
-    if not fits(pattern, term):
-        return None
-    for part, target in later:
-        # A multiple of one variable, as in E(A, t/2, u).
-        if isinstance(part, Polynomial) and len(part.free) == 1:
-            (name,) = part.free
-            if is_constant(factor := rate(part, name)):
-                values.setdefault(name, plain(as_weight(target) * reciprocal(factor)))
-        if any(s not in values for s in part.free if s in variables):
-            return None
-    return values if all(plug(part, values) == target for part, target in later) else None
 
 
 @dataclass(frozen=True)
