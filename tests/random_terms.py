@@ -40,6 +40,7 @@ FIELDS = funs("A B C")
 FAMILIES = nonautonomous_funs("S R")
 SCALARS = scalars("a b")
 MATRICES = linear_funs("L M")
+TIMED_MATRIX = nonautonomous_funs("N", linear=True)
 FORM = bilinear_funs("m")
 SQRT2 = power(2, Fraction(1, 2))
 # The last is 1 + √2, though its form does not show it.
@@ -158,6 +159,8 @@ class RandomTerms:
             (2, "flows", lambda: exp(self.time() * inner)),
             (1, "integrals", lambda: phi(self.random.randint(1, 2), self.time() * inner)),
             (2, "implicit", lambda: inverse(1 - self.small_time() * inner)),
+            (2, "propagators", lambda: TIMED_MATRIX(self.random.choice([0, 0, 1]), self.time())),
+            (1, "propagators", lambda: E(TIMED_MATRIX, self.time(), self.time())),
         )
 
     def implicit(self, field):

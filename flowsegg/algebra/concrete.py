@@ -18,6 +18,7 @@ from flowsegg.terms import (
     FieldSymbol,
     Formula,
     Integral,
+    LinearFamily,
     LinearSymbol,
     Member,
     Point,
@@ -51,9 +52,10 @@ def to_sympy(expr: Point | Field | Time, values: Mapping[Any, object]) -> Value:
     """`expr`, which has no flow, on a concrete equation, multiplied out.
 
     `values` maps each point to a SymPy expression or matrix, and each field to a Python function
-    of one such, or to a matrix. A family or a bilinear map takes a function of two arguments. A
-    time or a scalar without a value is real, and becomes the symbol of its name. The scalar I
-    without a value is the imaginary unit, as it is in schemes. Symbols must commute.
+    of one such, or to a matrix. A family or a bilinear map takes a function of two arguments, and
+    a matrix M(t) one of the time. A time or a scalar without a value is real, and becomes the
+    symbol of its name. The scalar I without a value is the imaginary unit, as it is in schemes.
+    Symbols must commute.
 
     Derivatives are real-linear: F'(u)·v is d/dε F(u + εv) at ε = 0, for real ε. So a field may
     differentiate and conjugate its argument.
@@ -223,6 +225,10 @@ class _Equation:
                 return self._call(head, *[self.of(point) for point in bilinear_arguments(term)])
             case Apply(LinearSymbol() as head, _, (direction,)):
                 return self._call(head, self.of(direction))
+            case Apply(Member(LinearFamily() as family, order, time), _, (direction,)):
+                s = self.sympy.Dummy("s", real=True)
+                matrix = self._call(family, s).diff((s, order)).subs(s, self.weight(time))
+                return matrix * self.of(direction)
             case Apply(Resolvent(field), _, (direction,)) if field.is_linear:
                 return self._solved(field, self.of(direction))
             case Apply(Commutator() as head, PointVariable() as x, ()) if self._is_ordinary(x):

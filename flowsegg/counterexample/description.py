@@ -6,7 +6,7 @@ from flowsegg.counterexample.evaluation.evaluator import Difference
 from flowsegg.counterexample.model import Model
 from flowsegg.counterexample.problem import Problem
 from flowsegg.counterexample.witness import Counterexample, Named, monomial_text
-from flowsegg.terms import Bilinear, LinearSymbol, Number, Symbol
+from flowsegg.terms import Bilinear, LinearFamily, LinearSymbol, Number, Symbol
 
 
 def described(problem: Problem, model: Model, difference: Difference) -> Counterexample:
@@ -49,9 +49,9 @@ def described(problem: Problem, model: Model, difference: Difference) -> Counter
     def matrix(symbol: Symbol) -> tuple[tuple[str, ...], ...]:
         def at(row: int, column: int) -> str:
             table = model.values[symbol].items()
-            text = in_root(
-                [(e.root, c) for e, c in table if e.component == row and e.powers[column]]
-            )
+            entries = [(e, c) for e, c in table if e.component == row and e.powers[column]]
+            terms = [((e.root, *e.powers[model.dimension :]), c) for e, c in entries]
+            text = _polynomial([root, time], terms)
             return _scaled(epsilon, text) if symbol in model.scaled else text
 
         axes = range(model.dimension)
@@ -73,7 +73,11 @@ def described(problem: Problem, model: Model, difference: Difference) -> Counter
         lhs=in_root(difference.lhs.items()),
         rhs=in_root(difference.rhs.items()),
         matrices=tuple(
-            [(s.name, matrix(s)) for s in problem.symbols if isinstance(s, LinearSymbol)]
+            [
+                (s.name, matrix(s))
+                for s in problem.symbols
+                if isinstance(s, LinearSymbol | LinearFamily)
+            ]
         ),
         bilinear=of_kind("bilinear map"),
         second_coordinates=tuple(seconds),

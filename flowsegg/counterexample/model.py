@@ -11,6 +11,7 @@ from flowsegg.terms import (
     Bilinear,
     Family,
     Field,
+    LinearFamily,
     LinearSymbol,
     Number,
     Symbol,
@@ -31,6 +32,11 @@ class Entry(NamedTuple):
 
 # The value of any name, as a polynomial. Points and weights have no powers.
 Table: TypeAlias = dict[Entry, Number]
+
+
+def is_shaped(name: Symbol) -> bool:
+    """Whether `name` is declared linear or bilinear in its points."""
+    return isinstance(name, Bilinear | LinearFamily | LinearSymbol)
 
 
 def added(table: Table, other: Table, factor: Number = 1) -> Table:
@@ -72,7 +78,7 @@ class Model:
         """Whether `symbol` is still linear, or bilinear, with this monomial."""
         if isinstance(symbol, Bilinear):
             return sum(powers[: self.dimension]) == sum(powers[self.dimension :]) == 1
-        return not isinstance(symbol, LinearSymbol) or sum(powers) == 1
+        return not is_shaped(symbol) or sum(powers[: self.dimension]) == 1
 
     def choices(self) -> list[int]:
         """The values of θ at which each root is the positive one, and all is real that must be."""
@@ -88,6 +94,6 @@ class Model:
 
     def is_admissible(self) -> bool:
         """Whether each name has a value of its declared kind."""
-        shaped = [name for name in self.values if isinstance(name, Bilinear | LinearSymbol)]
+        shaped = [name for name in self.values if is_shaped(name)]
         entries = ((name, entry) for name in shaped for entry in self.values[name])
         return all(self.allows(name, e.powers) for name, e in entries) and bool(self.choices())

@@ -56,9 +56,14 @@ class Counterexample:
     def lines(self) -> list[str]:
         """The text, with each formula between two $."""
         space = ", ".join(self.coordinates)
-        matrices = {name: f"{name} = {_matrix(rows)}" for name, rows in self.matrices}
-        maps = [matrices.get(name, f"{name}({space}) = {_tuple(v)}") for name, v in self.fields]
-        maps += [f"{name}({self.time}, {space}) = {_tuple(value)}" for name, value in self.families]
+        matrices = {name: _matrix(rows) for name, rows in self.matrices}
+        maps = [
+            f"{name} = {matrices[name]}" if name in matrices else f"{name}({space}) = {_tuple(v)}"
+            for name, v in self.fields
+        ]
+        for name, value in self.families:
+            arguments = self.time if name in matrices else f"{self.time}, {space}"
+            maps.append(f"{name}({arguments}) = {matrices.get(name) or _tuple(value)}")
         pair = f"{_tuple(self.coordinates)}, {_tuple(self.second_coordinates)}"
         maps += [f"{name}({pair}) = {_tuple(value)}" for name, value in self.bilinear]
         values = [f"{name} = {_tuple(value)}" for name, value in self.points]

@@ -38,6 +38,7 @@ FORMATS = {
     + ["exact", "congruence", "scalars", "multiply", "uniqueness", "lemma", "assumption"],
     2: [law for law in LAWS if LAWS[law].format == 2]
     + ["linearity", "words", "declare", "order", "name", "names"],
+    3: ["words"],
 }
 
 

@@ -41,7 +41,7 @@ time t
 space {u}
 scalar g
 field {F} B
-linear L M
+linear L M N(t)
 family S
 bilinear m
 let {F}2(t, {u}) = E({F}, t, E(B, t, {u}))
@@ -53,6 +53,7 @@ prove integrals: integral({F}(E({F}, t, {u})), t, 0, t) == E({F}, t, {u}) - {u}
 refute {F}_order: {F}2(t, {u}) == E({F} + B, t, {u}) + O(t^3)
 refute scaled: E({F}, 1, {u}) == {u}/3
 refute matrices: L*M*{u} == M*L*{u}
+refute in_time: E(N, t, 0) == exp(t*N(0)) + t^2*N(1, 0)
 refute maps: m({u}, S(t, {u})) == m(S(t, {u}), {u})
 prove phis: phi(1, t*L) == 1 + t*L*phi(2, t*L)
 assume g^3 == 2

@@ -86,9 +86,9 @@ def test_reads_as_python_builds(written, term):
             "∂₃𝓔_S(t, s, u)·v",
         ),
         (
-            "E((τ, x) -> A*x + τ*B*x, t, 0, u)",
-            r"\mathcal{E}_{\tau\mapsto A + \tau B}(t, 0, u)",
-            "𝓔_{τ ↦ A + τB}(t, 0, u)",
+            "E((τ, x) -> A*x + τ*B*x, t, 0)*u",
+            r"\mathcal{E}_{\tau\mapsto A + \tau B}(t, 0)u",
+            "𝓔_{τ ↦ A + τB}(t, 0)u",
         ),
         ("[S(s), S(t)]", "[S(s), S(t)]", "[S(s), S(t)]"),
         ("sqrt(6) + 2*2^(1/3)", r"\sqrt{6} + 2\sqrt[3]{2}", "√6 + 2∛2"),

@@ -16,7 +16,7 @@ CLAIMS = {f"{p.parent.name}/{p.stem}:{c.name}": c for p in FILES for c in load(p
 def test_verdict(name):
     claim = CLAIMS[name]
     result = decide(claim)
-    if claim.name.startswith("no_"):
+    if claim.name.startswith("no_") or claim.expected == "refuted":
         assert result.verdict == "refuted", result
         assert "bug" not in result.reason
         assert result.residual != 0

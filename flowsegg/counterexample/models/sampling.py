@@ -4,7 +4,7 @@ from itertools import combinations_with_replacement, islice
 from random import Random
 
 from flowsegg.counterexample.model import Entry, Model, Table, added
-from flowsegg.terms import Bilinear, Family, LinearSymbol, Point, Symbol
+from flowsegg.terms import Bilinear, Family, LinearFamily, LinearSymbol, Point, Symbol
 
 _SMALL = (1, 1, 1, -1, -1, 2, -2, 3)
 
@@ -38,6 +38,9 @@ def generic_monomials(
     arity, dimension = model.arity(symbol), model.dimension
     if isinstance(symbol, LinearSymbol):
         return [monomial(arity, i) for i in range(dimension)]
+    if isinstance(symbol, LinearFamily):
+        times = [[dimension] * n for n in range(degree + 1)]
+        return [monomial(arity, i, *time) for time in times for i in range(dimension)]
     if isinstance(symbol, Bilinear):
         return [monomial(arity, i, j) for i in range(dimension) for j in range(dimension, arity)]
     found = [monomial(arity)]
@@ -87,7 +90,7 @@ def special(model: Model, symbol: Symbol, degree: int, triangular: bool, random:
         }
     if isinstance(symbol, Bilinear):
         return _form(model.dimension, random)
-    if isinstance(symbol, Family) and roll < 0.7:
+    if type(symbol) is Family and roll < 0.7:
         return _method(model.dimension, degree, triangular, random)
     if roll > 0.8 and not triangular:
         matrix = _matrix(components, random).items()

@@ -6,9 +6,9 @@ from dataclasses import replace
 from fractions import Fraction
 from math import gcd
 
-from flowsegg.counterexample.model import Entry, Model, Table, added
+from flowsegg.counterexample.model import Entry, Model, Table, added, is_shaped
 from flowsegg.counterexample.models.sampling import raised
-from flowsegg.terms import Bilinear, LinearSymbol, Number, Symbol
+from flowsegg.terms import Bilinear, Number, Symbol
 
 _PLAIN_NUMBERS = (1, -1, 2, -2, 3, 4, 5, 7, 10, 20, 100)
 
@@ -27,10 +27,6 @@ def _summed(pairs: Iterable[tuple[Entry, Number]]) -> Table:
 def _primitive(table: Table) -> Table:
     """`table` without the common factor of its numerators."""
     return added({}, table, Fraction(1, gcd(*[c.numerator for c in table.values()]) or 1))
-
-
-def _is_shaped(name: Symbol) -> bool:
-    return isinstance(name, Bilinear | LinearSymbol)
 
 
 class Shrinker:
@@ -89,9 +85,7 @@ class Shrinker:
         tables, degree = self.model.values, 0
         while any(sum(entry.powers) > degree for table in tables.values() for entry in table):
             values = {
-                name: {
-                    e: c for e, c in table.items() if sum(e.powers) <= degree or _is_shaped(name)
-                }
+                name: {e: c for e, c in table.items() if sum(e.powers) <= degree or is_shaped(name)}
                 for name, table in tables.items()
             }
             yield replace(self.model, values=values)
@@ -139,14 +133,14 @@ class Shrinker:
             entry._replace(powers=raised(entry.powers, at, -by))
             for at, n in enumerate(entry.powers)
             for by in sorted({n, (n + 1) // 2, 1}, reverse=True)
-            if n and not _is_shaped(name)
+            if n and self.model.allows(name, raised(entry.powers, at, -by))
         ]
         self._take_table(name, (_summed([*rest, (other, table[entry])]) for other in lower))
 
 
 def _without(model: Model, name: Symbol, at: int, keep: bool) -> Table:
     gone = (at, at + model.dimension) if isinstance(name, Bilinear) else (at,)
-    keep = keep and not _is_shaped(name)
+    keep = keep and not is_shaped(name)
     return _summed(
         (
             Entry(

@@ -3,10 +3,13 @@
 import hashlib
 from typing import Any
 
-from flowsegg.terms import Claim, Symbol, free_in
+from flowsegg.language.printing.naming import DECLARATIONS
+from flowsegg.terms import Claim, LinearFamily, Symbol, free_in
 
-# The second has all that the first has. A proof that needs no more is written in the first.
-FORMATS = (1, 2)
+# Each has all that those before it have. A proof is written in the first that is enough.
+FORMATS = (1, 2, 3)
+# How a step declares a name that the source does not.
+KINDS = DECLARATIONS | {"linear family": LinearFamily}
 Json = dict[str, Any]
 
 

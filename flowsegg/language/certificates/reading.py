@@ -31,8 +31,7 @@ from flowsegg.kernel.steps import (
     statement_of,
 )
 from flowsegg.kernel.theorem import Theorem
-from flowsegg.language.certificates.format import FORMATS, claim_step, symbols_of
-from flowsegg.language.printing.files import DECLARATIONS
+from flowsegg.language.certificates.format import FORMATS, KINDS, claim_step, symbols_of
 from flowsegg.language.provisos import sentences
 from flowsegg.language.reading import parse_open, read
 from flowsegg.limits import deep
@@ -90,7 +89,7 @@ def theorem_of(certificate: object) -> Theorem:
     if not isinstance(certificate, dict) or "format" not in certificate:
         raise Rejected("this is not a certificate, which is a JSON object with a format")
     if type(certificate["format"]) is not int or certificate["format"] not in FORMATS:
-        known = " and ".join(map(str, FORMATS))
+        known = f"{FORMATS[0]} to {FORMATS[-1]}"
         raise Rejected(f"this version reads formats {known}, not {brief(certificate['format'])}")
     try:
         _, written, body = _fields(certificate, "format", "source", "steps")
@@ -134,9 +133,9 @@ class _Reader:
 
     def _declare(self, names: object) -> None:
         kinds = {_typed(name, str): _typed(kind, str) for name, kind in _typed(names, dict).items()}
-        if not set(kinds.values()) <= set(DECLARATIONS):
-            raise Rejected(f"a name is declared as one of {', '.join(DECLARATIONS)}")
-        declared = {name: DECLARATIONS[kind](checked_name(name)) for name, kind in kinds.items()}
+        if not set(kinds.values()) <= set(KINDS):
+            raise Rejected(f"a name is declared as one of {', '.join(KINDS)}")
+        declared = {name: KINDS[kind](checked_name(name)) for name, kind in kinds.items()}
         self._names = {**self._known, **declared}
 
     def _lemma(self, written: dict[str, object]) -> Lemma:

@@ -16,16 +16,18 @@ from flowsegg.kernel.steps import (
     Words,
     lemmas_of,
 )
-from flowsegg.language.certificates.format import FORMATS, Json, claim_step, symbols_of
+from flowsegg.language.certificates.format import KINDS, Json, claim_step, symbols_of
 from flowsegg.language.printing import text
-from flowsegg.language.printing.files import DECLARATIONS, source
+from flowsegg.language.printing.files import source
 from flowsegg.limits import deep
 from flowsegg.terms import (
     PENDING,
+    Assumption,
     Bilinear,
     Claim,
     Definition,
     Expr,
+    LinearFamily,
     LinearSymbol,
     NamedField,
     Propagator,
@@ -39,7 +41,7 @@ from flowsegg.terms import (
     subterms,
 )
 
-_KEYWORDS = {cls: keyword for keyword, cls in DECLARATIONS.items()}
+_KEYWORDS = {cls: keyword for keyword, cls in KINDS.items()}
 _FIRST_STEPS = (
     "claim",
     "lemma",
@@ -59,13 +61,17 @@ def certificate_of(claim: Claim, steps: Steps) -> Json:
     written = source(claim)
     writer = _Writer(claim)
     body = writer.body(steps)
-    writer.is_second |= any(isinstance(term, _SECOND_TERMS) for term in subterms(claim.all_sides))
-    writer.is_second |= any(assumption.order for assumption in claim.assumptions)
+    writer.needs(*[_format_of(term) for term in subterms(claim.all_sides)])
+    writer.needs(1 + any(assumption.order for assumption in claim.assumptions))
     return {
-        "format": FORMATS[writer.is_second],
+        "format": writer.format,
         "source": written,
         "steps": [claim_step(written), *body],
     }
+
+
+def _format_of(term: Expr) -> int:
+    return 3 if isinstance(term, LinearFamily) else 1 + isinstance(term, _SECOND_TERMS)
 
 
 def _without_definitions(term: Expr) -> Expr | None:
@@ -89,22 +95,28 @@ class _Writer:
         self._claim, self._known = claim, symbols_of(claim)
         self._lemmas: list[Lemma] = []
         self._foreign: dict[str, Symbol] = {}
-        self.is_second = False
+        self.format = 1
+
+    def needs(self, *formats: int) -> None:
+        self.format = max([self.format, *formats])
 
     def body(self, steps: Steps) -> list[Json]:
         """The lemmas, and then the steps."""
         if isinstance(first := steps[0], Linearity):
-            parts = [_Writer(self._claim).body(proof) for _, proof in first.proofs]
+            writers = [_Writer(self._claim) for _ in first.proofs]
             proofs = [
-                {"field": f.name, "steps": part}
-                for (f, _), part in zip(first.proofs, parts, strict=True)
+                {"field": field.name, "steps": writer.body(proof)}
+                for (field, proof), writer in zip(first.proofs, writers, strict=True)
             ]
-            self.is_second = True
-            return [
-                {"step": "linearity", "proofs": proofs},
-                *_Writer(first.applied_to(self._claim)).body(steps[1:]),
-            ]
+            rest = (inner := _Writer(first.applied_to(self._claim))).body(steps[1:])
+            self.needs(2, inner.format, *[writer.format for writer in writers])
+            return [{"step": "linearity", "proofs": proofs}, *rest]
         self._lemmas = lemmas_of(steps)
+        goals: list[tuple[Claim | Assumption, Steps]] = [(self._claim, steps)]
+        goals += [(each.statement, each.steps) for each in self._lemmas]
+        for goal in [goal for goal, proof in goals if isinstance(proof[-1], Words)]:
+            if any(isinstance(part, Propagator) for part in subterms([goal.lhs, goal.rhs])):
+                self.needs(3)
         lemmas = [self._lemma(lemma) for lemma in self._lemmas]
         own = self._steps(steps)
         names = self._declarations()
@@ -113,7 +125,7 @@ class _Writer:
     def _text(self, term: Value) -> str:
         term = _opened(term) if isinstance(term, Expr) else term
         for part in subterms([term]) if isinstance(term, Expr) else ():
-            self.is_second |= isinstance(part, _SECOND_TERMS)
+            self.needs(_format_of(part))
             if (
                 isinstance(part, Symbol)
                 and part.name[0] != "%"
@@ -126,7 +138,7 @@ class _Writer:
         """The names that were written since the last call, and that the claim does not declare."""
         names = {name: _KEYWORDS[type(symbol)] for name, symbol in sorted(self._foreign.items())}
         self._foreign = {}
-        self.is_second |= bool(names)
+        self.needs(1 + bool(names))
         return {"names": names} if names else {}
 
     def _lemma(self, lemma: Lemma) -> Json:
@@ -141,7 +153,7 @@ class _Writer:
             written["order"] = [self._text(statement.order[0]), statement.order[1]]
         if lemma.name:
             written["name"] = lemma.name
-        self.is_second |= bool(statement.order or lemma.name)
+        self.needs(1 + bool(statement.order or lemma.name))
         written["steps"] = self._steps(lemma.steps)
         return written | self._declarations()
 
@@ -150,7 +162,7 @@ class _Writer:
 
     def _step(self, step: Step) -> Json:
         written: Json = {"step": type(step).__name__.lower()}
-        self.is_second |= written["step"] not in _FIRST_STEPS
+        self.needs(1 + (written["step"] not in _FIRST_STEPS))
         match step:
             case Rewrite(edits):
                 written["edits"] = [
@@ -179,7 +191,7 @@ class _Writer:
 
     def _instance(self, instance: Instance) -> Json:
         if isinstance(instance, LawInstance):
-            self.is_second |= LAWS[instance.law].format > 1
+            self.needs(LAWS[instance.law].format)
             return {"law": instance.law, "arguments": [self._text(a) for a in instance.arguments]}
         fact = instance.fact
         if isinstance(fact, Lemma):

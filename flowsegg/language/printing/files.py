@@ -21,17 +21,20 @@ from flowsegg.terms import (
     Formula,
     LieDerivative,
     Linear,
+    LinearFamily,
     LinearSymbol,
     NamedField,
     Propagator,
     Resolvent,
     Symbol,
+    TimeVariable,
     Use,
     free_in,
     subterms,
 )
+from flowsegg.terms.binders import unused_names
 
-_WITH_SUGAR = (Formula, LinearSymbol, Propagator, Resolvent)
+_WITH_SUGAR = (Formula, LinearFamily, LinearSymbol, Propagator, Resolvent)
 
 
 @deep
@@ -51,6 +54,9 @@ def source(claim: Claim) -> str:
         names = sorted([term.name for term in named if type(term) is cls])
         if names:
             writer.lines.append(f"{keyword} {' '.join(sorted(names, key=name_key))}")
+    time = next(unused_names("t", {t.name for t in named if type(t) is not TimeVariable}))
+    if matrices := sorted([t.name for t in named if type(t) is LinearFamily], key=name_key):
+        writer.lines.append("linear " + " ".join(f"{name}({time})" for name in matrices))
     for system in systems([term for term in named if not isinstance(term, Symbol)]):
         writer.define(system)
     for assumption in claim.assumptions:
@@ -131,7 +137,7 @@ def _is_name(word: str) -> bool:
 def _kind(term: Expr) -> str:
     if isinstance(term, NamedField):
         return "defined field"
-    return "linear field" if isinstance(term, LinearSymbol) else term.kind
+    return "linear " * isinstance(term, LinearSymbol | LinearFamily) + term.kind
 
 
 def check_names(claim: Claim) -> None:

@@ -226,6 +226,11 @@ class Mathematics(Printer):
                 return written if n == 1 else self.power(f"({written})", n)
             case Phi(k, field, time):
                 written = f"{self.PHI}{self.subscript(str(k))}({self.exponent(time, field)})"
+            case Member(family, order, time):
+                written = f"{self.show(family)}{self._primes(order)}({self.show(time)})"
+            case Propagator(_, _, time, start):
+                name = self.FLOW + self.subscript(self._in_time(head))
+                written = f"{name}({self.listed([time, start])})"
             case Resolvent():
                 return self.power(self._inverted(head), -n)
             case Formula(_, body) if isinstance(self.written(body), Integral):

@@ -176,6 +176,10 @@ class Text(Printer):
                 written = f"exp({self.exponent(time, field)})"
             case Phi(k, field, time):
                 written = f"phi({k}, {self.exponent(time, field)})"
+            case Member(family, order, time):
+                written = f"{self.show(family)}({self.listed([order, time] if order else [time])})"
+            case Propagator(_, _, time, start):
+                written = f"E({self._in_time(head)}, {self.listed([time, start])})"
             case Resolvent() if not self.is_free("inverse"):
                 return f"({self.show(inverted(head))})^-{n}"
             case Resolvent():

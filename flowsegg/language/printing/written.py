@@ -183,7 +183,7 @@ def _phi(term: Point) -> Point | None:
 
 def is_matrix(head: Map) -> bool:
     """Whether `head` is written as a factor."""
-    if not head.is_linear or isinstance(head, Propagator):
+    if not head.is_linear:
         return False
     if isinstance(head, Flow | Phi):
         return bool(head.field)
@@ -280,9 +280,11 @@ def _as_formula(field: Field) -> tuple[PointVariable, Point]:
     if isinstance(field, Formula):
         return field.variable, field.body
     x = fresh(PointVariable, field.free)
-    return x, PointSum.of(
-        [(x if f is Field.identity else applied(f, x), w) for f, w in field.terms]
-    )
+
+    def value(f: Field) -> Point:
+        return f.times(x) if f is Field.identity or is_matrix(f) else applied(f, x)
+
+    return x, PointSum.of([(value(f), w) for f, w in field.terms])
 
 
 def inverted(head: Resolvent, literal: bool = False) -> Field:
@@ -300,7 +302,7 @@ def in_time(head: Propagator) -> Family | Definition | Formula:
     """The time-dependent field of `head`: its name, or else its formula at the running time."""
     x, value = _as_formula(head.field)
     match value:
-        case Apply(Member(family, 0, head.variable), base, ()) if base is x:
+        case Apply(Member(family, 0, head.variable)) if value.argument is x:
             return family
         case Use(definition, (head.variable, point), ()) if (
             point is x and definition.name and definition.free.isdisjoint([x, head.variable])

@@ -10,6 +10,7 @@ from flowsegg.terms import (
     Family,
     Field,
     FieldSymbol,
+    LinearFamily,
     Operator,
     Point,
     PointVariable,
@@ -73,6 +74,8 @@ def no_sum(one: object, other: object) -> str:
 def lacks_arguments(term: object) -> str:
     cause = f"{describe(term)}, and lacks its arguments"
     match term:
+        case LinearFamily(name):
+            return f"{name} is a matrix that depends on time: write {name}(t)"
         case Family(name):
             return f"{cause}: write {name}(t, u), or {name}(t) for the field at the time t"
         case Bilinear(name):
@@ -164,5 +167,6 @@ def for_call(callee: object, values: Sequence[object]) -> str:
     if isinstance(callee, Field) and isinstance(values[0], Field):
         return "write * for a product of linear fields, or A(B(u)) to compose any"
     if isinstance(callee, Field) and is_weight(values[0]) and values[0]:
-        return "a field that depends on time is declared with `family`, or defined with `let`"
+        declared = "as `linear M(t)`" if callee.is_linear else "with `family`"
+        return f"a field that depends on time is declared {declared}, or defined with `let`"
     return ""

@@ -30,9 +30,21 @@ def label(parser: Parser) -> Tree | None:
     return name
 
 
-def name_list(parser: Parser, until: str) -> list[Tree]:
-    """One or more names, with or without commas, up to a token of the kind `until`."""
-    names = [parser.name()]
+def name_list(parser: Parser, until: str, with_time: bool = False) -> list[Tree]:
+    """One or more names, with or without commas, up to a token of the kind `until`.
+
+    `with_time` admits M(t), whose tree has the t as its child.
+    """
+
+    def item() -> Tree:
+        name = parser.name()
+        if with_time and parser.accept("("):
+            name.children = [parser.name("a time")]
+            if not parser.accept(")"):
+                raise parser.error("a matrix depends on one time, as in `linear M(t)`")
+        return name
+
+    names = [item()]
     while parser.kind != until:
         if parser.kind == "end":
             raise parser.missing(f"`{until}`")
@@ -41,7 +53,7 @@ def name_list(parser: Parser, until: str) -> list[Tree]:
         if parser.kind != "name":
             wanted = "a name" if until == "end" else f"a name or `{until}`"
             raise parser.error(f"{wanted} belongs here, not {parser.tokens.shown(parser.at)}")
-        names.append(parser.name())
+        names.append(item())
     return names
 
 

@@ -19,7 +19,19 @@ from flowsegg.language.reading.grammar import Parser, Tree
 from flowsegg.language.reading.names import Scope
 from flowsegg.language.reading.tokens import WORD, Tokens
 from flowsegg.limits import deep
-from flowsegg.terms import Assumption, Claim, Definition, Expr, NamedField, Origin, Symbol, Use
+from flowsegg.terms import (
+    Assumption,
+    Claim,
+    Definition,
+    Expr,
+    LinearFamily,
+    NamedField,
+    Origin,
+    Symbol,
+    TimeVariable,
+    Use,
+    describe,
+)
 
 _KEYWORDS = (*DECLARATIONS, "let", "assume", "prove", "refute", "simplify", "order", "solve")
 # Keywords that are ordinary names wherever they do not start a statement.
@@ -138,9 +150,7 @@ class _Reader:
         self._check_indented_keywords(tokens, keyword in DECLARATIONS)
         try:
             if keyword in DECLARATIONS:
-                for name in equations.name_list(parser, "end"):
-                    word = self._new_name(builder, name)
-                    self._names[word] = DECLARATIONS[keyword](word)
+                self._declare(keyword, parser, builder)
             else:
                 getattr(self, f"_{keyword}")(parser, builder)
         except REFUSALS as error:
@@ -218,6 +228,18 @@ class _Reader:
             return f"line-{self._line}"
         self._register(self._stated_at, builder, label, "is already the name of a statement")
         return builder.word(label)
+
+    def _declare(self, keyword: str, parser: Parser, builder: Builder) -> None:
+        for name in equations.name_list(parser, "end", with_time=True):
+            word, kind = self._new_name(builder, name), DECLARATIONS[keyword]
+            if name.children and keyword != "linear":
+                cause = f"only a matrix is declared with its time, as in `linear {word}(t)`"
+                raise builder.error(f"{cause}; `family {word}` is any field in time", name)
+            for time in name.children:
+                kind, known = LinearFamily, self._names.get(builder.word(time))
+                if known is not None and not isinstance(known, TimeVariable):
+                    raise builder.error(f"a matrix depends on a time, but {describe(known)}", time)
+            self._names[word] = kind(word)
 
     def _let(self, parser: Parser, builder: Builder) -> None:
         for name, value in definitions.let(parser, builder, self._new_name, self._defined).items():
