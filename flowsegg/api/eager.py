@@ -30,7 +30,7 @@ from flowsegg.terms import (
     Symbol,
     subterms,
 )
-from flowsegg.terms.maps import nonlinear_maps
+from flowsegg.terms.maps import nonlinear_maps, unknown_functions
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -53,7 +53,7 @@ def maps_that_i_left(before: Linear, after: Linear, order: Order | None = None) 
     left, right = Claim.of(before, after).sides()
     goal, expansion = left - right, Expansion(_I)
     maps = at_complex_times([goal], _I)
-    if maps.issuperset(nonlinear_maps([goal])):
+    if maps.issuperset(unknown_functions([goal])):
         return maps
     if taylor(goal, *order, expansion) if order else expansion.of_any(goal):
         # So a law of flows was used, which takes the factor of a field for a time.
@@ -67,7 +67,7 @@ def warn_of_holomorphy(maps: set[Symbol], terms: Iterable[object], stacklevel: i
         return
     from flowsegg.language.provisos import listed
 
-    known = nonlinear_maps(terms)
+    known = unknown_functions(terms)
     names = sorted([name.name for name in maps if name in known])
     names += ["what the operator acts on"] * any(name not in known for name in maps)
     verb = "are" if len(names) > 1 else "is"

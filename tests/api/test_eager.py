@@ -45,6 +45,7 @@ def test_the_chain_rule_leaves_i_where_it_stands(i):
         (lambda: series(B(E(i * L, t, u)), t, 2), "B is"),
         (lambda: series(B(E(i * L, t, u)), t, 2, assume=(L * M, M * L)), "B is"),
         (lambda: t_derivative(S(i * t, u), t), "S is"),
+        (lambda: t_derivative(fe.nonautonomous_funs("K", linear=True)(i * t) * u, t), "K is"),
         (lambda: fe.reduce_order(E(i * A, t, u, A(u))), "A is"),
         (lambda: fe.expand_lie_derivatives(D(i * A)), "what the operator acts on is"),
     ],
