@@ -119,8 +119,7 @@ class Model:
         if isinstance(name, T.LinearSymbol):
             return partial(lambda c, z: c * z, self._number())
         if isinstance(name, T.LinearFamily):
-            c, d = self._number(), self._number()
-            return lambda time, z: (c + time * (d + time * c)) * z
+            return partial(lambda f, time, z: f(time) * z, self._polynomial(name.name))
         if isinstance(name, T.Bilinear):
             return partial(lambda c, v, w: c * v * w, self._number())
         f, g = self._polynomial(name.name), self._polynomial(name.name)

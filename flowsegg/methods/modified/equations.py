@@ -62,7 +62,9 @@ def modified_equation(step: Point, t: TimeVariable, u: PointVariable, order: int
         formulas = [part for part in subterms([step]) if isinstance(part, Formula)]
         is_kept = flows_of(step, u) is not None and not any(t in f.free for f in formulas)
         maps = at_complex_times([step], UNITS)
-        warn_of_holomorphy(set(nonlinear_maps([step] * bool(maps or not is_kept))), [step], 3)
+        warn_of_holomorphy(
+            maps.union(nonlinear_maps([step] * bool(maps or not is_kept))), [step], 3
+        )
     return field
 
 
@@ -98,7 +100,7 @@ def modifying_integrator(
     field = watched("the modifying field", lambda: _modifying(step, slot, F, t, u, order))
     if (step.flags | F.flags) & HAS_I:
         terms = [plug(step, {slot: F})]
-        warn_of_holomorphy(set(nonlinear_maps(terms)), terms, 3)
+        warn_of_holomorphy(at_complex_times(terms, UNITS).union(nonlinear_maps(terms)), terms, 3)
     return field
 
 
