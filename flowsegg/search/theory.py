@@ -11,7 +11,7 @@ from flowsegg.search.solver.consequences import coefficients, polarized, restate
 from flowsegg.search.solver.facts import Facts
 from flowsegg.search.solver.ordering import Ordering
 from flowsegg.search.solver.rewriting import Rewriting, subtracted
-from flowsegg.search.tactics.integration import Integration, Zeros
+from flowsegg.search.tactics.integration import Integration, Zeros, has_nested_integrals
 from flowsegg.terms import (
     HAS_INTEGRAL,
     Assumption,
@@ -144,9 +144,18 @@ class Theory:
                 break
         return forms, steps
 
+    def aligned(self, goal: Point) -> tuple[Point, Steps]:
+        """An expanded goal reduced, with nested integrals over ranges that join, if they do."""
+        (goal,), (steps,) = self.reduced([goal])
+        if has_nested_integrals(goal):
+            moved, more = self._repeated(goal, self._integration.reparametrized)
+            if len(moved.terms) <= len(goal.terms):
+                return moved, steps + more
+        return goal, steps
+
     def settled(self, goal: Point) -> tuple[Point, Steps]:
         """An expanded goal after all that can be done to it without subgoals."""
-        (goal,), (steps,) = self.reduced([goal])
+        goal, steps = self.aligned(goal)
         goal, more = self._repeated(goal, self._integration.integrated)
         steps += more
         # These may only obscure a goal that they do not close.

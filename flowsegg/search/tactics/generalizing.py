@@ -9,7 +9,16 @@ from typing import NamedTuple
 
 from flowsegg.algebra.positions import points_in
 from flowsegg.kernel.calculus.evaluation import evaluated
-from flowsegg.kernel.steps import Edit, FactInstance, Lemma, Multiple, Rewrite, Steps
+from flowsegg.kernel.steps import (
+    Edit,
+    Expand,
+    FactInstance,
+    Lemma,
+    Multiple,
+    Rewrite,
+    Steps,
+    Uniqueness,
+)
 from flowsegg.search.solver.rewriting import Zero, subtracted
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
@@ -43,6 +52,7 @@ from flowsegg.terms import (
     x_zero,
 )
 from flowsegg.terms.binders import unused_names
+from flowsegg.terms.goals import initial_value_problem
 from flowsegg.terms.rewriting import swapped
 
 _MOST_STARTS = 2
@@ -149,7 +159,7 @@ def for_matrices(
     theory: Theory, goal: Point, taken: frozenset[Symbol], prove: Prover
 ) -> Steps | None:
     """The steps that close an expanded goal, by a proof with matrices for its Jacobians."""
-    if (found := _with_linear_flows(theory, goal, prove)) is None:
+    if (found := _with_linear_flows(theory, goal)) is None:
         return None
     goal, steps = found
     names: dict[tuple[Symbol, Point], Symbol] = {}
@@ -198,7 +208,7 @@ def _jacobian(name: Symbol, base: Point) -> Value:
     return formula(lambda x: applied(name, base, [x]), base.free)
 
 
-def _with_linear_flows(theory: Theory, goal: Point, prove: Prover) -> tuple[Point, Steps] | None:
+def _with_linear_flows(theory: Theory, goal: Point) -> tuple[Point, Steps] | None:
     """`goal` with the flows of Jacobians held as those of matrices are: E(t, x) is ∂₂E(t, 0)·x."""
     lemmas: dict[Expr, Lemma] = {}
     steps: Steps = ()
@@ -215,8 +225,11 @@ def _with_linear_flows(theory: Theory, goal: Point, prove: Prover) -> tuple[Poin
         t, x = fresh(TimeVariable, flow.field.free), fresh(PointVariable, flow.field.free)
         if flow.field not in lemmas:
             sides = applied(Flow(flow.field, t), x), applied(Flow(flow.field, t), x_zero, [x])
-            if (proof := prove(sides[0] - sides[1])) is None:
+            y = fresh(PointVariable, sides[0].free)
+            problem = t, sides[0], y, applied(flow.field, y)
+            if any(theory.calculus.expanded(initial_value_problem(sides[0] - sides[1], *problem))):
                 return None
+            proof = Expand(), Uniqueness(*problem, (Expand(),), (Expand(),))
             lemmas[flow.field] = Lemma(Assumption(*sides, (t, x)), proof)
         instance = FactInstance(
             lemmas[flow.field], (flow.time, base), tuple([(x, v) for v in directions])

@@ -192,6 +192,11 @@ class Integration:
         return {term: Zero.of(self._calculus.equation(law)) for term, law in requests.items()}
 
 
+def has_nested_integrals(goal: Point) -> bool:
+    integrals = subterms([goal], lambda term: term.flags & HAS_INTEGRAL)
+    return any(isinstance(t, Integral) and t.body.flags & HAS_INTEGRAL for t in integrals)
+
+
 def _groups(
     level: Point, accept: Callable[[TimeVariable, Point], object], every: bool = False
 ) -> dict[_Group, tuple[tuple[Point, ...], Point]]:

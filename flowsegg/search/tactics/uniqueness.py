@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import islice
 
 from flowsegg.algebra.positions import points_in
 from flowsegg.kernel.steps import (
@@ -30,6 +31,7 @@ from flowsegg.search.tactics.generalizing import (
     unwound,
     wound,
 )
+from flowsegg.search.tactics.integration import has_nested_integrals
 from flowsegg.search.tactics.solutions import by_unique_solution
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
@@ -95,6 +97,10 @@ class UniquenessSearch:
         is_mixed = goal.flags & HAS_IMPLICIT and goal.flags & HAS_INTEGRAL
         if is_mixed and (closing := self._within(_FIRST_TRY_ROWS, partial(combined, theory, goal))):
             return steps + closing
+        if has_nested_integrals(goal) and (
+            closing := self._within(_LEMMA_ROWS * 4, partial(self._unnested, goal))
+        ):
+            return steps + closing
         if not (theory.facts and goal.flags & HAS_INTEGRAL):
             # Otherwise lemmas come first: without them, the search for antiderivatives is long.
             goal, more = theory.settled(goal)
@@ -121,6 +127,24 @@ class UniquenessSearch:
             if (closing := self._closing(theory, goal, depth)) is not None:
                 return steps + closing
         return self._by_parts(goal, steps)
+
+    def _unnested(self, goal: Point) -> Steps | None:
+        """Each order in a parameter solves the variational equation, forced by the lower ones.
+
+        Subtracting it leaves only those, so this goes before the search for antiderivatives.
+        """
+        goal, steps = self._theory.aligned(goal)
+        y = fresh(PointVariable, goal.free)
+        for time in sorted([name for name in goal.free if isinstance(name, TimeVariable)], key=str):
+            free = self._theory.varying(frozenset([time]))
+            for solution, growth_rate in [*islice(_problems(goal, time, y), 3)][::-1]:
+                at_zero, residual = initial_value_problem(goal, time, solution, y, growth_rate)
+                (rest,) = free.normal_forms([residual])
+                if len(rest.terms) < len(goal.terms) or not has_nested_integrals(rest):
+                    start = self._proof_of(free, at_zero, 0)
+                    if start and (growth := self._proof_of(free, residual, 0)):
+                        return (*steps, Uniqueness(time, solution, y, growth_rate, start, growth))
+        return None
 
     def whole_proof(self, claim: Point) -> Steps | None:
         """A proof that an unevaluated point is 0."""
