@@ -107,7 +107,7 @@ class Search:
             if order := self.claim.order:
                 if steps := self._briefly(lhs, rhs, [()]):
                     return (Exact(), *steps)
-                return self._by_series(lhs, rhs, order)
+                return None if self._is_shown else self._by_series(lhs, rhs, order)
             if _integrates_a_commutator(lhs - rhs) and (
                 steps := self._briefly(lhs, rhs, [()]) or self._by_remainders(lhs - rhs)
             ):
@@ -143,12 +143,15 @@ class Search:
 
     # ---- Saturation.
 
-    def _expanded(self, lhs: Point, rhs: Point, most_rows: int | None = None) -> Point:
+    def _expanded(
+        self, lhs: Point, rhs: Point, most_rows: int | None = None, pulses: bool = False
+    ) -> Point:
         """lhs − rhs as a sum of atoms. A side is multiplied out too where that costs little."""
         add, multiplied_out = self.calculus.evaluated, self.calculus.expanded
         if not self._is_tried:
             fixed = frozenset[Symbol]().union(*[a.fixed for a in self.claim.assumptions])
             self.egraph = Saturation(self.calculus, fixed, most_rows, self._is_shown)
+            self.egraph.is_pulsing = pulses
             add, multiplied_out = self.egraph.add, self.egraph.multiplied_out
         self.roots, self.forms = (lhs, rhs), ([lhs], [rhs])
         sides = add([lhs, rhs])
@@ -258,9 +261,9 @@ class Search:
         return steps if steps or self.failing_order else self._by_taylor(order)
 
     def _by_taylor(self, order: Order) -> Steps | None:
-        """The rules take the derivatives of a low order."""
+        """The rules take derivatives of a low order, in pulses, since most terms vanish at 0."""
         lhs, rhs = polynomials(self.claim.sides(), *order, self.calculus)
-        self._goal = goal = self._expanded(lhs, rhs)
+        self._goal = goal = self._expanded(lhs, rhs, pulses=True)
         # A derivative in the claim brings later Taylor coefficients of a family.
         orders = [term.order + 1 for term in subterms([goal]) if isinstance(term, Member)]
         self.strategy = Strategy(degree=max([order[1], *orders]))

@@ -19,6 +19,7 @@ True
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from math import inf
 from typing import Any, TypeVar
 
 from flowsegg.algebra.positions import points_in
@@ -26,6 +27,7 @@ from flowsegg.kernel.steps import FactInstance, LawInstance
 from flowsegg.search.calculus import OFFERS_PER_ROUND, Calculus, Equation
 from flowsegg.search.egraph.collecting import Collecting, Stuck
 from flowsegg.search.egraph.engine import shared_engine
+from flowsegg.search.egraph.lowering import Full as Full
 from flowsegg.search.egraph.lowering import Lowering
 from flowsegg.search.egraph.nodes import Id, Tables
 from flowsegg.search.egraph.offers import Offer, Shown, first_laws, instance_for, lowered
@@ -54,10 +56,6 @@ _ROWS_PER_PART = 5
 T = TypeVar("T")
 # From sums of atoms to their normal forms, and the steps.
 Solver = Callable[[Sequence[Point]], tuple[list[Point], object]]
-
-
-class Full(Exception):
-    """The e-graph has passed its bound."""
 
 
 class Saturation(Calculus):
@@ -222,7 +220,11 @@ class Saturation(Calculus):
             len(subterms(terms)) * _ROWS_PER_PART > self._most_rows
         ):
             raise Full
-        numbers = [lowering.term(term) for term in ready]
+        lowering.most = inf if self.is_pulsing else self._most_rows
+        try:
+            numbers = [lowering.term(term) for term in ready]
+        finally:
+            lowering.most = inf
         for number in numbers:
             lowering.fact("show", number)
         self._load(self._check)

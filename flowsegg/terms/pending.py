@@ -7,12 +7,29 @@ from itertools import count
 from typing import Any, TypeAlias, TypeVar, cast
 
 from flowsegg.errors import KindError
-from flowsegg.terms.base import HAS_LINEAR, PENDING, UNEXPANDED, Expr, Node, Symbol, free_in
+from flowsegg.terms.base import (
+    HAS_LINEAR,
+    PENDING,
+    UNEXPANDED,
+    Expr,
+    Node,
+    Symbol,
+    free_in,
+    subterms,
+)
 from flowsegg.terms.binders import Formula, fresh, plug
 from flowsegg.terms.coefficients import weight_at
 from flowsegg.terms.kinds import check_order, expect, expect_points, expect_time, wrong_kind
 from flowsegg.terms.linear import Linear
-from flowsegg.terms.maps import Bilinear, Family, Field, LinearFamily, LinearSymbol, nonlinear_maps
+from flowsegg.terms.maps import (
+    Bilinear,
+    Family,
+    Field,
+    LinearFamily,
+    LinearSymbol,
+    NamedField,
+    nonlinear_maps,
+)
 from flowsegg.terms.operators import Operator
 from flowsegg.terms.points import Point, PointVariable, applied, is_linear_in
 from flowsegg.terms.rewriting import rewriter
@@ -210,6 +227,15 @@ def like(symbol: Expr, value: object, owner: object, position: int) -> Value:
             return definition
     kinds: tuple[type[Expr], ...] = (Point, Field, Bilinear)
     return expect(next((k for k in kinds if isinstance(symbol, k)), Family), value, owner, position)
+
+
+def takes_values(term: Point, values: Mapping[Symbol, Value]) -> bool:
+    """Whether `plug` can put in the `values`: they pass no derivative, and enter no definition."""
+    parts = subterms([term], lambda part: part.flags & PENDING and part.free & values.keys())
+    shut = [
+        p for p in parts if isinstance(p, Pending | Definition | NamedField) and type(p) is not Use
+    ]
+    return not shut and not any(isinstance(value, Definition) for value in values.values())
 
 
 def primed(names: Iterable[Symbol], taken: Set[Symbol]) -> dict[Symbol, Symbol]:

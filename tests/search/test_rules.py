@@ -27,7 +27,7 @@ NEEDED_BY = {
         "lie_trotter:estimator_term",
     ],
     "flow_laws": ["flow_laws:start", "flow_laws:left_inverse", "flow_laws:scaled_field"],
-    "substitution": ["calculus:partial_stays_partial", "lie_trotter:defect"],
+    "substitution": ["calculus:partial_stays_partial", "lie_trotter:estimator_term"],
     "fields": ["calculus:jacobi", "flow_laws:reversed_bracket"],
     "lie_calculus": ["lie_calculus:derivative", "lie_calculus:exponential"],
     "integrals": ["integration_rules:joined"],

@@ -27,9 +27,7 @@ def egraph_of(
             search.with_lemmas(lambda: earlier)
     except Full:
         remarks.append("This is the e-graph at its bound, after which it started again.")
-    if claim.order and search.roots != claim.sides():
-        remarks.append("The roots are the Taylor polynomials of the sides.")
     if closed_by not in ("", "saturation"):
         remarks.append(f"The proof was closed by {closed_by}.")
     assert search.egraph is not None
-    return search.egraph.snapshot(search.roots if claim.order else claim.sides()), " ".join(remarks)
+    return search.egraph.snapshot(claim.sides()), " ".join(remarks)

@@ -41,7 +41,7 @@ _HAS_MEMORY_FILES = hasattr(os, "memfd_create") and os.path.isdir("/proc/self/fd
 # report that egglog keeps of every iteration, and after a large e-graph much of its memory. A new
 # e-graph has to load the rules.
 _MOST_CLEARINGS = 40
-_MOST_LEFTOVERS = 4000
+_MOST_LEFTOVERS = 1500
 _MOST_USES = 400
 
 

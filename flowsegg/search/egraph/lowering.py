@@ -4,6 +4,7 @@ Names never reach egglog: a leaf is a number in this module's table.
 """
 
 from collections.abc import Sequence
+from math import inf
 from typing import Any
 
 from flowsegg.terms import (
@@ -46,15 +47,20 @@ from flowsegg.terms import (
     Weight,
     applied,
     fresh,
+    plug,
     x_zero,
 )
 from flowsegg.terms.coefficients import powers_of
-from flowsegg.terms.pending import PRIME, primed, renamed
+from flowsegg.terms.pending import PRIME, primed, renamed, takes_values
 from flowsegg.terms.weights import WeightVariable
 
 # The names that the derivatives, substitutions and binders around a term act on.
 Active = frozenset[Symbol]
 NONE: Active = frozenset()
+
+
+class Full(Exception):
+    """The e-graph has passed its bound."""
 
 
 class Lowering:
@@ -67,6 +73,8 @@ class Lowering:
     """
 
     def __init__(self, pulse: bool, fixed: frozenset[Symbol] = NONE) -> None:
+        #: It raises `Full` rather than write more new rows than this.
+        self.most = inf
         self.leaves: dict[int, Any] = {}
         #: Whether evaluated terms get the marks and facts that the rules need to multiply them out.
         self.is_expanding = False
@@ -87,6 +95,8 @@ class Lowering:
         self, kind: str, a: int = 0, b: int = 0, c: int = 0, d: int = 0, e: int = 0, f: int = 0
     ) -> int:
         """A new row, even if there was the same before."""
+        if len(self._rows) > self.most:
+            raise Full
         self._count += 1
         self._rows.append(f"{kind}\t{self._count}\t{a}\t{b}\t{c}\t{d}\t{e}\t{f}\n")
         return self._count
@@ -222,7 +232,11 @@ class Lowering:
             for argument in term.arguments:
                 head = self.row("given", head, self.value(argument))
             name = self.row("use", head, self.directions([self.term(v) for v in term.directions]))
-            meaning = self.term(term.unfolded())
+            body = term.unfolded()
+            if isinstance(body, Substitution):
+                values = dict(zip(body.targets, body.values, strict=True))
+                body = plug(body.body, values) if takes_values(body.body, values) else body
+            meaning = self.term(body)
         self.row("equal", meaning, name)
         return name
 

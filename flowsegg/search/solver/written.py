@@ -11,7 +11,6 @@ from flowsegg.terms import (
     Differential,
     Expr,
     NamedField,
-    Pending,
     Point,
     PointVariable,
     Polynomial,
@@ -20,14 +19,13 @@ from flowsegg.terms import (
     Symbol,
     TimeDerivative,
     TimeVariable,
-    Use,
     Value,
     free_in,
     plug,
     subterms,
 )
 from flowsegg.terms.coefficients import rate
-from flowsegg.terms.pending import like, primed, renamed
+from flowsegg.terms.pending import like, primed, renamed, takes_values
 from flowsegg.terms.weights import as_weight, is_constant, is_weight, plain, reciprocal
 
 Values = dict[Symbol, Value]
@@ -93,7 +91,7 @@ def written_sides(instance: FactInstance) -> list[Point]:
     values = {name: value for name, value in given.items() if value is not name}
     found = []
     for side in statement.sides():
-        if not instance.derivatives and _takes(side, values):
+        if not instance.derivatives and takes_values(side, values):
             found.append(plug(side, values))
             continue
         # A copy in private names, which no union has touched.
@@ -117,12 +115,3 @@ def _is_open(term: Point) -> bool:
 def _held_by_names(term: Point) -> frozenset[Symbol]:
     parts = subterms([term], lambda part: part.flags & PENDING)
     return free_in([part for part in parts if isinstance(part, Definition | NamedField)])
-
-
-def _takes(side: Point, values: Values) -> bool:
-    """Whether the `values` can just be put into `side`: they pass no derivative and no name."""
-    parts = subterms([side], lambda part: part.flags & PENDING and part.free & values.keys())
-    is_shut = [
-        isinstance(p, Pending | Definition | NamedField) and type(p) is not Use for p in parts
-    ]
-    return not any(is_shut) and not any(isinstance(v, Definition) for v in values.values())
