@@ -2,8 +2,8 @@
 
     python compare.py COMMIT [NAME…]
 
-These are the workloads that the first release can run. Only those whose names hold one of the
-NAMEs are run.
+These are the workloads that the first release can run, and the textbook claims where the commit
+has them. Only those whose names hold one of the NAMEs are run.
 """
 
 import compileall
@@ -37,6 +37,8 @@ def workloads(folder):
     for name in ("lie_trotter", "heavy", "integrals", "strang", "orders", "assume_commuting"):
         yield name, command("prove", folder / "tests" / "cases" / f"{name}.flow")
     yield "simplify", command("simplify", folder / "tests" / "cases" / "simplify.flow")
+    if textbook := sorted((folder / "tests" / "cases" / "textbook").glob("*.flow")):
+        yield "textbook", ("-m", "flowsegg", "prove", "--json", *textbook)
     yield "differentials", (HERE / "differentials.py", 16)
     for in_full in (False, True):
         for order in range(2, 6):

@@ -67,7 +67,7 @@ def yardstick(_):
 @workload
 def lie_trotter(_):
     importing, proof = best(("-c", "import egglog"), proving(CASES / "lie_trotter.flow"), repeats=7)
-    show("lie_trotter.flow", proof, importing, "import egglog", "target 2")
+    show("lie_trotter.flow", proof, importing, "import egglog", "target 1.5")
 
 
 @workload
@@ -81,7 +81,7 @@ def differentials(_):
 
 @workload
 def heavy(_):
-    against_trees("heavy.flow", proving(CASES / "heavy.flow"), "5, 1 GB")
+    against_trees("heavy.flow", proving(CASES / "heavy.flow"), "1, 500 MB")
 
 
 @workload
@@ -131,6 +131,11 @@ def feagin_14(_):
 def cf_10(_):
     command = (HERE / "published_order.py", "cf10.flow")
     against_trees("order() of a commutator-free method, 10", command, "5", "10")
+
+
+@workload
+def magnus_8(_):
+    against_trees("magnus_8.flow", proving(CASES / "magnus_8.flow"), "4")
 
 
 @workload

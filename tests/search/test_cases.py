@@ -8,7 +8,8 @@ from support import CASES, ROOT, decide
 from flowsegg import check_certificate, load
 
 FILES = sorted([*CASES.rglob("*.flow"), *(ROOT / "examples").glob("*.flow")])
-CLAIMS = {f"{p.parent.name}/{p.stem}:{c.name}": c for p in FILES for c in load(p).claims}
+ALONE = [path for path in FILES if path.parent.name != "chains"]
+CLAIMS = {f"{p.parent.name}/{p.stem}:{c.name}": c for p in ALONE for c in load(p).claims}
 
 
 @pytest.mark.filterwarnings("ignore::flowsegg.ProvisoWarning")
