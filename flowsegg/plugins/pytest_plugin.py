@@ -5,7 +5,6 @@ Every run of pytest loads this module, so it loads the prover only when it meets
 
 from __future__ import annotations
 
-from fnmatch import fnmatch
 from pathlib import Path
 
 import pytest
@@ -22,7 +21,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
     if file_path.suffix != ".flow":
         return None
-    is_wanted = any(fnmatch(file_path.name, each) for each in parent.config.getini("flow_files"))
+    is_wanted = any(map(file_path.match, parent.config.getini("flow_files")))
     if not (is_wanted or parent.session.isinitpath(file_path)):
         return None
     from flowsegg.plugins.pytest_items import FlowFile

@@ -101,7 +101,7 @@ def test_output_is_the_same_on_every_run_and_with_any_number_of_jobs(tmp_path):
         )
         outputs.add((done.stdout, *[path.read_bytes() for path in sorted(folder.iterdir())]))
     assert len(outputs) == 1
-    assert outputs.pop()[0].endswith("21 proved, 5 refuted\n")
+    assert outputs.pop()[0].endswith("21 proved, 5 refuted as expected\n")
 
 
 def test_bad_input_is_located(run, tmp_path):
@@ -143,7 +143,7 @@ def test_bad_usage(run, arguments, cause):
 
 
 def test_certificates_are_written_and_checked(run, tmp_path):
-    assert run("prove", CASES / "assume_equilibrium.flow", "--certificates", tmp_path)[0] == 1
+    assert run("prove", CASES / "assume_equilibrium.flow", "--certificates", tmp_path)[0] == 0
     written = sorted(tmp_path.iterdir())
     assert [path.name for path in written] == [
         "bracket.json",
