@@ -1,7 +1,7 @@
 """Files as the command reads them: each claim below the others, whose proofs it may use."""
 
 import pytest
-from support import CASES, ROOT
+from support import CASES, ROOT, decide
 
 from flowsegg import load
 from flowsegg.api.jobs.deciding import Decision
@@ -10,8 +10,7 @@ from flowsegg.search.budget import Budget
 
 pytestmark = pytest.mark.filterwarnings("ignore::flowsegg.ProvisoWarning")
 
-# test_cases.py has the same verdicts for each claim of the examples alone.
-FILES = sorted([*(CASES / "chains").glob("*.flow"), *(ROOT / "examples").glob("*.flow")])
+FILES = sorted((CASES / "chains").glob("*.flow"))
 
 
 def in_turn(claims):
@@ -30,6 +29,13 @@ def test_verdicts_below_the_other_claims(path):
     is_false = [c.name.startswith("no_") or c.expected == "refuted" for c in claims]
     verdicts = [result.verdict for result, _ in in_turn(claims)]
     assert verdicts == ["refuted" if false else "proved" for false in is_false]
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.flow")), ids=lambda path: path.stem)
+def test_verdicts_of_the_examples_alone(path):
+    # The pytest plug-in has the same verdicts for each below the other claims.
+    claims = load(path).claims
+    assert [decide(claim).verdict for claim in claims] == [claim.expected for claim in claims]
 
 
 def test_a_lemma_above_costs_a_claim_little():
