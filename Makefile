@@ -13,7 +13,7 @@ demo: $(VENV)/.has-core
 	$(BIN)/flowsegg prove examples/lie_trotter.flow
 
 test: $(VENV)/.has-test
-	$(BIN)/pytest -q -n auto $(TESTS)
+	$(BIN)/pytest -q -n auto --dist worksteal $(TESTS)
 
 # For the test of what notebooks show. This is the version in JupyterLab 4.7.
 mathjax:

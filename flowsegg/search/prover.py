@@ -154,6 +154,8 @@ class Search:
             self.egraph.is_pulsing = pulses
             add, multiplied_out = self.egraph.add, self.egraph.multiplied_out
         self.roots, self.forms = (lhs, rhs), ([lhs], [rhs])
+        if not (lhs.flags | rhs.flags) & UNEXPANDED:
+            self.residual = lhs - rhs
         sides = add([lhs, rhs])
         self.residual, self.forms = sides[0] - sides[1], ([sides[0]], [sides[1]])
         counts = term_counts(sides)

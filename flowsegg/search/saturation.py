@@ -11,8 +11,8 @@ unions. That is how an SMT solver joins congruence closure and arithmetic (Nelso
 >>> egraph = Saturation(Calculus(Budget()))
 >>> egraph.add([lhs, rhs]), egraph.are_equal(lhs, rhs)
 ([E(A, t, u, A(u)), A(E(A, t, u))], False)
->>> egraph.reduce([lhs], Theory((), egraph).reduced)
-[A(E(A, t, u))]
+>>> egraph.reduce([lhs, rhs], Theory((), egraph).reduced)
+[A(E(A, t, u)), A(E(A, t, u))]
 >>> egraph.are_equal(lhs, rhs)
 True
 """

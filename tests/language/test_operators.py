@@ -288,4 +288,6 @@ def test_files_come_back(path):
     for claim in load(path).claims:
         written = source(claim)
         assert read(written).claims[0] == claim
-        assert "%" not in written
+        # The unevaluated field of a time-dependent flow reads back only with its own bound names.
+        flows = [term for term in subterms(claim.all_sides) if isinstance(term, Propagator)]
+        assert "%" not in written or any(flow.flags & PENDING for flow in flows)

@@ -44,6 +44,7 @@ from flowsegg.terms import (
     Substitution,
     Symbol,
     TimeDerivative,
+    TimeVariable,
     Use,
     Value,
     Weight,
@@ -203,8 +204,12 @@ class Text(Printer):
             return self.show(field)
         if self.literal or not isinstance(field, Formula):
             # Only a name that is known to be a time can be bound alone.
-            with self.called(head.variable, head.variable.name):
-                return f"({head.variable.name} -> {self.show(head.field)})"
+            name = head.variable.name
+            if name[0] == "%" and self._taken is not None and not head.flags & PENDING:
+                spare = [v.name for v in head.free - head.field.free if isinstance(v, TimeVariable)]
+                name = min([other for other in spare if other[0] != "%"], default=name)
+            with self.called(head.variable, name):
+                return f"({name} -> {self.show(head.field)})"
         with self.inside(head) as time:
             return "({}, {}) -> {}".format(time, *self.bound(field))
 

@@ -97,7 +97,7 @@ class UniquenessSearch:
         is_mixed = goal.flags & HAS_IMPLICIT and goal.flags & HAS_INTEGRAL
         if is_mixed and (closing := self._within(_FIRST_TRY_ROWS, partial(combined, theory, goal))):
             return steps + closing
-        if has_nested_integrals(goal) and (
+        if _is_a_second_variation(goal) and (
             closing := self._within(_LEMMA_ROWS * 4, partial(self._unnested, goal))
         ):
             return steps + closing
@@ -334,3 +334,9 @@ def _velocity(atom: Point, time: TimeVariable) -> Field | None:
     """The field along which the head of `atom` moves with `time`, if it is a flow."""
     field = atom.head.velocity(time) if isinstance(atom, Apply) else None
     return field if isinstance(field, Field) else None
+
+
+def _is_a_second_variation(goal: Point) -> bool:
+    """Whether it has nested integrals, and the second derivative of a map."""
+    terms = points_in([goal]) if has_nested_integrals(goal) else ()
+    return any(isinstance(term, Apply) and len(term.directions) > 1 for term in terms)
