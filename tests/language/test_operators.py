@@ -19,10 +19,12 @@ from flowsegg.language.printing.tex import latex
 from flowsegg.language.reading import SourceError, load, parse, parse_open, read
 from flowsegg.terms import (
     IMAGINARY_UNIT,
+    PENDING,
     Assumption,
     Claim,
     Field,
     Formula,
+    Propagator,
     Resolvent,
     applied,
     subterms,
