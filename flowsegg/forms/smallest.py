@@ -210,7 +210,7 @@ def _is_folded(side: Linear) -> bool:
 
 
 def _searched(term: Kind, names: Sequence[Named], effort: Effort, budget: Budget) -> Kind:
-    """The finder's best for `term`. It is loaded only where it has something to work with."""
+    """The finder's best for `term`. It runs only where it has something to work with."""
     parts = as_spelt(term)
     bulks = _bulks([term, *names])
     if isinstance(term, Operator) or bulks[term] > _MOST_BULK or _is_lone_name(term):
