@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import warnings
 from math import log10
-from typing import TYPE_CHECKING, overload
+from types import EllipsisType
+from typing import TYPE_CHECKING, TypeAlias, overload
 
 from flowsegg.algebra.elimination import Echelon, Row
 from flowsegg.algebra.toolbox import taylor as eager
@@ -12,7 +13,7 @@ from flowsegg.algebra.toolbox.taylor import S, taylor_terms
 from flowsegg.api.arguments import assumptions_of, limits_of
 from flowsegg.api.eager import maps_that_i_left, warn_of_holomorphy
 from flowsegg.api.progress import progress
-from flowsegg.api.watching import watched
+from flowsegg.api.watching import chosen_limits, free_megabytes, watched
 from flowsegg.api.workers.pool import run
 from flowsegg.api.workers.serve import Caller
 from flowsegg.errors import InputError, LimitError, ProvisoWarning, Stopped
@@ -20,7 +21,7 @@ from flowsegg.kernel.calculus.scalars import Relations
 from flowsegg.kernel.replay import replay
 from flowsegg.language.printing import size
 from flowsegg.language.provisos import sentences
-from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits, deep
+from flowsegg.limits import DEFAULT_MEMORY, Limits, deep
 from flowsegg.terms import (
     Asymptotic,
     Claim,
@@ -47,6 +48,8 @@ if TYPE_CHECKING:
 # No term takes less than 400 bytes.
 _TERMS_PER_MEGABYTE = 2500
 
+_Limit: TypeAlias = float | EllipsisType | None
+
 
 @overload
 def series(
@@ -54,9 +57,9 @@ def series(
     t: Polynomial,
     n: int,
     assume: object = (),
-    timeout: float | None = DEFAULT_TIMEOUT,
+    timeout: _Limit = ...,
     *,
-    memory: float | None = DEFAULT_MEMORY,
+    memory: _Limit = ...,
 ) -> S: ...
 @overload
 def series(
@@ -64,9 +67,9 @@ def series(
     t: Polynomial,
     n: int,
     assume: object = (),
-    timeout: float | None = DEFAULT_TIMEOUT,
+    timeout: _Limit = ...,
     *,
-    memory: float | None = DEFAULT_MEMORY,
+    memory: _Limit = ...,
 ) -> Polynomial: ...
 @deep
 def series(
@@ -74,9 +77,9 @@ def series(
     t: Polynomial,
     n: int,
     assume: object = (),
-    timeout: float | None = DEFAULT_TIMEOUT,
+    timeout: _Limit = ...,
     *,
-    memory: float | None = DEFAULT_MEMORY,
+    memory: _Limit = ...,
 ) -> Point | Field | Polynomial:
     """The Taylor polynomial in `t` at 0 that differs from `expr` by O(tⁿ).
 
@@ -84,8 +87,9 @@ def series(
     where it can; a linear one is otherwise a sum of products.
 
     `assume` is as for `prove`. Under assumptions the coefficients are reduced by them in a worker,
-    and the result is proved. Past `timeout` or `memory` it raises `Stopped`; without assumptions, a
-    series that is sure to pass `memory` is refused at once.
+    and the result is proved. Past `timeout` or `memory` it raises `Stopped`. Their defaults are
+    then those of `prove`, and else those of `work_limits`. Without assumptions, a series that is
+    sure not to fit in memory is refused at once.
 
     >>> from flowsegg import E, O, funs, nonautonomous_funs, t_vars, x_vars
     >>> H, S, t, u = funs("H"), nonautonomous_funs("S"), t_vars("t"), x_vars("u")
@@ -95,7 +99,9 @@ def series(
     u + t*H(u) + t^2/2*S(2, 0, u)
     """
     term, time, n = eager.series_arguments(expr, t, n)
-    assumptions, limits = assumptions_of(assume, term, time), limits_of(timeout, memory)
+    assumptions = assumptions_of(assume, term, time)
+    defaults = zip((timeout, memory), Limits() if assumptions else chosen_limits.get(), strict=True)
+    limits = limits_of(*[default if given is ... else given for given, default in defaults])
     relations = [assumption for assumption in assumptions if assumption.is_scalar]
     if not assumptions:
         polynomial, maps = watched("the series", lambda: _at_once(term, time, n, limits), limits)
@@ -128,12 +134,14 @@ def _at_once(
     """The series without assumptions, and the maps that it takes to be holomorphic."""
     if not isinstance(term, Point | Field):
         return eager.series(term, time, n), set()
-    most = limits.megabytes * _TERMS_PER_MEGABYTE
-    if (expected := eager.foreseen_terms(term, time, n, most)) > most:
-        raise LimitError(
-            f"the series to O({time}^{n}) would have about 10^{log10(expected):.0f} terms, more "
-            f"than the memory limit holds (memory {limits.megabytes:g} MB): ask for a lower order"
-        )
+    enough = min(limits.megabytes, DEFAULT_MEMORY) * _TERMS_PER_MEGABYTE
+    if (expected := eager.foreseen_terms(term, time, n, enough)) > enough:
+        room = min(limits.megabytes, free_megabytes())
+        if expected > room * _TERMS_PER_MEGABYTE:
+            raise LimitError(
+                f"the series to O({time}^{n}) would have about 10^{log10(expected):.0f} terms, "
+                "more than the memory holds: ask for a lower order"
+            )
     polynomial = eager.series(term, time, n)
     return polynomial, maps_that_i_left(term, polynomial, (time, n))
 

@@ -15,33 +15,40 @@ from typing import TypeVar
 from flowsegg.api.arguments import limits_of
 from flowsegg.api.progress import progress
 from flowsegg.errors import Stopped
-from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits, timeout_reason
+from flowsegg.limits import Limits, timeout_reason
 
 _LOOK_EVERY_SECONDS = 0.2
+_NONE = limits_of(None, None)
 
 R = TypeVar("R")
 
-_chosen: ContextVar[Limits | None] = ContextVar("limits", default=None)
+#: What `work_limits` has set. Programs rely on meeting no limit that they did not ask for.
+chosen_limits = ContextVar("limits", default=_NONE)
 
 
 @contextmanager
-def work_limits(
-    timeout: float | None = DEFAULT_TIMEOUT, memory: float | None = DEFAULT_MEMORY
-) -> Iterator[None]:
+def work_limits(timeout: float | None = None, memory: float | None = None) -> Iterator[None]:
     """In this block each call of `expand`, `t_derivative`, `to_sympy`, … has these limits.
 
-    They are in seconds and in megabytes, and None lifts one. Past them the call raises `Stopped`.
+    They are in seconds and in megabytes. Past them the call raises `Stopped`, as it does anywhere
+    before it would use up the memory of the machine.
 
     >>> from flowsegg import expand, parse
-    >>> with work_limits(timeout=None, memory=8000):
+    >>> with work_limits(timeout=60, memory=2000):
     ...     len(expand(parse("t_derivative(E(A, t, u), t, 5)")).terms)
     9
     """
-    token = _chosen.set(limits_of(timeout, memory))
+    token = chosen_limits.set(limits_of(timeout, memory))
     try:
         yield
     finally:
-        _chosen.reset(token)
+        chosen_limits.reset(token)
+
+
+def free_megabytes() -> float:
+    import psutil
+
+    return float(psutil.virtual_memory().available + psutil.swap_memory().free) / 2**20
 
 
 class _PastTheLimit(BaseException):
@@ -54,14 +61,25 @@ class _Call:
         self.shown = ExitStack()
         self._started, self._megabytes_before = time.monotonic(), 0.0
 
-    def look(self, megabytes: float) -> None:
+    def look(self, thread: int) -> None:
+        import ctypes
+
+        import psutil
+
+        megabytes = psutil.Process().memory_info().rss / 2**20
         if not self._megabytes_before:
             self._megabytes_before = megabytes
             self.shown.enter_context(progress(self.label))
         if time.monotonic() - self._started > self.limits.seconds:
             self.reason = timeout_reason(self.limits.seconds)
-        elif megabytes - self._megabytes_before > self.limits.megabytes:
+        elif (taken := megabytes - self._megabytes_before) > self.limits.megabytes:
             self.reason = f"the memory limit was reached (memory {self.limits.megabytes:g} MB)"
+        elif taken > 0 and taken > 9 * free_megabytes():
+            self.reason = f"it took {taken:,.0f} MB, nine tenths of the memory that was free"
+        if self.reason:
+            # Again at each look, since Python drops what a finalizer raises.
+            arguments = ctypes.c_ulong(thread), ctypes.py_object(_PastTheLimit)
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(*arguments)
 
 
 class _Watch:
@@ -87,20 +105,8 @@ class _Watch:
                 if not self.calls:
                     self._is_running = False
                     return
-                self._look()
-
-    def _look(self) -> None:
-        import ctypes
-
-        import psutil
-
-        megabytes = psutil.Process().memory_info().rss / 2**20
-        for thread, call in self.calls.items():
-            call.look(megabytes)
-            if call.reason:
-                # Again at each look, since Python drops what a finalizer raises.
-                arguments = ctypes.c_ulong(thread), ctypes.py_object(_PastTheLimit)
-                ctypes.pythonapi.PyThreadState_SetAsyncExc(*arguments)
+                for thread, call in self.calls.items():
+                    call.look(thread)
 
 
 _watch = _Watch()
@@ -115,7 +121,7 @@ def watched(label: str, work: Callable[[], R], limits: Limits | None = None) -> 
     """
     if (thread := threading.get_ident()) in _watch.calls:
         return work()
-    call = _Call(label, limits or _chosen.get() or Limits())
+    call = _Call(label, limits or chosen_limits.get())
     try:
         try:
             _watch.begin(thread, call)
@@ -126,5 +132,4 @@ def watched(label: str, work: Callable[[], R], limits: Limits | None = None) -> 
         _watch.end(thread)
     finally:
         call.shown.close()
-    advice = "; `with work_limits(timeout=…, memory=…)` allows more" * (limits is None)
-    raise Stopped(f"{label} was stopped: {call.reason}{advice}")
+    raise Stopped(f"{label} was stopped: {call.reason}")

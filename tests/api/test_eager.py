@@ -4,6 +4,9 @@ import pickle
 import threading
 import warnings
 from contextlib import nullcontext
+from itertools import count
+from time import sleep
+from types import SimpleNamespace
 
 import fuzz_complex
 import pytest
@@ -11,7 +14,8 @@ import sympy
 
 import flowsegg as fe
 from flowsegg import D, E, commutator, exp, expand, parse, series, t_derivative, to_sympy
-from flowsegg.api import eager, progress
+from flowsegg.algebra.toolbox import taylor
+from flowsegg.api import eager, progress, watching
 from flowsegg.errors import LimitError, ProvisoWarning, Stopped
 from flowsegg.terms import IMAGINARY_UNIT
 
@@ -117,10 +121,11 @@ def test_a_long_series_that_grows_slowly_is_not():
 @pytest.mark.parametrize(
     ("limits", "call", "reason"),
     [
-        (fe.work_limits(timeout=0.1), lambda: expand(ENDLESS), "time limit.*work_limits"),
+        (fe.work_limits(timeout=0.1), lambda: expand(ENDLESS), r"expand was stopped.*0.1 s"),
         (fe.work_limits(memory=1), lambda: fe.reduce_order(ENDLESS), "memory limit"),
         (fe.work_limits(timeout=0.1), lambda: fe.define(UNKNOWNS, coupled, t, u), "time limit"),
         (nullcontext(), lambda: series(E(A, t, u), t, 18, timeout=0.1), r"timeout 0.1 s\)$"),
+        (fe.work_limits(timeout=0.1), lambda: series(E(A, t, u), t, 18), "time limit"),
     ],
 )
 def test_long_work_ends_at_its_limit(limits, call, reason):
@@ -129,16 +134,49 @@ def test_long_work_ends_at_its_limit(limits, call, reason):
     assert expand(A(u, 2 * v)) == 2 * A(u, v)
 
 
-def test_long_work_shows_progress_in_any_thread(monkeypatch, capsys):
+def test_without_limits_a_call_may_take_hours(monkeypatch):
+    looks, hours = [], count(step=3600)
+    clock = SimpleNamespace(monotonic=hours.__next__, sleep=lambda _: looks.append(sleep(0.001)))
+    monkeypatch.setattr(watching, "time", clock)
+
+    def slow(*_):
+        looks.clear()
+        while len(looks) < 5:
+            sleep(0.001)
+        return u
+
+    assert watching.watched("it", slow) is u
+    monkeypatch.setattr(taylor, "series", slow)
+    assert series(E(A, t, u), t, 3) is u
+    with pytest.raises(Stopped, match="timeout 60 s"):
+        series(E(A, t, u), t, 3, timeout=60)
+
+
+def test_a_call_ends_before_the_machine_runs_out_of_memory(monkeypatch):
+    monkeypatch.setattr(watching, "free_megabytes", lambda: 0.1)
+    with pytest.raises(Stopped, match="nine tenths of the memory that was free"):
+        expand(ENDLESS)
+
+
+@pytest.mark.parametrize(
+    ("call", "label"),
+    [
+        (lambda: expand(ENDLESS), "expand"),
+        (lambda: fe.bch([A, B], 20), "bch"),
+        (lambda: series(E(A, t, u), t, 18), "the series"),
+    ],
+    ids=["expand", "bch", "series"],
+)
+def test_long_work_shows_progress_in_any_thread(call, label, monkeypatch, capsys):
     monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
 
     def work():
-        with fe.work_limits(timeout=0.7), pytest.raises(Stopped):
-            expand(ENDLESS)
+        with fe.work_limits(timeout=0.5), pytest.raises(Stopped):
+            call()
 
     (thread := threading.Thread(target=work)).start()
     thread.join()
-    assert "working on expand" in capsys.readouterr().err
+    assert f"working on {label}: " in capsys.readouterr().err
 
 
 def test_powers_reach_their_limit():
