@@ -51,6 +51,9 @@ def test_flow_examples(page):
 @pytest.mark.parametrize("page", pages_with("console"))
 def test_commands(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    for block in blocks(page, "flow"):
+        if name := re.match(r"# (\w+\.flow)\n", block):
+            (tmp_path / name[1]).write_text(block, "utf-8")
     for block in blocks(page, "console"):
         for example in re.split(r"^\$ flowsegg ", block, flags=re.M)[1:]:
             command, _, shown = example.partition("\n")
@@ -58,12 +61,38 @@ def test_commands(page, tmp_path, monkeypatch, capsys):
             assert "".join(capsys.readouterr()).rstrip() == shown.rstrip()
 
 
-@pytest.mark.parametrize("page", PAGES)
-def test_links_lead_somewhere(page):
-    targets = re.findall(
-        r"\]\((?!http)([\w./-]+\.(?:md|png|flow|ipynb))", PAGES[page].read_text("utf-8")
-    )
-    assert [target for target in targets if not (PAGES[page].parent / target).exists()] == []
+def prose(path):
+    return re.sub(r"^```.*?^```|`[^`]*`", "", path.read_text("utf-8"), flags=re.M | re.S)
+
+
+def anchors(path):
+    headings = re.findall(r"^#+ (.*)", prose(path), re.M)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("path", PAGES.values(), ids=PAGES)
+def test_links_lead_somewhere(path):
+    for name, anchor in re.findall(r"\]\((?=[.#\w/-]+\))([\w./-]*)#?([\w-]*)\)", prose(path)):
+        # [A, B](u) is no link.
+        if "." in name or anchor:
+            target = path.parent / name if name else path
+            assert target.exists() and (not anchor or anchor in anchors(target)), (name, anchor)
+
+
+def test_the_source_and_the_examples_name_pages_that_exist():
+    files = [*ROOT.glob("flowsegg/**/*.py"), *ROOT.glob("rewrites/*.*"), *ROOT.glob("examples/*.*")]
+    named = {page for f in files for page in re.findall(r"docs/(\S+\.md)", f.read_text("utf-8"))}
+    assert named and named <= PAGES.keys()
+
+
+def test_the_readme_lists_every_page():
+    manual = PAGES["README.md"].read_text("utf-8").partition("## Manual")[2]
+    assert sorted(["README.md", *re.findall(r"docs/(\S+\.md)", manual)]) == sorted(PAGES)
+
+
+def test_the_yardstick_stays_in_the_benchmarks():
+    with_unit = [page for page, path in PAGES.items() if re.search(r"\d Y\b", prose(path))]
+    assert with_unit == ["benchmarks.md"]
 
 
 def test_docstrings():

@@ -53,8 +53,8 @@ def test_rounded_weights_are_refused(capsys):
     assert "error_bound" in shown.err
 
 
-def test_the_tutorial_quotes_the_file(capsys):
-    page = (ROOT / "docs" / "tutorial.md").read_text("utf-8")
+def test_the_manual_quotes_the_file(capsys):
+    page = (ROOT / "docs" / "error-analysis.md").read_text("utf-8")
     (steps,) = re.findall(r"^flowsegg scheme (.*) --analysis", page, re.M)
     (quoted,) = re.findall(r"^```text\n(.*?)^```", page, re.M | re.S)
     assert quoted in written(steps, capsys)
