@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from flowsegg.errors import InputError, KindError
-from flowsegg.language.printing.files import check_names
+from flowsegg.language.printing.naming import check_names
 from flowsegg.language.reading import Document, parse, parse_assumption, parse_claim
 from flowsegg.limits import DEFAULT_MEMORY, Limits, deep
 from flowsegg.terms import Assumption, Asymptotic, Claim, Expr, describe

@@ -13,7 +13,7 @@ from flowsegg.api.sequence import ClaimSequence
 from flowsegg.display import Listing
 from flowsegg.errors import InputError, KindError
 from flowsegg.language.printing import abridged
-from flowsegg.language.printing.files import check_names
+from flowsegg.language.printing.naming import check_names
 from flowsegg.language.reading import Document
 from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, deep
 from flowsegg.terms import Claim, describe

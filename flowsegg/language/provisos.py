@@ -13,12 +13,12 @@ from flowsegg.terms import (
     Expr,
     Field,
     Formula,
+    Map,
     PointVariable,
-    Propagator,
-    Resolvent,
     ScalarVariable,
     Symbol,
     TimeVariable,
+    field_of,
     free_in,
     plug,
 )
@@ -32,7 +32,7 @@ def sentences(provisos: Iterable[Proviso]) -> tuple[str, ...]:
     """One sentence for each kind of proviso, the same on every run."""
     names: dict[str, set[str]] = {}
     for kind, subject in provisos:
-        names.setdefault(kind, set()).add(_written(_shown(subject)))
+        names.setdefault(kind, set()).add(_written(kind, _shown(subject)))
     forms = {
         "complete": ("the flow of {} exists for all times", "the flows of {} exist for all times"),
         "solvable": (
@@ -48,16 +48,17 @@ def sentences(provisos: Iterable[Proviso]) -> tuple[str, ...]:
     )
 
 
-def _written(subject: Expr) -> str:
-    if isinstance(subject, Propagator):
-        field = in_time(subject)
-        # Without a name it is shown as a flow, since its frozen fields have flows too.
-        return abridged(subject, _LONGEST) if isinstance(field, Formula) else field.name
-    if not isinstance(subject, Resolvent):
+def _written(kind: str, subject: Expr) -> str:
+    field = field_of(subject) if isinstance(subject, Map) else None
+    if field is None:
         return abridged(subject, _LONGEST)
+    if kind == "complete":
+        named = in_time(subject)
+        # Without a name it is shown as a flow, since its frozen fields have flows too.
+        return abridged(subject, _LONGEST) if isinstance(named, Formula) else named.name
     taken = {name.name for name in subject.free}
     x, y = [PointVariable(next(unused_names(stem, taken))) for stem in "xy"]
-    return f"{y} = {abridged(x + written_out(subject.field, y, ()), _LONGEST)}"
+    return f"{y} = {abridged(x + written_out(field, y, ()), _LONGEST)}"
 
 
 def _shown(subject: Expr) -> Expr:

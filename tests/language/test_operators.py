@@ -19,12 +19,10 @@ from flowsegg.language.printing.tex import latex
 from flowsegg.language.reading import SourceError, load, parse, parse_open, read
 from flowsegg.terms import (
     IMAGINARY_UNIT,
-    PENDING,
     Assumption,
     Claim,
     Field,
     Formula,
-    Propagator,
     Resolvent,
     applied,
     subterms,
@@ -115,6 +113,11 @@ def test_phi_is_recognised_in_expanded_terms():
 
 def test_a_weight_inside_a_product_needs_no_parentheses():
     assert text(1 - Formula.assemble(u, t * A(B(u)))) == "1 - t*A*B"
+
+
+def test_an_inverse_has_parentheses_around_all_that_it_inverts():
+    term = parse("inverse(x -> x - t*(1 + A)*x)*u", NAMES)
+    assert pretty(term) == "(I − t(I + A))⁻¹u"
 
 
 def test_a_weight_beside_a_linear_side():
@@ -290,6 +293,23 @@ def test_files_come_back(path):
     for claim in load(path).claims:
         written = source(claim)
         assert read(written).claims[0] == claim
-        # The unevaluated field of a time-dependent flow reads back only with its own bound names.
-        flows = [term for term in subterms(claim.all_sides) if isinstance(term, Propagator)]
-        assert "%" not in written or any(flow.flags & PENDING for flow in flows)
+        assert "%" not in written
+
+
+@pytest.mark.parametrize(
+    ("term", "line"),
+    [
+        ("E(K, t, 0)", "prove claim: E((s -> A + M(s)), t, 0) == 0"),
+        ("integral(E(K, τ, 0), τ, 0, 1)", "time s"),
+        ("integral(E((t -> s*A + t*B), 1, 0, u), s, 0, 1)", None),
+        ("E(N, t, 0, u)", None),
+    ],
+)
+def test_the_time_of_a_field_is_bound_by_a_readable_name(term, line):
+    names = read(
+        "time t\nlinear A B M(t)\nlet K(t) = A + M(t)\nlet H = A + B\nlet N(t) = exp(t*H)*A"
+    )
+    claim = Claim.of(parse(term, names), 0)
+    written = source(claim)
+    assert read(written).claims == [claim]
+    assert "%" not in written and (not line or line in written.splitlines())

@@ -21,7 +21,7 @@ from flowsegg.explanation.proof import (
 from flowsegg.language.printing.implicit import Equation, systems
 from flowsegg.language.printing.layout import latex_rows, latex_width
 from flowsegg.language.printing.letters import latex_text
-from flowsegg.language.printing.printer import roots
+from flowsegg.language.printing.naming import roots
 from flowsegg.language.printing.tex import shortened
 from flowsegg.language.provisos import listed
 from flowsegg.terms import Assumption, Claim, Definition, Expr, NamedField, subterms

@@ -11,17 +11,18 @@ from flowsegg.terms import (
     Apply,
     Definition,
     Expr,
+    Field,
     Formula,
     Linear,
     NamedField,
     Point,
     PointVariable,
     Polynomial,
-    Resolvent,
     Substitution,
     Symbol,
     Use,
     applied,
+    field_of,
     plug,
     rewriter,
     subterms,
@@ -134,20 +135,19 @@ def _opened(term: Point) -> Point:
     return term
 
 
-def _solution(body: Expr) -> tuple[Resolvent, Point] | None:
+def _solution(body: Expr) -> tuple[Field, Point] | None:
     """F and b, if `body` is the y with y = b + F(y)."""
-    if body.flags & HAS_IMPLICIT and isinstance(body, Point):
-        match _opened(body):
-            case Apply(Resolvent() as head) as value if (point := value.argument) is not None:
-                return head, point
-    return None
+    value = _opened(body) if body.flags & HAS_IMPLICIT and isinstance(body, Point) else None
+    if not isinstance(value, Apply) or value.head.kind != "inverse map":
+        return None
+    field, start = field_of(value.head), value.argument
+    return None if field is None or start is None else (field, start)
 
 
 def _stated(equation: Equation, solved: Sequence[Equation]) -> Equation:
     solution = _solution(equation.body)
     assert solution is not None and isinstance(equation.body, Point)
-    (head, start), y = solution, equation.body
-    field = head.field
+    (field, start), y = solution, equation.body
     if isinstance(field, Formula):
         side = start + _put(field.body, field.variable, y)
     else:

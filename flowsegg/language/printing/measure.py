@@ -6,16 +6,13 @@ from weakref import WeakKeyDictionary
 from flowsegg.language.printing.naming import roots
 from flowsegg.language.printing.numerals import radicals
 from flowsegg.language.printing.order import ordered_monomials
-from flowsegg.language.printing.printer import runs
 from flowsegg.language.printing.written import (
     Frozen,
-    Inverse,
     Matrix,
     Unit,
     as_written,
-    in_time,
-    inverted,
     operand,
+    written_parts,
 )
 from flowsegg.limits import deep
 from flowsegg.terms import (
@@ -33,8 +30,6 @@ from flowsegg.terms import (
     OperatorCommutator,
     Polynomial,
     Product,
-    Propagator,
-    Resolvent,
     Root,
     Slot,
     Substitution,
@@ -46,7 +41,7 @@ from flowsegg.terms import (
 )
 
 # Every other node is written as one function name and its parts.
-_WITHOUT_A_NAME = (Sum, Member, Commutator, Use, Formula, Definition, Frozen, Inverse, Unit, Slot)
+_WITHOUT_A_NAME = (Sum, Member, Commutator, Use, Formula, Definition, Frozen, Unit, Slot)
 # The characters that go with each term, on average.
 _PUNCTUATION = 2
 # The terms that were asked for, without their parts.
@@ -86,20 +81,13 @@ def _size(term: Expr, known: dict[Expr, int]) -> int:
         found = 1
     elif isinstance(term, Polynomial):
         found = _names_in(term, known)
-    elif isinstance(term, Product):
-        found, parts = int(not term.factors), [factor for factor, _ in runs(term)]
-    elif isinstance(term, Resolvent):
-        found, parts = 1, [inverted(term)]
-    elif isinstance(term, Propagator):
-        field = in_time(term)
-        found = 2 + _size(field.body, known) + 1 if isinstance(field, Formula) else 2
-        parts = [end for end in (term.time, term.start) if isinstance(end, Expr)]
     elif isinstance(written := as_written(term), Matrix):
         found, parts = -_uses(written.body, written.variable, {}), [written.body]
     elif type(written) is Apply:
         found, parts = 0, [written]
     else:
-        found, parts = _own_names(written), written.children
+        found = _own_names(written)
+        parts = [part for part in written_parts(written) if isinstance(part, Expr)]
     for part in parts:
         found += _size(part, known)
     known[term] = found
@@ -128,10 +116,10 @@ def _uses(term: Expr, x: Symbol, known: dict[Expr, int]) -> int:
 
 def _own_names(term: Expr) -> int:
     match term:
-        case TimeDerivative(first) | Substitution(first) | LieDerivative(first):
-            return 1 if first else 2  # a zero is named here, as in x_zero
-        case OperatorCommutator(left):
-            return 1 if left else 2
+        case TimeDerivative(x) | Substitution(x) | LieDerivative(x) | OperatorCommutator(x):
+            return 1 if x else 2  # a zero is named here, as in x_zero
+        case Product(factors):
+            return int(not factors)
         case Exponential(_, field):
             return 2 if field else 3
     return int(not isinstance(term, _WITHOUT_A_NAME))

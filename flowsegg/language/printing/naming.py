@@ -1,32 +1,30 @@
-"""The names in one piece of output: those that are taken, and those of bound variables."""
+"""The names of the language that reading and printing must agree on, and clashes between them."""
 
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from functools import cached_property
+from collections.abc import Mapping
 
-from flowsegg.language.printing.written import UNIT
+from flowsegg.errors import InputError
 from flowsegg.terms import (
-    PENDING,
     Assumption,
     Asymptotic,
     Bilinear,
-    Binder,
     Claim,
     Definition,
+    Exponential,
     Expr,
     Family,
     FieldSymbol,
+    LieDerivative,
+    LinearFamily,
     LinearSymbol,
     NamedField,
     PointVariable,
-    Root,
     ScalarVariable,
     Symbol,
     TimeVariable,
+    free_in,
     subterms,
 )
-from flowsegg.terms.binders import unused_names
 
 # The statements that declare names.
 DECLARATIONS: dict[str, type[Symbol]] = {
@@ -69,67 +67,26 @@ def roots(obj: object) -> list[Expr]:
     return [obj] if isinstance(obj, Expr) else []
 
 
-class Naming:
-    """Bound variables and built-in words avoid the names `taken`, by default those of `obj`."""
+def _kind(term: Expr) -> str:
+    if isinstance(term, NamedField):
+        return "defined field"
+    return "linear " * isinstance(term, LinearSymbol | LinearFamily) + term.kind
 
-    # Whether each node is written as it is held, and not as the field would write it.
-    literal = False
 
-    def __init__(self, obj: object, taken: set[str] | None) -> None:
-        self._roots, self._taken = roots(obj), taken
-        # What counts as taken by default, though `obj` does not spell it.
-        self.avoided = obj.avoided if isinstance(obj, Claim) else frozenset[str]()
-        self._scope: list[tuple[Symbol, str]] = []
-        # What has been written in full in the present scope, and how many subterms that showed.
-        self._done: dict[object, tuple[str, int]] = {}
-
-    def name(self, name: str) -> str:
-        return name
-
-    @cached_property
-    def taken(self) -> set[str]:
-        if self._taken is not None:
-            return self._taken
-        named = Symbol | NamedField | Definition | Root
-        own = {term.name for term in subterms(self._roots) if isinstance(term, named)}
-        return own | self.avoided
-
-    def is_free(self, name: str) -> bool:
-        """Whether `name` is known to mean nothing yet."""
-        return not (self.literal and self._taken is None) and name not in self.taken
-
-    def symbol(self, symbol: Symbol) -> str:
-        for bound, name in reversed(self._scope):
-            if bound is symbol:
-                return self.name(name)
-        return self.name(symbol.name)
-
-    def is_unit(self, term: object) -> bool:
-        """Whether `term` is the identity, or the point that a matrix is written without."""
-        if type(term) is not PointVariable:
-            return term is UNIT
-        return next((not name for bound, name in reversed(self._scope) if bound is term), False)
-
-    @contextmanager
-    def inside(self, binder: Binder) -> Iterator[str]:
-        """The name of a bound variable, for as long as its scope is being written."""
-        variable, is_pending = binder.variable, binder.body.flags & PENDING
-        if variable.name[0] != "%" or (self.literal and (is_pending or self._taken is None)):
-            yield self.name(variable.name)
-            return
-        nearby = {name for _, name in self._scope}
-        if is_pending and isinstance(variable, TimeVariable):
-            # An unevaluated body keeps the name that it is read with, and `parse` knows τ.
-            nearby.add("τ")
-        name = next(filter(self.is_free, unused_names(BOUND_LETTERS[variable.kind], nearby)))
-        with self.called(variable, name):
-            yield self.name(name)
-
-    @contextmanager
-    def called(self, variable: Symbol, name: str) -> Iterator[None]:
-        """A scope in which `variable` has this name. A point without a name is left out."""
-        outer, self._done = self._done, {}
-        self._scope.append((variable, name))
-        yield
-        self._scope.pop()
-        self._done = outer
+def check_names(claim: Claim) -> None:
+    """Refuse a claim whose text would be ambiguous."""
+    meanings: dict[str, Expr] = {}
+    for term in claim.named_terms():
+        other = meanings.setdefault(term.name, term)
+        if other is not term:
+            first, second = _kind(other), _kind(term)
+            kinds = f"a {first} and a{'nother' * (first == second)} {second}"
+            raise InputError(f"the name {term.name} stands for two different things: {kinds}")
+    everything = [root for part in (claim, *claim.assumptions) for root in roots(part)]
+    if isinstance(meanings.get("D"), Definition) and any(
+        isinstance(term, LieDerivative | Exponential) for term in subterms(everything)
+    ):
+        raise InputError("the name D stands for a definition and for the Lie derivative")
+    free = free_in(roots(claim)).union(*[assumption.fixed for assumption in claim.assumptions])
+    if unnamed := sorted(s.name for s in free if isinstance(s, Symbol) and s.name[0] == "%"):
+        raise InputError(f"the claim has the free variable {unnamed[0]}, which has no name")

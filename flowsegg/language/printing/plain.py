@@ -1,19 +1,20 @@
-"""Terms as text in the `.flow` language."""
+"""Each kind of term as text in the `.flow` language."""
 
 import re
-from fractions import Fraction
+from collections.abc import Sequence
+from typing import ClassVar
 
-from flowsegg.language.printing.numerals import decimal, digits
 from flowsegg.language.printing.printer import Printer
 from flowsegg.language.printing.written import (
     Frozen,
-    Inverse,
     Phi,
+    as_formula,
     bilinear_pair,
     in_time,
     inverted,
     operand,
     power_of,
+    runs,
 )
 from flowsegg.limits import deep
 from flowsegg.terms import (
@@ -21,6 +22,7 @@ from flowsegg.terms import (
     Action,
     Apply,
     Bilinear,
+    Binder,
     Commutator,
     Definition,
     Differential,
@@ -32,11 +34,10 @@ from flowsegg.terms import (
     Formula,
     Integral,
     LieDerivative,
-    Linear,
     Map,
     Member,
-    Number,
     OperatorCommutator,
+    Point,
     Product,
     Propagator,
     Resolvent,
@@ -44,58 +45,21 @@ from flowsegg.terms import (
     Substitution,
     Symbol,
     TimeDerivative,
-    TimeVariable,
     Use,
     Value,
-    Weight,
 )
-
-_ZEROS = {"point": "x_zero", "field": "op_zero", "Lie operator": "lie_zero"}
-# What may not follow a number directly: 2e3 is a number, and 2% looks like one.
-_NEEDS_STAR = re.compile("[eE]?[0-9]|%")
+from flowsegg.terms.binders import unused_names
 
 
 class Text(Printer):
-    EQUALS = "=="
+    """Mathematics changes the forms and the signs that differ, and keeps the rest."""
 
-    def __init__(
-        self,
-        obj: object,
-        taken: set[str] | None = None,
-        literal: bool = False,
-        avoided: frozenset[str] = frozenset(),
-    ) -> None:
-        super().__init__(obj, taken)
-        self.avoided |= avoided
-        self.literal = literal
-
-    def root(self, radicand: Weight, exponent: Fraction) -> str:
-        written = self.show(radicand)
-        if exponent.denominator == 2 and self.is_free("sqrt"):
-            return f"sqrt({written})"
-        return (
-            f"{written}^({exponent})" if isinstance(radicand, int) else f"({written})^({exponent})"
-        )
-
-    def power(self, base: str, exponent: int) -> str:
-        return f"{base}^{exponent}"
-
-    def scaled(self, coefficient: Number, factors: list[str], term: str) -> str:
-        if (
-            not self.literal
-            and decimal(coefficient)
-            and (spelt := decimal(coefficient, "e" not in self.taken))
-        ):
-            number = "{}e{}".format(*spelt) if spelt[1] else spelt[0]
-            return "*".join(filter(None, [number, *factors, term]))
-        divisor = "" if coefficient.denominator == 1 else f"/{digits(coefficient.denominator)}"
-        first = "*".join(factors) or term
-        if coefficient.numerator != 1 or not first:
-            first = digits(coefficient.numerator) + "*" * bool(_NEEDS_STAR.match(first)) + first
-        return f"{first}{divisor}*{term}" if factors and term else first + divisor
-
-    def quantified(self, equation: str, variables: list[str]) -> str:
-        return f"for {' '.join(variables)}: {equation}"
+    ZEROS: ClassVar = {"point": "x_zero", "field": "op_zero", "Lie operator": "lie_zero"}
+    IDENTITY: ClassVar[str] = "lie_id"
+    MAPS_TO: ClassVar[str] = " -> "
+    SLOT: ClassVar[str] = "·"
+    # For a whole file, the times that it must declare since an arrow binds them alone.
+    declared: set[str] | None = None
 
     def equation(self, lhs: Value, rhs: Value, error: str = "") -> str:
         written = super().equation(lhs, rhs, error)
@@ -104,18 +68,14 @@ class Text(Printer):
 
     def with_kind(self, term: Value) -> str:
         """`term` in a place where a plain 0 would not be read as the zero of its kind."""
-        return _ZEROS[term.kind] if isinstance(term, Linear) and not term else self.show(term)
+        return self.ZEROS.get(getattr(term, "kind", ""), "0") if not term else self.show(term)
 
     def node(self, term: Expr) -> str:
         match term:
             case Apply():
                 return self._application(term)
-            case Flow() | Member() | Propagator() | Resolvent():
-                return f"{self._opening(term, False)}·)"
-            case Frozen(family, time):
-                return f"{self.show(family)}({self.show(time)})"
-            case Inverse(head):
-                return self._inverse(head)
+            case Frozen(head):
+                return self.matrix(head, 1) if isinstance(head, Member) else self.inverse_map(head)
             case Slot(position):
                 return f"%slot{position}"
             case Commutator(left, right):
@@ -124,9 +84,9 @@ class Text(Printer):
                 name = self.show(definition)
                 return f"{name}({self.listed(arguments + directions)})" if arguments else name
             case Formula():
-                return "({} -> {})".format(*self.bound(term))
+                return self.arrow(*self.bound(term))
             case Definition(_, parameters, body):
-                return f"(({self.listed(parameters)}) -> {self.show(body)})"
+                return self.arrow(f"({self.listed(parameters)})", self.show(body))
             case Integral(_, _, lower, upper):
                 variable, integrand = self.bound(term)
                 return f"integral({integrand}, {variable}, {self.listed([lower, upper])})"
@@ -146,32 +106,40 @@ class Text(Printer):
             case OperatorCommutator(left, right):
                 return f"commutator({self.with_kind(left)}, {self.show(right)})"
             case Product():
-                return "*".join(self.powers(term)) or "lie_id"
+                powers = [self.power(self.factor(factor), n) for factor, n in runs(term)]
+                return self.BESIDE.join(powers) or self.IDENTITY
+            case Map():
+                return self.applied(term, None, ())
         raise TypeError(f"a {type(term).__name__} has no text")
+
+    def arrow(self, variables: str, body: str) -> str:
+        return f"({variables}{self.MAPS_TO}{body})"
+
+    def beside(self, left: str, right: str) -> str:
+        """A product with a matrix in it."""
+        return left + self.BESIDE + right
 
     def _application(self, term: Apply) -> str:
         head, base, directions = term.parts
-        if not self.literal and operand(term) and self._is_product(term):
+        if not self.literal and operand(term) and self.is_product(term):
             n, rest = power_of(term)
-            matrix = self._matrix(head, n)
-            return matrix if self.is_unit(rest) else f"{matrix}*{self.factor(rest)}"
-        if isinstance(head, Bilinear | Slot):
-            if pair := bilinear_pair(term):
-                return f"{self.show(head)}({self.listed(pair)})"
-            return f"%at({self.listed([head, base, *directions])})"
+            matrix = self.matrix(head, n)
+            return matrix if self.is_unit(rest) else self.beside(matrix, self.factor(rest))
+        if pair := bilinear_pair(term):
+            return f"{self.show(head)}({self.listed(pair)})"
         if (value := term.argument) is not None:
-            base, directions = value, ()
-        points = [base, *self.order.directions(directions)]
-        return f"{self._opening(head, bool(directions) and not base)}{self.listed(points)})"
+            return self.applied(head, value, ())
+        return self.applied(head, base, directions)
 
-    def _is_product(self, term: Apply) -> bool:
+    def is_product(self, term: Apply) -> bool:
         """Whether to write M*v, in which the reader multiplies a lone formula out, or M(v)."""
         head = term.head
         is_formula = isinstance(head, Formula) and not head.flags & PENDING
         is_lone = is_formula or (isinstance(head, FieldSum) and len(head.summands) == 1)
         return not is_lone or bool(term.directions) or any(map(self.is_unit, term.free))
 
-    def _matrix(self, head: Map, n: int) -> str:
+    def matrix(self, head: Map, n: int) -> str:
+        """A linear map as a factor, to the power n."""
         match head:
             case Flow(field, time):
                 written = f"exp({self.exponent(time, field)})"
@@ -179,54 +147,69 @@ class Text(Printer):
                 written = f"phi({k}, {self.exponent(time, field)})"
             case Member(family, order, time):
                 written = f"{self.show(family)}({self.listed([order, time] if order else [time])})"
-            case Propagator(_, _, time, start):
-                written = f"E({self._in_time(head)}, {self.listed([time, start])})"
-            case Resolvent() if not self.is_free("inverse"):
-                return f"({self.show(inverted(head))})^-{n}"
+            case Propagator():
+                written = f"E({self.field_of_flow(head)}, {self.listed(head.ends)})"
             case Resolvent():
-                written = f"inverse({self.show(inverted(head))})"
+                return self.inverse(head, n)
             case _:
                 written = self.single(head) if n > 1 else self.factor(head)
-        return self._power(written, n)
+        return self.power(written, n)
 
-    def _inverse(self, head: Resolvent) -> str:
-        field = inverted(head, self.literal)
+    def applied(self, head: Map, base: Point | None, directions: Sequence[Point]) -> str:
+        """The derivative of a map at `base` along `directions`; with no base, the map itself."""
+        match head:
+            case Flow() | Propagator():
+                opening = f"E({self.field_of_flow(head)}, {self.listed(head.ends)}, "
+            case Resolvent():
+                opening = f"{self.inverse_map(head)}("
+            case Member(family, order, time):
+                # S(1, 0, v) is a time derivative at time 0, so the origin needs S(0, 1, 0, v).
+                counts = order or (directions and not base and type(time) is int and time >= 0)
+                opening = (
+                    f"{self.show(family)}({self.listed([order, time] if counts else [time])}, "
+                )
+            case Bilinear() | Slot() if base is not None:
+                return f"%at({self.listed([head, base, *directions])})"
+            case _:
+                opening = f"{self.single(head)}("
+        if base is None:
+            return f"{opening}{self.SLOT})"
+        return f"{opening}{self.listed([base, *self.order.directions(directions)])})"
+
+    def inverse(self, head: Map, n: int) -> str:
+        """An inverse map, to the power n."""
+        field, has_word = inverted(head, self.literal), self.is_free("inverse")
         match field:
-            case FieldSum(summands=[Field.identity], weights=[weight]) if self.is_free("inverse"):
+            case FieldSum(summands=[Field.identity], weights=[weight]) if has_word:
                 return f"inverse({self.show(weight)})"
         is_arrow = isinstance(self.written(field), Formula)
         written = self.show(field) if is_arrow else f"({self.show(field)})"
-        return f"inverse{written}" if self.is_free("inverse") else f"({written}^-1)"
+        return self.power(f"inverse{written}", n) if has_word else f"{written}^-{n}"
 
-    def _in_time(self, head: Propagator) -> str:
+    def inverse_map(self, head: Map) -> str:
+        return self.inverse(head, 1) if self.is_free("inverse") else f"({self.inverse(head, 1)})"
+
+    def field_of_flow(self, head: Map) -> str:
+        if not isinstance(head, Propagator):
+            return self.show(head.children[0])
         field = in_time(head)
-        if not isinstance(field, Formula) and not (self.literal and head.flags & PENDING):
-            return self.show(field)
-        if self.literal or not isinstance(field, Formula):
-            # Only a name that is known to be a time can be bound alone.
-            name = head.variable.name
-            if name[0] == "%" and self._taken is not None and not head.flags & PENDING:
-                spare = [v.name for v in head.free - head.field.free if isinstance(v, TimeVariable)]
-                name = min([other for other in spare if other[0] != "%"], default=name)
-            with self.called(head.variable, name):
-                return f"({name} -> {self.show(head.field)})"
-        with self.inside(head) as time:
-            return "({}, {}) -> {}".format(time, *self.bound(field))
+        if isinstance(field, Formula) or (self.literal and head.flags & PENDING):
+            return self.in_time(head)
+        return self.show(field)
 
-    def _opening(self, head: Map, zero_follows: bool) -> str:
-        """An application of `head`, up to its base point."""
-        match head:
-            case Propagator(_, _, time, start):
-                return f"E({self._in_time(head)}, {self.listed([time, start])}, "
-            case Resolvent():
-                return f"{self._inverse(head)}("
-            case Flow():
-                return f"E({self.listed(head.parts)}, "
-            case Member(family, order, time):
-                # S(1, 0, v) is a time derivative at time 0, so the origin needs S(0, 1, 0, v).
-                counted = order or (zero_follows and isinstance(time, int) and time >= 0)
-                return f"{self.show(family)}({self.listed([order, time] if counted else [time])}, "
-        return f"{self.single(head)}("
+    def in_time(self, head: Binder) -> str:
+        """The field of a time-dependent flow, as `(τ, x) -> point` or else as `(s -> field)`."""
+        assert isinstance(head, Propagator)
+        name, is_formula = head.variable.name, isinstance(head.field, Formula)
+        if self.declared is not None and not is_formula and not head.flags & PENDING:
+            # The first form reads back as a formula, and the second needs a declared time.
+            name = next(unused_names("sr", self.taken | {bound for _, bound in self._scope}))
+            self.declared.add(name)
+        elif not self.keeps_inner_names and (is_formula or not self.literal):
+            with self.inside(head) as time:
+                return "({}, {}) -> {}".format(time, *self.bound(as_formula(head.field)))
+        with self.called(head.variable, name):
+            return self.arrow(name, self.show(head.field))
 
     def _replacement(self, targets: tuple[Symbol, ...], values: tuple[Value, ...]) -> str:
         match values:

@@ -1,16 +1,21 @@
-"""What all notations share: sums, weights, claims, and cutting short."""
+"""What all notations share: names and their scopes, sums, weights, claims, and cutting short.
 
-from collections.abc import Iterable, Sequence
+The signs here are those of the `.flow` language. The other notations change what differs.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
-from itertools import groupby
+from functools import cached_property
 from typing import ClassVar
 
 from flowsegg.errors import KindError
-from flowsegg.language.printing.naming import Naming
-from flowsegg.language.printing.naming import roots as roots
-from flowsegg.language.printing.numerals import radicals
+from flowsegg.language.printing.naming import BOUND_LETTERS, roots
+from flowsegg.language.printing.numerals import decimal, digits, radicals
 from flowsegg.language.printing.order import Order, is_negative, ordered_monomials
 from flowsegg.language.printing.written import (
+    UNIT,
     Matrix,
     as_derivative,
     as_written,
@@ -20,6 +25,7 @@ from flowsegg.language.printing.written import (
 from flowsegg.terms import (
     HAS_LINEAR,
     IMAGINARY_UNIT,
+    PENDING,
     Apply,
     Assumption,
     Asymptotic,
@@ -32,35 +38,43 @@ from flowsegg.terms import (
     Monomial,
     NamedField,
     Number,
-    Operator,
+    PointVariable,
     Polynomial,
-    Product,
     Root,
     Sum,
     Symbol,
+    TimeVariable,
     Value,
     Weight,
+    subterms,
 )
+from flowsegg.terms.binders import unused_names
 from flowsegg.terms.weights import as_weight, is_weight
 
-# Whether a summand is subtracted, and how it is written without its sign.
-Signed = tuple[bool, str]
 
+class Printer:
+    """Writes one expression, number, assumption or claim.
 
-def runs(product: Product) -> list[tuple[Operator, int]]:
-    """The factors of a product, with equal neighbours as powers."""
-    return [(factor, len(list(run))) for factor, run in groupby(product.factors)]
-
-
-class Printer(Naming):
-    """Writes one expression, number, assumption or claim."""
+    Bound variables and built-in words avoid the names `taken`, by default those of `obj` and those
+    `avoided`. With `literal`, each node is written as it is held, and not as the field would.
+    """
 
     MINUS: ClassVar[str] = "-"
-    EQUALS: ClassVar[str] = "="
+    EQUALS: ClassVar[str] = "=="
     DOTS: ClassVar[str] = "…"
     BIG_O: ClassVar[str] = "O"
+    # Between factors, and between a number and what could be taken for more of it, as in 2*e3.
+    BESIDE: ClassVar[str] = "*"
+    TIMES: ClassVar[str] = "*"
+    LIKE_A_NUMBER: ClassVar[re.Pattern[str]] = re.compile("[eE]?[0-9]|%")
 
-    def __init__(self, obj: object, taken: set[str] | None = None) -> None:
+    def __init__(
+        self,
+        obj: object,
+        taken: set[str] | None = None,
+        literal: bool = False,
+        avoided: frozenset[str] = frozenset(),
+    ) -> None:
         self.obj: Value | Claim | Assumption | Asymptotic
         if is_weight(obj):
             self.obj = as_weight(obj)
@@ -68,28 +82,101 @@ class Printer(Naming):
             self.obj = obj
         else:
             raise KindError(f"only expressions and claims are printed, not a {type(obj).__name__}")
-        super().__init__(self.obj, taken)
-        self.order = Order()
+        self.literal, self._taken, self.order = literal, taken, Order()
+        self._avoided = avoided | obj.avoided if isinstance(obj, Claim) else avoided
+        # Such a text must read back among any names, as the terms of a certificate do.
+        self.keeps_inner_names = literal and taken is None
+        self._scope: list[tuple[Symbol, str]] = []
+        # What has been written in full in the present scope, and how many subterms that showed.
+        self._done: dict[object, tuple[str, int]] = {}
         self._cuts = 0
         # How many more subterms may be shown, where that is limited.
         self._room: int | None = None
 
-    def power(self, base: str, exponent: int) -> str:
-        raise NotImplementedError
+    def name(self, name: str) -> str:
+        return name
 
-    def scaled(self, coefficient: Number, factors: list[str], term: str) -> str:
-        """A positive number, times symbolic `factors`, times `term`, which may be empty."""
-        raise NotImplementedError
+    @cached_property
+    def taken(self) -> set[str]:
+        if self._taken is not None:
+            return self._taken
+        named = Symbol | NamedField | Definition | Root
+        own = {term.name for term in subterms(roots(self.obj)) if isinstance(term, named)}
+        return own | self._avoided
 
-    def root(self, radicand: Weight, exponent: Fraction) -> str:
-        raise NotImplementedError
+    def is_free(self, name: str) -> bool:
+        """Whether `name` is known to mean nothing yet."""
+        return not self.keeps_inner_names and name not in self.taken
 
-    def quantified(self, equation: str, variables: list[str]) -> str:
-        raise NotImplementedError
+    def symbol(self, symbol: Symbol) -> str:
+        for bound, name in reversed(self._scope):
+            if bound is symbol:
+                return self.name(name)
+        return self.name(symbol.name)
+
+    def is_unit(self, term: object) -> bool:
+        """Whether `term` is the identity, or the point that a matrix is written without."""
+        if type(term) is not PointVariable:
+            return term is UNIT
+        return next((not name for bound, name in reversed(self._scope) if bound is term), False)
+
+    @contextmanager
+    def inside(self, binder: Binder) -> Iterator[str]:
+        """The name of a bound variable, for as long as its scope is being written."""
+        variable, is_pending = binder.variable, binder.body.flags & PENDING
+        if variable.name[0] != "%" or self.keeps_inner_names:
+            yield self.name(variable.name)
+            return
+        nearby = {name for _, name in self._scope}
+        if is_pending and isinstance(variable, TimeVariable):
+            # An unevaluated body keeps the name that it is read with, and `parse` knows τ.
+            nearby.add("τ")
+        name = next(filter(self.is_free, unused_names(BOUND_LETTERS[variable.kind], nearby)))
+        with self.called(variable, name):
+            yield self.name(name)
+
+    @contextmanager
+    def called(self, variable: Symbol, name: str) -> Iterator[None]:
+        """A scope in which `variable` has this name. A point without a name is left out."""
+        outer, self._done = self._done, {}
+        self._scope.append((variable, name))
+        yield
+        self._scope.pop()
+        self._done = outer
 
     def node(self, term: Expr) -> str:
         """A term that is not a name, a weight or a sum."""
         raise NotImplementedError
+
+    def raised(self, base: str, exponent: int) -> str:
+        return f"{base}^{exponent}"
+
+    def root(self, radicand: Weight, exponent: Fraction) -> str:
+        written = self.show(radicand)
+        if exponent.denominator == 2 and self.is_free("sqrt"):
+            return f"sqrt({written})"
+        return f"{written if isinstance(radicand, int) else f'({written})'}^({exponent})"
+
+    def rounded(self, number: Number) -> str | None:
+        """A positive number as a decimal, if it is written so."""
+        spelt = not self.literal and decimal(number) and decimal(number, "e" not in self.taken)
+        return (f"{spelt[0]}e{spelt[1]}" if spelt[1] else spelt[0]) if spelt else None
+
+    def scaled(self, coefficient: Number, factors: list[str], term: str) -> str:
+        """A positive number, times symbolic `factors`, times `term`, which may be empty."""
+        if number := self.rounded(coefficient):
+            return self.BESIDE.join(filter(None, [number, *factors, term]))
+        divisor = "" if coefficient.denominator == 1 else f"/{digits(coefficient.denominator)}"
+        first = self.BESIDE.join(factors) or term
+        if coefficient.numerator != 1 or not first:
+            first = self.after(coefficient.numerator, first)
+        return f"{first}{divisor}{self.BESIDE}{term}" if factors and term else first + divisor
+
+    def after(self, number: int, written: str) -> str:
+        return digits(number) + self.TIMES * bool(self.LIKE_A_NUMBER.match(written)) + written
+
+    def quantified(self, equation: str, variables: list[str]) -> str:
+        return f"for {' '.join(variables)}: {equation}"
 
     def unit(self) -> str:
         """The identity matrix beside a weight, where it may be left out."""
@@ -141,10 +228,10 @@ class Printer(Naming):
         return f"{left} {self.EQUALS} {self.side(rhs, error)}"
 
     def _error(self, variable: Symbol, order: int) -> str:
-        return f"{self.BIG_O}({self._power(self.name(variable.name), order)})"
+        return f"{self.BIG_O}({self.power(self.name(variable.name), order)})"
 
-    def _power(self, base: str, exponent: int) -> str:
-        return base if exponent == 1 else self.power(base, exponent)
+    def power(self, base: str, exponent: int) -> str:
+        return base if exponent == 1 else self.raised(base, exponent)
 
     def show(self, term: Value) -> str:
         room, done = self._room, self._done.get(term)
@@ -172,7 +259,7 @@ class Printer(Naming):
         if type(term) is Apply:
             return self.node(term)
         if not isinstance(term, Expr):
-            return self.joined(self.signed(term))
+            return self._sum(term)
         if self.is_unit(term):
             return self.unit() or "1"
         if isinstance(term, Symbol):
@@ -184,7 +271,7 @@ class Printer(Naming):
             with self.called(term.variable, ""):
                 return self.show(term.body)
         if isinstance(term, Sum | Polynomial):
-            return self.joined(self.signed(term))
+            return self._sum(term)
         return self.node(term)
 
     def is_compound(self, term: Expr) -> bool:
@@ -208,25 +295,15 @@ class Printer(Naming):
             return self.grouped(self.show(field))
         return self.factor(field)
 
-    def powers(self, product: Product) -> list[str]:
-        return [self._power(self.factor(factor), n) for factor, n in runs(product)]
-
-    def joined(self, summands: list[Signed]) -> str:
-        if not summands:
-            return "0"
-        (negative, first), *rest = summands
-        tail = [f" {self.MINUS if minus else '+'} {written}" for minus, written in rest]
-        return "".join([self.MINUS * negative, first, *tail])
-
-    def signed(self, total: Sum | Weight) -> list[Signed]:
-        """The summands of a sum or of a polynomial."""
+    def _sum(self, total: Sum | Weight) -> str:
+        """A sum or a polynomial, as far as there is room."""
         pairs: Sequence[tuple[Expr | Monomial, Weight]]
         if isinstance(total, Sum):
             pairs, length = self.order.summands(total), len(total.summands)
         else:
             pairs = ordered_monomials(total)
             length = len(pairs)
-        summands: list[Signed] = []
+        summands: list[str] = []
         for term, weight in pairs:
             if summands and self._room is not None and self._room <= 0:
                 break
@@ -234,11 +311,12 @@ class Printer(Naming):
             written = self._summand(term, -weight if negative else weight)
             if summands and self._cuts > cuts:
                 break
-            summands.append((negative, written))
+            sign = f" {self.MINUS if negative else '+'} " if summands else self.MINUS * negative
+            summands.append(sign + written)
         if len(summands) < length:
             self._cuts += 1
-            summands.append((False, self.left_out(length - len(summands))))
-        return summands
+            summands.append(f" + {self.left_out(length - len(summands))}")
+        return "".join(summands) or "0"
 
     def _summand(self, term: "Expr | Monomial", weight: Weight) -> str:
         if isinstance(term, tuple):
@@ -262,7 +340,7 @@ class Printer(Naming):
 
     def _multiple(self, constant: Weight, monomial: Monomial, written: str) -> str:
         factors = [self.root(*radical) for radical in radicals(monomial)] + [
-            self._power(self.symbol(v) if isinstance(v, Symbol) else self.name(v.name), n)
+            self.power(self.symbol(v) if isinstance(v, Symbol) else self.name(v.name), n)
             for v, n in monomial
             if type(v) is not Root or v is IMAGINARY_UNIT
         ]

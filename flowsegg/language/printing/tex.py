@@ -84,9 +84,9 @@ class Latex(Mathematics):
         size = "Big" if _has_tall_sign(body) else "big"
         return rf"\{size}l[{body}\{size}r]{self.subscript(script)}"
 
-    def power(self, base: str, exponent: int) -> str:
+    def raised(self, base: str, exponent: int) -> str:
         # An exponential already has a superscript.
-        return super().power(f"({base})" if base.startswith(r"\mathrm{e}^") else base, exponent)
+        return super().raised(f"({base})" if base.startswith(r"\mathrm{e}^") else base, exponent)
 
     def superscript(self, script: str) -> str:
         return f"^{_script(script)}"
@@ -95,11 +95,11 @@ class Latex(Mathematics):
         return f"_{_script(script)}"
 
     def scaled(self, coefficient: Number, factors: list[str], term: str) -> str:
-        if rounded := self.rounded(coefficient, factors, term):
-            return rounded
+        if self.rounded(coefficient):
+            return super().scaled(coefficient, factors, term)
         weight = " ".join(factors)
         if coefficient.numerator != 1 or not (weight or (term and coefficient == 1)):
-            weight = digits(coefficient.numerator) + self.TIMES * weight[:1].isdigit() + weight
+            weight = self.after(coefficient.numerator, weight)
         if coefficient.denominator != 1:
             weight = rf"\tfrac{{{weight}}}{{{digits(coefficient.denominator)}}}"
         return weight + self.BESIDE * bool(factors and term) + term

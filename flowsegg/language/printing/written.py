@@ -4,7 +4,8 @@ Few kinds of term hold all of these. Here they are recognised, for every notatio
 The nodes of this file are for display alone.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import groupby
 from math import factorial
 from typing import cast
 from weakref import WeakKeyDictionary
@@ -29,17 +30,21 @@ from flowsegg.terms import (
     Linear,
     Map,
     Member,
+    Operator,
     Point,
     PointSum,
     PointVariable,
+    Product,
     Propagator,
     Resolvent,
     Slot,
     Substitution,
     TimeDerivative,
     Use,
+    Value,
     Weight,
     applied,
+    bilinear_arguments,
     fresh,
     subterms,
 )
@@ -67,18 +72,10 @@ class Matrix(Node, Field):
 
 
 class Frozen(Node, Field):
-    """A family at one time."""
-
-    __slots__ = __match_args__ = ("family", "time")
-    family: Family
-    time: Weight
-
-
-class Inverse(Node, Field):
-    """The field whose values are those of a resolvent."""
+    """The field x ↦ head(x), written without x: a family at one time, or an inverse map."""
 
     __slots__ = __match_args__ = ("head",)
-    head: Resolvent
+    head: Map
 
 
 class Unit(Node, Field):
@@ -155,11 +152,11 @@ def as_derivative(formula: Formula) -> Expr:
 
 def _formula(formula: Formula) -> Expr:
     match formula.body:
-        case Apply(Member(family, 0, time), formula.variable, ()):
-            return Frozen(family, time)
+        case Apply(Member(_, 0) as head, formula.variable, ()):
+            return Frozen(head)
         case Apply(Resolvent() as head) as value if value.argument is formula.variable:
             if formula.variable not in head.free and not is_matrix(head):
-                return Inverse(head)
+                return Frozen(head)
     written = as_derivative(formula)
     is_bare = written is formula and is_matrix(formula)
     return Matrix(formula.variable, formula.body) if is_bare else written
@@ -261,46 +258,43 @@ def is_jacobian(formula: Formula) -> bool:
     )
 
 
-def bilinear_pair(term: Apply) -> list[Point] | None:
+def bilinear_pair(term: Apply) -> tuple[Point, Point] | None:
     """v and w, if this is m(v, w)."""
     if not isinstance(term.head, Bilinear) or term.base or len(term.directions) != 2:
         return None
-    found = {
-        slot.head.position: slot.directions[0]
-        for slot in term.directions
-        if isinstance(slot, Apply)
-        and isinstance(slot.head, Slot)
-        and not slot.base
-        and len(slot.directions) == 1
-    }
-    return [found[0], found[1]] if len(found) == 2 else None
+    marked = [v for v in term.directions if isinstance(v, Apply) and not v.base]
+    slots = {v.head for v in marked if len(v.directions) == 1}
+    return bilinear_arguments(term) if slots == {Slot(0), Slot(1)} else None
 
 
-def _as_formula(field: Field) -> tuple[PointVariable, Point]:
+def as_formula(field: Field) -> Formula:
+    """x ↦ field(x). It is not assembled, which could turn it into a sum of names."""
     if isinstance(field, Formula):
-        return field.variable, field.body
+        return field
     x = fresh(PointVariable, field.free)
 
     def value(f: Field) -> Point:
         return f.times(x) if f is Field.identity or is_matrix(f) else applied(f, x)
 
-    return x, PointSum.of([(value(f), w) for f, w in field.terms])
+    return Formula(x, PointSum.of([(value(f), w) for f, w in field.terms]))
 
 
-def inverted(head: Resolvent, literal: bool = False) -> Field:
-    """The field 1 − F of which `head` is the inverse."""
+def inverted(head: Map, literal: bool = False) -> Field:
+    """The field 1 − F of which `head` is the inverse map."""
+    assert isinstance(head, Resolvent)
     if not isinstance(head.field, Formula) and (literal or is_matrix(head)):
-        return FieldSum.of([(Field.identity, 1), (head.field, -1)])
+        return head.inverted()
     if isinstance(head.field, FieldSum) and head.field.summands == (Field.identity,):
         return FieldSum.of([(Field.identity, 1 - head.field.weights[0])])
-    x, value = _as_formula(head.field)
-    # Not assembled, which could turn the formula into a sum of names.
-    return Formula(x, x - value)
+    rest = as_formula(head.field)
+    return Formula(rest.variable, rest.variable - rest.body)
 
 
-def in_time(head: Propagator) -> Family | Definition | Formula:
-    """The time-dependent field of `head`: its name, or else its formula at the running time."""
-    x, value = _as_formula(head.field)
+def in_time(head: Expr) -> Family | Definition | Formula:
+    """The field of a time-dependent flow: its name, or else its formula at the running time."""
+    assert isinstance(head, Propagator)
+    formula = as_formula(head.field)
+    x, value = formula.variable, formula.body
     match value:
         case Apply(Member(family, 0, head.variable)) if value.argument is x:
             return family
@@ -308,4 +302,20 @@ def in_time(head: Propagator) -> Family | Definition | Formula:
             point is x and definition.name and definition.free.isdisjoint([x, head.variable])
         ):
             return definition
-    return Formula(x, value)
+    return formula
+
+
+def runs(product: Product) -> list[tuple[Operator, int]]:
+    """The factors of a product, with equal neighbours as powers."""
+    return [(factor, len(list(run))) for factor, run in groupby(product.factors)]
+
+
+def written_parts(term: Expr) -> Sequence[Value]:
+    """The terms whose text stands in that of `term`."""
+    if isinstance(term, Product):
+        return [factor for factor, _ in runs(term)]
+    if isinstance(term, Propagator):
+        field = in_time(term)
+        spelt = [term.variable, *field.children] if isinstance(field, Formula) else [field]
+        return [*spelt, *term.ends]
+    return [inverted(term)] if isinstance(term, Resolvent) else term.children
