@@ -10,8 +10,8 @@ from flowsegg.explanation.pictures import EClass, ENode, Picture
 from flowsegg.language.printing import abridged, size
 from flowsegg.language.printing.mathematics import pretty
 from flowsegg.limits import deep
-from flowsegg.search.egraph.extraction import WORKED_OUT, Extraction
-from flowsegg.search.egraph.nodes import HEADS, UNEVALUATED, Node, term_of
+from flowsegg.search.egraph.extraction import Extraction
+from flowsegg.search.egraph.nodes import HEADS, UNEVALUATED, WORKED_OUT, Node, term_of
 from flowsegg.search.egraph.snapshot import Snapshot
 from flowsegg.terms import Linear, Point, PointVariable, x_zero
 

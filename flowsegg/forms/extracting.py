@@ -11,7 +11,8 @@ from math import inf
 from flowsegg.forms.costs import Measure
 from flowsegg.search.calculus import Calculus
 from flowsegg.search.egraph.collecting import Stuck
-from flowsegg.search.egraph.extraction import WORKED_OUT, Extraction
+from flowsegg.search.egraph.extraction import Extraction
+from flowsegg.search.egraph.nodes import WORKED_OUT
 from flowsegg.search.egraph.snapshot import Snapshot
 from flowsegg.search.saturation import Full, Saturation
 from flowsegg.search.theory import Theory

@@ -17,12 +17,12 @@ from flowsegg.terms import (
     Field,
     FieldSum,
     Formula,
+    Map,
     NamedField,
     Pending,
     Point,
     PointSum,
     PointVariable,
-    Resolvent,
     Substitution,
     TimeDerivative,
     Use,
@@ -74,7 +74,10 @@ def with_implicit(using: Iterable[Named], expr: Expr) -> list[Named]:
         name
         for name in (names_in([expr]) if expr.flags & HAS_IMPLICIT else ())
         if isinstance(name, Definition)
-        and any(isinstance(part, Resolvent) and not part.is_linear for part in as_spelt(name.body))
+        and any(
+            isinstance(part, Map) and part.implicit_field and not part.is_linear
+            for part in as_spelt(name.body)
+        )
     ]
     return list(dict.fromkeys([*using, *solved]))
 

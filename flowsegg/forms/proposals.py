@@ -20,6 +20,7 @@ from flowsegg.terms import (
     Definition,
     Expr,
     Field,
+    FieldMap,
     Flow,
     Integral,
     Map,
@@ -28,7 +29,6 @@ from flowsegg.terms import (
     Point,
     PointSum,
     PointVariable,
-    Resolvent,
     Substitution,
     Symbol,
     TimeVariable,
@@ -196,7 +196,7 @@ def _is_implicit(named: Definition | NamedField) -> TypeGuard[Definition]:
 
 def _as_field(head: Map) -> Field | None:
     """A family at one time is a field too, and so is a function of a matrix."""
-    if isinstance(head, Member) or (isinstance(head, Flow | Resolvent) and head.acts_linearly):
+    if isinstance(head, Member) or (isinstance(head, FieldMap) and head.acts_linearly):
         return formula(lambda x: applied(head, x), head.free)
     return head if isinstance(head, Field) else None
 

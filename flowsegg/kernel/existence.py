@@ -13,21 +13,23 @@ from flowsegg.kernel.calculus.editing import edited
 from flowsegg.kernel.calculus.evaluation import evaluated, substituted
 from flowsegg.kernel.calculus.smallness import at_zero
 from flowsegg.terms import (
+    NONLINEAR,
+    Binder,
     Definition,
+    Evolution,
     Exponential,
     Expr,
     Family,
     Field,
+    FieldMap,
     FieldSum,
     FieldSymbol,
     Flow,
-    Integral,
+    Map,
     Member,
     Point,
     PointVariable,
     Polynomial,
-    Propagator,
-    Resolvent,
     Substitution,
     Symbol,
     TimeVariable,
@@ -49,12 +51,12 @@ Clause = frozenset[Symbol]
 class Need(NamedTuple):
     """Unless a name of `clause` is small, the flow of `subject` must exist for all times.
 
-    A `Propagator` must exist between all times. For a `Resolvent`, its equation must have one
+    A time-dependent flow must exist between all times, and an implicit equation must have one
     solution. A `Family` needs nothing itself, but tells at which times a formula that is put for it
     will be taken.
     """
 
-    subject: Field | Propagator | Resolvent | Family
+    subject: Field | FieldMap | Family
     clause: Clause
 
 
@@ -92,20 +94,19 @@ class Existence:
                 return frozenset(Need(family, clause) for clause in self._small(time))
             case Flow(field, time) | Exponential(time, field):
                 return self.of(field) | self._flow(field, time)
-            case Propagator(_, field, time, start):
+            case Evolution(field=field, time=time, start=start):
                 end = _unreachable(term.free)
                 whole = evaluated(term.between(end, _unreachable(term.free | {end})))
-                assert isinstance(whole, Propagator | Flow)
+                assert isinstance(whole, Evolution)
                 whole = whole.field if isinstance(whole, Flow) else whole
                 flows = {Need(whole, need.clause) for need in self._flow(field, time - start)}
                 return self.swept(self.of(field) | flows, term)
-            case Resolvent(field):
+            case Map(implicit_field=Field() as field):
                 x = fresh(PointVariable, field.free)
                 value = applied(field, x)
                 clauses = _clauses(field, lambda names: x not in at_zero(value, names).free)
-                return self.of(field) | {
-                    Need(Resolvent(evaluated(field)), clause) for clause in clauses
-                }
+                solution = cast(FieldMap, evaluated(term))
+                return self.of(field) | {Need(solution, clause) for clause in clauses}
         return self.swept(self.of_all(term.children), term)
 
     def _flow(self, field: Field, time: Weight) -> Needs:
@@ -131,11 +132,10 @@ class Existence:
 
     def swept(self, needs: Needs, binder: Expr) -> Needs:
         """`needs` for each value that `binder` gives its time: that is small if both ends are."""
-        match binder:
-            case Integral(time, _, first, last) | Propagator(time, _, first, last):
-                ends = self._small(first) + self._small(last)
-                return self._with(for_all_values(needs, time), {time: ends})
-        return needs
+        if not isinstance(binder, Binder) or not binder.limits:
+            return needs
+        ends = [clause for limit in binder.limits for clause in self._small(limit)]
+        return self._with(for_all_values(needs, binder.variable), {binder.variable: ends})
 
     def at(self, needs: Needs, values: Mapping[Symbol, Value]) -> Needs:
         """`needs` after a substitution, with those of its values."""
@@ -153,16 +153,13 @@ class Existence:
                 moved = substituted(subject, known)
                 # A field that loses its time has an ordinary flow.
                 moved = moved.field if isinstance(moved, Flow) else moved
-                assert isinstance(moved, Field | Propagator | Resolvent)
+                assert isinstance(moved, Field | FieldMap)
                 found.add(Need(moved, clause))
         for value in values.values():
             if isinstance(value, Definition):
                 found |= self._with(self.of(value.body), {value.parameters[0]: []})
-        return frozenset(
-            n
-            for n in found
-            if not (isinstance(n.subject, Field | Propagator) and n.subject.is_linear)
-        )
+        flows = {n for n in found if isinstance(n.subject, Field | Evolution)}
+        return frozenset(found - {n for n in flows if not n.subject.flags & NONLINEAR})
 
     @staticmethod
     def _with(needs: Needs, small: Mapping[Symbol, list[Clause]]) -> Needs:

@@ -8,13 +8,12 @@ from collections.abc import Iterable, Mapping, Set
 
 from flowsegg.kernel.calculus.reality import is_complex
 from flowsegg.terms import (
+    Binder,
     Exponential,
     Expr,
     Flow,
-    Integral,
     Member,
     Polynomial,
-    Propagator,
     Substitution,
     Symbol,
     Use,
@@ -49,9 +48,8 @@ def at_complex_times(terms: Iterable[Value], scalars: Set[Expr]) -> set[Symbol]:
                 found.update([family] * is_complex(time, scalars))
             case Flow(_, time) | Exponential(time, _):
                 found.update(nonlinear_maps([term] * is_complex(time, scalars)))
-            case Integral(_, _, first, last) | Propagator(_, _, first, last):
-                if is_complex(first, scalars) or is_complex(last, scalars):
-                    found.update(unknown_functions([term]))
+            case Binder() if any(is_complex(limit, scalars) for limit in term.limits):
+                found.update(unknown_functions([term]))
         return not isinstance(term, Polynomial)
 
     subterms([term for term in terms if isinstance(term, Expr)], enter)

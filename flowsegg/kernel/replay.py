@@ -46,7 +46,6 @@ from flowsegg.terms import (
     Point,
     PointSum,
     PointVariable,
-    Resolvent,
     Symbol,
     TimeVariable,
     Value,
@@ -71,7 +70,7 @@ def replay(claim: Claim, steps: Steps) -> Theorem:
     # The variable of O(tᵖ) tends to 0, whatever an assumption that was not used says of it.
     fixed = frozenset().union(*[a.fixed for a in claim.assumptions]).difference(claim.order or ())
     provisos = {
-        Proviso("solvable" if isinstance(subject, Resolvent) else "complete", subject)
+        Proviso("solvable" if subject.implicit_field is not None else "complete", subject)
         for subject, clause in support.existence
         if not isinstance(subject, Family)
         and not any(isinstance(name, TimeVariable) for name in clause - fixed)

@@ -14,11 +14,11 @@ from flowsegg.kernel.steps import Words
 from flowsegg.search.calculus import Calculus
 from flowsegg.terms import (
     Assumption,
+    Evolution,
     Field,
     Order,
     Point,
     PointSum,
-    Propagator,
     Substitution,
     TimeDerivative,
     TimeVariable,
@@ -90,7 +90,7 @@ def by_words(
 
 def _time_ordered(goal: Point, order: Order, relations: tuple[Assumption, ...]) -> Words | None:
     """With the flow of a field that is a polynomial in time, only the kernel has the series."""
-    if any(isinstance(term, Propagator) for term in subterms([goal])):
+    if any(isinstance(term, Evolution) and not term.is_autonomous for term in subterms([goal])):
         with suppress(NoComposition, LimitError):
             remainder = Relations(relations).remainder
             if all(vanishes(remainder(c)) for c in word_coefficients(goal, *order, [])):

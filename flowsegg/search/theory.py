@@ -78,9 +78,7 @@ class Theory:
             for instance, v in polarized(fact, zero):
                 self._learn_instance(instance, v)
         # The derivatives that it has collected may have other normal forms now.
-        self._integration = Integration(
-            self.calculus, self.ordering, self._guesses.normal_forms, bool(self.facts)
-        )
+        self._integration = Integration(self.calculus, self.ordering, self._guesses.normal_forms)
 
     def _learn_coefficients(self, facts: Sequence[Fact]) -> None:
         """Lowest degrees first, since they simplify the higher ones."""

@@ -7,6 +7,7 @@ from _blake2 import blake2b  # that of hashlib, which would load OpenSSL too
 from _weakref import _remove_dead_weakref  # type: ignore[attr-defined]
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Rational
 from operator import attrgetter
 from typing import Any, ClassVar, Self, TypeAlias, TypeVar, dataclass_transform
@@ -26,7 +27,7 @@ HAS_IMPLICIT = 64
 HAS_BILINEAR = 128
 HAS_I = 256  # the imaginary unit, or a scalar that is called I
 
-# Pickle takes about three of Python's frames for each level of a term.
+# Up to this depth a walk may recurse anywhere, at about three of Python's frames for each level.
 _SHALLOW = 32
 
 
@@ -98,6 +99,9 @@ class Expr:
         try:
             return self._free
         except AttributeError:
+            if self.depth < _SHALLOW:
+                fill(self, "_free", self._find_free())
+                return self._free
             for term in subterms([self], lambda term: not hasattr(term, "_free")):
                 fill(term, "_free", term._find_free())
             return self._free
@@ -197,11 +201,16 @@ def mixed(number: int) -> int:
     return hash(number * number * number)
 
 
+@lru_cache(maxsize=256)
+def _digest(name: str) -> int:
+    return int.from_bytes(blake2b(name.encode(errors="replace"), digest_size=7).digest())
+
+
 def rank_of(part: Part) -> int:
     if isinstance(part, Expr):
         return part.rank
     if isinstance(part, str):
-        return int.from_bytes(blake2b(part.encode(errors="replace"), digest_size=7).digest())
+        return _digest(part)
     if isinstance(part, tuple):
         return mixed(hash(tuple([rank_of(item) for item in part])))
     # Doubled, because Python hashes -1 and -2 alike.

@@ -7,8 +7,9 @@ first of these that is not free in it. So terms that differ in bound names alone
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import count
-from typing import Any, TypeVar, cast
+from typing import Any, ClassVar, TypeVar, cast
 
 from flowsegg.terms.base import (
     HAS_FLOW,
@@ -22,8 +23,8 @@ from flowsegg.terms.base import (
     free_in,
     subterms,
 )
-from flowsegg.terms.coefficients import rate, weight_at
-from flowsegg.terms.maps import Field, FieldSum, FieldSymbol, Flow
+from flowsegg.terms.coefficients import weight_at
+from flowsegg.terms.maps import Evolution, Field, FieldSum, FieldSymbol, Flow
 from flowsegg.terms.points import Apply, Map, Point, PointSum, PointVariable, is_linear_in, x_zero
 from flowsegg.terms.rewriting import Term
 from flowsegg.terms.weights import Polynomial, TimeVariable, Weight, plain
@@ -33,8 +34,15 @@ V = TypeVar("V", TimeVariable, PointVariable)
 
 def fresh(cls: type[V], taken: Container[Expr]) -> V:
     """The first bound name of this kind that is not in `taken`."""
-    letter = "t" if cls is TimeVariable else "u"
-    return next(name for n in count() if (name := cls(f"%{letter}{n}")) not in taken)
+    number = 0
+    while (name := _bound_name(cls is TimeVariable, number)) in taken:
+        number += 1
+    return cast(V, name)
+
+
+@lru_cache(maxsize=256)
+def _bound_name(is_time: bool, number: int) -> Symbol:
+    return TimeVariable(f"%t{number}") if is_time else PointVariable(f"%u{number}")
 
 
 def unused_names(stems: Sequence[str], taken: Container[str] = ()) -> Iterator[str]:
@@ -47,8 +55,13 @@ class Binder(Node):
     variable: TimeVariable | PointVariable
     body: Point | Field
 
+    @property
+    def limits(self) -> tuple[Weight, ...]:
+        """The two times between which its variable runs, or none for a point."""
+        return cast(tuple[Weight, ...], self.parts[2:])
+
     def _find_free(self) -> frozenset[Symbol]:
-        return (self.body.free - {self.variable}) | free_in(self.parts[2:])
+        return (self.body.free - {self.variable}) | free_in(self.limits)
 
     def map(self, change: Callable[[Any], object]) -> Any:
         rest = [change(part) if isinstance(part, Expr) else part for part in self.parts[1:]]
@@ -142,15 +155,14 @@ def formula(value_at: Callable[[Point], Point], taken: frozenset[Symbol]) -> Fie
     return Formula.assemble(x, value_at(x))
 
 
-class Propagator(Binder, Map):
+class Propagator(Binder, Evolution):
     """From u to y(time), where y' = body(y), y(start) = u, and `variable` is the running time.
 
     Built by `Propagator.assemble`, which gives a `Flow` if the field does not hold that time.
     """
 
     __slots__ = __match_args__ = ("variable", "body", "time", "start")
-    kind = "flow"
-    is_basic = True
+    is_autonomous: ClassVar[bool] = False
     variable: TimeVariable
     body: Field
     time: Weight
@@ -173,17 +185,10 @@ class Propagator(Binder, Map):
     def ends(self) -> tuple[Weight, Weight]:
         return self.time, self.start
 
-    def velocity(self, time: TimeVariable) -> Field:
-        return self.field_at(self.time) * rate(self.time, time)
-
-    def inverted(self) -> Map:
-        return self.between(self.start, self.time)
-
     def between(self, time: Weight, start: Weight) -> Map:
         return Propagator.assemble(self.variable, self.body, time, start)
 
     def field_at(self, time: Weight) -> Field:
-        """The field, frozen at `time`. It must be evaluated."""
         return plug(self.body, {self.variable: time})
 
 
@@ -217,8 +222,7 @@ class Plug:
             if name is not term.variable:
                 inner[term.variable] = name
             body = type(self)(inner).into(term.body)
-            ends = [self.into(end) if isinstance(end, Expr) else end for end in term.parts[2:]]
-            return term.assemble(name, body, *ends)
+            return term.assemble(name, body, *[self.into(end) for end in term.limits])
         return term.map(self.into)
 
 

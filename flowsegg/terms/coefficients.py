@@ -41,6 +41,8 @@ def divide_monomials(top: Monomial, bottom: Monomial) -> Monomial | None:
 
 def powers_of(weight: Weight, variable: WeightVariable) -> dict[int, Weight]:
     """The coefficients of `weight` as a polynomial in `variable`, by exponent."""
+    if not any(v is variable for monomial in monomials(weight) for v, _ in monomial):
+        return {0: plain(weight)} if weight else {}
     groups: dict[int, dict[Monomial, Number]] = {}
     for monomial, c in monomials(weight).items():
         rest = tuple([pair for pair in monomial if pair[0] is not variable])
@@ -50,7 +52,7 @@ def powers_of(weight: Weight, variable: WeightVariable) -> dict[int, Weight]:
 
 def rate(weight: Weight, variable: Expr) -> Weight:
     """The derivative of `weight` in `variable`."""
-    if not isinstance(weight, Polynomial) or not weight.free & {variable}:
+    if not isinstance(weight, Polynomial) or weight.free.isdisjoint([variable]):
         return 0
     derivative: dict[Monomial, Number] = {}
     for monomial, c in weight.coefficients.items():
@@ -67,7 +69,8 @@ def weight_at(weight: Weight, values: Mapping[Any, Any]) -> Weight:
     for monomial, c in monomials(weight).items():
         product: Weight = c
         for variable, n in monomial:
-            product *= power(plain(values.get(variable, variable)), n)
+            value = plain(values.get(variable, variable))
+            product *= value if n == 1 else power(value, n)
         for part, d in monomials(product).items():
             total[part] = total.get(part, 0) + d
     return plain(polynomial(total))

@@ -177,12 +177,60 @@ class NamedField(Node, Field):
         return PENDING | UNEXPANDED
 
 
-class Flow(Node, Map):
+class FieldMap(Map):
+    """A map that a field defines: its flow, or the solution of an equation in it."""
+
+    __slots__ = ()
+    is_basic = True
+
+    @property
+    def field(self) -> Field:
+        raise NotImplementedError
+
+    def with_field(self, field: Field) -> Map:
+        changed: Map = self.assemble(*[field if p is self.field else p for p in self.parts])
+        return changed
+
+
+class Evolution(FieldMap):
+    """The flow of a field from the time `start` to `time`, whether or not the field holds time."""
+
+    __slots__ = ()
+    kind = "flow"
+    is_autonomous: ClassVar[bool]
+    if TYPE_CHECKING:
+
+        @property
+        def time(self) -> Weight: ...
+
+    @property
+    def start(self) -> Weight:
+        return 0
+
+    def between(self, time: Weight, start: Weight) -> Map:
+        """The flow of the same field between other times."""
+        raise NotImplementedError
+
+    def field_at(self, time: Weight) -> Field:
+        """The field, frozen at `time`. It must be evaluated."""
+        return self.field
+
+    @property
+    def shift(self) -> Point | None:
+        return None if self.field and self.time != self.start else x_zero
+
+    def velocity(self, time: TimeVariable) -> Field:
+        return self.field_at(self.time) * rate(self.time, time)
+
+    def inverted(self) -> Map:
+        return self.between(self.start, self.time)
+
+
+class Flow(Node, Evolution):
     """The map x ↦ E_field(time, x)."""
 
     __slots__ = __match_args__ = ("field", "time")
-    kind = "flow"
-    is_basic = True
+    is_autonomous: ClassVar[bool] = True
     field: Field
     time: Weight
 
@@ -205,14 +253,11 @@ class Flow(Node, Map):
     def ends(self) -> tuple[Weight]:
         return (self.time,)
 
-    def velocity(self, time: TimeVariable) -> Field:
-        return self.field * rate(self.time, time)
-
-    def inverted(self) -> Flow:
-        return Flow(self.field, -self.time)
+    def between(self, time: Weight, start: Weight) -> Flow:
+        return Flow(self.field, time - start)
 
 
-class Resolvent(Node, Map):
+class Resolvent(Node, FieldMap):
     """The map (1 − field)⁻¹, from x to the y with y = x + field(y).
 
     The field is constant where the times are 0, so for small times there is one y near that.
@@ -220,12 +265,19 @@ class Resolvent(Node, Map):
 
     __slots__ = __match_args__ = ("field",)
     kind = "inverse map"
-    is_basic = True
     most_directions = 0
     field: Field
 
     def _own_flags(self) -> int:
         return HAS_IMPLICIT | (UNEXPANDED if self.field.is_constant else 0)
+
+    @property
+    def shift(self) -> Point | None:
+        return getattr(self.field, "body", x_zero) if self.field.is_constant else None
+
+    @property
+    def implicit_field(self) -> Field:
+        return self.field
 
     def inverted(self) -> Field:
         return FieldSum.of([(Field.identity, 1), (self.field, -1)])
@@ -367,7 +419,7 @@ def bilinear_arguments(term: Apply) -> tuple[Point, Point]:
 
 def field_of(head: Map) -> Field | None:
     """The field that a flow, a time-dependent flow or a resolvent holds."""
-    return getattr(head, "field", None)
+    return head.field if isinstance(head, FieldMap) else None
 
 
 def nonlinear_maps(terms: Iterable[object]) -> list[Symbol]:

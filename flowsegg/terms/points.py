@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from weakref import WeakValueDictionary
 
 from flowsegg.limits import MAX_DEPTH
@@ -20,6 +20,9 @@ from flowsegg.terms.base import (
 )
 from flowsegg.terms.linear import Linear, Sum, Zero
 from flowsegg.terms.weights import TimeVariable, Weight
+
+if TYPE_CHECKING:
+    from flowsegg.terms.maps import Field
 
 
 class Point(Linear["Point"]):
@@ -87,7 +90,17 @@ class Map(Expr):
         """The times at which it is taken: for a flow its end, and its start if that may vary."""
         return ()
 
-    def velocity(self, time: TimeVariable) -> Linear[Any] | None:
+    @property
+    def shift(self) -> Point | None:
+        """The c for which it is x ↦ x + c, if it is a flow or a solution that does no more."""
+        return None
+
+    @property
+    def implicit_field(self) -> Field | None:
+        """The F for which it takes x to the y with y = x + F(y), if it is given in that way."""
+        return None
+
+    def velocity(self, time: TimeVariable) -> Field | None:
         """For a flow, the field along which its end moves with `time`."""
         return None
 

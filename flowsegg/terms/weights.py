@@ -38,6 +38,9 @@ class Polynomial(Expr):
     def assemble(cls, *parts: tuple[Any, ...]) -> Polynomial:
         return polynomial({tuple(zip(p[:-1:2], p[1::2], strict=True)): p[-1] for p in parts})
 
+    def _find_free(self) -> frozenset[Symbol]:
+        return frozenset([v for m in self.coefficients for v, _ in m if isinstance(v, Symbol)])
+
     @property
     def terms(self) -> tuple[tuple[Polynomial, Number], ...]:
         """The (monomial, coefficient) pairs."""
@@ -58,6 +61,8 @@ class Polynomial(Expr):
         return self.rank if any(self.coefficients) else hash(self.coefficients.get((), 0))
 
     def __add__(self, other: Time) -> Polynomial:
+        if type(other) is int and not other:
+            return self
         if not is_weight(other):
             return NotImplemented
         total = dict(self.coefficients)
@@ -80,12 +85,12 @@ class Polynomial(Expr):
         return -self + other if is_weight(other) else NotImplemented
 
     def __mul__(self, other: Time) -> Polynomial:
+        if type(other) is int and other == 1:
+            return self
         if not is_weight(other):
             return NotImplemented
         other = as_weight(other)
         if not isinstance(other, Polynomial):
-            if other == 1:
-                return self
             return polynomial({m: c * other for m, c in self.coefficients.items()})
         if len(self.coefficients) * len(other.coefficients) > MAX_MONOMIAL_PRODUCTS:
             raise _too_many_monomials()
@@ -221,8 +226,14 @@ def polynomial(coefficients: Mapping[Monomial, Number]) -> Polynomial:
             return monomial[0][0]
     made = object.__new__(Constant if is_constant else Polynomial)
     fill(made, "coefficients", kept)
-    shares = [mixed(hash((rank_of(c), *[v.rank + n for v, n in m]))) for m, c in kept.items()]
-    made._seal(mixed(sum(shares)), 0, max([v.flags for m in kept for v, _ in m], default=0))
+    tally = flags = 0
+    for monomial, c in kept.items():
+        ranks = [rank_of(c)]
+        for variable, n in monomial:
+            ranks.append(variable.rank + n)
+            flags |= variable.flags
+        tally += mixed(hash(tuple(ranks)))
+    made._seal(mixed(tally), 0, flags)
     return made
 
 

@@ -9,9 +9,9 @@ from flowsegg.terms import (
     HAS_I,
     Apply,
     Commutator,
+    Evolution,
     Exponential,
     Field,
-    Flow,
     Formula,
     Integral,
     LieDerivative,
@@ -26,7 +26,6 @@ from flowsegg.terms import (
     PointVariable,
     Polynomial,
     Product,
-    Propagator,
     Resolvent,
     Sum,
     Symbol,
@@ -38,7 +37,6 @@ from flowsegg.terms import (
     formula,
     free_in,
     fresh,
-    op_zero,
     plug,
     product,
     x_zero,
@@ -134,36 +132,28 @@ class Derivation:
         head, base, directions = term.parts
         if isinstance(head, Field):
             return applied(self.of(head), base, directions)
-        if isinstance(head, Resolvent):
-            change = self.of(head.field)
-            moved = formula(
-                lambda x: applied(head, x, [applied(change, applied(head, x))]),
-                head.free | change.free,
-            )
-            return applied(moved, base, directions)
-        if isinstance(head, Propagator):
-            return self._propagator(head, base, directions)
-        assert isinstance(head, Flow | Member)
-        speed = rate(head.time, self.variable)
+        if isinstance(head, Evolution):
+            return self._flow(head, base, directions)
         if isinstance(head, Member):
-            return applied(Member(head.family, head.order + 1, head.time), base, directions) * speed
-        total = composed(head.field, head, base, directions) * speed if speed else x_zero
-        if change := self.of(head.field):
-            s = fresh(TimeVariable, head.free | self.direction.free)
-            legs = Flow(head.field, s), Flow(head.field, head.time - s)
-            total += applied(_variation(s, change, *legs, 0, head.time), base, directions)
-        return total
+            later = Member(head.family, head.order + 1, head.time)
+            return applied(later, base, directions) * rate(head.time, self.variable)
+        assert isinstance(head, Resolvent)
+        change = self.of(head.field)
+        moved = formula(
+            lambda x: applied(head, x, [applied(change, applied(head, x))]), head.free | change.free
+        )
+        return applied(moved, base, directions)
 
-    def _propagator(self, head: Propagator, base: Point, directions: Sequence[Point]) -> Point:
+    def _flow(self, head: Evolution, base: Point, directions: Sequence[Point]) -> Point:
         """It moves with its end, against its start, and with its field."""
-        s = fresh(TimeVariable, free_in([head, self.variable, self.direction]))
-        legs = head.between(s, head.start), head.between(head.time, s)
-        moved = _variation(s, self.of(head.field_at(s)), *legs, head.start, head.time)
-        total = applied(moved, base, directions)
+        total = x_zero
         if speed := rate(head.time, self.variable):
-            total += composed(head.field_at(head.time), head, base, directions) * speed
+            total = composed(head.field_at(head.time), head, base, directions) * speed
         if speed := rate(head.start, self.variable):
             total -= along_field(head.field_at(head.start), head, base, directions) * speed
+        if self.variable in head.field.free:
+            s = fresh(TimeVariable, free_in([head, self.variable, self.direction]))
+            total += applied(_variation(head, s, self.of(head.field_at(s))), base, directions)
         return total
 
     def _under_binder(self, term: Integral | Formula) -> Linear:
@@ -187,21 +177,25 @@ class Derivation:
         return product([term, LieDerivative(field)]) * rate(time, self.variable)
 
 
-def _variation(
-    s: TimeVariable, change: Field, first: Map, second: Map, start: Weight, end: Weight
-) -> Field:
+def _variation(flow: Evolution, s: TimeVariable, change: Field) -> Field:
     """How a flow moves with its field: x ↦ ∫ second'(y)·change(y) ds, at y = first(x).
 
     `first` is the flow from the start to s, and `second` that from s to the end.
     """
-    if not change:
-        return op_zero
+    first, second = flow.between(s, flow.start), flow.between(flow.time, s)
 
     def moved(x: Point) -> Point:
         midway = applied(first, x)
-        return Integral.assemble(s, applied(second, midway, [applied(change, midway)]), start, end)
+        carried = applied(second, midway, [applied(change, midway)])
+        return Integral.assemble(s, carried, flow.start, flow.time)
 
     return formula(moved, free_in([first, second, change]))
+
+
+def jacobian(field: Field, base: Point) -> Resolvent:
+    """The derivative of y = x + F(y) in x, at `base`, is (1 − F'(y))⁻¹."""
+    solution = applied(Resolvent(field), base)
+    return Resolvent(formula(lambda v: applied(field, solution, [v]), free_in([field, base])))
 
 
 def composed(outer: Map, inner: Map, base: Point, directions: Sequence[Point]) -> Point:

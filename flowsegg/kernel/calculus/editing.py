@@ -8,9 +8,9 @@ from flowsegg.terms import (
     Apply,
     Expr,
     Field,
+    FieldMap,
     Formula,
     Integral,
-    Map,
     Point,
     PointSum,
     PointVariable,
@@ -56,11 +56,10 @@ def editor(zeros: Mapping[Point | None, Point], met: set[Point | None]) -> Walke
         if isinstance(term, Point) and term in zeros:
             met.add(term)
             return term - zeros[term]
-        field = field_of(term) if isinstance(term, Map) else None
-        if field is None or isinstance(field, Formula):
+        if not isinstance(term, FieldMap) or isinstance(term.field, Formula):
             return None
-        at, value = opened(field)
-        return term.map(lambda part: Formula.assemble(at, visit(value)) if part is field else part)
+        at, value = opened(term.field)
+        return term.with_field(Formula.assemble(at, visit(value)))
 
     visit = rewriter(rule)
     return visit

@@ -9,7 +9,7 @@ is applied at the origin to one atom, and a nonlinear resolvent has no direction
 from collections.abc import Sequence, Set
 from fractions import Fraction
 
-from flowsegg.kernel.calculus.derivatives import along_field
+from flowsegg.kernel.calculus.derivatives import along_field, jacobian
 from flowsegg.kernel.calculus.evaluation import evaluated, formula_at
 from flowsegg.kernel.calculus.reality import is_complex
 from flowsegg.terms import (
@@ -18,15 +18,13 @@ from flowsegg.terms import (
     Commutator,
     Expr,
     Field,
-    Flow,
+    FieldMap,
     Formula,
     Integral,
     Map,
     Point,
     PointSum,
     PointVariable,
-    Propagator,
-    Resolvent,
     Symbol,
     Weight,
     add_to,
@@ -57,12 +55,6 @@ def written_out(field: Field, base: Point, directions: Sequence[Point], real: bo
         forward = along_field(right, left, base, directions)
         return forward - along_field(left, right, base, directions)
     return PointSum.of([(applied(part, base, directions), w) for part, w in field.terms])
-
-
-def jacobian(head: Resolvent, base: Point) -> Resolvent:
-    """The derivative of y = x + F(y) in x is (1 − F'(y))⁻¹."""
-    solution = applied(head, base)
-    return Resolvent(formula(lambda v: applied(head.field, solution, [v]), free_in([head, base])))
 
 
 class Expansion:
@@ -116,8 +108,9 @@ class Expansion:
 
     def _add_application(self, total: dict[Point, Weight], term: Apply, weight: Weight) -> None:
         head, base, directions = term.parts
-        head = self._head(head)
-        if (shift := _shift(head)) is not None:
+        if isinstance(head, FieldMap) and head.field.flags & UNEXPANDED:
+            head = head.with_field(self.field(head.field))
+        if (shift := head.shift) is not None:
             identity = directions[0] if len(directions) == 1 else x_zero
             add_to(total, self.of(identity if directions else base + shift), weight)
         elif head.acts_linearly:
@@ -131,16 +124,6 @@ class Expansion:
                 whole = _opened(head, self.of(base), parts, self.is_real) if all(parts) else x_zero
                 self._done[term] = self.of(whole)
             add_to(total, self._done[term], weight)
-
-    def _head(self, head: Map) -> Map:
-        match head:
-            case Flow(field, time):
-                return Flow(self.field(field), time)
-            case Resolvent(field):
-                return Resolvent(self.field(field))
-            case Propagator(variable, field, time, start):
-                return Propagator.assemble(variable, self.field(field), time, start)
-        return head
 
     def _add_spread(
         self, total: dict[Point, Weight], site: Site, directions: Sequence[Point], weight: Weight
@@ -189,21 +172,9 @@ class Expansion:
                         add_to(total, moment, sign * factor)
 
 
-def _shift(head: Map) -> Point | None:
-    """The c for which `head` is x ↦ x + c, if it is a flow or a resolvent that does no more."""
-    match head:
-        case Flow(field, time) if not field or not time:
-            return x_zero
-        case Propagator(_, _, time, start) if time == start:
-            return x_zero
-        case Resolvent(field) if field.is_constant:
-            return field.body if isinstance(field, Formula) else x_zero
-    return None
-
-
 def _opened(head: Map, base: Point, directions: Sequence[Point], real: bool) -> Point:
-    if isinstance(head, Resolvent):
-        inverse, (first, *directions) = head, directions
-        head = formula(lambda x: applied(jacobian(inverse, x), first), free_in([head, first]))
+    if (field := head.implicit_field) is not None:
+        first, *directions = directions
+        head = formula(lambda x: applied(jacobian(field, x), first), free_in([head, first]))
     assert isinstance(head, Field)
     return written_out(head, base, directions, real)

@@ -15,6 +15,7 @@ from flowsegg.limits import MAX_MONOMIAL_PRODUCTS
 from flowsegg.terms import (
     Apply,
     Commutator,
+    Evolution,
     Expr,
     Field,
     FieldSum,
@@ -23,7 +24,6 @@ from flowsegg.terms import (
     Formula,
     Point,
     Polynomial,
-    Propagator,
     Root,
     TimeVariable,
     Weight,
@@ -71,7 +71,7 @@ def word_coefficients(
             last, term = words.product(words.lie(term.head), last), term.argument
         while (
             isinstance(term, Apply)
-            and isinstance(head := term.head, Flow | Propagator)
+            and isinstance(head := term.head, Evolution)
             and time in term.free
         ):
             if term.argument is None:
@@ -183,9 +183,9 @@ class _Words:
             self._fields[field] = total
         return self._fields[field]
 
-    def ordered(self, head: Propagator) -> Series:
+    def ordered(self, head: Evolution) -> Series:
         """The time-ordered exponential W from 0 to t, by Picard's iteration for W' = W·D_F(t)."""
-        if head.ends != (self._time, 0) or self._time in head.body.free:
+        if head.ends != (self._time, 0) or self._time in head.field.free:
             raise NoComposition
         rate, total = self.lie(head.field_at(self._time)), self.one
         for _ in range(self._order):

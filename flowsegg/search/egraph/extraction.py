@@ -13,24 +13,9 @@ from math import inf
 from typing import Any
 
 from flowsegg.errors import InputError, KindError
-from flowsegg.search.egraph.nodes import (
-    COMPOUNDS,
-    HEADS,
-    LEAVES,
-    NAMES,
-    OPERATORS,
-    Node,
-    term_of,
-)
+from flowsegg.search.egraph.nodes import BINDERS, SPELT, WORKED_OUT, Node, term_of
 from flowsegg.search.egraph.snapshot import Snapshot
 from flowsegg.terms import Expr, Linear
-
-#: The constructors of a term that shows no derivative, substitution or applied Lie operator.
-WORKED_OUT = (*LEAVES, *HEADS, *NAMES, *OPERATORS, *COMPOUNDS, "Call")
-
-_NAMES_IN = dict.fromkeys(
-    ("Symbol", "Primed", "Named", "Defined", "Flow", "Propagator", "Resolvent", "Integral"), 1
-) | dict.fromkeys(("LieDerivative", "Exponential", "Derive", "Substitute", "Act"), 1)
 
 
 class Extraction:
@@ -87,7 +72,7 @@ class Extraction:
 
     def count(self, node: Node) -> float:
         """The least number of names in a term of `node`."""
-        return _NAMES_IN.get(node.op, 0) + sum([self.least[child] for child in node.children])
+        return (node.op in SPELT) + sum([self.least[child] for child in node.children])
 
     def best(self, eclass: int) -> Any:
         """The cheapest term, with 0 for the zero of any kind. None if there is none."""
@@ -119,8 +104,7 @@ class Extraction:
 
     def _variants(self, node: Node, limit: int) -> Iterator[Any]:
         """`node` on the cheapest children, and with one of them in another form."""
-        # The variable of a binder and the like must stay as they are.
-        fixed = node.op in ("Integral", "Formula", "Propagator", "Derive", "Bind", "Primed")
+        fixed = node.op in BINDERS
         choices = [
             self._plainest(child) if fixed and not at else self.cheapest(child, limit)
             for at, child in enumerate(node.children)

@@ -48,7 +48,6 @@ from flowsegg.terms import (
     applied,
     fresh,
     plug,
-    x_zero,
 )
 from flowsegg.terms.coefficients import powers_of
 from flowsegg.terms.pending import PRIME, primed, renamed, takes_values
@@ -290,8 +289,7 @@ class Lowering:
         head = term.head
         if not self.is_expanding or not term.flags & UNEXPANDED:
             return self.head(head, active)
-        if isinstance(head, Resolvent) and head.field.is_constant:
-            shift = head.field.body if isinstance(head.field, Formula) else x_zero
+        if isinstance(head, Resolvent) and (shift := head.shift) is not None:
             return self.row("shift", self.term(shift, active))
         number = self.head(head, active)
         if len(term.directions) <= term.site.most or head.flags & UNEXPANDED:

@@ -43,6 +43,15 @@ NAMES = ("Named", "Use", "Defined", "Given")
 OPERATORS = ("LieDerivative", "Exponential", "Product", "Identity")
 UNEVALUATED = ("Derive", "Substitute", "Act", "Bind", "Unbound", "FamilyFormula")
 COMPOUNDS = ("Apply", "Add", "Scale", "Power", "Commutator", "Formula", "Integral")
+#: Those of a term that shows no derivative, substitution or applied Lie operator.
+WORKED_OUT = (*LEAVES, *HEADS, *NAMES, *OPERATORS, *COMPOUNDS, "Call")
+#: Those that are written as one name.
+SPELT = frozenset(
+    {"Symbol", "Primed", "Named", "Defined", "Flow", "Propagator", "Resolvent", "Integral"}
+    | {"LieDerivative", "Exponential", "Derive", "Substitute", "Act"}
+)
+#: Those whose first argument is a variable, for which no equal term may stand.
+BINDERS = ("Integral", "Formula", "Propagator", "Derive", "Bind", "Primed")
 _INDEXED = ("Symbol", "Atom", "Closed", "Named", "Defined")
 
 

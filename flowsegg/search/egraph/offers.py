@@ -1,17 +1,17 @@
 """Offering an atom to the rules of the laws, with the facts about it that no pattern can see."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from flowsegg.kernel.steps import LawInstance
 from flowsegg.search.egraph.lowering import Lowering
 from flowsegg.search.egraph.nodes import Id
 from flowsegg.terms import (
     Apply,
+    Evolution,
     Field,
     Flow,
     Integral,
     Point,
-    Propagator,
     TimeVariable,
     Value,
     Weight,
@@ -62,7 +62,7 @@ class Shown(NamedTuple):
 
 
 def is_flow(term: Point) -> bool:
-    return isinstance(term, Apply) and isinstance(term.head, Flow | Propagator)
+    return isinstance(term, Apply) and isinstance(term.head, Evolution)
 
 
 def lowered(offer: Offer, lowering: Lowering, shown: Shown) -> int:
@@ -152,7 +152,7 @@ def _group_instance(law: str, atom: Apply) -> LawInstance | None:
     """None if the rule matched through a union that the solver has not used."""
     # The earlier of the two flows, where it is applied.
     earlier = atom if law == "right inverse" else atom.argument if law == "group law" else atom.base
-    if not isinstance(earlier, Apply) or not isinstance(atom.head, Flow | Propagator):
+    if not isinstance(earlier, Apply) or not isinstance(atom.head, Evolution):
         return None
     points: tuple[Value | None, ...] = (atom.base, *atom.directions)
     if law == "group law":
@@ -164,11 +164,8 @@ def _group_instance(law: str, atom: Apply) -> LawInstance | None:
         points = (earlier.base, *inner.directions)
     later = (atom.head.time,) if law.endswith("group law") else ()
     given = [point for point in points if point is not None]
-    match earlier.head:
-        case Flow(field, time):
-            return LawInstance(law, (field, *later, time, *given))
-        case Propagator(running, field, time, start):
-            return LawInstance(
-                f"time-dependent {law}", (running, field, *later, time, start, *given)
-            )
-    return None
+    if not isinstance(first := earlier.head, Evolution):
+        return None
+    field = cast(tuple[Value, ...], first.parts[: -len(first.ends)])
+    name = law if first.is_autonomous else f"time-dependent {law}"
+    return LawInstance(name, (*field, *later, *first.ends, *given))

@@ -14,6 +14,7 @@ from flowsegg.terms import (
     HAS_LINEAR,
     Apply,
     Field,
+    FieldMap,
     FieldSum,
     Flow,
     Formula,
@@ -22,8 +23,6 @@ from flowsegg.terms import (
     Point,
     PointSum,
     PointVariable,
-    Propagator,
-    Resolvent,
     Symbol,
     Weight,
     applied,
@@ -40,7 +39,7 @@ def is_subject(term: Point) -> bool:
     if not isinstance(term, Apply):
         return isinstance(term, Integral)
     holds_integral = term.flags & HAS_INTEGRAL and is_operator(term)
-    return isinstance(term.head, Flow | Propagator | Resolvent) or bool(holds_integral)
+    return isinstance(term.head, FieldMap) or bool(holds_integral)
 
 
 class Laws:
@@ -71,8 +70,8 @@ class Laws:
         if is_operator(atom) and (found := first_integral(atom)):
             return Offer(atom, request=LawInstance("integral through a linear map", found))
         v = self._after_leading(atom)
-        if isinstance(atom.head, Resolvent) and v is not None:
-            return Offer(atom, request=LawInstance("unique solution", (atom.head.field, v)))
+        if (field := atom.head.implicit_field) and v is not None:
+            return Offer(atom, request=LawInstance("unique solution", (field, v)))
         if not isinstance(atom.head, Flow):
             return Offer(atom)
         if (multiple := self._primitive_of(atom.head.field))[0] != 1:
@@ -152,9 +151,10 @@ def _hole(subject: Apply) -> PointVariable:
 
 def _value_of_the_field(subject: Apply) -> Point | None:
     """F(x), for a derivative at x of a flow of F. For a linear F, x is a new variable."""
-    if not isinstance(subject.head, Flow | Resolvent) or not subject.directions:
+    field = subject.head.field if isinstance(subject.head, Flow) else subject.head.implicit_field
+    if field is None or not subject.directions:
         return None
-    return applied(subject.head.field, _hole(subject) if subject.site.is_linear else subject.base)
+    return applied(field, _hole(subject) if subject.site.is_linear else subject.base)
 
 
 def _name(term: Point | Field) -> tuple[str, int]:

@@ -12,15 +12,13 @@ from flowsegg.terms import (
     Apply,
     Derivative,
     Field,
-    Flow,
+    FieldMap,
     Integral,
     Map,
     Member,
     Point,
     PointSum,
     PointVariable,
-    Propagator,
-    Resolvent,
     Sum,
     Symbol,
     TimeVariable,
@@ -136,16 +134,11 @@ class Matcher:
         return isinstance(part, Symbol) and part in self._variables and part not in match.values
 
     def _head(self, pattern: Map, target: Map, match: Match, derived: bool) -> Iterator[Match]:
-        if isinstance(pattern, Flow) and isinstance(target, Flow):
-            for bound in self._field(pattern.field, target.field, match):
-                yield from self._time(pattern.time, target.time, bound)
-        elif isinstance(pattern, Resolvent) and isinstance(target, Resolvent):
-            yield from self._field(pattern.field, target.field, match)
-        elif isinstance(pattern, Propagator) and isinstance(target, Propagator):
-            for bound in (
-                self._time(pattern.time, target.time, match) if pattern.body is target.body else ()
-            ):
-                yield from self._time(pattern.start, target.start, bound)
+        if isinstance(pattern, FieldMap) and isinstance(target, type(pattern)):
+            found = list(self._field(pattern.field, target.field, match))
+            for ends in zip(pattern.ends, target.ends, strict=True):
+                found = [later for bound in found for later in self._time(*ends, bound)]
+            yield from found
         elif isinstance(pattern, Member) and isinstance(target, Member):
             extra = target.order - pattern.order
             names = sorted(free_in([pattern.time]) & self._variables, key=str)

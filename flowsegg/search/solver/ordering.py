@@ -7,6 +7,7 @@ from flowsegg.kernel.calculus.editing import opened
 from flowsegg.terms import (
     Apply,
     Bilinear,
+    Evolution,
     FieldSymbol,
     Flow,
     Integral,
@@ -14,7 +15,6 @@ from flowsegg.terms import (
     Member,
     Point,
     PointVariable,
-    Propagator,
     Slot,
     Sum,
     Symbol,
@@ -54,7 +54,7 @@ class Ordering:
     def _key(self, term: Point) -> Key:
         if isinstance(term, Apply):
             size, head = self._head(term.head)
-            is_derivative = isinstance(term.head, Flow | Propagator) and not term.site.is_linear
+            is_derivative = isinstance(term.head, Evolution) and not term.site.is_linear
             size += _FLOW_DERIVATIVE * len(term.directions) * is_derivative
             base = self.key(term.base)
             directions = sorted([self.key(d) for d in term.directions], reverse=True)

@@ -31,7 +31,6 @@ from flowsegg.terms import (
     Assumption,
     Point,
     PointSum,
-    Resolvent,
     Weight,
     is_constant,
     x_zero,
@@ -151,10 +150,10 @@ class Rewriting:
     def _solve(self, subjects: list[Point]) -> None:
         """The equation of a solution y eliminates the largest term of F(y)."""
         offers = [
-            Offer(subject, request=LawInstance("implicit equation", (subject.head.field, x)))
+            Offer(subject, request=LawInstance("implicit equation", (field, x)))
             for subject in subjects
             if isinstance(subject, Apply)
-            and isinstance(subject.head, Resolvent)
+            and (field := subject.head.implicit_field)
             and (x := subject.argument) is not None
         ]
         equations = self.calculus.equations(offers).items()

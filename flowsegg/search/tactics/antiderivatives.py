@@ -4,12 +4,10 @@ from flowsegg.algebra.positions import points_in
 from flowsegg.terms import (
     HAS_INTEGRAL,
     Apply,
-    Flow,
+    Evolution,
     Integral,
     Member,
     Point,
-    Propagator,
-    Resolvent,
     TimeVariable,
     applied,
     field_of,
@@ -25,14 +23,6 @@ def guesses(atom: Point, s: TimeVariable) -> list[Point]:
     return [*found, atom] if atom.flags & HAS_INTEGRAL else found
 
 
-def guesses_in_the_base(atom: Point, s: TimeVariable) -> list[Point]:
-    """Further guesses, for when facts make a map linear, so that its base point is a direction."""
-    if not isinstance(atom, Apply) or atom.directions or s not in atom.base.free:
-        return []
-    inner = _undone(atom.base, s) + guesses_in_the_base(atom.base, s)
-    return [atom.base, *[applied(atom.head, guess) for guess in inner]]
-
-
 def _undone(atom: Point, s: TimeVariable) -> list[Point]:
     if s not in atom.free:
         return []
@@ -44,10 +34,10 @@ def _undone(atom: Point, s: TimeVariable) -> list[Point]:
         return []
     head, base, directions = atom.parts
     found = _before_the_flow_moved(atom, s) + _without_a_factor(atom, s)
-    if isinstance(head, Resolvent) and s in head.free:
+    if head.implicit_field and s in head.free:
         # The derivative of an implicit solution is its resolvent, applied to a term that holds it.
         held = [t for t in points_in([atom])[:-1] if isinstance(t, Apply) and t.free <= atom.free]
-        found += [t for t in held if isinstance(t.head, Resolvent) and s in t.head.free]
+        found += [t for t in held if t.head.implicit_field and s in t.head.free]
     if isinstance(head, Member) and head.order and s in head.free:
         found.append(applied(Member(head.family, head.order - 1, head.time), base, directions))
     for at, direction in enumerate(directions):
@@ -57,7 +47,7 @@ def _undone(atom: Point, s: TimeVariable) -> list[Point]:
         if s in base.free:
             found.append(applied(head, base, others))
         earlier = _undone(direction, s)
-        if isinstance(head, Flow | Propagator) and s in head.free:
+        if isinstance(head, Evolution) and s in head.free:
             # The derivative of an inverse Jacobian J is −J·F'(y).
             earlier += _arguments(direction, base)
         has_integral = any(other.flags & HAS_INTEGRAL and s in other.free for other in others)
@@ -74,7 +64,7 @@ def _without_a_factor(atom: Apply, s: TimeVariable) -> list[Point]:
         heads.append(rest.head)
         rest, field = inner, field_of(inner.head)
         if rest.site.is_linear and field is not None and s in rest.head.free:
-            if isinstance(rest.head, Resolvent):
+            if rest.head.implicit_field:
                 break
             return [rest] if free_in(heads) - {s} <= field.free else []
     return []
@@ -83,7 +73,7 @@ def _without_a_factor(atom: Apply, s: TimeVariable) -> list[Point]:
 def _before_the_flow_moved(atom: Apply, s: TimeVariable) -> list[Point]:
     """∂ₜ of a flow's derivative is a field's, along derivatives of that flow: merge them again."""
     flow = atom.base
-    if not isinstance(flow, Apply) or not isinstance(flow.head, Flow | Propagator):
+    if not isinstance(flow, Apply) or not isinstance(flow.head, Evolution):
         return []
     name = atom.head.family if isinstance(atom.head, Member) else atom.head
     if flow.directions or s not in free_in([flow.head.time]) or name not in flow.head.field.free:
@@ -97,11 +87,7 @@ def _before_the_flow_moved(atom: Apply, s: TimeVariable) -> list[Point]:
 
 def _arguments(atom: Point, base: Point, leaves_only: bool = False) -> list[Point]:
     """What the derivatives of fields at `base`, from the top of `atom` down, are applied to."""
-    if (
-        not isinstance(atom, Apply)
-        or atom.base is not base
-        or isinstance(atom.head, Flow | Propagator)
-    ):
+    if not isinstance(atom, Apply) or atom.base is not base or isinstance(atom.head, Evolution):
         return []
     found: list[Point] = []
     for direction in atom.directions:

@@ -15,15 +15,13 @@ from flowsegg.search.tactics.uniqueness import UniquenessSearch
 from flowsegg.search.theory import Strategy, Theory
 from flowsegg.terms import (
     HAS_IMPLICIT,
-    HAS_INTEGRAL,
     HAS_LINEAR,
+    Binder,
     Claim,
     Family,
     FieldSymbol,
-    Formula,
     Point,
     PointVariable,
-    Propagator,
     Symbol,
     TimeVariable,
     subterms,
@@ -179,8 +177,8 @@ class Attempts:
 
     def _closed(self, theory: Theory) -> Steps | None:
         (goal,), (steps,) = theory.reduced([self._goal])
-        is_special = any(isinstance(term, Formula | Propagator) for term in subterms([goal]))
-        if theory.facts or is_special or goal.flags & (HAS_INTEGRAL | HAS_IMPLICIT | HAS_LINEAR):
+        is_special = any(isinstance(term, Binder) for term in subterms([goal]))
+        if theory.facts or is_special or goal.flags & (HAS_IMPLICIT | HAS_LINEAR):
             closing = UniquenessSearch(theory).proof(goal)
         else:
             # The laws decide such a goal, but for a division by a weight.

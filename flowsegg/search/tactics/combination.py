@@ -19,7 +19,6 @@ from flowsegg.terms import (
     Apply,
     Integral,
     Point,
-    Resolvent,
     TimeVariable,
     fresh,
     is_slot,
@@ -98,8 +97,8 @@ def _in_context(theory: Theory, atoms: Sequence[Point], most: int) -> list[Zero]
 
 
 def _instances(atom: Point) -> Iterator[LawInstance]:
-    if isinstance(atom, Apply) and isinstance(atom.head, Resolvent) and atom.site.is_linear:
-        yield LawInstance("unique solution", (atom.head.field, *atom.directions))
+    if isinstance(atom, Apply) and atom.site.is_linear and (field := atom.head.implicit_field):
+        yield LawInstance("unique solution", (field, *atom.directions))
     if not isinstance(atom, Integral):
         return
     s, h = fresh(TimeVariable, atom.free), atom.upper

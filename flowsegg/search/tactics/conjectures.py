@@ -34,7 +34,6 @@ from flowsegg.terms import (
     applied,
     free_in,
     fresh,
-    is_slot,
     op_zero,
     rewriter,
     x_zero,
@@ -42,10 +41,8 @@ from flowsegg.terms import (
 from flowsegg.terms.coefficients import constants_of
 from flowsegg.terms.weights import monomial_order, polynomial
 
-_MOST_PAIRS = 6
 _MOST_TRIPLES = 100
 _MOST_CARRIED = 8
-_MOST_STARTS = 3
 # So many iterated commutators are tried. Where only the rules can tell, each costs much more.
 _LONGEST_SERIES = 5
 _LONGEST_EXPANDED_SERIES = 3
@@ -84,7 +81,7 @@ def conjectures(goal: Point, theory: Theory) -> list[Conjecture]:
     matrices = [f for f in flowing if f.is_linear]
     found += [about.transposed(*triple) for triple in product(forms, matrices, matrices)]
     if theory.facts:
-        simpler = [*_with_one_flow(goal, flowing), *_from_any_start(goal, atoms)]
+        simpler = list(_with_one_flow(goal, flowing))
         found += [c for term in theory.normal_forms(simpler) for c in _for_all_times(term, theory)]
     triples = product(names, flowing, flowing)
     return found + [about.related(*triple) for triple in islice(triples, _MOST_TRIPLES)]
@@ -136,17 +133,6 @@ def _with_one_flow(goal: Point, flowing: list[Field]) -> Iterator[Point]:
             return Flow(op_zero, 0) if is_other else None
 
         yield rewriter(stilled)(goal)
-
-
-def _from_any_start(goal: Point, atoms: list[Apply]) -> Iterator[Point]:
-    """What holds for one flow of a goal may hold at every time, and from every point."""
-    starts = dict.fromkeys((atom.head, atom.base) for atom in atoms if isinstance(atom.head, Flow))
-    for flow, base in starts if len(starts) <= _MOST_STARTS else ():
-        if not (isinstance(flow.time, TimeVariable) and isinstance(base, PointVariable)):
-            any_time = Flow(flow.field, fresh(TimeVariable, goal.free))
-            general: dict[Expr, Expr] = {base: fresh(PointVariable, goal.free)} if base else {}
-            general[flow] = any_time
-            yield rewriter(general.get)(goal)
 
 
 def _for_all_times(term: Point, theory: Theory) -> Iterator[Conjecture]:
@@ -260,20 +246,3 @@ class _Statements:
         """The map C takes the flow of F to that of G."""
         t, x = self.t, self.x
         return self._if(c(x, f(x)) - g(c(x)), c(_flow(f, t, x)), _flow(g, t, c(x)))
-
-
-def differing_parts(goal: Point) -> Iterator[Point]:
-    """Where two terms of `goal` cancel but for one part, the difference of those parts."""
-    pairs = [
-        (a, b)
-        for (a, first), (b, second) in combinations(goal.terms[: 4 * _MOST_PAIRS], 2)
-        if first == -second and type(a) is type(b) is Apply and a.head is b.head
-    ]
-    for a, b in pairs[:_MOST_PAIRS]:
-        if a.base is not b.base:
-            yield a.base - b.base
-        elif len(only := set(a.directions) ^ set(b.directions)) == 2 and not any(
-            map(is_slot, only)
-        ):
-            one, other = sorted(only, key=lambda direction: direction.rank)
-            yield one - other

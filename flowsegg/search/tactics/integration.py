@@ -16,7 +16,7 @@ from flowsegg.search.calculus import Calculus
 from flowsegg.search.solver.contexts import varying_direction
 from flowsegg.search.solver.ordering import Key, Ordering
 from flowsegg.search.solver.rewriting import Zero
-from flowsegg.search.tactics.antiderivatives import guesses, guesses_in_the_base
+from flowsegg.search.tactics.antiderivatives import guesses
 from flowsegg.terms import (
     HAS_INTEGRAL,
     Integral,
@@ -50,10 +50,7 @@ _Group = tuple[Point | None, TimeVariable, Weight]
 class _Derivatives:
     """The total derivatives in one variable."""
 
-    def __init__(
-        self, s: TimeVariable, ordering: Ordering, normal_forms: NormalForms, has_facts: bool
-    ) -> None:
-        self._guessers = [guesses, guesses_in_the_base] if has_facts else [guesses]
+    def __init__(self, s: TimeVariable, ordering: Ordering, normal_forms: NormalForms) -> None:
         self._s, self._ordering, self._normal_forms = s, ordering, normal_forms
         self.echelon = Echelon[_Moment, _Moment](self._order)
         self._forms: dict[Point, tuple[Point, Point]] = {}
@@ -85,12 +82,7 @@ class _Derivatives:
         for _ in range(_GENERATIONS):
             if not self.reduced(integrand).entries:
                 return
-            found = dict.fromkeys(
-                g
-                for atom in dict.fromkeys(atoms)
-                for guess in self._guessers
-                for g in guess(atom, s)
-            )
+            found = dict.fromkeys(g for atom in dict.fromkeys(atoms) for g in guesses(atom, s))
             fresh = [g for g in found if g not in seen and s in g.free][: _MOST_GUESSES - len(seen)]
             seen.update(fresh)
             new = [g for g in fresh if g not in self._forms]
@@ -133,10 +125,7 @@ class _Derivatives:
 
 
 class Integration:
-    def __init__(
-        self, calculus: Calculus, ordering: Ordering, normal_forms: NormalForms, has_facts: bool
-    ) -> None:
-        self._has_facts = has_facts
+    def __init__(self, calculus: Calculus, ordering: Ordering, normal_forms: NormalForms) -> None:
         self._calculus, self._ordering, self._normal_forms = calculus, ordering, normal_forms
         self._derivatives: dict[TimeVariable, _Derivatives] = {}
 
@@ -158,9 +147,7 @@ class Integration:
 
         for (_, s, _), (_, integrand) in _groups(level, is_due, every=True).items():
             if s not in self._derivatives:
-                self._derivatives[s] = _Derivatives(
-                    s, self._ordering, self._normal_forms, self._has_facts
-                )
+                self._derivatives[s] = _Derivatives(s, self._ordering, self._normal_forms)
             if integrand:
                 self._derivatives[s].cover(integrand)
         groups = _groups(level, lambda s, f: is_due(s, f) and antiderivative(s, f))

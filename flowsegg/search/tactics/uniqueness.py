@@ -20,7 +20,6 @@ from flowsegg.search.tactics.conjectures import (
     Conjecture,
     along_compositions,
     conjectures,
-    differing_parts,
     without_parameters,
 )
 from flowsegg.search.tactics.generalizing import (
@@ -44,7 +43,6 @@ from flowsegg.terms import (
     Flow,
     Point,
     PointVariable,
-    Propagator,
     Substitution,
     TimeDerivative,
     TimeVariable,
@@ -126,7 +124,7 @@ class UniquenessSearch:
             self._subgoals = 0
             if (closing := self._closing(theory, goal, depth)) is not None:
                 return steps + closing
-        return self._by_parts(goal, steps)
+        return None
 
     def _unnested(self, goal: Point) -> Steps | None:
         """Each order in a parameter solves the variational equation, forced by the lower ones.
@@ -174,22 +172,6 @@ class UniquenessSearch:
                 theory.learn([Lemma(statement, steps)])
                 added = True
         return added
-
-    def _by_parts(self, goal: Point, steps: Steps) -> Steps | None:
-        """Prove that two inner parts are equal, and go on with what that leaves."""
-        for difference in differing_parts(goal):
-            (difference,), _ = self._theory.reduced([difference])
-            statement = Assumption(difference, x_zero)
-            if not difference or statement in self._conjectured:
-                continue
-            self._conjectured.add(statement)
-            if (inner := self.proof(difference)) is not None:
-                self._theory.learn([Lemma(statement, (Expand(), *inner))])
-                rest, more = self._theory.settled(goal)
-                closing = None if rest is goal else self.proof(rest)
-                if closing is not None:
-                    return steps + more + closing
-        return None
 
     def _proof_of(self, theory: Theory, claim: Point, depth: int) -> Steps | None:
         """A whole proof that an unevaluated point is 0."""
@@ -247,7 +229,7 @@ class UniquenessSearch:
     def _from_its_start(self, theory: Theory, goal: Point, depth: int) -> Steps | None:
         """Shift a time, so that a time-dependent flow starts where that time is 0."""
         heads = [term.head for term in points_in([goal]) if isinstance(term, Apply)]
-        lengths = [head.time - head.start for head in heads if isinstance(head, Propagator)]
+        lengths = [head.ends[0] - head.ends[1] for head in heads if len(head.ends) == 2]
         for length in list(dict.fromkeys(lengths))[:2]:
             for time in sorted(free_in([length]) & goal.free, key=str):
                 parts = powers_of(length, time) if isinstance(time, TimeVariable) else {}
