@@ -9,10 +9,7 @@ from flowsegg.errors import InputError, KindError, ProvisoWarning
 from flowsegg.kernel.laws import Rejected
 from flowsegg.kernel.replay import replay
 from flowsegg.kernel.steps import (
-    Congruence,
     Edit,
-    Exact,
-    Expand,
     Fact,
     FactInstance,
     Instance,
@@ -20,25 +17,20 @@ from flowsegg.kernel.steps import (
     Lemma,
     Linearity,
     Multiple,
-    Multiply,
-    Rewrite,
-    Scalars,
     Step,
     Steps,
-    Uniqueness,
-    Words,
     lemmas_of,
     statement_of,
 )
 from flowsegg.kernel.theorem import Theorem
-from flowsegg.language.certificates.format import FORMATS, KINDS, claim_step, symbols_of
+from flowsegg.language.certificates.format import FORMATS, KEYS, KINDS, Json, claim_step, symbols_of
 from flowsegg.language.provisos import sentences
 from flowsegg.language.reading import parse_open, read
 from flowsegg.limits import deep
 from flowsegg.terms import (
+    Assumption,
     Claim,
     Derivative,
-    Expr,
     FieldSymbol,
     Generality,
     Point,
@@ -52,18 +44,7 @@ from flowsegg.terms.base import brief
 from flowsegg.terms.kinds import expect, expect_order, expect_time
 
 T = TypeVar("T")
-E = TypeVar("E", bound=Expr)
-
-_KEYS = {
-    "exact": (),
-    "congruence": (),
-    "expand": (),
-    "words": ("assumptions",),
-    "rewrite": ("edits",),
-    "scalars": ("assumptions",),
-    "multiply": ("factor",),
-    "uniqueness": ("time", "solution", "unknown", "rate", "start", "growth"),
-}
+_STEPS = {cls.__name__.lower(): cls for cls in KEYS if cls is not Edit}
 
 
 def check_certificate(certificate: object) -> Claim:
@@ -122,14 +103,14 @@ class _Reader:
         self._declare(
             _fields(body.pop(0), "step", "names")[1] if _starts_with(body, "declare") else {}
         )
-        steps = self._steps(body)
+        steps: Steps = self._value([Step], body)
         if len(lemmas_of(steps)) != len(self._lemmas):
             raise Rejected("a lemma is never used")
         return steps
 
     def _linearity(self, proof: object) -> tuple[FieldSymbol, Steps]:
         field, steps = _fields(proof, "field", "steps")
-        return self._term(field, FieldSymbol), _Reader(self._claim, self._known).body(_list(steps))
+        return self._value(FieldSymbol, field), _Reader(self._claim, self._known).body(_list(steps))
 
     def _declare(self, names: object) -> None:
         kinds = {_typed(name, str): _typed(kind, str) for name, kind in _typed(names, dict).items()}
@@ -142,75 +123,60 @@ class _Reader:
         self._declare(written.pop("names", {}))
         name, error = _typed(written.pop("name", ""), str), written.pop("order", None)
         _, names, lhs, rhs, steps = _fields(written, "step", "for", "lhs", "rhs", "steps")
-        variables = tuple([self._term(each, Symbol) for each in _list(names)])
-        order = None
+        variables, order = self._value([Symbol], names), None
         if error is not None:
             time, power = _pair(error, "an order is a time and a power")
-            order = self._term(time, TimeVariable), expect_order(_typed(power, int), "an order", 1)
-        statement = Generality(self._term(lhs, Point), self._term(rhs, Point), variables, order)
-        return Lemma(statement, self._steps(steps), name)
+            order = self._value(TimeVariable, time), expect_order(_typed(power, int), "an order", 1)
+        statement = Generality(self._value(Point, lhs), self._value(Point, rhs), variables, order)
+        return Lemma(statement, self._value([Step], steps), name)
 
-    def _steps(self, steps: object) -> Steps:
-        return tuple([self._step(step) for step in _list(steps)])
+    def _value(self, kind: Any, written: object) -> Any:
+        """What is `written` at a place for this kind of value. See `KEYS`."""
+        if isinstance(kind, list):
+            return tuple([self._value(kind[0], each) for each in _list(written)])
+        if kind is Step:
+            name = _typed(_typed(written, dict).get("step"), str)
+            if name not in _STEPS:
+                raise Rejected(f"there is no step called {name!r} at this place")
+            return self._record(_STEPS[name], _fields(written, "step", *KEYS[_STEPS[name]])[1:])
+        if kind is Edit:
+            return self._record(Edit, _fields(written, *KEYS[Edit]))
+        if kind is Multiple:
+            return self._multiple(_typed(written, dict))
+        if kind is Assumption:
+            return _nth(self._claim.assumptions, written)
+        if kind == Point | None:
+            return None if written is None else self._value(Point, written)
+        term = parse_open(_typed(written, str), self._names)
+        if kind is Weight:
+            return expect_time(term, "a step", 0)
+        return term if kind is Value else expect(kind, term, "a step", 0, "term of another kind")
 
-    def _step(self, step: object) -> Step:
-        kind = _typed(_typed(step, dict).get("step"), str)
-        if kind not in _KEYS:
-            raise Rejected(f"there is no step called {kind!r} at this place")
-        match kind, _fields(step, "step", *_KEYS[kind])[1:]:
-            case "rewrite", [edits]:
-                return Rewrite(tuple([self._edit(edit) for edit in _list(edits)]))
-            case "scalars" | "words", [numbers]:
-                cited = tuple([_nth(self._claim.assumptions, n) for n in _list(numbers)])
-                return Scalars(cited) if kind == "scalars" else Words(cited)
-            case "multiply", [factor]:
-                return Multiply(self._weight(factor))
-            case "uniqueness", [time, solution, unknown, rate, start, growth]:
-                curve = self._term(time, TimeVariable), self._term(solution, Point)
-                equation = self._term(unknown, PointVariable), self._term(rate, Point)
-                return Uniqueness(*curve, *equation, self._steps(start), self._steps(growth))
-        return Expand() if kind == "expand" else Exact() if kind == "exact" else Congruence()
+    def _record(self, cls: type, fields: list[object]) -> object:
+        return cls(*[self._value(*pair) for pair in zip(KEYS[cls].values(), fields, strict=True)])
 
-    def _edit(self, edit: object) -> Edit:
-        at, zeros = _fields(edit, "at", "subtract")
-        place = None if at is None else self._term(at, Point)
-        return Edit(place, tuple([self._multiple(zero) for zero in _list(zeros)]))
-
-    def _multiple(self, zero: object) -> Multiple:
+    def _multiple(self, zero: Json) -> Multiple:
         instance: Instance
-        if "law" in (keys := _typed(zero, dict)):
+        if "law" in zero:
             law, arguments, weight, path = _fields(zero, "law", "arguments", "weight", "path")
-            instance = LawInstance(_typed(law, str), self._terms(arguments))
+            instance = LawInstance(_typed(law, str), self._value([Value], arguments))
         else:
-            key = "lemma" if "lemma" in keys else "assumption"
-            n, values, steps, weight, path = _fields(
+            key = "lemma" if "lemma" in zero else "assumption"
+            n, values, by, weight, path = _fields(
                 zero, key, "values", "derivatives", "weight", "path"
             )
-            fact: Fact = (
-                _nth(self._lemmas, n) if key == "lemma" else _nth(self._claim.assumptions, n)
-            )
-            derivatives = tuple([self._derivative(fact, step) for step in _list(steps)])
-            instance = FactInstance(fact, self._terms(values), derivatives)
-        return Multiple(
-            instance, self._weight(weight), tuple([self._term(t, Point) for t in _list(path)])
-        )
+            fact = _nth(self._lemmas, n) if key == "lemma" else self._value(Assumption, n)
+            derivatives = tuple([self._derivative(fact, step) for step in _list(by)])
+            instance = FactInstance(fact, self._value([Value], values), derivatives)
+        return Multiple(instance, self._value(Weight, weight), self._value([Point], path))
 
     def _derivative(self, fact: Fact, step: object) -> Derivative:
         name, direction = _pair(step, "a derivative is a variable and a direction")
         own = {variable.name: variable for variable in statement_of(fact).variables}
-        variable = own.get(_typed(name, str)) or self._term(name, Symbol)
+        variable = own.get(_typed(name, str)) or self._value(Symbol, name)
         if direction is None:
             return expect(TimeVariable, variable, "a derivative", 0), None
-        return expect(PointVariable, variable, "a derivative", 0), self._term(direction, Point)
-
-    def _term(self, written: object, cls: type[E]) -> E:
-        return expect(cls, self._terms([written])[0], "a step", 0, "term of another kind")
-
-    def _terms(self, written: object) -> tuple[Value, ...]:
-        return tuple([parse_open(_typed(each, str), self._names) for each in _list(written)])
-
-    def _weight(self, written: object) -> Weight:
-        return expect_time(self._terms([written])[0], "a step", 0)
+        return expect(PointVariable, variable, "a derivative", 0), self._value(Point, direction)
 
 
 def _starts_with(body: list[object], kind: str) -> bool:
