@@ -110,6 +110,8 @@ def _running(field: Family | Definition) -> tuple[TimeVariable, Field]:
             return s, formula(lambda x: applied(Member(field, 0, s), x), field.free)
         case Definition("", (TimeVariable() as time, PointVariable() as x), Point() as body):
             return time, Formula.assemble(x, body)
+        case Definition("", (TimeVariable() as time,), Field() as frozen):
+            return time, frozen
         case Definition(_, (TimeVariable(), PointVariable()), Point()):
             return s, formula(lambda x: field(s, x), field.free)
         case Definition(_, (TimeVariable(),), Field()):

@@ -5,7 +5,6 @@ Only white space is added, so text that parsed before still does.
 """
 
 import re
-import shutil
 import sys
 import unicodedata
 from collections.abc import Sequence
@@ -19,14 +18,14 @@ _QUAD = 2.0
 # A sum or a list of arguments this short, like t - τ, is broken only if nothing else helps.
 _SHORT = 18
 
-_TEXT_SIGNS = re.compile(r" (?:==|=|[-+−]) |[,;:] |[(\[{]|[)\]}]|[*· ]")
-_LATEX_SIGNS = re.compile(r" [-+=] |, |\\cdot (?![,)])|\\,(?!\\mathrm\{d\})|\\[{}]|[(\[{]|[)\]}]")
-_LATEX_TOKENS = re.compile(r"\\[a-zA-Z]+|\\.| [-+=] |.", re.DOTALL)
+_TEXT_SIGNS = r" (?:==|=|[-+−]) |[,;:] |[(\[{]|[)\]}]|[*· ]"
+_LATEX_SIGNS = r" [-+=] |, |\\cdot (?![,)])|\\,(?!\\mathrm\{d\})|\\[{}]|[(\[{]|[)\]}]"
+_LATEX_TOKENS = r"\\[a-zA-Z]+|\\.| [-+=] |."
 # In characters of half an em, as measured in Computer Modern.
 _LATEX_WIDTHS = {" + ": 2.45, " - ": 2.45, " = ": 2.7, r"\cdot": 1.45, r"\int": 2.1, r"\,": 0.35}
 _LATEX_WIDTHS |= {r"\quad": 2, r"\qquad": 4, r"\mapsto": 3.1, r"\dots": 2.7, " ": 0, "'": 0.55}
 _LATEX_WIDTHS |= dict.fromkeys("(),t", 0.8) | dict.fromkeys("[]|", 0.55) | dict.fromkeys("{}^_", 0)
-_LATEX_FONTS = re.compile(r"\\(?:math|text|operatorname|t?frac|[bB]ig)")
+_LATEX_FONTS = (r"\math", r"\text", r"\operatorname", r"\frac", r"\tfrac", r"\big", r"\Big")
 
 
 class _Place(NamedTuple):
@@ -42,7 +41,9 @@ def page_width() -> int:
     """The columns of the terminal, or 100 if the output goes elsewhere."""
     if sys.stdout is None or not sys.stdout.isatty():
         return PIPED_WIDTH
-    return max(shutil.get_terminal_size((PIPED_WIDTH, 0)).columns, _NARROWEST)
+    from shutil import get_terminal_size  # slow to load, and piped output does not need it
+
+    return max(get_terminal_size((PIPED_WIDTH, 0)).columns, _NARROWEST)
 
 
 def columns(text: str) -> int:
@@ -161,9 +162,9 @@ def latex_width(formula: str) -> float:
 def _latex_offsets(formula: str) -> list[float]:
     """How wide each start of `formula` is."""
     offsets, scales, scale = [0.0], [1.0], 1.0
-    for token in _LATEX_TOKENS.findall(formula):
+    for token in re.findall(_LATEX_TOKENS, formula, re.DOTALL):
         width = _LATEX_WIDTHS.get(token, 1.55 if token.isupper() else 1.1)
-        width = 0 if _LATEX_FONTS.match(token) else width
+        width = 0 if token.startswith(_LATEX_FONTS) else width
         offsets += [offsets[-1]] * (len(token) - 1) + [offsets[-1] + width * scales[-1]]
         if token == "{":
             scales.append(scales[-1] * scale)
@@ -173,20 +174,20 @@ def _latex_offsets(formula: str) -> list[float]:
     return offsets
 
 
-def _places(formula: str, signs: re.Pattern[str], offsets: Sequence[float]) -> list[_Place]:
+def _places(formula: str, signs: str, offsets: Sequence[float]) -> list[_Place]:
     places: list[_Place] = []
     # For each open bracket: where it is, where its last argument starts, and the places in both.
     groups: list[tuple[int, int, list[_Place], list[_Place]]] = [(0, 0, [], [])]
-    braces = 0
+    braces, is_latex = 0, signs == _LATEX_SIGNS
 
     def settle(found: list[_Place], start: int, end: int) -> None:
         is_short = offsets[end] - offsets[start] <= _SHORT
         places.extend(p._replace(is_last_resort=True) if is_short else p for p in found)
 
-    for match in signs.finditer(formula):
+    for match in re.finditer(signs, formula):
         sign, depth = match[0], len(groups)
         opening, start, commas, inside = groups[-1]
-        if signs is _LATEX_SIGNS and (braces or sign in ("{", r"\{", r"\}")):
+        if is_latex and (braces or sign in ("{", r"\{", r"\}")):
             # TeX cannot end a row inside braces.
             braces += (sign == "{") - (sign == "}")
         elif sign in "([{":
@@ -197,11 +198,7 @@ def _places(formula: str, signs: re.Pattern[str], offsets: Sequence[float]) -> l
                 settle(inside, start, match.start())
                 settle(_apart(commas, opening, match.start(), offsets), opening, match.start())
                 groups.pop()
-                if (
-                    signs is _LATEX_SIGNS
-                    and sign == ")"
-                    and formula.startswith(("(", r"\Bigl("), match.end())
-                ):
+                if is_latex and sign == ")" and formula.startswith(("(", r"\Bigl("), match.end()):
                     groups[-1][3].append(_Place(False, depth - 1, 4, match.end()))
         elif sign[0] in ",;:":
             settle(inside, start, match.start())

@@ -94,7 +94,7 @@ def no_product(left: object, right: object) -> str:
     if isinstance(left, Point) and isinstance(right, Field):
         return f"{cause}; a linear field stands to the left of its point, as in A*u"
     if isinstance(left, Operator) and isinstance(right, Point):
-        return f"{cause}; {for_call(left, [right])}"
+        return for_call(cause, left, [right])
     if isinstance(left, Point) or isinstance(right, Point):
         return cause
     return f"{cause}; exp(t*A) is a matrix, while exp(t, A) and D(A) are Lie operators"
@@ -158,15 +158,14 @@ def for_suffix(number: str, rest: str) -> str:
     return f"{number}{found[0]} is not read as a number: {kind}; write {meant}"
 
 
-def for_call(callee: object, values: Sequence[object]) -> str:
-    """What may have been meant by a call whose arguments are of the wrong kind."""
+def for_call(cause: str, callee: object, values: Sequence[object]) -> str:
+    """`cause`, with what may have been meant by a call whose arguments are of the wrong kind."""
+    hint = "write * for a product" * is_weight(callee)
     if isinstance(callee, Operator):
-        return "a Lie operator acts as apply(L, u, u), and the flow of a field is E(A, t, u)"
-    if is_weight(callee):
-        return "write * for a product"
-    if isinstance(callee, Field) and isinstance(values[0], Field):
-        return "write * for a product of linear fields, or A(B(u)) to compose any"
-    if isinstance(callee, Field) and is_weight(values[0]) and values[0]:
+        hint = "a Lie operator acts as apply(L, u, u), and the flow of a field is E(A, t, u)"
+    elif isinstance(callee, Field) and isinstance(values[0], Field):
+        hint = "write * for a product of linear fields, or A(B(u)) to compose any"
+    elif isinstance(callee, Field) and is_weight(values[0]) and values[0]:
         declared = "as `linear M(t)`" if callee.is_linear else "with `family`"
-        return f"a field that depends on time is declared {declared}, or defined with `let`"
-    return ""
+        hint = f"a field that depends on time is declared {declared}, or defined with `let`"
+    return _joined(cause, hint)

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import reduce
 from math import floor
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
+from flowsegg.algebra import notation
 from flowsegg.errors import LimitError
 from flowsegg.language.reading import effort
 from flowsegg.limits import MAX_DIGITS, MAX_EXPONENT, MAX_MONOMIAL_PRODUCTS
@@ -13,11 +15,14 @@ from flowsegg.terms import (
     PENDING,
     Expr,
     Field,
+    Formula,
     Linear,
     Monomial,
     NamedField,
     Number,
     Operator,
+    Point,
+    PointVariable,
     Polynomial,
     Product,
     Root,
@@ -25,11 +30,16 @@ from flowsegg.terms import (
     Symbol,
     Value,
     Weight,
+    applied,
+    formula,
+    free_in,
+    fresh,
     is_constant,
     product,
+    rewriter,
 )
-from flowsegg.terms.algebraic import MAX_DEGREE
 from flowsegg.terms.binders import Plug
+from flowsegg.terms.maps import with_weights_apart
 from flowsegg.terms.weights import (
     as_exponent,
     as_weight,
@@ -49,6 +59,7 @@ _WORK = MAX_MONOMIAL_PRODUCTS // 4
 _WORK_PER_TOKEN = 4
 _BITS_PER_UNIT_OF_WORK = 256
 _WORK_PER_ROOT = 8
+_WORK_PER_FACTOR = 3
 
 
 def _too_many_digits() -> LimitError:
@@ -59,11 +70,6 @@ def _checked(number: Number) -> Number:
     if abs(number.numerator) >= _TOO_LARGE or number.denominator >= _TOO_LARGE:
         raise _too_many_digits()
     return number
-
-
-def _check_exponents(monomial: Monomial) -> None:
-    if any(n > MAX_EXPONENT for _, n in monomial):
-        raise LimitError(f"a weight has an exponent above the limit of {MAX_EXPONENT}")
 
 
 def _effort(weight: Weight) -> int:
@@ -80,11 +86,6 @@ def _has_roots(weight: Weight) -> bool:
     return any(monomial and type(monomial[0][0]) is Root for monomial in monomials(weight))
 
 
-def _degree(number: Weight) -> int:
-    """The degree of a number, up to where the terms refuse it."""
-    return min(effort.degree(number), MAX_DEGREE)
-
-
 class Arithmetic:
     """The arithmetic of one text. Past the limits on digits, exponents or work, it refuses."""
 
@@ -92,7 +93,7 @@ class Arithmetic:
         self._left = _WORK
         self._roots: dict[tuple[Weight, Fraction], Weight] = {}
         # In a certificate it is for the kernel to say what an inverse takes for granted.
-        self.checks_inverses = checks_inverses
+        self._checks_inverses = checks_inverses
 
     def allow(self, tokens: int) -> None:
         self._left += _WORK_PER_TOKEN * tokens
@@ -139,13 +140,14 @@ class Arithmetic:
     def checked(self, weight: Weight) -> Weight:
         for monomial, c in monomials(weight).items():
             _checked(c)
-            _check_exponents(monomial)
+            if any(n > MAX_EXPONENT for _, n in monomial):
+                raise LimitError(f"a weight has an exponent above the limit of {MAX_EXPONENT}")
         return plain(weight)
 
     def reciprocal(self, number: Weight) -> Weight:
         if isinstance(number, Polynomial):
             # Its powers up to the degree are multiplied out, and their digits grow with them.
-            self.spend(_degree(number) ** 2 * _effort(number) * _WORK_PER_ROOT // 4)
+            self.spend(effort.degree(number) ** 2 * _effort(number) * _WORK_PER_ROOT // 4)
         return self.checked(reciprocal(number))
 
     def power(self, base: Weight, value: object) -> Weight:
@@ -172,7 +174,7 @@ class Arithmetic:
 
     def _root(self, base: Weight, exponent: Fraction) -> Weight:
         if (base, exponent) not in self._roots:
-            self.spend(effort.of_factoring(base) + _degree(base) ** 2 * _effort(base))
+            self.spend(effort.of_factoring(base) + effort.degree(base) ** 2 * _effort(base))
             self._roots[base, exponent] = self.checked(power(base, exponent))
         return self._roots[base, exponent]
 
@@ -187,6 +189,32 @@ class Arithmetic:
             self.spend(1 + len(operator.children) // 8)
             factors.append(operator)
         return self.combination([(product(factors), weight)])
+
+    def times(self, factors: Sequence[Field], point: Point) -> Point:
+        """Linear fields applied to `point` one by one, from the right."""
+        for factor in reversed(factors):
+            lone, weight = factor.terms[0] if len(factor.terms) == 1 else (factor, 1)
+            self.spend(_WORK_PER_FACTOR)
+            if isinstance(lone, Formula):
+                self.rehearse(lone.body, {lone.variable: point})
+            point = lone.times(point)
+            if weight != 1:
+                point = self.combination([(point, weight)])
+        return point
+
+    def matrix_product(self, factors: Sequence[Field]) -> Field:
+        if len(factors) < 2:
+            return factors[0] if factors else Field.identity
+        pairs = list(with_weights_apart(factors))
+        bare = [factor for factor, _ in pairs]
+        weight = reduce(self.multiply, [weight for _, weight in pairs])
+        return formula(lambda x: self.times(bare, x), free_in(bare)) * weight
+
+    def inverse(self, field: object) -> Field:
+        if self._checks_inverses and isinstance(field, Field):
+            effort.pay_for_time_zero(applied(field, fresh(PointVariable, field.free)), self.spend)
+        head = notation.resolvent(field, checked=self._checks_inverses)
+        return formula(lambda x: applied(head, x), head.free)
 
     def combination(self, pairs: Sequence[tuple[K, Weight]]) -> K:
         """The sum of (term, weight) pairs, of which there is at least one, all of one kind."""
@@ -211,12 +239,13 @@ class Arithmetic:
             parts.append(part)
         return self.add(parts)
 
-    def rebuilt(self, term: Expr, rebuild: Callable[[Value], object]) -> object:
+    def rebuilt(self, term: Expr, rebuild: Callable[[Expr], object]) -> object:
         """`term.map(rebuild)`, with its sums and products on the budget."""
         self.spend(1)
         if isinstance(term, Sum) and term:
-            pairs = [(cast(Linear, rebuild(s)), as_weight(rebuild(w))) for s, w in term.terms]
-            return self.combination(pairs)
+            weights = [as_weight(rebuild(w)) if isinstance(w, Expr) else w for w in term.weights]
+            summands = [cast(Linear, rebuild(summand)) for summand in term.summands]
+            return self.combination(list(zip(summands, weights, strict=True)))
         if isinstance(term, Product):
             return self.product([cast(Operator, rebuild(factor)) for factor in term.factors])
         return term.map(rebuild)
@@ -240,15 +269,11 @@ class Arithmetic:
 
     def unnamed(self, operator: Operator) -> Operator:
         """`operator` with the values of its named fields in place of their names."""
-        done: dict[Expr, object] = {}
 
-        def visit(term: Value) -> object:
-            if not isinstance(term, Expr) or not term.flags & PENDING:
+        def rule(term: Expr) -> object:
+            if not term.flags & PENDING:
                 return term
-            if term not in done:
-                done[term] = (
-                    visit(term.value) if isinstance(term, NamedField) else self.rebuilt(term, visit)
-                )
-            return done[term]
+            return visit(term.value) if isinstance(term, NamedField) else self.rebuilt(term, visit)
 
+        visit: Any = rewriter(rule)
         return cast(Operator, visit(operator))

@@ -1,21 +1,16 @@
 """From a file as people save it to plain lines of text."""
 
-import codecs
 import os
 import re
 
 from flowsegg.language.reading.errors import Source, SourceError, code_point
 from flowsegg.limits import MAX_FILE_BYTES
 
-# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# A wide encoding with no mark shows in the zero bytes of its first characters, which are ASCII.
-_ZERO_PATTERNS = (
+# A wide encoding shows in its byte-order mark, or else in the zero bytes of its first characters,
+# which are ASCII. UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_WIDE = (
+    (rb"\xff\xfe\0\0|\0\0\xfe\xff", "utf-32"),
+    (rb"\xff\xfe|\xfe\xff", "utf-16"),
     (rb"[^\0]\0\0\0[^\0]", "utf-32-le"),
     (rb"\0\0\0[^\0]", "utf-32-be"),
     (rb"[^\0]\0[^\0]", "utf-16-le"),
@@ -44,9 +39,8 @@ def decode(data: bytes, filename: str) -> str:
     for start, what in _OTHER_FORMATS:
         if data.startswith(start):
             raise SourceError(f"this is {what}, not plain text", filename)
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    encoding = encoding or next((name for at, name in _ZERO_PATTERNS if re.match(at, data)), None)
-    if encoding:
+    is_ascii = data[:4].isascii() and b"\0" not in data[:4]
+    if encoding := not is_ascii and next((name for at, name in _WIDE if re.match(at, data)), None):
         try:
             return data.decode(encoding)
         except UnicodeDecodeError as error:
@@ -55,7 +49,7 @@ def decode(data: bytes, filename: str) -> str:
     if b"\0" in data:
         line = data.count(b"\n", 0, data.index(b"\0")) + 1
         raise SourceError(f"line {line} has a NUL byte: the file is damaged or binary", filename)
-    data = data.removeprefix(codecs.BOM_UTF8)
+    data = data.removeprefix("\ufeff".encode())
     try:
         return data.decode()
     except UnicodeDecodeError:

@@ -6,7 +6,7 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from flowsegg.algebra import notation
-from flowsegg.language.reading import advice, effort, equations
+from flowsegg.language.reading import effort, equations
 from flowsegg.language.reading.errors import REFUSALS, SourceError, brief
 from flowsegg.language.reading.expressions import Builder
 from flowsegg.language.reading.grammar import Parser, Tree
@@ -128,8 +128,4 @@ def _parameters(parser: Parser, builder: Builder, defined: Container[str]) -> li
 
 def expression(term: object, builder: Builder, tree: Tree) -> Linear | Polynomial:
     """`term`, if it can stand on its own."""
-    if is_weight(term):
-        return as_polynomial(as_weight(term))
-    if not isinstance(term, Linear):
-        raise builder.error(advice.lacks_arguments(term), tree)
-    return term
+    return as_polynomial(as_weight(term)) if is_weight(term) else builder.expression(term, tree)

@@ -16,10 +16,7 @@ from flowsegg.terms import (
     Definition,
     Differential,
     Expr,
-    Flow,
     Polynomial,
-    Propagator,
-    Resolvent,
     Root,
     Substitution,
     Sum,
@@ -27,10 +24,12 @@ from flowsegg.terms import (
     TimeVariable,
     Use,
     Weight,
+    field_of,
     plug,
     subterms,
 )
-from flowsegg.terms.weights import indeterminates, monomials
+from flowsegg.terms.algebraic import MAX_DEGREE
+from flowsegg.terms.weights import as_polynomial, monomials
 
 Spend = Callable[[int], None]
 
@@ -88,7 +87,7 @@ def _atoms(term: Expr, known: dict[Expr, int]) -> int:
             if not head.is_basic:
                 copies = 1 if head.is_linear else 2 + len(directions)
                 return int((known[head] * known[base]) ** copies * spread)
-            is_shift = isinstance(head, Flow | Propagator | Resolvent) and not directions
+            is_shift = field_of(head) is not None and not directions
             return spread * (known[base] if is_shift else 1)
     return max([known.get(child, 1) for child in term.children], default=1)
 
@@ -102,17 +101,12 @@ def of_elimination(unknowns: Sequence[Unknown], sides: Sequence[Expr]) -> int:
 
 
 def degree(number: Weight) -> int:
-    """A bound on the degree of the number field that the roots in `number` make."""
+    """A bound on the degree of the field that the roots in `number` make, up to its limit."""
     indices: dict[Weight, int] = {}
-    waiting = [number]
-    while waiting:
-        for root in indeterminates([waiting.pop()]):
-            if isinstance(root, Root):
-                waiting += [] if root.radicand in indices else [root.radicand]
-                indices[root.radicand] = lcm(
-                    indices.get(root.radicand, 1), root.exponent.denominator
-                )
-    return min(prod(indices.values()), _ENDLESS)
+    for root in subterms([as_polynomial(number)]):
+        if isinstance(root, Root):
+            indices[root.radicand] = lcm(indices.get(root.radicand, 1), root.exponent.denominator)
+    return min(prod(indices.values()), MAX_DEGREE)
 
 
 def of_factoring(number: Weight) -> int:

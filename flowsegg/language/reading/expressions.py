@@ -1,24 +1,23 @@
 """From the tree of an expression to its term. No calculus is done."""
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import NoReturn, TypeVar
 
 from flowsegg.algebra import notation
 from flowsegg.errors import InputError, KindError
 from flowsegg.language.printing.measure import size
-from flowsegg.language.reading import advice, matrices, operations
-from flowsegg.language.reading.arithmetic import Arithmetic
-from flowsegg.language.reading.errors import REFUSALS, SourceError, brief
+from flowsegg.language.reading import advice
+from flowsegg.language.reading.errors import brief
 from flowsegg.language.reading.functions import FUNCTIONS, called
 from flowsegg.language.reading.grammar import Tree
-from flowsegg.language.reading.names import UNRESERVED, Scope
-from flowsegg.language.reading.tokens import WORD, Tokens
+from flowsegg.language.reading.names import UNRESERVED
+from flowsegg.language.reading.operations import Operations
+from flowsegg.language.reading.tokens import WORD
 from flowsegg.terms import (
     PENDING,
+    Apply,
     Asymptotic,
     Definition,
-    Expr,
     Field,
     Formula,
     Linear,
@@ -44,30 +43,8 @@ _NAMES_PER_UNIT_OF_WORK = 8
 _TOKENS_PER_UNIT_OF_WORK = 64
 
 
-class Builder:
-    """Builds the terms of one statement. A refusal becomes an error at the piece at fault."""
-
-    def __init__(self, tokens: Tokens, scope: Scope, arithmetic: Arithmetic) -> None:
-        self.tokens, self.scope, self.arithmetic = tokens, scope, arithmetic
-        self._sizes: dict[Expr, int] = {}
-        # How the text spells the variables that it binds, for messages.
-        self._typed: dict[str, str] = {}
-        arithmetic.allow(len(tokens.kinds))
-
-    def error(self, cause: str, tree: Tree) -> SourceError:
-        cause = re.sub("%[tu][0-9]+", lambda found: self._typed.get(found[0], found[0]), cause)
-        return self.tokens.error(cause, tree.start)
-
-    def located(self, error: Exception, tree: Tree, arguments: Sequence[Tree] = ()) -> SourceError:
-        if isinstance(error, SourceError):
-            return error
-        position = getattr(error, "position", None)
-        if position is not None and position < len(arguments):
-            tree = arguments[position]
-        return self.error(str(error), tree)
-
-    def word(self, tree: Tree) -> str:
-        return self.tokens.words[tree.start]
+class Builder(Operations):
+    """Builds the terms of one statement, with its names, binders and calls."""
 
     def closed(self, tree: Tree, bound: Iterable[Symbol] = ()) -> object:
         """The term of a whole expression, in which no name that starts with % is left free."""
@@ -78,22 +55,6 @@ class Builder:
             for at in range(tree.start, tree.end):
                 if (name := self.tokens.words[at])[0] == "%" and name in free:
                     raise self.tokens.error(f"{brief(name)} is a name for certificates only", at)
-        return term
-
-    def anything(self, tree: Tree) -> object:
-        """The term of a tree, which may end in O(…)."""
-        try:
-            return _BUILDERS[tree.kind](self, tree)
-        except REFUSALS as error:
-            arguments = tree.children[1:] if tree.kind == "call" else tree.children
-            raise self.located(error, tree, arguments) from None
-
-    def term(self, tree: Tree) -> object:
-        return self.exact(self.anything(tree), tree)
-
-    def exact(self, term: object, tree: Tree) -> object:
-        if type(term) is Asymptotic:
-            raise self.error("O(…) can only be added to a side of a claim", tree)
         return term
 
     def _name(self, tree: Tree) -> object:
@@ -143,31 +104,27 @@ class Builder:
         raise InputError("a point is missing here")
 
     def _arrow(self, tree: Tree) -> Field | Definition:
+        """`x -> point`, or a field in time: `(t, u) -> point` or `t -> field`."""
         head, body = tree.children
-        if head.kind == "tuple" or (head.kind == "name" and self._is_time(self.word(head))):
-            return self._in_time(head, body)
-        variable, value = self._binding(PointVariable, head, body)
-        return Formula.assemble(variable, self._point(value, body))
-
-    def _is_time(self, name: str) -> bool:
-        is_hidden = name in self.scope.bound or self.scope.may_hide(name, "point")
-        return not is_hidden and isinstance(self.scope.find(name), TimeVariable)
-
-    def _in_time(self, head: Tree, body: Tree) -> Definition:
-        """`(t, u) -> point`, or `t -> field`."""
-        outer = self.scope.bound
-        if head.kind != "tuple":
+        if head.kind == "tuple":
+            if len(head.children) != 2:
+                raise InputError("a time and a point are bound here, as in (t, u) -> A(u)")
+            outer = self.scope.bound
+            time = self._bound_variable(TimeVariable, head.children[0], body)
+            point = self._bound_variable(PointVariable, head.children[1], body)
+            value, self.scope.bound = self.term(body), outer
+            return Definition("", (time, point), self._point(value, body))
+        if head.kind == "name" and self._is_time(self.word(head)):
             time, field = self._binding(TimeVariable, head, body)
             if not isinstance(field, Field):
                 raise self.error(f"a point variable is bound here, but {describe(time)}", head)
             return Definition("", (time,), field)
-        if len(head.children) != 2:
-            raise InputError("a time and a point are bound here, as in (t, u) -> A(u)")
-        time = self._bound_variable(TimeVariable, head.children[0], body)
-        point = self._bound_variable(PointVariable, head.children[1], body)
-        value = self._point(self.term(body), body)
-        self.scope.bound = outer
-        return Definition("", (time, point), value)
+        point, value = self._binding(PointVariable, head, body)
+        return Formula.assemble(point, self._point(value, body))
+
+    def _is_time(self, name: str) -> bool:
+        is_hidden = name in self.scope.bound or self.scope.may_hide(name, "point")
+        return not is_hidden and isinstance(self.scope.find(name), TimeVariable)
 
     def _point(self, value: object, tree: Tree) -> Point:
         if is_weight(value) and not value:
@@ -209,83 +166,52 @@ class Builder:
     def _call(self, tree: Tree) -> object:
         head, *arguments = tree.children
         name = self.word(head) if head.kind == "name" else ""
-        if name == "D":
-            return self._lie_derivative_or_call(head, arguments)
-        if name not in FUNCTIONS or (name in UNRESERVED and self.scope.is_taken(name)):
-            return self._applied(self._callee(head), arguments)
+        is_own = name not in FUNCTIONS or (name in UNRESERVED and self.scope.is_taken(name))
+        if is_own and name != "D":
+            callee = self._callee(head)
+            return self._applied(callee, self._values(arguments, has_slot=True))
         function = FUNCTIONS[name]
+        if is_own:
+            # D of a field is still its Lie derivative, unless a `let` defines D otherwise.
+            values = self._values(arguments, has_slot=True)
+            is_of_field = len(values) == 1 and isinstance(values[0], Field)
+            if isinstance(self.scope.find(name), Definition) or not is_of_field:
+                return self._applied(self._callee(head), values)
+            return function.build(self.arithmetic, values)
         function.check_count(name, len(arguments))
         if name == "integral":
             variable, body = self._binding(TimeVariable, arguments[1], arguments[0])
             values = [body, variable, *self._values(arguments[2:])]
         elif name == "substitute" and arguments[1].kind == "tuple" == arguments[2].kind:
-            lists = [tuple([self.term(item) for item in a.children]) for a in arguments[1:3]]
+            lists = [tuple(self._values(each.children)) for each in arguments[1:3]]
             values = [self.term(arguments[0]), *lists, *self._values(arguments[3:])]
         else:
             values = self._values(arguments, has_slot=name == "E")
         return function.build(self.arithmetic, values)
 
-    def _callee(self, head: Tree) -> object:
+    def _callee(self, head: Tree) -> Callable[..., object] | Resolvent:
         """What is called. An inverse is the map itself here, and not a formula around it."""
-        try:
-            if head.kind == "name" and self.scope.is_unknown(self.word(head)):
-                return self._value(head)
-            if head.kind == "power":
-                return operations.power_or_inverse(self, head)
-            if head.kind == "call" and len(head.children) == 2:
-                name, argument = head.children
-                is_builtin = name.kind == "name" and not self.scope.is_taken("inverse")
-                if is_builtin and self.word(name) == "inverse":
-                    return matrices.resolvent(self.arithmetic, self.term(argument))
-        except REFUSALS as error:
-            raise self.located(error, head) from None
-        return self.term(head)
+        word = self.word(head)
+        is_unknown = head.kind == "name" and self.scope.is_unknown(word)
+        callee = self._value(head) if is_unknown else self.term(head)
+        if head.kind == "power" or (word == "inverse" and not self.scope.is_taken(word)):
+            match callee:
+                case Formula(x, Apply(Resolvent() as inverse) as value) if value.argument is x:
+                    return inverse
+        if callable(callee) or isinstance(callee, Resolvent):
+            return callee
+        raise KindError(advice.for_call(f"{describe(callee)}, and takes no arguments", callee, ()))
 
-    def _lie_derivative_or_call(self, head: Tree, arguments: list[Tree]) -> object:
-        """D of a field is its Lie derivative, unless a `let` defines D otherwise."""
-        own = self.scope.find("D")
-        values = self._values(arguments, has_slot=own is not None)
-        is_of_field = len(values) == 1 and isinstance(values[0], Field)
-        if self.scope.is_taken("D") and (isinstance(own, Definition) or not is_of_field):
-            return self._written_out_call(self._callee(head), values)
-        FUNCTIONS["D"].check_count("D", len(values))
-        return FUNCTIONS["D"].build(self.arithmetic, values)
-
-    def _applied(self, callee: object, arguments: list[Tree]) -> object:
+    def _applied(self, callee: Callable[..., object] | Resolvent, values: list[object]) -> object:
         if isinstance(callee, Resolvent):
-            points = self._values(arguments, has_slot=True)
-            is_bare = len(points) == 1 and points[0] is ...
-            return callee if is_bare else applied(callee, *expect_points(points, "inverse", 0))
-        if not callable(callee):
-            hint = advice.for_call(callee, ())
-            raise KindError(f"{describe(callee)}, and takes no arguments{hint and '; '}{hint}")
-        values = self._values(arguments, has_slot=True)
+            is_bare = len(values) == 1 and values[0] is ...
+            return callee if is_bare else applied(callee, *expect_points(values, "inverse", 0))
         try:
-            return self._written_out_call(callee, values)
+            value = called(self.arithmetic, callee, values)
         except KindError as error:
-            hint = advice.for_call(callee, values)
-            raise KindError(f"{error}{hint and '; '}{hint}", error.position) from None
-
-    def _written_out_call(self, callee: object, values: list[object]) -> object:
-        value = called(self.arithmetic, callee, values)
+            raise KindError(advice.for_call(str(error), callee, values), error.position) from None
         return value if isinstance(value, Point) else self._written_out(value)
 
     def _values(self, arguments: Sequence[Tree], has_slot: bool = False) -> list[object]:
         """The terms of arguments, with `...` for the dot of E(A, t, ·)."""
         return [... if has_slot and a.kind == "slot" else self.term(a) for a in arguments]
-
-
-_BUILDERS: dict[str, Callable[[Builder, Tree], object]] = {
-    "name": Builder._name,
-    "number": Builder._number,
-    "sum": operations.total,
-    "negative": operations.total,
-    "product": operations.total,
-    "divisor": operations.divisor,
-    "power": operations.power,
-    "bracket": Builder._bracket,
-    "tuple": Builder._tuple,
-    "slot": Builder._slot,
-    "arrow": Builder._arrow,
-    "call": Builder._call,
-}

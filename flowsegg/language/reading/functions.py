@@ -7,7 +7,6 @@ from typing import NamedTuple, cast
 from flowsegg.algebra import notation
 from flowsegg.errors import InputError, KindError
 from flowsegg.language.printing.measure import size
-from flowsegg.language.reading import matrices
 from flowsegg.language.reading.arithmetic import Arithmetic
 from flowsegg.terms import (
     PENDING,
@@ -15,6 +14,7 @@ from flowsegg.terms import (
     Definition,
     Expr,
     Family,
+    Field,
     LieDerivative,
     Linear,
     Member,
@@ -22,19 +22,16 @@ from flowsegg.terms import (
     OperatorSum,
     Point,
     PointVariable,
-    Propagator,
     Substitution,
     Symbol,
     TimeVariable,
     Weight,
-    applied,
     describe,
     subterms,
     x_zero,
 )
 from flowsegg.terms.base import brief
-from flowsegg.terms.kinds import expect, expect_order, expect_points, expect_time, wrong_kind
-from flowsegg.terms.maps import Field
+from flowsegg.terms.kinds import expect, expect_order, expect_time, wrong_kind
 from flowsegg.terms.pending import like, substitution
 from flowsegg.terms.weights import as_polynomial, as_weight, is_constant, is_weight, monomials
 
@@ -44,6 +41,7 @@ _Unchecked = Callable[..., object]
 _E: _Unchecked = notation.E
 _exponential: _Unchecked = notation.exp
 _derivative: _Unchecked = notation.t_derivative
+_substituted: _Unchecked = notation.substitute
 
 
 class Function(NamedTuple):
@@ -62,10 +60,8 @@ class Function(NamedTuple):
         return arithmetic.checked(as_weight(value)) if is_weight(value) else value
 
 
-def called(arithmetic: Arithmetic, callee: object, values: list[object]) -> object:
+def called(arithmetic: Arithmetic, callee: _Unchecked, values: list[object]) -> object:
     """A field, a family or a definition at these arguments."""
-    if not callable(callee):
-        raise KindError(f"{describe(callee)}, and takes no arguments")
     if values[-1] is ...:
         if not isinstance(callee, Family) or len(values) not in (2, 3):
             raise KindError("a point is missing here", len(values) - 1)
@@ -78,14 +74,6 @@ def called(arithmetic: Arithmetic, callee: object, values: list[object]) -> obje
 
 
 def _flow(_: Arithmetic, field: object, time: object, *points: object) -> object:
-    is_bare = points[-1] is ...
-    match field:
-        case Definition("", (TimeVariable() as running,), Field() as body) if len(points) > 1:
-            ends = expect_time(time, "E", 1), expect_time(points[0], "E", 2)
-            head = Propagator.assemble(running, body, *ends)
-            if is_bare and len(points) == 2:
-                return head
-            return applied(head, *expect_points((field, time, *points), "E", 3))
     if isinstance(field, Field) and len(points) > 1 and is_weight(points[0]) and points[0]:
         elapsed = expect_time(time, "E", 1) - as_weight(points[0])
         raise KindError(
@@ -93,7 +81,9 @@ def _flow(_: Arithmetic, field: object, time: object, *points: object) -> object
             f"E({brief(field)}, {brief(elapsed)}, …), or give a family or (τ, x) -> … in its place",
             2,
         )
-    if not is_bare:
+    if isinstance(field, Definition) and not field.name and len(points) > 1:
+        expect_time(points[0], "E", 2)
+    if points[-1] is not ...:
         return _E(field, time, *points)
     if len(points) > 1 + isinstance(field, Family | Definition):
         raise KindError("a point is missing here", len(points) + 1)
@@ -107,30 +97,18 @@ def _substitute(
         if not is_weight(expr):
             raise wrong_kind("substitute", 0, "point, field, Lie operator or weight", expr)
         expr = as_polynomial(as_weight(expr))
-    names, given = (
-        (target, by) if isinstance(target, tuple) and isinstance(by, tuple) else ((target,), (by,))
-    )
-    targets = tuple([_declared(name) for name in names])
-    if len(set(targets)) < len(targets):
+    names = target if isinstance(target, tuple) else (target,)
+    for name in names:
+        if not isinstance(name, Symbol):
+            cause = "in text, substitute replaces a declared name and no other expression"
+            raise KindError(f"{cause}, but {describe(name)} that is not one", 1)
+    if len(set(names)) < len(names):
         raise KindError("substitute has one name twice", 1)
-    if len(given) != len(targets) or (variables and len(targets) > 1):
-        raise KindError("write substitute(e, (t, u), (s, v)), with one value for each name", 2)
-    if variables:
-        # The substitution in a point only records the value that the variables make of `by`.
-        record: _Unchecked = notation.substitute
-        values = cast(Substitution, record(x_zero, target, by, *variables, evaluate=False)).values
-    else:
-        values = tuple(like(*pair, "substitute", 2) for pair in zip(targets, given, strict=True))
+    # A substitution in a point only records the values, once it has checked their kinds.
+    record = cast(Substitution, _substituted(x_zero, target, by, *variables, evaluate=False))
     if not isinstance(expr, Point):
-        arithmetic.rehearse(expr, dict(zip(targets, values, strict=True)))
-    return substitution(expr, targets, values)
-
-
-def _declared(name: object) -> Symbol:
-    if not isinstance(name, Symbol):
-        cause = "in text, substitute replaces a declared name and no other expression"
-        raise KindError(f"{cause}, but {describe(name)} that is not one", 1)
-    return name
+        arithmetic.rehearse(expr, dict(zip(record.targets, record.values, strict=True)))
+    return substitution(expr, record.targets, record.values)
 
 
 def _t_derivative(
@@ -177,14 +155,6 @@ def _exp(arithmetic: Arithmetic, time: object, generator: object = None) -> obje
     return _exponential(time, generator)
 
 
-def _phi(_: Arithmetic, k: object, field: object) -> Field:
-    return notation.phi(expect_order(k, "phi", 0), expect(Field, field, "phi", 1, "linear field"))
-
-
-def _inverse(arithmetic: Arithmetic, field: object) -> Field:
-    return matrices.as_field(matrices.resolvent(arithmetic, field))
-
-
 def _square_root(arithmetic: Arithmetic, number: object) -> Weight:
     if not is_weight(number) or not is_constant(radicand := as_weight(number)):
         raise KindError(
@@ -212,8 +182,10 @@ FUNCTIONS = {
     ),
     "exp": Function("exp(t*A) for a linear A, or exp(t, D(A)) for a Lie operator", 1, 2, _exp),
     "integral": Function("integral(e, τ, 0, t)", 4, 4, _plain(notation.integral)),
-    "inverse": Function("inverse(1 - t*A)", 1, 1, _inverse),
-    "phi": Function("phi(k, t*A), with a whole number and a linear field", 2, 2, _phi),
+    "inverse": Function("inverse(1 - t*A)", 1, 1, Arithmetic.inverse),
+    "phi": Function(
+        "phi(k, t*A), with a whole number and a linear field", 2, 2, _plain(notation.phi)
+    ),
     "sqrt": Function("sqrt(3)", 1, 1, _square_root),
     "substitute": Function("substitute(e, u, v)", 3, 5, _substitute),
     "t_derivative": Function("t_derivative(e, t) or t_derivative(e, t, n)", 2, 3, _t_derivative),

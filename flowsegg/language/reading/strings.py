@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from string import ascii_uppercase
 from typing import Any
 
 from flowsegg.algebra.notation import RESERVED
@@ -39,7 +38,7 @@ from flowsegg.terms.weights import as_polynomial, as_weight, is_weight
 _DEFAULTS: dict[str, object] = {
     **{name: TimeVariable(name) for name in "tsrτ"},
     **{name: PointVariable(name) for name in "uvw"},
-    **{name: FieldSymbol(name) for name in ascii_uppercase if name not in RESERVED},
+    **{name: FieldSymbol(name) for name in "ABCDEFGHIJKLMNOPQRSTUVWXYZ" if name not in RESERVED},
 }
 
 
