@@ -60,10 +60,8 @@ class Jet:
         centre.ring.meter.spend(4 * CALL * len(centre.point))
         ring = centre.ring.extended(order)
         self._delta, self._first = ring.last, ring.used
-        point = []
-        for x in centre.point:
-            ring = ring.extended()
-            point.append(x + self._delta * ring.last)
+        ring, offsets = ring.with_point(len(centre.point))
+        point = [x + self._delta * offset for x, offset in zip(centre.point, offsets, strict=True)]
         self.site = Site(ring, point)
         # By the id of a value, which is kept beside its Jacobian so that the id stays its own.
         self._jacobians: dict[int, tuple[Vector, list[Vector]]] = {}
@@ -145,12 +143,6 @@ def flow(field: Function, time: Element, site: Site, has_clock: bool = False) ->
             return end
         factor = ring.times(factor, time)
     raise Inexact
-
-
-def propagated(field: Function, time: Element, start: Element, site: Site) -> Vector:
-    """y(time), where y' = field(y, t) and y(start) = x. The time is the last coordinate."""
-    clocked = Site(site.ring, [*site.point, start])
-    return flow(lambda at: [*field(at), at.ring.one], time - start, clocked, has_clock=True)[:-1]
 
 
 def resolved(field: Function, site: Site) -> Vector:

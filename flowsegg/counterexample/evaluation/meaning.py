@@ -1,27 +1,27 @@
 """The value of every kind of term, given values for its names.
 
 No term is ever rewritten. A substitution or a definition evaluates its body in a scope with other
-values, and a derivative evaluates it at a nearby argument.
+values, and a derivative evaluates it at a nearby argument. Nested brackets and Lie derivatives
+share one jet, where a variable for each would double the ring at every level.
 """
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from math import comb
-from typing import NamedTuple, TypeAlias, cast
+from typing import NamedTuple, TypeAlias, TypeVar, cast
 
 from flowsegg.counterexample.arithmetic.ring import Element, Ring, Vector
 from flowsegg.counterexample.evaluation.analysis import (
     Function,
+    Jet,
     Site,
     derivative,
     flow,
     integral,
-    propagated,
     rate,
     resolved,
 )
-from flowsegg.counterexample.evaluation.brackets import acted, bracket
 from flowsegg.counterexample.work import CALL
 from flowsegg.terms import (
     Action,
@@ -30,20 +30,27 @@ from flowsegg.terms import (
     Commutator,
     Definition,
     Differential,
+    Exponential,
     Expr,
     Family,
+    Field,
     FieldSum,
     FieldSymbol,
     Flow,
     Formula,
     Integral,
+    LieDerivative,
+    Linear,
     Map,
     Member,
     NamedField,
+    Operator,
+    OperatorCommutator,
     Point,
     PointSum,
     PointVariable,
     Polynomial,
+    Product,
     Propagator,
     Resolvent,
     Root,
@@ -54,7 +61,11 @@ from flowsegg.terms import (
     Value,
     Weight,
     WeightVariable,
+    product,
+    subterms,
 )
+
+K = TypeVar("K", Point, Field, Operator)
 
 _NODE = 3 * CALL
 # What each name stands for; see `Scope`.
@@ -86,7 +97,7 @@ class Scope:
         self._weights: dict[Weight, Element] = {}
         self._sites: dict[Point, Site] = {}
         self._inner: dict[Hashable, Scope] = {}
-        self.orders: dict[Expr, int | None] = parent.orders if parent else {}
+        self._orders: dict[Expr, int | None] = parent._orders if parent else {}
 
     def where(self, bound: Bindings, ring: Ring) -> Scope:
         return Scope(ring, self.dimension, bound, self)
@@ -148,8 +159,7 @@ class Scope:
                 vectors = [self.point(direction) for direction in directions]
                 return derivative(lambda at: self.value(head, at), self.site(base), vectors)
             case PointSum():
-                terms = [(self.weight(w), self.point(summand)) for summand, w in term.terms]
-                return self.ring.combination(terms, len(terms[0][1]) if terms else self.dimension)
+                return self._sum(term, self.point, self.ring)
             case PointVariable():
                 return cast(Vector, self.bound[term])
             case Substitution(body, targets, values):
@@ -170,8 +180,12 @@ class Scope:
             case Action() if term.is_shadowed:
                 return self.point(term.unshadowed())
             case Action(operator, body, variable):
-                return acted(self, operator, lambda scope: scope.point(body), variable)
+                return self._acted(operator, lambda scope: scope.point(body), variable)
         raise TypeError(f"a {type(term).__name__} has no meaning as a point")
+
+    def _sum(self, total: Linear[K], value: Callable[[K], Vector], ring: Ring) -> Vector:
+        terms = [(self.weight(w), value(part)) for part, w in total.terms]
+        return ring.combination(terms, len(terms[0][1]) if terms else self.dimension)
 
     def _substituted(self, body: Point, targets: Sequence[Expr], values: Sequence[Value]) -> Scope:
         pairs = zip(targets, values, strict=True)
@@ -257,23 +271,25 @@ class Scope:
             case Flow(field, time):
                 return flow(lambda at: self.value(field, at), self.weight(time), site)
             case Propagator(variable, field, time, start):
-
-                def running(at: Site) -> Vector:
+                # The running time is one more coordinate, which moves at the speed 1.
+                def clocked(at: Site) -> Vector:
                     now = self.where({variable: at.point[-1]}, at.ring)
-                    return now.value(field, Site(at.ring, at.point[:-1]))
+                    return [*now.value(field, Site(at.ring, at.point[:-1])), at.ring.one]
 
-                return propagated(running, self.weight(time), self.weight(start), site)
+                end, first = self.weight(time), self.weight(start)
+                start_site = Site(site.ring, [*site.point, first])
+                return flow(clocked, end - first, start_site, has_clock=True)[:-1]
             case Resolvent(field):
                 return resolved(lambda at: self.value(field, at), site)
             case FieldSum():
-                terms = [(self.weight(w), self.value(part, site)) for part, w in head.terms]
-                return site.ring.combination(terms, self.dimension)
+                return self._sum(head, lambda part: self.value(part, site), site.ring)
             case NamedField(_, field):
                 return self.value(field, site)
             case Formula(variable, body):
                 return self.at(variable, site).point(body)
             case Commutator():
-                return bracket(self, head, site)
+                jet = site.jet(self._order(head) or 0)
+                return jet.at_centre(self._taylor(head, jet))
             case Member(family, order, time):
                 return rate(
                     lambda ring, at: self._member(family, ring, at, site.point),
@@ -293,3 +309,69 @@ class Scope:
         assert isinstance(term, Definition)
         bound: Bindings = dict(zip(term.parameters, [time, point], strict=True))
         return scope.where(bound, ring).point(cast(Point, term.body))
+
+    def _order(self, term: Field | Operator) -> int | None:
+        """How often nested brackets or Lie derivatives differentiate; None with an exponential."""
+        kinds = Commutator | FieldSum | NamedField if isinstance(term, Field) else Operator
+        orders = self._orders
+        for part in subterms([term], lambda part: isinstance(part, kinds) and part not in orders):
+            below = [orders[child] for child in part.children if isinstance(child, kinds)]
+            known = [order for order in below if order is not None]
+            if isinstance(part, Exponential) or known != below:
+                orders[part] = None
+            elif isinstance(part, Product | OperatorCommutator):
+                orders[part] = sum(known)
+            else:
+                orders[part] = max(known, default=0) + isinstance(part, Commutator | LieDerivative)
+        return orders[term]
+
+    def _taylor(self, field: Field, jet: Jet) -> Vector:
+        known, key = jet.site.known, (self, field, jet)
+        if key not in known:
+            if isinstance(field, Commutator):
+                f, g = self._taylor(field.left, jet), self._taylor(field.right, jet)
+                known[key] = [a - b for a, b in zip(jet.along(f, g), jet.along(g, f), strict=True)]
+            elif isinstance(field, FieldSum):
+                known[key] = self._sum(field, lambda part: self._taylor(part, jet), jet.site.ring)
+            elif isinstance(field, NamedField):
+                known[key] = self._taylor(field.value, jet)
+            else:
+                known[key] = self.value(field, jet.site)
+        return known[key]
+
+    def _acted(self, operator: Operator, function: Callable[[Scope], Vector], x: Point) -> Vector:
+        """`operator` applied to `function`, which depends on the value of `x` in a scope."""
+        self.ring.meter.spend(10 * CALL)
+        site, order = self.site(x), self._order(operator)
+        if order is not None:
+            jet = site.jet(order)
+            near = self.at(x, jet.site) if order else self
+            return jet.at_centre(near._differentiated(operator, function(near), jet))
+        match operator:
+            case Exponential(time, field):
+                end = flow(lambda at: self.value(field, at), self.weight(time), site)
+                return function(self.at(x, Site(self.ring, end)))
+            case Product(factors):
+                self.ring.meter.spend(CALL * len(factors))
+                # The leading factors that only differentiate go together.
+                cut = [self._order(factor) for factor in factors].index(None) or 1
+                first, rest = product(factors[:cut]), product(factors[cut:])
+                return self._acted(first, lambda scope: scope._acted(rest, function, x), x)
+            case OperatorCommutator(left, right):
+                return self._acted(left * right - right * left, function, x)
+        return self._sum(operator, lambda part: self._acted(part, function, x), self.ring)
+
+    def _differentiated(self, operator: Operator, value: Vector, jet: Jet) -> Vector:
+        self.ring.meter.spend(CALL)
+        match operator:
+            case LieDerivative(field):
+                return jet.along(value, self.value(field, jet.site))
+            case Product(factors):
+                for factor in reversed(factors):
+                    value = self._differentiated(factor, value, jet)
+                return value
+            case OperatorCommutator(left, right):
+                forward = self._differentiated(left, self._differentiated(right, value, jet), jet)
+                backward = self._differentiated(right, self._differentiated(left, value, jet), jet)
+                return [a - b for a, b in zip(forward, backward, strict=True)]
+        return self._sum(operator, lambda part: self._differentiated(part, value, jet), self.ring)

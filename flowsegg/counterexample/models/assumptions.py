@@ -29,13 +29,12 @@ from flowsegg.terms import (
     Bilinear,
     Exponential,
     Family,
-    Flow,
-    Propagator,
-    Resolvent,
+    Map,
     Symbol,
     TimeVariable,
     Weight,
     WeightVariable,
+    field_of,
     free_in,
     subterms,
 )
@@ -60,8 +59,8 @@ class Solver:
         exact = [a for a in self.equations if not a.order]
         terms = subterms([side for a in exact for side in (a.lhs, a.rhs)])
         # A flow in an assumption must be a polynomial, as that of a triangular field is.
-        kinds = Flow | Exponential | Propagator | Resolvent
-        self._flowing = free_in([t.field for t in terms if isinstance(t, kinds)])
+        fields = [field_of(t) for t in terms if isinstance(t, Map)]
+        self._flowing = free_in([*fields, *[t.field for t in terms if isinstance(t, Exponential)]])
         # So must a family that an equation ties to itself or to a field.
         self._has_family = any(isinstance(term, Family) for term in terms)
         self._only_roots: Model | None = None
