@@ -30,6 +30,12 @@ class Ring:
             {self._exponents.of(m): self._rational(*c.as_integer_ratio()) for m, c in terms}
         )
 
+    def number(self, weight: Weight) -> Any:
+        """The same, but a plain rational if the ring has no more. That is quicker to work with."""
+        return (
+            self.element(weight) if self.generators else self.element(weight).leading_coefficient()
+        )
+
     def weight(self, element: Any) -> Weight:
         monomial = self._exponents.monomial
         return plain(

@@ -26,7 +26,7 @@ from flowsegg.methods.design import designed, start_of
 from flowsegg.methods.flows import flows_of
 from flowsegg.methods.misprints import Misprint, misprints
 from flowsegg.methods.residuals.base import Residuals
-from flowsegg.methods.residuals.exponents import NoWords, in_words
+from flowsegg.methods.residuals.exponents import NoWords, word_residuals
 from flowsegg.methods.residuals.letters import are_independent
 from flowsegg.methods.residuals.taylor import TaylorResiduals, check_start, is_proved
 from flowsegg.methods.stiff import StiffConditions
@@ -181,7 +181,7 @@ class Method:
         if compositions := self._compositions(values):
             # A splitting scheme refuses the assumptions that it cannot put in words.
             with suppress(*[NoWords] * (type(self) is Method)):
-                words = in_words(compositions, self._parts, self._size, assumed, top)
+                words = word_residuals(compositions, self._parts, self._size, assumed, top)
             flows = [flow for _, each in compositions for flow in each]
             # That the complex weights of a splitting scheme need holomorphy goes without saying.
             has_i = type(self) is Method or any(f.field.flags & HAS_I for f in flows)

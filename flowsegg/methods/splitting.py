@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
+from flowsegg.algebra.lie.basis import in_words
 from flowsegg.errors import InputError
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, deep
@@ -12,8 +13,7 @@ from flowsegg.methods import structure
 from flowsegg.methods.conditions import Conditions
 from flowsegg.methods.method import AnyField, Method, arguments, long_work, tolerance
 from flowsegg.methods.published import SCHEMES, published
-from flowsegg.methods.residuals.exponents import in_words
-from flowsegg.methods.residuals.letters import in_names
+from flowsegg.methods.residuals.exponents import word_residuals
 from flowsegg.methods.residuals.words import WordResiduals
 from flowsegg.methods.steps import Composition, parts_of, read_steps, step_size
 from flowsegg.methods.weights.numbers import numbers_in, renumbered
@@ -130,7 +130,7 @@ class Splitting(Method):
             )
             conditions = Conditions(
                 rounding,
-                lambda trial, top: in_words(
+                lambda trial, top: word_residuals(
                     self._compositions(rounding.values(trial)), *given, top, is_spelt
                 ),
             )
@@ -211,7 +211,7 @@ class Splitting(Method):
         conditions = self._in_words()
         if not all(field in conditions.first.alphabet for field in fields):
             conditions = self._in_words(is_spelt=True)
-            names, spelt = in_names(fields)
+            names, spelt = in_words(fields, keep_i=True)
             if any(len(word) > 1 for words in spelt for word in words):
                 raise InputError("a small field is a name or a sum of names, and no bracket")
             fields = names

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from flowsegg.algebra.lie.folding import as_field
 from flowsegg.algebra.lie.trees import Recognition, is_operator
-from flowsegg.algebra.lie.words import Coordinates, LyndonBasis, Word, add_scaled, bracket_of
+from flowsegg.algebra.lie.words import Coordinates, LyndonBasis, Word, Words, add_scaled, bracket_of
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import Expansion
 from flowsegg.limits import deep
@@ -136,6 +136,16 @@ def in_basis(
                 for each, c in [(summand, real), *times_i]:
                     add_scaled(done[part], done[each], c)
     return alphabet, [done[field] for field in fields]
+
+
+def in_words(
+    fields: Sequence[Field], *, keep_i: bool = False, cut: Callable[[Weight], Weight] | None = None
+) -> tuple[list[Field], list[Words[Weight]]]:
+    """The same with the brackets multiplied out."""
+    distinct, basis = list(dict.fromkeys(fields)), LyndonBasis()
+    alphabet, coordinates = in_basis(distinct, keep_i=keep_i, cut=cut)
+    spelt = dict(zip(distinct, map(basis.multiplied_out, coordinates), strict=True))
+    return alphabet, [spelt[field] for field in fields]
 
 
 def normal_form(field: Field) -> Field:

@@ -4,17 +4,23 @@ For linear fields the flow of A and then of B is e^B·e^A. An identity between L
 that holds for all linear fields holds for all fields, so series of words decide the general case.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import cache
 from math import factorial, prod
 from typing import NamedTuple, TypeAlias
 
 from flowsegg.algebra.lie.basis import in_basis, tidy_field_of
-from flowsegg.algebra.lie.lazard import lyndon_coordinates
-from flowsegg.algebra.lie.logarithms import GradedWords
-from flowsegg.algebra.lie.words import C, Coordinates, LyndonBasis, Word, add_scaled, factors
+from flowsegg.algebra.lie.logarithms import logarithm
+from flowsegg.algebra.lie.words import (
+    Coordinates,
+    LyndonBasis,
+    Word,
+    add_scaled,
+    factors,
+    word_counts,
+)
 from flowsegg.algebra.multiples import without_factor
-from flowsegg.algebra.ring import Ring
 from flowsegg.errors import LimitError
 from flowsegg.limits import deep, without_garbage
 from flowsegg.terms import Field, Weight
@@ -75,11 +81,7 @@ def graded_bch(steps: Sequence[Mapping[int, Coordinates]], degree: int) -> Coord
         first = [letter.value[0][0] for letter in letters]
         if first == [(n,) for n in range(len(letters))]:
             return dict(found)
-    substitution = _Substitution([dict(letter.value) for letter in letters])
-    total: Coordinates = {}
-    for word, c in found:
-        add_scaled(total, substitution.of(word), c)
-    return total
+    return _substituted(found, [dict(letter.value) for letter in letters])
 
 
 def _by_bracket(parts: list[tuple[int, int, Coordinates]]) -> _Spelling:
@@ -102,7 +104,7 @@ def _by_part(parts: list[tuple[int, int, Coordinates]]) -> _Spelling:
 
 
 def _count(letters: Iterable[_Letter], degree: int) -> int:
-    return max(GradedWords([letter.grade for letter in letters], degree).counts)
+    return max(word_counts([letter.grade for letter in letters], degree))
 
 
 def _series(
@@ -117,87 +119,62 @@ def _series(
         scales.append(scale)
         for at, weight in zip(spelling[letter], rest, strict=True):
             rows[at][number] = weight
-    integers = [[weight for weight in row if isinstance(weight, int)] for row in rows]
-    limit = MAX_WORDS if integers == rows else MAX_SYMBOLIC_WORDS
+    is_rational = all(isinstance(weight, int) for row in rows for weight in row)
+    limit = MAX_WORDS if is_rational else MAX_SYMBOLIC_WORDS
     if (count := _count(letters, degree)) > limit:
         raise LimitError(
             f"degree {degree} in {len(letters)} fields has {count:,} words, which is above the "
-            f"limit of {limit:,}" + " for weights that are not rational" * (integers != rows)
+            f"limit of {limit:,}" + " for weights that are not rational" * (not is_rational)
         )
-    words = GradedWords([letter.grade for letter in letters], degree)
-    if rows in ([[1, 0], [0, 1]], [[0, 1], [1, 0]]) and set(words.grades) == {1}:
-        return _of_two_flows(integers, degree, scales)
-    if integers == rows:
-        return _coordinates(words, integers, 1, int, scales)
-    ring = Ring([weight for row in rows for weight in row])
-    elements = [[ring.element(weight) for weight in row] for row in rows]
-    return _coordinates(words, elements, ring.element(1), ring.weight, scales)
+    grades = [letter.grade for letter in letters]
+    if rows in ([[1, 0], [0, 1]], [[0, 1], [1, 0]]) and grades == [1, 1]:
+        found = _of_two_flows(rows, degree)
+    else:
+        found = logarithm(rows, grades, range(degree, 0, -1))
+    factor = cache(lambda content: prod([scales[letter] for letter in content]))
+    if set(scales) == {1}:
+        return found
+    return ((word, factor(tuple(sorted(word))) * c) for word, c in found)
 
 
-def _coordinates(
-    words: GradedWords,
-    exponents: list[list[C]],
-    one: C,
-    as_weight: Callable[[C], Weight],
-    scales: list[Weight],
-    stride: int = 1,
-) -> Iterator[tuple[Word, Weight]]:
-    logarithm = words.logarithm(exponents, one)
-    for n in range(words.top, 0, -stride):
-        units: dict[Word, Weight] = {}
-        for word, c in lyndon_coordinates(zip(words.of_grade(n), logarithm[n], strict=True)):
-            if (content := tuple(sorted(word))) not in units:
-                units[content] = prod([scales[x] for x in word]) * Fraction(1, words.divisor(n))
-            yield word, units[content] * as_weight(c)
-
-
-def _of_two_flows(
-    rows: list[list[int]], degree: int, scales: list[Weight]
-) -> Iterator[tuple[Word, Weight]]:
+def _of_two_flows(rows: list[list[Weight]], degree: int) -> Iterator[tuple[Word, Weight]]:
     """Conjugation by e^(A/2) makes e^A·e^B symmetric, and so its logarithm odd.
 
     The even part is therefore ±tanh(ad A/2) of the odd part, and ad A only puts A before a word.
     """
     from flint import fmpq
 
-    first = scales[0] * (1 if rows[1][0] else -1)
+    odd, factor = range(1, degree + 1, 2), 2 if rows[1][0] else -2
     tanh = {
-        n: first**n
-        * Fraction(str(fmpq.bernoulli(n + 1)))
-        * Fraction(2 * (2 ** (n + 1) - 1), factorial(n + 1))
-        for n in range(1, degree, 2)
+        n: Fraction(str(fmpq.bernoulli(n + 1) * factor * (2 ** (n + 1) - 1) / factorial(n + 1)))
+        for n in odd
     }
     even: Coordinates = {}
-    for word, c in _coordinates(
-        GradedWords([1, 1], degree - 1 + degree % 2), rows, 1, int, scales, 2
-    ):
+    for word, c in logarithm(rows, [1, 1], odd[::-1]):
         yield word, c
-        if word != (0,):
-            add_scaled(
-                even, {(0,) * n + word: x for n, x in tanh.items() if n + len(word) <= degree}, c
-            )
+        longer = {(0,) * n + word: x for n, x in tanh.items() if n + len(word) <= degree}
+        add_scaled(even, {} if word == (0,) else longer, c)
     yield from even.items()
 
 
-class _Substitution:
-    """Puts Lie polynomials for the letters of Lyndon brackets."""
+def _substituted(series: Iterable[tuple[Word, Weight]], values: list[Coordinates]) -> Coordinates:
+    """`series` with these Lie polynomials for its letters."""
+    basis, work = LyndonBasis(), 0
 
-    def __init__(self, values: list[Coordinates]) -> None:
-        self._basis = LyndonBasis()
-        self._done: dict[Word, Coordinates] = {(n,): value for n, value in enumerate(values)}
-        self._work = 0
-
-    def of(self, word: Word) -> Coordinates:
-        if word not in self._done:
-            left, right = [self.of(factor) for factor in factors(word)]
-            self._spend(len(left) * len(right))
-            self._done[word] = self._basis.bracket(left, right)
-            self._spend(len(self._done[word]))
-        return self._done[word]
-
-    def _spend(self, brackets: int) -> None:
-        self._work += brackets
-        if self._work > MAX_BRACKETS:
+    @cache
+    def value(word: Word) -> Coordinates:
+        nonlocal work
+        if len(word) == 1:
+            return values[word[0]]
+        left, right = map(value, factors(word))
+        if (work := work + len(left) * len(right)) > MAX_BRACKETS:
             raise LimitError(
                 f"the series has more brackets to multiply out than the limit of {MAX_BRACKETS:,}"
             )
+        work += len(bracket := basis.bracket(left, right))
+        return bracket
+
+    total: Coordinates = {}
+    for word, c in series:
+        add_scaled(total, value(word), c)
+    return total

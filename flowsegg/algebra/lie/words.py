@@ -52,6 +52,14 @@ def lyndon_words(letters: int, length: int) -> Iterator[Word]:
             word[-1] += 1
 
 
+def word_counts(grades: Sequence[int], top: int) -> list[int]:
+    """How many words each grade up to `top` has, in letters of these grades."""
+    counts = [1]
+    for n in range(1, top + 1):
+        counts.append(sum([counts[n - grade] for grade in grades if grade <= n]))
+    return counts
+
+
 def factors(word: Word) -> tuple[Word, Word]:
     """The standard factors of a Lyndon word: the right one is its least proper suffix."""
     right = min([word[at:] for at in range(1, len(word))])
@@ -80,17 +88,12 @@ def add_scaled(total: dict[Key, C], part: Mapping[Key, C] | Mapping[Key, int], f
             total.pop(key, None)
 
 
-def add_product(total: Words[C], left: Words[C], right: Words[C], factor: int = 1) -> None:
-    """Add `factor * left * right` to `total`."""
-    for prefix, c in left.items():
-        add_scaled(total, {prefix + word: d for word, d in right.items()}, c * factor)
-
-
 def commutator(left: Words[C], right: Words[C]) -> Words[C]:
     """left·right − right·left."""
     total: Words[C] = {}
-    add_product(total, left, right)
-    add_product(total, right, left, -1)
+    for u, c in left.items():
+        add_scaled(total, {u + v: d for v, d in right.items()}, c)
+        add_scaled(total, {v + u: d for v, d in right.items()}, -c)
     return total
 
 

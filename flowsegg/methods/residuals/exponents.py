@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from flowsegg.algebra.lie.basis import UNITS
+from flowsegg.algebra.lie.basis import UNITS, in_words
 from flowsegg.algebra.lie.products import Product, Term, by_degree
 from flowsegg.algebra.lie.relations import Relations, Words
 from flowsegg.algebra.lie.words import add_scaled
@@ -12,7 +12,7 @@ from flowsegg.errors import InputError
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.reality import is_complex
 from flowsegg.methods.flows import polynomial_in
-from flowsegg.methods.residuals.letters import commuting_pairs, in_letters, in_names
+from flowsegg.methods.residuals.letters import commuting_pairs, in_letters
 from flowsegg.methods.residuals.words import WordResiduals
 from flowsegg.methods.weights.reading import with_unit
 from flowsegg.methods.weights.rounding import factor_of
@@ -35,7 +35,7 @@ class NoWords(InputError):
     """The flows, or what is assumed of them, cannot be put in words."""
 
 
-def in_words(
+def word_residuals(
     compositions: Sequence[tuple[Weight, Sequence[Flow]]],
     parts: Sequence[Field],
     size: TimeVariable,
@@ -61,11 +61,11 @@ def in_words(
     # Only holomorphic fields have flows at complex times, and i may leave their brackets.
     keep_i = not any(is_complex(flow.time, UNITS) for flow in flows)
     if is_truncated:
-        series = polynomial_in(size, top + 1)
-        alphabet, spelt = in_names([*[series(evaluated(f)) for f in fields], *zeros], keep_i, cut)
+        polynomials = map(polynomial_in(size, top + 1), map(evaluated, fields))
+        alphabet, spelt = in_words([*polynomials, *zeros], keep_i=keep_i, cut=cut)
     else:
-        spelling = in_names if is_spelt or zeros or inside else in_letters
-        alphabet, spelt = spelling([*fields, *zeros], keep_i)
+        spelling = in_words if is_spelt or zeros or inside else in_letters
+        alphabet, spelt = spelling([*fields, *zeros], keep_i=keep_i)
     spelt = [{word: with_unit(c) for word, c in words.items()} for words in spelt]
     used = {letter for words in spelt[: len(fields)] for word in words for letter in word}
     for number, letter in enumerate(alphabet):
@@ -89,9 +89,8 @@ def in_words(
         raise NoWords(f"one of the flows moves at {size} = 0")
     weights = [with_unit(weight) for weight, _ in compositions]
     ring = Ring([*weights, *[c for words in [*exponents, *spelt] for c in words.values()]])
-    elements = iter([{x: ring.element(c) for x, c in level.items()} for level in levels])
     scheme = [
-        (ring.element(weight), Product([next(elements) for _ in each], ring))
+        (ring.element(weight), Product([levels.pop(0) for _ in each], ring))
         for weight, (_, each) in zip(weights, compositions, strict=True)
     ]
     return WordResiduals(alphabet, scheme, whole, factors, ring, relations, exponents, is_truncated)

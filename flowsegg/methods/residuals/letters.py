@@ -1,13 +1,13 @@
 """Fields as combinations of words, and whether their letters are independent."""
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from flowsegg.algebra.lie.basis import in_basis, place
+from flowsegg.algebra.lie.basis import in_words, place
 from flowsegg.algebra.lie.relations import Words
 from flowsegg.algebra.lie.trees import is_operator
-from flowsegg.algebra.lie.words import LyndonBasis, Word, commutator
+from flowsegg.algebra.lie.words import Word, commutator
 from flowsegg.errors import LimitWarning
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import expanded
@@ -36,19 +36,9 @@ from flowsegg.terms.maps import nonlinear_maps
 _PROOF_SECONDS = 10
 
 
-def in_names(
-    fields: Sequence[Field], keep_i: bool = True, cut: Callable[[Weight], Weight] | None = None
-) -> tuple[list[Field], list[Words]]:
-    """The names that `fields` are made of, and each field multiplied out in them."""
-    distinct, basis = list(dict.fromkeys(fields)), LyndonBasis()
-    alphabet, coordinates = in_basis(distinct, keep_i=keep_i, cut=cut)
-    spelt = dict(zip(distinct, map(basis.multiplied_out, coordinates), strict=True))
-    return alphabet, [spelt[field] for field in fields]
-
-
-def in_letters(fields: Sequence[Field], keep_i: bool) -> tuple[list[Field], list[Words]]:
-    """The same, but the fields themselves are the letters if no two have a name in common."""
-    alphabet, spelt = in_names(fields, keep_i)
+def in_letters(fields: Sequence[Field], *, keep_i: bool) -> tuple[list[Field], list[Words]]:
+    """As `in_words`, but the fields themselves are the letters if no two have a name in common."""
+    alphabet, spelt = in_words(fields, keep_i=keep_i)
     keys = [frozenset(words.items()) for words in spelt]
     distinct = {key: field for key, field in reversed(list(zip(keys, fields, strict=True))) if key}
     used = {key: {letter for word, _ in key for letter in word} for key in distinct}

@@ -17,7 +17,6 @@ from typing import Any
 
 from flowsegg.algebra.elimination import Echelon, Row
 from flowsegg.algebra.lie.basis import IMAGINARY, field_of, field_of_words, normal_form
-from flowsegg.algebra.lie.logarithms import GradedWords
 from flowsegg.algebra.lie.products import ONE, Product, Term, words_at
 from flowsegg.algebra.lie.relations import Relations, Words, rank
 from flowsegg.algebra.lie.words import (
@@ -27,6 +26,7 @@ from flowsegg.algebra.lie.words import (
     commutator,
     is_lyndon,
     lyndon_words,
+    word_counts,
 )
 from flowsegg.algebra.ring import Ring
 from flowsegg.errors import InputError, LimitError, LimitWarning
@@ -54,7 +54,7 @@ class WordResiduals(Residuals[Word]):
 
     alphabet: Sequence[Field]
     # The products of exponentials, each with its weight. A composition has one.
-    scheme: Sequence[tuple[Any, Product[Any]]]
+    scheme: Sequence[tuple[Any, Product]]
     # The terms of t·H(t), and the largest factor that each has in a part of H.
     whole: Mapping[Term, Weight]
     factors: Mapping[Term, Fraction]
@@ -67,20 +67,15 @@ class WordResiduals(Residuals[Word]):
     most: int = 0
 
     def __post_init__(self) -> None:
-        exponents = [*[x for _, product in self.scheme for x in product.exponents], self.whole]
-        self._terms = sorted(
-            {term for each in exponents for term in each if self._is_kept(term[0])}
-        )
+        terms = set(self.whole).union(*[product.terms for _, product in self.scheme])
+        self._terms = sorted([term for term in terms if self._is_kept(term[0])])
         self._letters = sorted({letter for word, _ in self._terms for letter in word})
+        self.is_sum = len(self.scheme) > 1
         self.proof_degree = _PROOF_DEGREE * (self.is_truncated or self.is_sum)
         self._basis = LyndonBasis()
         self._words: list[set[Word]] = [{()}]
         self._sources: dict[int, dict[Word, Words]] = {}
         self._exact = {ONE: (self.ring.element(1), Fraction(1))}
-
-    @property
-    def is_sum(self) -> bool:
-        return len(self.scheme) > 1
 
     def _is_kept(self, word: Word) -> bool:
         return not self.small or sum([letter in self.small for letter in word]) <= self.most
@@ -90,22 +85,21 @@ class WordResiduals(Residuals[Word]):
         if degree > MAX_DEGREE:
             raise LimitError(f"degree {degree} is above the limit of {MAX_DEGREE}")
         grades = [min([n for w, n in self._terms if w == (x,)], default=1) for x in self._letters]
-        if not self.small and GradedWords(grades, degree).counts[-1] > MAX_WORDS:
-            raise self._too_many(degree)
-        while len(self._words) <= degree:
+        count = 0 if self.small else word_counts(grades, degree)[-1]
+        while count <= MAX_WORDS and len(self._words) <= degree:
             found: set[Word] = set()
             for word in filter(self._is_kept, words_at(len(self._words), self._terms, self._words)):
                 found.add(word)
-                if len(found) > MAX_WORDS:
-                    raise self._too_many(degree)
-            self._words.append(found)
+                if (count := len(found)) > MAX_WORDS:
+                    break
+            else:
+                self._words.append(found)
+        if count > MAX_WORDS:
+            raise LimitError(
+                f"degree {degree} in {len(self._letters)} fields has more words than the limit of "
+                f"{MAX_WORDS:,}"
+            )
         return self._words[degree]
-
-    def _too_many(self, degree: int) -> LimitError:
-        return LimitError(
-            f"degree {degree} in {len(self._letters)} fields has more words than the limit of "
-            f"{MAX_WORDS:,}"
-        )
 
     def bracket(self, word: Word) -> Words:
         """The bracket of a Lyndon word, multiplied out."""
@@ -212,7 +206,7 @@ class WordResiduals(Residuals[Word]):
         The rest is scaled like the residuals.
         """
         echelon = Echelon[Word, Word](rank)
-        exact, zero = self.ring.element, self.ring.element(0)
+        exact = self.ring.element
         for word in sorted(words, key=rank, reverse=True):
             echelon.insert(Row(self._lyndon_part(image(self.bracket(word))), {word: 1}))
         rest = {word: self._difference(word, degree) for word in self.keys(degree)}
@@ -221,13 +215,10 @@ class WordResiduals(Residuals[Word]):
             row = echelon.rows[lead][0]
             if not is_constant(pivot := row.entries[lead]):
                 raise InputError(f"this needs a division by {pivot}: give the scalars values")
-            if lead in rest:
-                x = rest.pop(lead) * exact(reciprocal(pivot))
-                for word, c in row.entries.items():
-                    if word != lead:
-                        rest[word] = rest.get(word, zero) - x * exact(c)
-                for word, c in row.sources.items():
-                    found[word] = found.get(word, zero) + x * exact(c)
+            if x := rest.get(lead, 0) * exact(reciprocal(pivot)):
+                add_scaled(rest, {word: exact(c) for word, c in row.entries.items()}, -x)
+                add_scaled(found, {word: exact(c) for word, c in row.sources.items()}, x)
+            rest.pop(lead, None)
         weights = {word: self.ring.weight(x) for word, x in found.items()}
         return weights, {word: self._scaled(c, word, degree) for word, c in rest.items()}
 
@@ -264,7 +255,7 @@ class WordResiduals(Residuals[Word]):
     def conjugated(self, brackets: Mapping[Word, Weight], degree: int) -> WordResiduals:
         """The residuals of e^X·S·e^−X, where X is t^degree times these Lyndon brackets."""
         words = self._basis.multiplied_out(brackets)
-        exponent = {(word, degree): self.ring.element(c) for word, c in words.items()}
+        exponent = {(word, degree): c for word, c in words.items()}
         inverse = {term: -c for term, c in exponent.items()}
         scheme = [
             (c, Product([inverse, *x.exponents, exponent], self.ring)) for c, x in self.scheme

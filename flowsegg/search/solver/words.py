@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from flowsegg.algebra.lie.basis import field_of_words, in_basis
+from flowsegg.algebra.lie.basis import field_of_words, in_basis, in_words
 from flowsegg.algebra.lie.products import Product, Term, by_degree, words_at
 from flowsegg.algebra.lie.relations import Relations as Brackets
 from flowsegg.algebra.lie.words import Coordinates, LyndonBasis, Word, add_scaled
@@ -75,29 +75,26 @@ class WordSeries:
     def __init__(
         self, goal: Point, time: TimeVariable, relations: Relations, zeros: Sequence[Field]
     ) -> None:
-        self._time, self._relations, self._basis = time, relations, LyndonBasis()
+        self._time, self._relations = time, relations
         self._goal, self._zeros = goal, list(zeros)
         parts = [_composition(term, weight, time) for term, weight in opened_summands(goal)]
         fields = [flow.field * flow.time for part in parts for flow in part.flows]
-        fields = list(dict.fromkeys([*fields, *[p.last for p in parts if p.last], *zeros]))
-        self._alphabet, coordinates = in_basis(fields)
-        words = dict(zip(fields, map(self._basis.multiplied_out, coordinates), strict=True))
+        fields += [*[part.last for part in parts if part.last], *zeros]
+        self._alphabet, spelt = in_words(fields)
+        words = dict(zip(fields, spelt, strict=True))
         self._ring = Ring([w for w in subterms([goal, *zeros]) if isinstance(w, Polynomial)])
         self._brackets = Brackets([words[zero] for zero in zeros])
         # For each summand its start, what stands in front of its flows, and their product.
-        self._parts: list[tuple[Point, dict[Term, Any], Product[Any]]] = []
+        self._parts: list[tuple[Point, dict[Term, Weight], Product]] = []
         for weight, last, flows, start in parts:
             front: Coordinates = (
                 {w: c * weight for w, c in words[last].items()} if last else {(): weight}
             )
-            exponents = [self._elements(words[flow.field * flow.time]) for flow in flows]
-            self._parts.append((start, self._elements(front), Product(exponents, self._ring)))
-        self._terms = list({term for *_, each in self._parts for x in each.exponents for term in x})
+            exponents = [by_degree(words[flow.field * flow.time], time) for flow in flows]
+            self._parts.append((start, by_degree(front, time), Product(exponents, self._ring)))
+        self._terms = list({term for *_, product in self._parts for term in product.terms})
         if any(not n for _, n in self._terms):
             raise NoComposition
-
-    def _elements(self, words: Coordinates) -> dict[Term, Any]:
-        return {term: self._ring.element(c) for term, c in by_degree(words, self._time).items()}
 
     def _reduced(self, weight: Weight) -> Weight:
         rest = self._relations.remainder(weight)
@@ -130,7 +127,7 @@ class WordSeries:
             for (first, m), c in front.items():
                 rests = words[n - m] if m <= n else ()
                 level = {first + rest: product.coefficient((rest, n - m)) for rest in rests}
-                add_scaled(totals.setdefault(start, {}), level, c)
+                add_scaled(totals.setdefault(start, {}), level, self._ring.element(c))
         found = {
             start: {w: x for w, c in total.items() if (x := self._reduced(self._ring.weight(c)))}
             for start, total in totals.items()
