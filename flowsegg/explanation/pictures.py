@@ -4,6 +4,7 @@ import html
 import shutil
 import subprocess
 import textwrap
+from base64 import b64encode
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -107,8 +108,9 @@ def as_html(picture: Picture, seconds: float) -> str:
     """A drawing by Graphviz. Without that, a box for each class, with numbers for the arrows."""
     svg = drawn(as_dot([("", picture)]), "svg", seconds)
     if isinstance(svg, bytes):
-        text = svg[svg.index(b"<svg") :].decode()
-        return text.replace("<svg", '<svg style="max-width: 100%; height: auto"', 1)
+        # As an image, since Jupyter takes inline SVG apart in a notebook that is not yet trusted.
+        roots = html.escape("; ".join([each.label for each in picture.classes if each.role]))
+        return f'<img alt="{roots}" src="data:image/svg+xml;base64,{b64encode(svg).decode()}">'
     boxes = []
     for number, eclass in enumerate(picture.classes):
         labels = [

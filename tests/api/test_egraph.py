@@ -109,7 +109,7 @@ def test_a_picture_shows_no_merge_that_the_egraph_did_not_make(tmp_path):
 
 def test_a_notebook_gets_a_picture_with_or_without_graphviz(monkeypatch):
     egraph = saturated(LHS)
-    assert "A(" in egraph._repr_html_()
+    assert "A(" in egraph._repr_html_() and "<svg" not in egraph._repr_html_()
     monkeypatch.setenv("PATH", "")
     assert "Graphviz is not installed" in egraph._repr_html_()
 
