@@ -27,6 +27,7 @@ from random_terms import EXTRAS, POINTS, TIMES, RandomTerms
 
 from flowsegg import O, check_certificate, evaluate, expand, series
 from flowsegg.api.jobs.deciding import Decision
+from flowsegg.api.results import Result
 from flowsegg.counterexample import agrees, refute
 from flowsegg.errors import ProvisoWarning
 from flowsegg.limits import deep
@@ -117,7 +118,8 @@ def any_case(seed):
 
 
 def _decided(claim, lemmas=()):
-    return Decision(claim, Budget(seconds=10, max_rows=200_000), earlier=lambda: lemmas).result()
+    decision = Decision(claim, Budget(seconds=10, max_rows=200_000), earlier=lambda: lemmas)
+    return Result(**vars(decision.result()))
 
 
 def _has_provisos(result):

@@ -5,7 +5,7 @@ import sys
 from functools import cache
 from pathlib import Path
 
-from flowsegg import load
+from flowsegg import Result, load
 from flowsegg.api.jobs.deciding import Decision
 from flowsegg.limits import deep
 from flowsegg.search.budget import Budget
@@ -24,7 +24,7 @@ ENDLESS = (
 @deep
 def decide(claim, **limits):
     """The result, from this process: quicker than `prove`, and open to patched rules."""
-    return Decision(claim, Budget(**limits)).result()
+    return Result(**vars(Decision(claim, Budget(**limits)).result()))
 
 
 @cache

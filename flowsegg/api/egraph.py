@@ -9,12 +9,13 @@ from typing import Any
 
 from flowsegg.api.arguments import Assumptions, assumptions_of, limits_of
 from flowsegg.api.exploring import DEFAULT_FORMS, Cost, Using, asking, checked_limit, task_of
+from flowsegg.api.findings import SHOWN_CHARACTERS
 from flowsegg.api.jobs import saturating
 from flowsegg.api.jobs.saturating import Outcome, Recipe
 from flowsegg.api.jobs.simplifying import Form
 from flowsegg.api.progress import progress
 from flowsegg.api.proving import lemmas_of
-from flowsegg.api.results import SHOWN_CHARACTERS, Result
+from flowsegg.api.results import Result
 from flowsegg.api.sequence import decided
 from flowsegg.api.workers.pool import run
 from flowsegg.display import Listing

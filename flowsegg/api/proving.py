@@ -7,8 +7,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from flowsegg.api.arguments import Assumptions, Side, claim_of, limits_of
+from flowsegg.api.findings import SHOWN_CHARACTERS
 from flowsegg.api.progress import progress
-from flowsegg.api.results import SHOWN_CHARACTERS, Result
+from flowsegg.api.results import Result
 from flowsegg.api.sequence import ClaimSequence
 from flowsegg.display import Listing
 from flowsegg.errors import InputError, KindError

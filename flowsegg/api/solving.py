@@ -6,9 +6,9 @@ import warnings
 from collections.abc import Callable, Iterable, Sequence
 
 from flowsegg.api.arguments import Assumptions, Side, claim_of, limits_of
+from flowsegg.api.findings import Finding, Verdict
 from flowsegg.api.jobs import solving as jobs
 from flowsegg.api.progress import progress
-from flowsegg.api.results import Result, Verdict
 from flowsegg.api.workers.pool import run
 from flowsegg.errors import InputError, LimitWarning, ProvisoWarning, Stopped
 from flowsegg.language.reading import Ansatz, parse, parse_claim
@@ -80,7 +80,7 @@ def solutions(
 
 
 def repairs(
-    result: Result, limits: Limits, earlier: Callable[[], Sequence[Result]]
+    result: Finding, limits: Limits, earlier: Callable[[], Sequence[Finding]]
 ) -> tuple[list[Repair], str]:
     """Those that were found, and the limit that cut the search short, if one did."""
     found: list[Repair] = []
@@ -90,14 +90,3 @@ def repairs(
     except Stopped as stop:
         return found, f"the search for repairs was cut short: {stop}"
     return found, ""
-
-
-def repairs_with_progress(
-    result: Result, timeout: float | None, memory: float | None
-) -> list[Repair]:
-    limits = limits_of(timeout, memory)
-    with progress("repairs"):
-        found, caution = repairs(result, limits, lambda: result._earlier)
-    if caution:
-        warnings.warn(caution, LimitWarning, stacklevel=3)
-    return found

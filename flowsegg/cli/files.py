@@ -12,6 +12,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
+from flowsegg.api.findings import Finding
+from flowsegg.api.workers.serve import Caller
 from flowsegg.errors import InputError
 from flowsegg.limits import MAX_FILE_BYTES
 
@@ -94,6 +96,11 @@ def _check_target(path: Path, inputs: Sequence[str]) -> None:
         for name in inputs:
             if _is_same(old, sys.stdin) if name == "-" else path.samefile(name):
                 raise InputError(f"{path} is an input of this command, so it is not overwritten")
+
+
+def certificate(_: Caller, finding: Finding) -> str:
+    """A job, since it replays the proof and so needs a time limit."""
+    return json.dumps(finding.certificate(), indent=1, ensure_ascii=False) + "\n"
 
 
 class Certificates:

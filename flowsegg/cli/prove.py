@@ -12,7 +12,6 @@ from functools import partial
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
-from flowsegg.api.jobs import replaying
 from flowsegg.api.results import Result, Verdict
 from flowsegg.api.sequence import ClaimSequence
 from flowsegg.api.workers.pool import run
@@ -81,7 +80,7 @@ def _answer(options: Namespace, sequence: ClaimSequence, at: int) -> _Answer:
 
     if options.certificates and result:
         with making("certificate"):
-            answer.certificate = run(replaying.certificate, options.limits, result)
+            answer.certificate = run(files.certificate, options.limits, result)
     if (options.latex or options.explain) and result:
         with making("explanation"):
             answer.proof = sequence.citing(at)._proof(options.limits)
@@ -116,7 +115,7 @@ def prove(options: Namespace) -> bool:
     answers = in_order(partial(_answer, options, sequence), range(len(names)), names, options.jobs)
     for at, answer in enumerate(answers):
         result, starts_file = answer.result, not sequence.above(at)
-        counts[result.verdict + _remark(result)] += 1
+        counts[result.verdict + result._remark] += 1
         is_complete &= result.is_expected
         if _is_misprinted(result) and not options.repair:
             hint = "`--repair` looks for the misprint in a refuted claim.\n"
@@ -143,13 +142,6 @@ def prove(options: Namespace) -> bool:
     if egraphs:
         is_complete &= files.write_egraphs(options.graph, egraphs, options.timeout)
     return is_complete
-
-
-def _remark(result: Result) -> str:
-    """What follows the verdict on a `refute` statement."""
-    if result.claim.expected == Verdict.PROVED:
-        return ""
-    return " as expected" if result.is_expected else " but expected to be refuted"
 
 
 @deep
@@ -190,9 +182,7 @@ def _as_text(answer: _Answer, width: int) -> str:
     heading = wrapped(f"{result.name:<{min(width, columns // 2)}}  {result.verdict}", columns)
     # The colour says whether all is well.
     like = "proved" if result.is_expected else "refuted" if result else result.verdict
-    lines = [
-        heading.removesuffix(result.verdict) + coloured(result.verdict, like) + _remark(result)
-    ]
+    lines = [heading.removesuffix(result.verdict) + coloured(result.verdict, like) + result._remark]
     if answer.repairs is not None:
         none = "    no change of one number, sign or bracket was found to repair it"
         repairs = [*map(str, answer.repairs)] or [none]

@@ -30,6 +30,7 @@ def test_names_stay_known_in_later_cells_and_in_python(shell):
         "prove S(0, u) == u\nsimplify E(A, t, E(A, t, u)) using S\nrefute S(t, u) == G(u)"
     )
     assert (first.verdict, form, second.verdict) == ("proved", E(A, 2 * t, u), "refuted")
+    assert "refuted as expected" in str(second) and "as expected" in second._repr_latex_()
     assert shell.user_ns["t"] == [0.1, 0.2]
 
 

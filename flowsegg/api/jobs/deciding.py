@@ -8,7 +8,7 @@ from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from flowsegg.algebra.lie import readable
-from flowsegg.api.results import SHOWN_CHARACTERS, Result, Verdict
+from flowsegg.api.findings import SHOWN_CHARACTERS, Finding, Verdict
 from flowsegg.errors import LimitError, Stopped
 from flowsegg.explanation.pruning import with_needed_relations
 from flowsegg.explanation.summary import laws_in
@@ -67,8 +67,8 @@ class Decision:
         self,
         claim: Claim,
         budget: Budget,
-        tell: Callable[[Result], None] = lambda _: None,
-        earlier: Callable[[], Sequence[Result]] = tuple,
+        tell: Callable[[Finding], None] = lambda _: None,
+        earlier: Callable[[], Sequence[Finding]] = tuple,
     ) -> None:
         """`earlier` gives the proved results that may serve as lemmas, if they are needed."""
         self._earlier = cache(lambda: [result._as_lemma() for result in earlier() if result])
@@ -76,7 +76,7 @@ class Decision:
         self._search = Search(claim, budget)
         self._efforts: set[str] = set()
 
-    def result(self) -> Result:
+    def result(self) -> Finding:
         relations = [a for a in self._claim.assumptions if a.is_scalar]
         if relations and Relations(relations).contradictory:
             return self._open("the assumed relations between scalars contradict each other")
@@ -140,19 +140,19 @@ class Decision:
             if found is not None:
                 raise _Refuted(found)
 
-    def _checked(self, steps: Steps) -> Result:
+    def _checked(self, steps: Steps) -> Finding:
         try:
             steps = with_needed_relations(self._claim, steps)
             theorem = replay(self._claim, steps)
         except Rejected as error:
             reason = f"the checker rejected the proof ({error}); this is a bug in flowsegg"
-            return Result(self._claim, Verdict.UNKNOWN, reason=reason)
+            return Finding(self._claim, Verdict.UNKNOWN, reason=reason)
         self._budget.interruptions.clear()
         if effort := _effort_for_doubts(theorem):
             with suppress(Stopped):
                 self._doubt(effort)
         laws = (*self._search.routine_laws, *laws_in(steps))
-        result = Result(
+        result = Finding(
             self._claim,
             Verdict.PROVED,
             form=_tidy(self._search.smallest_form),
@@ -169,14 +169,14 @@ class Decision:
         smallest = smallest_form(self._claim, result.form, self._budget, egraph, used)
         return replace(result, smallest=smallest)
 
-    def _refuted(self, counterexample: "Counterexample") -> Result:
+    def _refuted(self, counterexample: "Counterexample") -> Finding:
         result = replace(self._open(""), verdict=Verdict.REFUTED, counterexample=counterexample)
         if result.residual is not None and _is_of_rounding_size(self._claim, result.residual):
             result = replace(result, note=_ROUNDING)
         self._tell(result)
         return self._named(result)
 
-    def _named(self, result: Result) -> Result:
+    def _named(self, result: Finding) -> Finding:
         if result.residual is None or result.residual.flags & PENDING:
             return result
         self._budget.interruptions.clear()
@@ -184,8 +184,8 @@ class Decision:
             result, named_residual=named_residual(self._claim, result.residual, self._budget)
         )
 
-    def _open(self, reason: str) -> Result:
-        result = Result(self._claim, Verdict.UNKNOWN, reason=reason)
+    def _open(self, reason: str) -> Finding:
+        result = Finding(self._claim, Verdict.UNKNOWN, reason=reason)
         residual = self._search.residual
         if not residual:
             return result

@@ -4,14 +4,16 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 from operator import attrgetter, itemgetter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
-from flowsegg.api.results import SHOWN_CHARACTERS, Result, Verdict
+from flowsegg.api.findings import SHOWN_CHARACTERS, Finding, Verdict
 from flowsegg.api.workers.serve import Caller
 from flowsegg.language.printing import length
 from flowsegg.terms import Claim, Order, TimeVariable
 
 _HIGHEST_ORDER = 7
+
+F = TypeVar("F", bound=Finding)
 
 
 class News(NamedTuple):
@@ -22,13 +24,13 @@ class News(NamedTuple):
     copies: dict[str, str]
 
     @staticmethod
-    def between(old: Result, new: Result) -> "News":
+    def between(old: Finding, new: Finding) -> "News":
         known = {id(attrgetter(path)(old)): path for path in ("form", "claim.lhs", "claim.rhs")}
         changed = {name: v for name, v in vars(new).items() if v is not getattr(old, name)}
         copies = {name: known[id(value)] for name, value in changed.items() if id(value) in known}
         return News({name: v for name, v in changed.items() if name not in copies}, copies)
 
-    def applied_to(self, old: Result) -> Result:
+    def applied_to(self, old: F) -> F:
         copies = {name: attrgetter(path)(old) for name, path in self.copies.items()}
         return replace(old, **self.values, **copies)
 
@@ -37,17 +39,17 @@ def decide(caller: Caller, claim: Claim) -> News:
     from flowsegg.api.jobs.deciding import Decision
     from flowsegg.search.budget import Budget
 
-    budget, told = Budget(caller.seconds), Result(claim, Verdict.UNKNOWN)
+    budget, told = Budget(caller.seconds), Finding(claim, Verdict.UNKNOWN)
 
-    def news(result: Result) -> News:
+    def news(result: Finding) -> News:
         nonlocal told
         before, told = told, result
         return News.between(before, result)
 
-    def earlier() -> Sequence[Result]:
+    def earlier() -> Sequence[Finding]:
         asked = time.monotonic()
         with caller.paused():
-            found: Sequence[Result] = caller.ask(None)
+            found: Sequence[Finding] = caller.ask(None)
         budget.started += time.monotonic() - asked
         return found
 
@@ -60,7 +62,7 @@ def decide(caller: Caller, claim: Claim) -> News:
     return news(result)
 
 
-def _order_to_show(result: Result) -> Order | None:
+def _order_to_show(result: Finding) -> Order | None:
     """If what is left of a refuted claim is too long to read: an O(tᵖ) at which it fails too."""
     found, left = result.counterexample, result.named_residual or result.residual
     if not found or result.claim.order or (left and length(left) <= 2 * SHOWN_CHARACTERS):

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import TYPE_CHECKING
 
-from flowsegg.api.results import Result
+from flowsegg.api.findings import Finding
 from flowsegg.api.workers.serve import Caller
 from flowsegg.errors import Stopped
 from flowsegg.limits import timeout_reason
@@ -31,13 +31,13 @@ def _prover(caller: Caller) -> Prover:
         if time.monotonic() > end:
             raise Stopped(timeout_reason(caller.seconds))
 
-    def tell(result: Result) -> None:
+    def tell(result: Finding) -> None:
         if result.verdict != "unknown":
             raise _Decided(result)
 
     @cache
-    def earlier() -> Sequence[Result]:
-        lemmas: Sequence[Result] = caller.ask(None)
+    def earlier() -> Sequence[Finding]:
+        lemmas: Sequence[Finding] = caller.ask(None)
         return lemmas
 
     @cache
