@@ -7,8 +7,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from flowsegg.api import exploring
 from flowsegg.api.arguments import Assumptions, assumptions_of, limits_of
-from flowsegg.api.exploring import DEFAULT_FORMS, Cost, Using, asking, checked_limit, task_of
+from flowsegg.api.exploring import DEFAULT_FORMS, Answer, Cost, Using, task_of, warned
 from flowsegg.api.findings import SHOWN_CHARACTERS
 from flowsegg.api.jobs import saturating
 from flowsegg.api.jobs.saturating import Outcome, Recipe
@@ -18,12 +19,11 @@ from flowsegg.api.proving import lemmas_of
 from flowsegg.api.results import Result
 from flowsegg.api.sequence import decided
 from flowsegg.api.workers.pool import run
-from flowsegg.display import Listing
 from flowsegg.errors import InputError, KindError, LimitWarning, ProvisoWarning, Stopped
 from flowsegg.explanation.pictures import Picture, as_html, as_networkx
 from flowsegg.language.printing import abridged
 from flowsegg.language.reading import parse
-from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, deep
+from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits, deep
 from flowsegg.terms import Claim, Expr, Field, Point, describe
 
 
@@ -62,7 +62,6 @@ class EGraph:
         self._recipe = Recipe(
             assumptions, names, tuple([lemma._as_lemma() for lemma in self._lemmas])
         )
-        self._limits = limits_of(DEFAULT_TIMEOUT)
         self._outcome: Outcome | None = None
 
     @deep
@@ -93,7 +92,7 @@ class EGraph:
             except Stopped as stop:
                 # The worker is gone, so another goes through the rounds that it had finished.
                 finished = replace(recipe, most_rounds=rounds[-1])
-                outcome = replace(run(saturating.built, self._limits, finished), reason=str(stop))
+                outcome = replace(run(saturating.built, Limits(), finished), reason=str(stop))
         if outcome.reason:
             recipe = replace(recipe, most_rounds=outcome.rounds)
             message = f"{outcome.reason}; the e-graph keeps what it has, but is not saturated"
@@ -112,7 +111,7 @@ class EGraph:
         if roots[one] != roots[other] or terms[one].kind != terms[other].kind:
             return False
         claim = Claim.of(terms[one], terms[other], self._recipe.assumptions)
-        result = decided(claim, self._limits, lambda: self._lemmas)
+        result = decided(claim, Limits(), lambda: self._lemmas)
         if not result:
             cause = result.reason or "a counterexample was found, so a proviso must fail"
             message = f"the terms are in one class, but the kernel has not confirmed it: {cause}"
@@ -123,11 +122,11 @@ class EGraph:
 
     def extract(self, expr: Point | Field | str, cost: Cost = "size") -> Expr:
         """The cheapest term in the class of an added term. `cost` is as for `simplify`."""
-        return self._forms(expr, cost, 1)[0]
+        return warned(self._forms(expr, cost, 1))[0]
 
     def forms(self, expr: Point | Field | str, limit: int = DEFAULT_FORMS) -> list[Expr]:
         """The `limit` smallest terms that are found in the class of an added term."""
-        return Listing(self._forms(expr, "size", checked_limit(limit)))
+        return warned(self._forms(expr, "size", exploring.checked_limit(limit)))
 
     def graph(self) -> Any:
         """The classes nearest to the added terms, as `Result.graph` gives them."""
@@ -146,7 +145,7 @@ class EGraph:
         return f"<EGraph of {count}, {'' if is_saturated else 'not '}saturated>"
 
     def _repr_html_(self) -> str:
-        return as_html(self._picture(), self._limits.seconds)
+        return as_html(self._picture(), DEFAULT_TIMEOUT)
 
     def _picture(self) -> Picture:
         from flowsegg.explanation.drawing import picture_of
@@ -156,7 +155,7 @@ class EGraph:
 
     def _built(self) -> Outcome:
         if self._outcome is None:
-            self._outcome = run(saturating.built, self._limits, self._recipe)
+            self._outcome = run(saturating.built, Limits(), self._recipe)
         return self._outcome
 
     @staticmethod
@@ -172,18 +171,15 @@ class EGraph:
     @deep
     def _place(self, expr: object) -> int:
         term = self._claim(expr, self._recipe).lhs
-        if not any(term is added for added in self._recipe.terms):
-            raise InputError(f"{abridged(term, SHOWN_CHARACTERS)} was never added to this e-graph")
-        return [term is added for added in self._recipe.terms].index(True)
+        for at, added in enumerate(self._recipe.terms):
+            if term is added:
+                return at
+        raise InputError(f"{abridged(term, SHOWN_CHARACTERS)} was never added to this e-graph")
 
-    def _forms(self, expr: object, cost: Cost, limit: int) -> list[Expr]:
-        at, (name, price), told = self._place(expr), asking(cost), list[Form]()
+    def _forms(self, expr: object, cost: Cost, limit: int) -> Answer:
+        at, name = self._place(expr), exploring.cost_name(cost)
         arguments = self._recipe, self._built().graph, at, name, limit
-        try:
-            run(saturating.forms, self._limits, *arguments, on_tell=told.append, on_ask=price)
-        except Stopped as stop:
-            warnings.warn(f"{stop}; this is what was confirmed so far", LimitWarning, stacklevel=3)
-        for proviso in dict.fromkeys([each for form in told for each in form.provided]):
-            warnings.warn(f"the equality holds provided {proviso}", ProvisoWarning, stacklevel=3)
+        told, reason = exploring.searched(saturating.forms, Limits(), cost, *arguments)
         # Until the rules have run, the class of a derivative holds nothing else.
-        return [form.value for form in told] or [self._recipe.terms[at]]
+        forms = told or [Form(self._recipe.terms[at])]
+        return Answer(forms, reason and f"{reason}; this is what was confirmed so far")

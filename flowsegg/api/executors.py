@@ -4,9 +4,9 @@ import atexit
 import multiprocessing
 import os
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from flowsegg.api.results import Result, Verdict
@@ -69,46 +69,45 @@ def _task(
     return None
 
 
-def gathered(sequence: ClaimSequence, executor: Executor) -> list[Result]:
-    """The results of `sequence`. A claim that needs those above it is a task twice."""
-    batch, is_broken = _Batch(), False
-    futures: list[Future[Result | None] | None] = []
-    results: list[Result] = []
+class SubmittedSequence(ClaimSequence):
+    """Its claims are the tasks of an executor. One that needs those above it is a task twice."""
 
-    def submitted(claim: Claim, lemmas: Sequence[Result] | None) -> Future[Result | None] | None:
-        with suppress(BrokenExecutor):
-            return executor.submit(_task, claim, sequence.limits, lemmas, batch)
-        return None
-
-    def outcome(claim: Claim, future: Future[Result | None] | None) -> Result | None:
-        nonlocal is_broken
+    @contextmanager
+    def submitted_to(self, executor: Executor) -> Iterator[ClaimSequence]:
+        """An exception in this block ends the tasks."""
+        self._executor, self._batch, self._is_broken = executor, _Batch(), False
+        self._futures: dict[int, Future[Result | None]] = {}
         try:
-            return future.result() if future else None
+            for at in range(len(self.claims)):
+                self._submit(at, None if self.above(at) else self.lemmas)
+            yield self
+        except BaseException:
+            for future in self._futures.values():
+                future.cancel()
+            self._batch.call_off()
+            raise
+
+    def _submit(self, at: int, lemmas: Sequence[Result] | None) -> None:
+        arguments = self.claims[at], self.limits, lemmas, self._batch
+        with suppress(BrokenExecutor):
+            self._futures[at] = self._executor.submit(_task, *arguments)
+
+    def _decided(self, at: int) -> Result:
+        if (result := self._outcome(at)) is None and not self._is_broken:
+            self._submit(at, self.earlier(at))
+            result = self._outcome(at)
+        return super()._decided(at) if result is None else result
+
+    def _outcome(self, at: int) -> Result | None:
+        try:
+            return self._futures[at].result() if at in self._futures else None
         except (InputError, KindError):
             raise
         except (Exception, CancelledError) as error:
             # A process pool fails all its tasks when one process dies. The first was running
             # then; the others are decided here.
-            if is_broken and isinstance(error, BrokenExecutor):
+            if self._is_broken and isinstance(error, BrokenExecutor):
                 return None
-            is_broken |= isinstance(error, BrokenExecutor)
+            self._is_broken |= isinstance(error, BrokenExecutor)
             reason = f"the executor's worker died or failed ({type(error).__name__}: {error})"
-            return Result(claim, Verdict.UNKNOWN, reason=reason)
-
-    try:
-        for at, claim in enumerate(sequence.claims):
-            futures.append(submitted(claim, None if sequence.above(at) else sequence.lemmas))
-        for at, claim in enumerate(sequence.claims):
-            if (result := outcome(claim, futures[at])) is None:
-                lemmas = sequence.earlier(at)
-                futures[at] = None if is_broken else submitted(claim, lemmas)
-                if (result := outcome(claim, futures[at])) is None:
-                    result = decided(claim, sequence.limits, lemmas.copy)
-            results.append(result)
-            sequence.record(at, result)
-    except BaseException:
-        for future in filter(None, futures):
-            future.cancel()
-        batch.call_off()
-        raise
-    return results
+            return Result(self.claims[at], Verdict.UNKNOWN, reason=reason)

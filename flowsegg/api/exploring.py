@@ -3,9 +3,9 @@
 import numbers
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
-from typing import TypeAlias, overload
+from typing import NamedTuple, TypeAlias, TypeVar, overload
 
 from flowsegg.api.arguments import Assumptions, assumptions_of, limits_of
 from flowsegg.api.jobs import simplifying
@@ -26,35 +26,20 @@ DEFAULT_FORMS = 10
 Cost: TypeAlias = str | Callable[[Expr], object]
 Using: TypeAlias = Iterable[Expr] | Expr | None
 _Weight: TypeAlias = Polynomial | Fraction | float
+K = TypeVar("K", Point, Field, Operator)
 
 
-@dataclass(frozen=True)
-class Answer:
+class Answer(NamedTuple):
     #: At least one. Unless it is proved, it is only the input.
     forms: list[Form]
-    #: Why the search was cut short, if it was.
-    reason: str
-
-    @property
-    def caution(self) -> str:
-        """What the user must be told of an answer that is not complete."""
-        if not self.forms[0].is_proved:
-            cause = f"{self.reason}; " if self.reason else ""
-            return f"{cause}no form was proved, and the best form so far is only the input"
-        what = "these are the forms" if self.forms[1:] else "this is the best form"
-        return self.reason and f"{self.reason}; {what} so far"
+    #: What the user must be told, if the answer is not complete.
+    caution: str
 
 
 # fmt: off
 @overload
-def simplify(expr: Point, using: Using = ..., assume: Assumptions = ..., cost: Cost = ...,
-             timeout: float | None = ..., *, memory: float | None = ...) -> Point: ...
-@overload
-def simplify(expr: Field, using: Using = ..., assume: Assumptions = ..., cost: Cost = ...,
-             timeout: float | None = ..., *, memory: float | None = ...) -> Field: ...
-@overload
-def simplify(expr: Operator, using: Using = ..., assume: Assumptions = ..., cost: Cost = ...,
-             timeout: float | None = ..., *, memory: float | None = ...) -> Operator: ...
+def simplify(expr: K, using: Using = ..., assume: Assumptions = ..., cost: Cost = ...,
+             timeout: float | None = ..., *, memory: float | None = ...) -> K: ...
 @overload
 def simplify(expr: _Weight, using: Using = ..., assume: Assumptions = ..., cost: Cost = ...,
              timeout: float | None = ..., *, memory: float | None = ...) -> Polynomial: ...
@@ -84,18 +69,13 @@ def simplify(
     >>> simplify("E(B, t, E(A, t, u))", assume="[A, B] == 0")
     E(A + B, t, u)
     """
-    return _warned(simplified(task_of(expr, using, assume), cost, limits_of(timeout, memory)))[0]
+    return warned(simplified(task_of(expr, using, assume), cost, limits_of(timeout, memory)))[0]
 
 
 # fmt: off
 @overload
-def equivalent_forms(expr: Point, limit: int = ..., *, using: Using = ...,
-                     assume: Assumptions = ..., timeout: float | None = ...,
-                     memory: float | None = ...) -> list[Point]: ...
-@overload
-def equivalent_forms(expr: Field, limit: int = ..., *, using: Using = ...,
-                     assume: Assumptions = ..., timeout: float | None = ...,
-                     memory: float | None = ...) -> list[Field]: ...
+def equivalent_forms(expr: K, limit: int = ..., *, using: Using = ..., assume: Assumptions = ...,
+                     timeout: float | None = ..., memory: float | None = ...) -> list[K]: ...
 @overload
 def equivalent_forms(expr: Expr | _Weight | str | Simplification, limit: int = ..., *,
                      using: Using = ..., assume: Assumptions = ..., timeout: float | None = ...,
@@ -121,10 +101,11 @@ def equivalent_forms(
     apply(D(A)*exp(t, D(B)) - exp(t, D(B))*D(A), v, v)
     integral(E(B, t - τ, E(B, τ, v), [B, A](E(B, τ, v))), τ, 0, t)
     """
-    return _warned(listed(task_of(expr, using, assume), limit, limits_of(timeout, memory)))
+    return warned(listed(task_of(expr, using, assume), limit, limits_of(timeout, memory)))
 
 
-def _warned(answer: Answer) -> list[Expr]:
+def warned(answer: Answer) -> list[Expr]:
+    """The forms, after the warnings for the caller of a public function."""
     if answer.caution:
         warnings.warn(answer.caution, LimitWarning, stacklevel=3)
     for proviso in dict.fromkeys([each for form in answer.forms for each in form.provided]):
@@ -134,18 +115,6 @@ def _warned(answer: Answer) -> list[Expr]:
     return Listing(form.value for form in answer.forms)
 
 
-def asking(cost: Cost) -> tuple[str | None, Callable[[Expr], object]]:
-    """The name of a cost, or else None and what answers a worker that asks for one."""
-    if not callable(cost) and cost not in COST_NAMES:
-        names = " or ".join(map(repr, COST_NAMES))
-        raise InputError(f"cost is {names} or a function, not {cost!r}")
-
-    def price(form: Expr) -> object:
-        return _price(cost(form)) if callable(cost) else None
-
-    return None if callable(cost) else cost, price
-
-
 def checked_limit(limit: object) -> int:
     if isinstance(limit, bool) or not isinstance(limit, numbers.Integral) or int(limit) < 1:
         raise InputError(f"the limit is a number of forms from 1 up, not {limit!r}")
@@ -153,34 +122,51 @@ def checked_limit(limit: object) -> int:
 
 
 def simplified(task: Simplification, cost: Cost, limits: Limits) -> Answer:
-    (name, price), told = asking(cost), list[Form]()
-    reason = _reason(
-        lambda: run(simplifying.simplify, limits, task, name, on_tell=told.append, on_ask=price)
-    )
-    return Answer(told[-1:] or [Form(task.expr, is_proved=False)], reason)
+    told, reason = searched(simplifying.simplify, limits, cost, task, cost_name(cost))
+    return _answer(told[-1:], task.expr, reason)
 
 
 def listed(task: Simplification, limit: object, limits: Limits) -> Answer:
-    most, told = checked_limit(limit), list[Form]()
-    reason = _reason(lambda: run(simplifying.forms, limits, task, most, on_tell=told.append))
+    told, reason = searched(simplifying.forms, limits, "size", task, checked_limit(limit))
     proved = sorted([form for form in told if form.is_proved], key=lambda form: size(form.value))
-    return Answer(proved or told or [Form(task.expr, is_proved=False)], reason)
+    return _answer(proved or told, task.expr, reason)
 
 
-def _reason(job: Callable[[], None]) -> str:
+def cost_name(cost: Cost) -> str | None:
+    """None for a function, for whose values a worker has to ask."""
+    if not callable(cost) and cost not in COST_NAMES:
+        names = " or ".join(map(repr, COST_NAMES))
+        raise InputError(f"cost is {names} or a function, not {cost!r}")
+    return None if callable(cost) else cost
+
+
+def searched(
+    job: Callable[..., None], limits: Limits, cost: Cost, *arguments: object
+) -> tuple[list[Form], str]:
+    """The forms that a job tells, and the limit that cut it short, if one did."""
+
+    def price(form: Expr) -> object:
+        value = cost(form) if callable(cost) else ()
+        parts = value if isinstance(value, tuple | list) else [value]
+        if all(isinstance(part, numbers.Real | str) for part in parts):
+            return value
+        raise KindError(f"a cost is a number, a string or a tuple of those, but {describe(value)}")
+
+    told: list[Form] = []
     try:
         with progress("the forms"):
-            job()
+            run(job, limits, *arguments, on_tell=told.append, on_ask=price)
     except (Stopped, LimitError) as stop:
-        return str(stop)
-    return ""
+        return told, str(stop)
+    return told, ""
 
 
-def _price(price: object) -> object:
-    parts = price if isinstance(price, tuple | list) else [price]
-    if not all(isinstance(part, numbers.Real | str) for part in parts):
-        raise KindError(f"a cost is a number, a string or a tuple of those, but {describe(price)}")
-    return price
+def _answer(forms: list[Form], expr: Expr, reason: str) -> Answer:
+    if not forms or not forms[0].is_proved:
+        caution = "no form was proved, and the best form so far is only the input"
+        return Answer(forms or [Form(expr, False)], f"{reason}; {caution}" if reason else caution)
+    what = "these are the forms" if forms[1:] else "this is the best form"
+    return Answer(forms, reason and f"{reason}; {what} so far")
 
 
 def task_of(expr: object, using: object, assume: object) -> Simplification:

@@ -1,10 +1,8 @@
 """`prove`, `assert_equal` and `prove_all`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, nullcontext
 
 from flowsegg.api.arguments import Assumptions, Side, claim_of, limits_of
 from flowsegg.api.findings import SHOWN_CHARACTERS
@@ -18,9 +16,6 @@ from flowsegg.language.printing.naming import check_names
 from flowsegg.language.reading import Document
 from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, deep
 from flowsegg.terms import Claim, describe
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 
 def prove(
@@ -103,17 +98,17 @@ def prove_all(
         lhs, rhs = each if isinstance(each, tuple | list) and len(each) == 2 else (each, None)
         tasks.append(_resting_on(known, claim_of(lhs, rhs, assume)))
     groups = [tasks] if isinstance(claims, Document) else [[claim] for claim in tasks]
-    sequence = ClaimSequence(groups, limits, known)
-    results = Listing[Result]()
-    with progress("the claims") as stage:
-        if executor is None:
-            found: Iterable[Result] = map(sequence.result, range(len(tasks)))
-        else:
-            from flowsegg.api.executors import gathered
+    opened: AbstractContextManager[ClaimSequence]
+    if executor is None:
+        opened = nullcontext(ClaimSequence(groups, limits, known))
+    else:
+        from flowsegg.api.executors import SubmittedSequence
 
-            found = gathered(sequence, executor)
-        for at, result in enumerate(found):
-            results.append(replace(result, _earlier=tuple(sequence.earlier(at))))
+        opened = SubmittedSequence(groups, limits, known).submitted_to(executor)
+    results = Listing[Result]()
+    with progress("the claims") as stage, opened as sequence:
+        for at in range(len(tasks)):
+            results.append(sequence.citing(at))
             stage(f"{at + 1} of {len(tasks)} decided")
     return results
 

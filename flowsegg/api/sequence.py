@@ -41,13 +41,12 @@ class ClaimSequence:
     def result(self, at: int) -> Result:
         with self._locks[at]:
             if (result := self._in_use.get(at)) is None:
-                result = decided(self.claims[at], self.limits, lambda: self.earlier(at))
-                self.record(at, result)
+                result = self._in_use[at] = self._decided(at)
+                self._proved.setdefault(at, _as_lemma(result) if result else None)
             return result
 
-    def record(self, at: int, result: Result) -> None:
-        self._in_use[at] = result
-        self._proved.setdefault(at, _as_lemma(result) if result else None)
+    def _decided(self, at: int) -> Result:
+        return decided(self.claims[at], self.limits, lambda: self.earlier(at))
 
     def earlier(self, at: int) -> list[Result]:
         """The proved results that claim number `at` may use."""

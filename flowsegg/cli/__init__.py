@@ -54,9 +54,9 @@ def _run(words: list[str]) -> int:
         prove.add_commands(commands := options.Commands())
         # A short proof would spend much of its time on loading the other commands.
         if command != "prove":
-            from flowsegg.cli import check, explore, order, scheme, solve
+            from flowsegg.cli import check, explore, order, solve
 
-            for module in (explore, check, scheme, order, solve):
+            for module in (explore, check, order, solve):
                 module.add_commands(commands)
     with terminal.respelling():
         try:

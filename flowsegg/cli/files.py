@@ -7,8 +7,8 @@ import stat
 import sys
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
@@ -26,10 +26,21 @@ _PICTURES = (".dot", ".gv", ".json", *_DRAWN_BY_GRAPHVIZ)
 _DEVICE_ON_WINDOWS = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
 
+@contextmanager
+def _refusal(path: Path, consequence: str = "cannot be written") -> Iterator[None]:
+    """What the system refuses in this block is bad input."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"{path} {consequence}: {error.strerror}") from None
+
+
 def write(path: Path, data: bytes) -> None:
     """Write through links, pipes and devices. A file keeps its mode, and is never half new."""
-    try:
-        old = _status(path)
+    old = _status(path)
+    with _refusal(path):
         for stream in (sys.stdout, sys.stderr):
             if old and _is_same(old, stream):
                 stream.flush()
@@ -38,10 +49,6 @@ def write(path: Path, data: bytes) -> None:
                 return
         if not _replaced(path, old, data):
             path.write_bytes(data)
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}") from None
 
 
 def _replaced(path: Path, old: os.stat_result | None, data: bytes) -> bool:
@@ -74,7 +81,7 @@ def _replaced(path: Path, old: os.stat_result | None, data: bytes) -> bool:
 
 
 def _status(path: Path) -> os.stat_result | None:
-    with suppress(FileNotFoundError):
+    with _refusal(path), suppress(FileNotFoundError):
         return path.stat()
     return None
 
@@ -86,10 +93,7 @@ def _is_same(status: os.stat_result, stream: TextIO) -> bool:
 
 
 def _check_target(path: Path, inputs: Sequence[str]) -> None:
-    try:
-        old = _status(path)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}") from None
+    old = _status(path)
     if path.is_dir() or not path.parent.is_dir():
         raise InputError(f"{path} cannot be written: it is a folder, or its folder does not exist")
     if old and stat.S_ISREG(old.st_mode):
@@ -114,10 +118,8 @@ class Certificates:
                 raise InputError(
                     f"{count} claims are called {name}, so they would share {name}.json"
                 )
-        try:
+        with _refusal(folder, "cannot be made a folder"):
             folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"{folder} cannot be made a folder: {error.strerror}") from None
         self._paths = {name: folder / f"{stem}.json" for name, stem in _stems(names).items()}
         owners: dict[str, str] = {}
         for name, path in self._paths.items():
@@ -153,18 +155,17 @@ def _stems(names: Sequence[str]) -> dict[str, str]:
 
 def _remove_certificate(path: Path, of: str = "") -> None:
     """A file stays unless it is a certificate whose claim starts with `of`."""
-    try:
-        if not path.is_file() or path.stat().st_size > MAX_FILE_BYTES:
-            return
-        data = json.loads(path.read_bytes())
-        is_ours = "format" in data and "steps" in data and f"prove {of}" in data["source"]
-    except (ValueError, RecursionError, LookupError, TypeError):
-        return
-    try:
-        if is_ours:
+    if _is_certificate(path, of):
+        with _refusal(path, "is out of date, but stays"):
             path.unlink()
-    except OSError as error:
-        raise InputError(f"{path} is out of date, but stays: {error.strerror}") from None
+
+
+def _is_certificate(path: Path, of: str) -> bool:
+    with suppress(ValueError, RecursionError, LookupError, TypeError):
+        is_small = path.is_file() and path.stat().st_size <= MAX_FILE_BYTES
+        data = json.loads(path.read_bytes()) if is_small else {}
+        return "format" in data and "steps" in data and f"prove {of}" in data["source"]
+    return False
 
 
 def check_picture_path(path: Path, inputs: Sequence[str]) -> None:
@@ -200,16 +201,14 @@ def write_egraphs(
     from flowsegg.explanation.pictures import as_dot, drawn
 
     if (suffix := path.suffix.lower()) == ".json":
-        write(path, serialized([graph for _, graph, _ in egraphs]).encode())
-        return True
-    dot = as_dot([(name, picture_of(graph, remark=remark)) for name, graph, remark in egraphs])
-    if suffix not in _DRAWN_BY_GRAPHVIZ:
-        write(path, dot.encode())
-        return True
-    if isinstance(outcome := drawn(dot, suffix[1:], seconds), bytes):
+        text = serialized([graph for _, graph, _ in egraphs])
+    else:
+        text = as_dot([(name, picture_of(g, remark=remark)) for name, g, remark in egraphs])
+    outcome = drawn(text, suffix[1:], seconds) if suffix in _DRAWN_BY_GRAPHVIZ else text.encode()
+    if isinstance(outcome, bytes):
         write(path, outcome)
         return True
-    write(_fallback(path), dot.encode())
+    write(_fallback(path), text.encode())
     print(
         f"flowsegg: {outcome}, so {path} was not written; the DOT is in {_fallback(path)}",
         file=sys.stderr,

@@ -57,8 +57,7 @@ def _groups(
     if not options.files and not options.texts:
         raise InputError("name a .flow file, or - for standard input, or give -e TEXT")
     groups = []
-    for path in options.files:
-        text, name = _text_of(path)
+    for text, name in map(_text_of, options.files):
         document = read(text, name)
         if not (wanted := [each for each in document if isinstance(each, kind)]):
             others = dict.fromkeys(f"`flowsegg {COMMANDS[type(each)]}`" for each in document)
@@ -97,12 +96,9 @@ def certificate(path: str) -> str:
     try:
         json.loads(text)
     except json.JSONDecodeError as error:
-        place = f"{name}:{error.lineno}:{error.colno}"
-        raise SourceError(
-            f"this is not a certificate, as it is not JSON: {error.msg}", place
-        ) from None
+        cause = f"this is not a certificate, as it is not JSON: {error.msg}"
+        raise SourceError(cause, f"{name}:{error.lineno}:{error.colno}") from None
     except (RecursionError, ValueError):
-        raise SourceError(
-            "this is not a certificate: its JSON is beyond all limits", name
-        ) from None
+        cause = "this is not a certificate: its JSON is beyond all limits"
+        raise SourceError(cause, name) from None
     return text

@@ -41,32 +41,25 @@ class Commands:
         command = self._commands.add_parser(
             name, help=summary, description=summary, allow_abbrev=False
         )
-        command.set_defaults(command=name, action=action)
+        command.set_defaults(command=name, action=action, texts=[])
         command.add_argument("--json", action="store_true", help="print one JSON object a line")
         if files:
             command.add_argument(
                 "files", nargs="*" if text else "+", metavar="FILE", help="- is standard input"
             )
-        command.add_argument(
-            "--timeout",
-            type=positive(float),
-            default=DEFAULT_TIMEOUT,
-            metavar="SECONDS",
-            help="for each statement (default %(default)g)",
-        )
-        command.add_argument(
-            "--memory",
-            type=positive(float),
-            default=DEFAULT_MEMORY,
-            metavar="MEGABYTES",
-            help="for each worker process (default %(default)g)",
-        )
+        for flag, unit, default, scope in [
+            ("--timeout", "SECONDS", DEFAULT_TIMEOUT, "statement"),
+            ("--memory", "MEGABYTES", DEFAULT_MEMORY, "worker process"),
+        ]:
+            use = f"for each {scope} (default {default:g})"
+            command.add_argument(
+                flag, type=positive(float), default=default, metavar=unit, help=use
+            )
         if text:
             command.add_argument(
                 "-e",
                 dest="texts",
                 action="append",
-                default=[],
                 metavar="TEXT",
                 help=f"{text}, with times t s r τ, points u v w, and capital letters as fields",
             )

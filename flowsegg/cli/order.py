@@ -1,8 +1,7 @@
-"""`flowsegg order`, and the report on a method that `flowsegg scheme` prints too."""
+"""`flowsegg scheme` and `flowsegg order`: the report on a method."""
 
-import sys
 import time
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from typing import TypeVar
@@ -12,31 +11,72 @@ from flowsegg.api.workers.pool import run
 from flowsegg.api.workers.serve import Caller
 from flowsegg.cli import inputs
 from flowsegg.cli.options import Commands, positive
-from flowsegg.cli.terminal import print_json
+from flowsegg.cli.terminal import caution, print_json
 from flowsegg.errors import InputError, Stopped
 from flowsegg.language.printing.layout import filled, page_width, wrapped
 from flowsegg.language.reading.document import OrderQuestion
 from flowsegg.methods.method import Method
-from flowsegg.methods.summary import Report, findings
+from flowsegg.methods.summary import Report, findings, parse_relations, parse_steps
 
 Task = TypeVar("Task")
 
 _LABEL_WIDTH = 15
 _FORMULAS = ("leading error", "error bound")
+# The headings of the values that are shown as they are.
+_PLAIN = {
+    "source": "source",
+    "order": "order",
+    "leading_error": "leading error",
+    "error_measure": "error measure",
+    "error_bound_text": "error bound",
+    "judged": "judged",
+    "message": "note",
+}
 
 
 def add_commands(commands: Commands) -> None:
-    command = commands.add("order", order, "give the order of each method in `order` statements")
-    command.set_defaults(texts=[])
-    add_tolerance(command)
-
-
-def add_tolerance(command: ArgumentParser) -> None:
-    command.add_argument(
-        "--tol",
-        type=positive(float),
-        help="for the order conditions (default: what the rounding of the weights can do to each)",
+    summary = "give a splitting scheme's orders and leading error"
+    steps = commands.add("scheme", scheme, summary, files=False)
+    files = commands.add("order", order, "give the order of each method in `order` statements")
+    for command in (steps, files):
+        command.add_argument(
+            "--tol",
+            type=positive(float),
+            help="for the order conditions (default: what rounding the weights can do to each)",
+        )
+    steps.add_argument(
+        "steps",
+        nargs="+",
+        metavar="FIELD:WEIGHT",
+        help="in the order applied; or the name of a published scheme, such as strang",
     )
+    steps.add_argument(
+        "--assume",
+        action="append",
+        default=[],
+        metavar="RELATION",
+        help="between the fields, such as '[B, [B, [B, A]]] == 0'; may be repeated",
+    )
+    steps.add_argument(
+        "--analysis", action="store_true", help="print the error analysis as a .flow file"
+    )
+
+
+def _analyse_steps(caller: Caller, options: Namespace) -> None:
+    method = parse_steps(options.steps)
+    if options.analysis:
+        from flowsegg.methods.errors import analysis
+
+        caller.tell({"analysis": analysis(method._composition(options.tol))})
+    if options.json or not options.analysis:
+        for part in findings(method, options.tol, parse_relations(options.assume, method)):
+            caller.tell(part)
+
+
+def scheme(options: Namespace) -> bool:
+    if options.analysis and options.assume:
+        raise InputError("--analysis is for general fields, so it takes no --assume")
+    return _reported(" ".join(options.steps), "the scheme", _analyse_steps, options, options)
 
 
 def _analyse(caller: Caller, task: tuple[OrderQuestion, float | None]) -> None:
@@ -53,7 +93,7 @@ def order(options: Namespace) -> bool:
             print("\n" * bool(number) + question.name, flush=True)
         try:
             task = question, options.tol
-            is_done &= reported(question.name, question.name, _analyse, task, options, indent=4)
+            is_done &= _reported(question.name, question.name, _analyse, task, options, indent=4)
         except InputError as error:
             # The other methods of the file are still worth their reports.
             errors.append(f"{path}: in `order {question.name}`: {error}")
@@ -62,7 +102,7 @@ def order(options: Namespace) -> bool:
     return is_done
 
 
-def reported(
+def _reported(
     name: str,
     label: str,
     job: Callable[[Caller, Task], None],
@@ -92,7 +132,7 @@ def reported(
         except Stopped as stop:
             stopped = f"{stop}"
     if stopped:
-        print(f"flowsegg: {stopped}", file=sys.stderr)
+        caution(stopped)
     if options.json and found:
         found.pop("error_bound_text", None)
         row = {"name": name, **found} | ({"stopped": stopped} if stopped else {})
@@ -101,33 +141,20 @@ def reported(
 
 
 def _lines(found: Report) -> Iterator[tuple[str, str]]:
-    if "source" in found:
-        yield "source", found["source"]
-    if found.get("order") is not None:
-        yield "order", str(found["order"])
+    for key, heading in _PLAIN.items():
+        if (value := found.get(key)) not in (None, ""):
+            yield heading, f"{value:.4g}" if isinstance(value, float) else str(value)
     if "stiff_order" in found:
         weak, strong = found["stiff_order"], found["strong_stiff_order"]
         forms = f"{weak}" + f" ({strong} in the strong form)" * (strong < weak)
-        yield (
-            "stiff order",
-            f"{forms}; the first condition to fail is {found['failed_stiff_condition']} = 0",
-        )
-    if "leading_error" in found:
-        yield "leading error", found["leading_error"]
-    if found.get("error_measure") is not None:
-        yield "error measure", f"{found['error_measure']:.4g}"
+        failed = found["failed_stiff_condition"]
+        yield "stiff order", f"{forms}; the first condition to fail is {failed} = 0"
     for relation, higher in found.get("order_if", {}).items():
         yield "Nystrom order", f"{_shown(higher)}, if {relation}"
     for field, orders in found.get("generalized_order", {}).items():
         yield "generalized", f"({', '.join(map(_shown, orders))}), if {field} is small"
     if "effective_order" in found:
         yield "effective", f"{_shown(found['effective_order'])}, with a processor"
-    if "error_bound_text" in found:
-        yield "error bound", found["error_bound_text"]
-    if "judged" in found:
-        yield "judged", found["judged"]
-    if found.get("message"):
-        yield "note", found["message"]
     if misprint := found.get("misprint"):
         kind, number = misprint["place"]
         where = f" in step {number + 1}" * (kind == "steps")

@@ -1,6 +1,5 @@
 """`flowsegg solve`."""
 
-import sys
 from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
@@ -8,46 +7,36 @@ from functools import partial
 from flowsegg.api.solving import solutions
 from flowsegg.cli import inputs
 from flowsegg.cli.options import Commands
-from flowsegg.cli.terminal import in_order, print_json
+from flowsegg.cli.terminal import Reply, reply_to_each
 from flowsegg.errors import InputError, Stopped
 from flowsegg.language.printing import text
-from flowsegg.language.printing.layout import filled, page_width, wrapped
+from flowsegg.language.printing.layout import page_width, wrapped
 from flowsegg.language.reading import Ansatz
 from flowsegg.solving.answers import Solutions, equation
 from flowsegg.terms.weights import as_polynomial
 
 
 def add_commands(commands: Commands) -> None:
-    command = commands.add("solve", solve, "find the unknown scalars of each `solve` statement")
-    command.set_defaults(texts=[])
+    commands.add("solve", solve, "find the unknown scalars of each `solve` statement")
 
 
 def solve(options: Namespace) -> bool:
-    def answer(ansatz: Ansatz) -> tuple[Solutions, list[str]]:
-        try:
-            return (found := solutions(ansatz, options.limits)), found.cautions
-        except (Stopped, InputError) as error:
-            return Solutions(), [str(error)]
-
-    paths, tasks = zip(*inputs.statements(options, Ansatz), strict=True)
-    is_complete, answers = True, in_order(answer, tasks, [task.name for task in tasks])
-    for path, task, (found, cautions) in zip(paths, tasks, answers, strict=True):
+    def work(statement: tuple[str, Ansatz]) -> Reply:
+        path, task = statement
         written = partial(text, avoided=task.claim.avoided)
-        if options.json:
-            more = {"provided": found.provided, "reason": "; ".join(cautions), "file": path}
-            print_json(_row(task.name, found, written) | {k: v for k, v in more.items() if v})
-        else:
-            print(_as_text(task.name, found, written, bool(cautions)), flush=True)
-        for caution in cautions:
-            message = f"flowsegg: {task.name}: {caution}"
-            print(filled(message, page_width(), rest="  "), file=sys.stderr)
-        is_complete &= bool(found) and not cautions
-    return is_complete
+        try:
+            cautions = (found := solutions(task, options.limits)).cautions
+        except (Stopped, InputError) as error:
+            found, cautions = Solutions(), [str(error)]
+        values = [{a.name: written(as_polynomial(v)) for a, v in each.items()} for each in found]
+        row: dict[str, object] = {"conditions": [*map(written, found.conditions)]}
+        more = {"provided": found.provided, "reason": "; ".join(cautions), "file": path}
+        row |= {"solutions": values} | {key: value for key, value in more.items() if value}
+        shown = _as_text(task.name, found, written, bool(cautions))
+        return Reply([row], [shown], bool(found), cautions)
 
-
-def _row(name: str, found: Solutions, written: Callable[[object], str]) -> dict[str, object]:
-    values = [{a.name: written(as_polynomial(v)) for a, v in each.items()} for each in found]
-    return {"name": name, "conditions": [*map(written, found.conditions)], "solutions": values}
+    tasks = inputs.statements(options, Ansatz)
+    return reply_to_each(work, tasks, [task.name for _, task in tasks], options.json)
 
 
 def _as_text(name: str, found: Solutions, written: Callable[[object], str], is_open: bool) -> str:

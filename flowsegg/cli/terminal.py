@@ -3,15 +3,17 @@
 import json
 import os
 import sys
+import time
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, wait
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from threading import Condition, Thread
-from typing import TextIO, TypeVar, cast
+from typing import Any, NamedTuple, TextIO, TypeVar, cast
 
 from flowsegg.api.progress import progress
 from flowsegg.language.printing import encodable
+from flowsegg.language.printing.layout import filled, page_width
 
 Item = TypeVar("Item")
 T = TypeVar("T")
@@ -58,6 +60,34 @@ def print_json(row: Mapping[str, object]) -> None:
 
 def column_width(names: Sequence[str]) -> int:
     return min(max(map(len, names)), _WIDEST_NAME)
+
+
+def caution(message: str) -> None:
+    print(filled(f"flowsegg: {message}", page_width(), rest="  "), file=sys.stderr)
+
+
+class Reply(NamedTuple):
+    """What a command says of one statement: in JSON, as text, and on standard error."""
+
+    rows: list[dict[str, Any]]
+    lines: list[str]
+    is_good: bool = True
+    cautions: Sequence[str] = ()
+
+
+def reply_to_each(
+    work: Callable[[Item], Reply], items: Sequence[Item], names: Sequence[str], as_json: bool
+) -> bool:
+    """Print each reply as it is ready, and tell whether all went well."""
+    is_good, started = True, time.monotonic()
+    for name, reply in zip(names, in_order(work, items, names), strict=True):
+        seconds, started = round(time.monotonic() - started, 4), time.monotonic()
+        rows = [json.dumps({"name": name, **row, "seconds": seconds}) for row in reply.rows]
+        print(*rows if as_json else reply.lines, sep="\n", flush=True)
+        for message in reply.cautions:
+            caution(f"{name}: {message}")
+        is_good &= reply.is_good and not reply.cautions
+    return is_good
 
 
 def in_order(

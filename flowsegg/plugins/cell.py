@@ -65,4 +65,10 @@ def _answer(statement: Simplification | Ansatz | OrderQuestion, timeout: float) 
     if isinstance(statement, Ansatz):
         return solve_for(statement, timeout=timeout)
     method = Method(statement.claim.sides()[0], statement.time, statement.point, statement.field)
-    return method.order(assume=statement.claim.assumptions)
+    order = method.order(assume=statement.claim.assumptions)
+    return _Order(order) if isinstance(order, int) else order
+
+
+class _Order(int):
+    def _repr_latex_(self) -> str:
+        return rf"$\text{{order {self}}}$"

@@ -7,6 +7,7 @@ from multiprocessing import get_context
 from support import CASES, ENDLESS
 
 from flowsegg import load, prove_all
+from flowsegg.api import progress
 from flowsegg.terms import Claim
 
 DOCUMENT = load(CASES / "flow_laws.flow")
@@ -27,6 +28,14 @@ def verdicts(results):
 def test_results_keep_their_order():
     with ThreadPoolExecutor(2) as threads:
         assert verdicts(prove_all(DOCUMENT, executor=threads)) == VERDICTS
+
+
+def test_progress_counts_the_claims_that_an_executor_has_decided(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0.05)
+    monkeypatch.setattr(progress, "_LOG_EVERY_SECONDS", 0.05)
+    with ThreadPoolExecutor(1) as threads:
+        prove_all(["u == u", ENDLESS], threads, timeout=1)
+    assert "working on the claims: 1 of 2 decided" in capsys.readouterr().err
 
 
 def test_a_dead_worker_costs_its_own_claim_alone():

@@ -49,7 +49,7 @@ def test_order_and_solve(shell):
         "solve S(t, u) == E(A + B, t, u) + a*t^2*[B, A](u) + O(t^3) for a"
     )
     assert (order, solutions) == (1, [{shell.user_ns["a"]: Fraction(1, 2)}])
-    assert r"\text{1}" in answers._repr_latex_() and r"\tfrac{1}{2}" in answers._repr_latex_()
+    assert r"\text{order 1}" in answers._repr_latex_() and r"\tfrac{1}{2}" in answers._repr_latex_()
 
 
 def test_a_claim_in_the_names_of_earlier_cells_can_be_repaired(shell):

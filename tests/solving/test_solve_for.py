@@ -125,7 +125,9 @@ def test_the_command(tmp_path, capsys):
     (path := tmp_path / "ansatz.flow").write_text(text)
     assert solve_for(read(text)["pair"]) == [{a: -b, b: b}]
     assert main(["solve", str(path), "--json"]) == 0
-    assert json.loads(capsys.readouterr().out) == {
+    row = json.loads(capsys.readouterr().out)
+    assert row.pop("seconds") >= 0
+    assert row == {
         "name": "pair",
         "conditions": ["a + b"],
         "solutions": [{"a": "-b", "b": "b"}],
