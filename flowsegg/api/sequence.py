@@ -4,7 +4,6 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from weakref import WeakValueDictionary
 
 from flowsegg.api.jobs.proving import News, decide
 from flowsegg.api.results import Result, Verdict
@@ -31,18 +30,16 @@ class ClaimSequence:
             self._starts += [len(self.claims)] * len(group)
             self.claims += group
         self._locks = [threading.RLock() for _ in self.claims]
+        # Only as lemmas: a long file must not keep the forms of all its results.
         self._proved: dict[int, Result | None] = {}
-        # A long file must not keep the forms of all its results.
-        self._in_use: WeakValueDictionary[int, Result] = WeakValueDictionary()
 
     def above(self, at: int) -> range:
         return range(self._starts[at], at)
 
     def result(self, at: int) -> Result:
         with self._locks[at]:
-            if (result := self._in_use.get(at)) is None:
-                result = self._in_use[at] = self._decided(at)
-                self._proved.setdefault(at, _as_lemma(result) if result else None)
+            result = self._decided(at)
+            self._proved.setdefault(at, _as_lemma(result) if result else None)
             return result
 
     def _decided(self, at: int) -> Result:
@@ -56,9 +53,11 @@ class ClaimSequence:
                     self.result(number)
         return [*self.lemmas, *filter(None, map(self._proved.get, self.above(at)))]
 
-    def citing(self, at: int) -> Result:
+    def citing(self, at: int, result: Result | None = None) -> Result:
         """The result with those that its explanation may cite, for which this has to wait."""
-        return replace(self.result(at), _earlier=tuple(self.earlier(at)))
+        return replace(
+            self.result(at) if result is None else result, _earlier=tuple(self.earlier(at))
+        )
 
 
 def _as_lemma(result: Result) -> Result:

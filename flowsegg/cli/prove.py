@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterator
@@ -17,7 +16,7 @@ from flowsegg.api.sequence import ClaimSequence
 from flowsegg.api.workers.pool import run
 from flowsegg.cli import files, inputs
 from flowsegg.cli.options import Commands, path_to_write, positive
-from flowsegg.cli.terminal import coloured, column_width, in_order, print_json
+from flowsegg.cli.terminal import caution, coloured, column_width, in_order, print_json
 from flowsegg.errors import InputError, Stopped
 from flowsegg.language.printing.layout import PIPED_WIDTH, filled, page_width, wrapped
 from flowsegg.limits import deep
@@ -76,22 +75,22 @@ def _answer(options: Namespace, sequence: ClaimSequence, at: int) -> _Answer:
         try:
             yield
         except (Stopped, InputError) as error:
-            answer.failures.append(f"flowsegg: {result.name} has no {extra}: {error}")
+            answer.failures.append(f"{result.name} has no {extra}: {error}")
 
     if options.certificates and result:
         with making("certificate"):
             answer.certificate = run(files.certificate, options.limits, result)
     if (options.latex or options.explain) and result:
         with making("explanation"):
-            answer.proof = sequence.citing(at)._proof(options.limits)
+            answer.proof = sequence.citing(at, result)._proof(options.limits)
     if options.repair and _is_misprinted(result):
         from flowsegg.api.solving import repairs
 
-        answer.repairs, caution = repairs(result, options.limits, lambda: sequence.earlier(at))
-        answer.failures += [f"flowsegg: {result.name}: {caution}"] * bool(caution)
+        answer.repairs, cause = repairs(result, options.limits, lambda: sequence.earlier(at))
+        answer.failures += [f"{result.name}: {cause}"] * bool(cause)
     if options.graph:
         with making("picture"):
-            answer.egraph = sequence.citing(at)._egraph(options.limits)
+            answer.egraph = sequence.citing(at, result)._egraph(options.limits)
     return answer
 
 
@@ -134,7 +133,7 @@ def prove(options: Namespace) -> bool:
                 print(wrapped(f"{paths[at]}:", page_width()))
             print(_as_text(answer, width), flush=True)
         for failure in answer.failures:
-            print(filled(failure, page_width(), rest="  "), file=sys.stderr)
+            caution(failure)
             is_complete = False
     if len(names) > 1 and not options.json and not options.latex:
         tally = ", ".join(f"{counts[outcome]} {outcome}" for outcome in sorted(counts))
