@@ -4,7 +4,7 @@ CLAIMS ?= 1000
 MISPRINTS ?= 100
 TERMS ?= 20000
 TEXTS ?= 10000
-COMMIT ?= 2f7159a
+COMMIT ?= 164f3ff
 BIN := $(VENV)/bin
 
 .PHONY: demo test mathjax lint fuzz bench compare
