@@ -54,7 +54,7 @@ class Evidence:
         sides = self.goal().lhs, self.goal().rhs
         free = free_in(sides).difference(*[a.fixed for a in self.assumptions])
         names = [name for name in free if isinstance(name, PointVariable | WeightVariable)]
-        return Assumption(sides[0], sides[1], tuple(sorted(names, key=str)))
+        return Assumption(sides[0], sides[1], tuple(sorted(names, key=str)), self.claim.order)
 
     def with_linear(self, step: Linearity) -> "Evidence":
         """The same about linear fields in the place of those of `step`, also in the definitions."""

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from flowsegg.terms import (
     Assumption,
     Asymptotic,
-    Claim,
     Definition,
     Expr,
     NamedField,
@@ -101,7 +100,7 @@ class Table:
     rows: tuple[tuple[Point, Weight | Assumption], ...]
 
 
-Word: TypeAlias = str | Expr | Assumption | Claim | By | Cite | Table
+Word: TypeAlias = str | Expr | Assumption | By | Cite | Table
 Sentence: TypeAlias = tuple[Word, ...]
 Part: TypeAlias = Sentence | Chain
 
@@ -125,21 +124,22 @@ def terms_in(parts: Iterable[Part]) -> Iterator[Expr]:
     for part in parts:
         words = (part.first, *[k.term for k in part.links]) if isinstance(part, Chain) else part
         for word in words:
-            sides = (word.lhs, word.rhs) if isinstance(word, Assumption | Claim) else (word,)
+            sides = (word.lhs, word.rhs) if isinstance(word, Assumption) else (word,)
             yield from (side for side in sides if isinstance(side, Expr))
 
 
-def changed(part: Part, change: Callable[[Point], Point]) -> Part:
-    """`part` with `change` applied to each point that it shows."""
+def changed(part: Part, change: Callable[[Any], Any]) -> Part:
+    """`part` with `change` applied to each term that it shows."""
     if isinstance(part, Chain):
         links = tuple(Link(change(link.term), link.reasons) for link in part.links)
         return Chain(change(part.first), links, part.order)
 
     def word_changed(word: Word) -> Word:
-        if isinstance(word, Assumption | Claim) and isinstance(word.lhs, Point):
-            assert isinstance(word.rhs, Point)
-            return replace(word, lhs=change(word.lhs), rhs=change(word.rhs))
-        return change(word) if isinstance(word, Point) else word
+        if isinstance(word, Assumption):
+            variables = tuple(map(change, word.variables))
+            lhs, rhs = [side and change(side) for side in (word.lhs, word.rhs)]
+            return replace(word, lhs=lhs, rhs=rhs, variables=variables)
+        return change(word) if isinstance(word, Expr) else word
 
     return tuple(map(word_changed, part))
 

@@ -1,7 +1,6 @@
 """Reads the laws, facts and antiderivatives out of the kernel's steps, as reasons to cite."""
 
-from collections.abc import Iterator, Mapping
-from functools import cache
+from collections.abc import Container, Iterable, Iterator, Mapping
 
 from flowsegg.explanation.evidence import Evidence
 from flowsegg.explanation.proof import Chain, Cite, Link, Reason, joined
@@ -9,6 +8,7 @@ from flowsegg.kernel.laws import LAWS
 from flowsegg.kernel.steps import (
     Fact,
     FactInstance,
+    Instance,
     LawInstance,
     Lemma,
     Linearity,
@@ -16,12 +16,13 @@ from flowsegg.kernel.steps import (
     Multiply,
     Rewrite,
     Scalars,
+    Step,
     Steps,
     Uniqueness,
     Words,
     leaves,
 )
-from flowsegg.terms import Point, TimeVariable
+from flowsegg.terms import Assumption, Point, TimeVariable
 
 FUNDAMENTAL_THEOREM = "fundamental theorem"
 TAYLOR = "Taylor expansion"
@@ -29,39 +30,59 @@ EXPANDING = "multiplying out"
 UNIQUE_SOLUTION = "uniqueness of implicit solutions"
 
 
+def uses_in(steps: Steps, cited: Container[Fact] = ()) -> list[Step | Instance]:
+    """The steps and instances of a proof in order, each use of a lemma after those of its proof.
+
+    An earlier claim is not entered, nor is a lemma that is `cited`.
+    """
+    entered: set[Lemma] = set()
+
+    def visit(steps: Steps) -> Iterator[Step | Instance]:
+        for leaf in leaves(steps):
+            match leaf:
+                case FactInstance(Lemma(name="") as lemma) if not (
+                    lemma in cited or lemma in entered
+                ):
+                    entered.add(lemma)
+                    yield from visit(lemma.steps)
+            yield leaf
+
+    return list(visit(steps))
+
+
+def laws_in(steps: Steps) -> list[str]:
+    """The laws that a proof and its own lemmas cite, in order, and the earlier claims by name."""
+    return list(dict.fromkeys(filter(None, map(_name, uses_in(steps)))))
+
+
+def _name(use: Step | Instance) -> str:
+    match use:
+        case LawInstance(law):
+            return LAWS[law].wording
+        case FactInstance(Lemma(name=name)):
+            return name
+    return {Uniqueness: "uniqueness", Linearity: "linear field"}.get(type(use), "")
+
+
 def reasons_of(steps: Steps, cites: Mapping[Fact, Cite]) -> tuple[Reason, ...]:
     """The facts and the laws that `steps` use. A lemma that is not in `cites` gives its own."""
 
-    @cache
-    def of_fact(fact: Fact) -> tuple[Reason, ...]:
-        if fact in cites:
-            return (cites[fact],)
-        if isinstance(fact, Lemma):
-            return (Cite("claim", fact.name),) if fact.name else of_steps(fact.steps)
-        return ("assumptions",)
+    def reasons(use: Step | Instance) -> Iterable[Reason]:
+        match use:
+            case FactInstance(Lemma(name=name) as lemma):
+                return [cites[lemma]] if lemma in cites else [Cite("claim", name)] * bool(name)
+            case FactInstance(Assumption() as fact, _, derivatives):
+                is_derived = bool(derivatives) and not fact.order
+                return [cites.get(fact, "assumptions"), *["differentiation"] * is_derived]
+            case Scalars(relations) | Words(relations):
+                return [cites.get(relation, "assumptions") for relation in relations]
+            case Linearity(proofs):
+                return joined(reasons_of(proof, cites) for _, proof in proofs)
+            case Multiply():
+                return ["continuity"]
+        return [name.replace("unique solution", UNIQUE_SOLUTION)] if (name := _name(use)) else []
 
-    def of_steps(steps: Steps) -> tuple[Reason, ...]:
-        found: list[Reason] = []
-        for leaf in leaves(steps):
-            match leaf:
-                case LawInstance():
-                    law = LAWS[leaf.law].wording
-                    found.append(law.replace("unique solution", UNIQUE_SOLUTION))
-                case FactInstance(fact, _, derivatives):
-                    found += of_fact(fact)
-                    is_plain = isinstance(fact, Lemma) or fact.order or not derivatives
-                    found += [] if is_plain else ["differentiation"]
-                case Scalars(relations) | Words(relations):
-                    found += joined(map(of_fact, relations))
-                case Linearity(proofs):
-                    found += joined(of_steps(proof) for _, proof in proofs)
-                case Uniqueness():
-                    found.append("uniqueness")
-                case Multiply():
-                    found.append("continuity")
-        return joined([found])
-
-    return of_steps(steps)
+    return joined(map(reasons, uses_in(steps, cites)))
 
 
 def antiderivatives_in(steps: Steps) -> Iterator[tuple[TimeVariable, Point, Multiple]]:
@@ -72,23 +93,6 @@ def antiderivatives_in(steps: Steps) -> Iterator[tuple[TimeVariable, Point, Mult
                 match zero.instance:
                     case LawInstance("fundamental theorem", (TimeVariable() as t, Point() as g, _)):
                         yield t, g, zero
-
-
-def instances_in(steps: Steps) -> list[FactInstance]:
-    """The uses of lemmas, each after those that it rests on. Earlier claims are not entered."""
-    found: dict[FactInstance, None] = {}
-    seen: set[Lemma] = set()
-
-    def visit(steps: Steps) -> None:
-        for leaf in leaves(steps):
-            if isinstance(leaf, FactInstance) and isinstance(lemma := leaf.fact, Lemma):
-                if not lemma.name and lemma not in seen:
-                    seen.add(lemma)
-                    visit(lemma.steps)
-                found[leaf] = None
-
-    visit(steps)
-    return list(found)
 
 
 def is_routine(reasons: tuple[Reason, ...]) -> bool:

@@ -17,9 +17,10 @@ from flowsegg.explanation.arguments import author
 from flowsegg.explanation.arguments.author import written_proof
 from flowsegg.explanation.chains.checking import StepProver
 from flowsegg.explanation.chains.context import Context
+from flowsegg.explanation.chains.definitions import Definitions
 from flowsegg.explanation.output.appendix import Appendix
 from flowsegg.explanation.output.terminal import as_text, with_conditions
-from flowsegg.explanation.proof import Chain, Goal, Link, Named
+from flowsegg.explanation.proof import Chain, Cite, Fact, Goal, Link, Named
 from flowsegg.language.printing.layout import columns
 from flowsegg.language.reading import read
 from flowsegg.limits import deep
@@ -163,12 +164,32 @@ def test_no_claim_is_cited_that_needs_more_assumptions():
 
 
 def test_a_proof_without_a_pattern_retells_the_kernel():
+    source = "family S\nprove p: integral(S(τ + s, u), τ, 0, t) == integral(S(τ, u), τ, s, s + t)"
+    words = prose(source, "p")
+    assert words.startswith("Subtract the right side from the left: integral(S(τ + s, u)")
+    assert words.endswith("{ change of variable } 0")
+    assert retellings[proofs(source)["p"][0].claim]
+
+
+def test_cauchys_formula_is_told_by_its_derivative():
     source = "family S\nprove p: integral(integral(S(s, u), s, 0, τ), τ, 0, t)"
     source += " == integral((t - τ)*S(τ, u), τ, 0, t)"
+    assert "solve t_derivative(y(t), t) == integral(S(τ, u), τ, 0, t) and" in prose(source, "p")
+
+
+def test_a_lemma_may_hold_for_all_matrices():
+    words = prose(CASES / "reach" / "rosenbrock_remainder.flow", "remainder")
+    assert words.startswith("Lemma 1: for J: ")
+
+
+def test_a_definition_of_two_times_stays_opaque_in_both():
+    source = "let F(s, t, u) = E(A, s, E(B, t, u))\n"
+    source += "prove p: t_derivative(F(t, t, A(E(B, t, u))), t) == substitute("
+    source += "t_derivative(F(s, t, v), s) + t_derivative(F(s, t, v), t)"
+    source += " + F(s, t, v, A(E(B, t, u), B(E(B, t, u)))), (s, v), (t, A(E(B, t, u))))"
     words = prose(source, "p")
-    assert words.startswith("Subtract the right side from the left: integral(integral(S(σ, u)")
-    assert "} 0" in words
-    assert retellings[proofs(source)["p"][0].claim]
+    assert "chain rule" in words
+    assert "definition" not in words
 
 
 def test_a_false_member_is_not_shown():
@@ -189,12 +210,26 @@ def test_a_false_member_is_not_shown():
         "integral(F(s, τ, u), τ, 0, 1) == F(s, τ, u)",
         "F(s, t, u) == F(s, 0, u) + O(t^2)",
         "t_derivative(M(u), t) == 0",
+        "F(s, t, u) == F(t, s, u)",
+        "t_derivative(F(s, t, u), t) == t_derivative(F(s, t, u), s)",
+        "substitute(G(u), A, B) == G(u)",
     ],
 )
 def test_an_opaque_definition_keeps_what_it_depends_on(claim):
     lets = "let F(s, t, u) = E(A, s, E(B, t, u))\nlet G(u) = E(A, t, u)\nlet M = t*A\n"
     (false,) = read(f"{NAMES}{lets}prove p: {claim}").claims
-    assert StepProver(Budget()).proof(Goal(*false.sides(), false.order), (), ()) is None
+    opaque = map(Definitions().opaque, false.sides())
+    assert StepProver(Budget()).reasons(Goal(*opaque, false.order)) is None
+
+
+@pytest.mark.parametrize("let", ["let G(u) = E(A, a*t, u)", "let G = a*A"])
+def test_a_fact_does_not_vary_a_scalar_behind_an_opaque_definition(let):
+    # With G as a constant, the fact at a = 0 would make G(u) the same as u.
+    text = f"{NAMES}scalar a\n{let}\nassume for a: G(u) == u + a*v\nprove p: G(u) == u"
+    (false,), definitions = read(text).claims, Definitions()
+    fact = definitions.opaque_fact(Fact(false.assumptions[0], Cite("assumption", "1")))
+    goal = Goal(*map(definitions.opaque, false.sides()))
+    assert StepProver(Budget()).reasons(goal, [fact]) is None
 
 
 def test_python_cites_the_claims_above_and_notebooks_typeset_it():

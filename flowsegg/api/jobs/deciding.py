@@ -11,7 +11,7 @@ from flowsegg.algebra.lie import readable
 from flowsegg.api.findings import SHOWN_CHARACTERS, Finding, Verdict
 from flowsegg.errors import LimitError, Stopped
 from flowsegg.explanation.pruning import with_needed_relations
-from flowsegg.explanation.summary import laws_in
+from flowsegg.explanation.reasons import laws_in
 from flowsegg.forms.smallest import named_residual, smallest_form
 from flowsegg.kernel.calculus.scalars import Relations
 from flowsegg.kernel.laws import Rejected

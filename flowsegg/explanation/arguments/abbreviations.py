@@ -63,7 +63,7 @@ def with_short_names(parts: list[Part], evidence: Evidence) -> list[Part]:
     binding = _Binding(claim, taken)
     # The prover has seen the terms without these names, so the kernel's calculus compares both.
     pairs = zip(terms_in(plain), terms_in(changed(p, binding.of) for p in parts), strict=True)
-    if any(old is not new and evaluated(old) is not evaluated(new) for old, new in pairs):
+    if any(old != new and evaluated(old) is not evaluated(new) for old, new in pairs):
         return plain
     parts = _with_definitions(parts, dict(zip(short, bodies, strict=True)), binding)
     return [changed(part, binding.of) for part in parts]
@@ -151,25 +151,7 @@ def _lettered(parts: list[Part], taken: set[str]) -> list[Part]:
     for symbol in sorted(free, key=str):
         letters[symbol] = type(symbol)(next(_letters(type(symbol), taken)))
         taken.add(letters[symbol].name)
-    return [_renamed(part, letters) for part in parts] if letters else parts
-
-
-def _renamed(part: Part, letters: dict[Symbol, Symbol]) -> Part:
-    part = changed(part, lambda term: plug(term, letters))
-    if not isinstance(part, tuple):
-        return part
-
-    def word_renamed(word: Word) -> Word:
-        if isinstance(word, Assumption):
-            lhs, rhs = [
-                letters.get(s, s) if isinstance(s, Symbol) else s for s in (word.lhs, word.rhs)
-            ]
-            return type(word)(
-                lhs, rhs, tuple(letters.get(v, v) for v in word.variables), word.order
-            )
-        return letters.get(word, word) if isinstance(word, Symbol) else word
-
-    return tuple(map(word_renamed, part))
+    return [changed(part, lambda term: plug(term, letters)) for part in parts] if letters else parts
 
 
 class _Binding:

@@ -53,7 +53,7 @@ def by_antiderivative(author: Author, goal: Goal, steps: Steps) -> list[Part] | 
         value = context.folding.of(context.definitions.worked_out(ends))
         if not integral.free <= (goal.lhs + goal.rhs).free:
             # It is the next integrand, so it should be simple.
-            forms = context.prover.normal_forms([value]) or []
+            forms = context.prover.normal_forms([value])
             forms.append(expanded(context.definitions.worked_out(ends)))
             value = min([*map(context.shown, forms), value], key=size)
         rest = Goal(
@@ -63,7 +63,7 @@ def by_antiderivative(author: Author, goal: Goal, steps: Steps) -> list[Part] | 
         if chain := _through(context, goal, rest):
             return [*opening, chain]
         worked = context.checked(integral * weight, [Link(value, (FUNDAMENTAL_THEOREM,))])
-        if worked and (others := author.attempt(rest)):
+        if worked and rest != goal and (others := author.part(rest, steps)):
             return [*opening, worked, ("Put that in the claim.",), *others]
     return None
 
@@ -77,11 +77,11 @@ def _with(side: Point, integral: Integral, weight: Weight, value: Point) -> Poin
 
 def _through(context: Context, goal: Goal, rest: Goal) -> Chain | None:
     """The chain for `goal`, if `rest`, which has the integral worked out, is routine."""
-    if (outline := context.outline(rest)) is None:
+    if not (links := context.links(rest)):
         return None
     before = [Link(rest.lhs, (FUNDAMENTAL_THEOREM,))] * (rest.lhs is not goal.lhs)
     after = [Link(goal.rhs, (FUNDAMENTAL_THEOREM,))] * (rest.rhs is not goal.rhs)
-    return context.checked(goal.lhs, [*before, *context.links(outline), *after])
+    return context.checked(goal.lhs, [*before, *links, *after])
 
 
 def _antiderivative(
@@ -109,13 +109,12 @@ def _candidates(steps: Steps, integral: Integral) -> list[Point]:
     totals: dict[tuple[int, int], Point] = {}
     singles: list[Point] = []
     for variable, function, zero in antiderivatives_in(steps):
+        singles += _renamed(function, variable, integral)
         # The kernel may have drawn the integral into a direction of its integrand.
         outer = [at for at, part in enumerate(zero.path[:-1]) if type(part) is Integral]
         inside = placed(function, zero.path[max(outer, default=-1) + 1 :])
-        singles += _renamed(function, variable, integral)
         for at, whole in enumerate(_renamed(inside or function, variable, integral)):
             totals[len(outer), at] = totals.get((len(outer), at), x_zero) + whole * zero.weight
-            singles += [whole, totals[len(outer), at]]
     # By the chain rule, F'(y)·v may be the derivative of F(y).
     atoms = [atom for atom, _ in evaluated(integral.body).terms if isinstance(atom, Apply)]
     singles += [applied(a.head, a.base, a.other_directions(v)) for a in atoms for v in a.directions]

@@ -1,7 +1,7 @@
 """From a proved claim to the proof that an author would write.
 
-The author tries the ways of telling a proof in turn: one chain of routine steps; a differential
-equation that both sides solve; an antiderivative; and last the kernel's own steps.
+The prover's steps choose the line of argument, and give its equation, antiderivative and lemmas. A
+plainer argument in the user's names goes first, and the steps themselves are retold if none fits.
 """
 
 from collections.abc import Sequence
@@ -10,17 +10,13 @@ from itertools import count
 
 from flowsegg.explanation.arguments.abbreviations import with_short_names
 from flowsegg.explanation.arguments.antiderivatives import by_antiderivative
-from flowsegg.explanation.arguments.implicit import (
-    by_implicit_equation,
-    by_increments,
-    equations_in,
-)
+from flowsegg.explanation.arguments.implicit import by_chain, equations_in
 from flowsegg.explanation.arguments.retelling import retold
 from flowsegg.explanation.arguments.taylor import by_series
-from flowsegg.explanation.arguments.uniqueness import by_stated_equation, by_uniqueness
+from flowsegg.explanation.arguments.uniqueness import by_recorded, by_stated, by_suggested
 from flowsegg.explanation.chains.checking import StepProver
-from flowsegg.explanation.chains.context import Context
-from flowsegg.explanation.chains.routine import is_at_rest
+from flowsegg.explanation.chains.context import Argument, Context
+from flowsegg.explanation.chains.routine import is_at_rest, work_in
 from flowsegg.explanation.evidence import Evidence
 from flowsegg.explanation.proof import (
     By,
@@ -28,12 +24,13 @@ from flowsegg.explanation.proof import (
     Cite,
     Fact,
     Goal,
+    Link,
     Part,
     Reason,
     reasons_in,
     recited,
 )
-from flowsegg.explanation.reasons import UNIQUE_SOLUTION, instances_in, reasons_of
+from flowsegg.explanation.reasons import UNIQUE_SOLUTION, is_routine, reasons_of, uses_in
 from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.kernel.steps import (
     Congruence,
@@ -51,9 +48,11 @@ from flowsegg.search.budget import Budget
 from flowsegg.terms import (
     Apply,
     Assumption,
+    Expr,
+    Generality,
     Point,
     PointVariable,
-    TimeVariable,
+    Substitution,
     WeightVariable,
     free_in,
     instance_of,
@@ -61,6 +60,12 @@ from flowsegg.terms import (
     x_zero,
 )
 from flowsegg.terms.goals import peeled
+
+# The arguments that are tried, in order: without the prover's lemmas, and by what its steps took.
+_PLAIN = by_chain, by_stated, by_suggested
+_AFTER_UNIQUENESS = *_PLAIN, by_antiderivative, by_recorded
+_AFTER_INTEGRATION = by_chain, by_stated, by_antiderivative, by_suggested
+_AFTER_LAWS = by_chain, by_stated
 
 _DEEPEST = 3
 _MOST_RETRIES = 4
@@ -92,15 +97,10 @@ def written_proof(evidence: Evidence, earlier: Sequence[Evidence], budget: Budge
     claim, goal = evidence.claim, evidence.goal()
     context = Context([goal.lhs, goal.rhs, *claim.named_terms()], prover)
     context.cites |= cites
-    for assumption in evidence.assumptions:
-        fact = Fact(assumption.pointwise(), evidence.cite_of(assumption))
-        if assumption.lhs is not assumption.rhs:
-            context.learn(fact, needed=True)
+    for assumption in [a for a in evidence.assumptions if a.lhs is not a.rhs]:
+        context.learn(Fact(assumption.pointwise(), evidence.cite_of(assumption)), needed=True)
     for other in usable:
-        if other.claim.order:
-            context.orders.append(other)
-        else:
-            context.learn(Fact(other.statement(), Cite("claim", other.claim.name)), needed=False)
+        context.learn(Fact(other.statement(), Cite("claim", other.claim.name)), needed=False)
     author = _Author(context)
     parts += author.with_lemmas(author.tell(goal, evidence.steps))
     if UNIQUE_SOLUTION in reasons_in(parts):
@@ -117,85 +117,65 @@ class _Author:
     def tell(self, goal: Goal, steps: Steps) -> list[Part]:
         """The proof of a goal that `steps` prove."""
         context = self.context
-        if isinstance(steps[0], Linearity):
-            return retold(context, goal, steps)
         if goal.lhs is goal.rhs:
             return [("Both sides are ", goal.lhs, ", once like terms are collected.")]
         if isinstance(steps[0], Exact):
-            return [
-                ("The sides are even equal:",),
-                *self.tell(replace(goal, order=None), steps[1:]),
-            ]
+            return [("The sides are even equal:",), *self.tell(Goal(goal.lhs, goal.rhs), steps[1:])]
         if isinstance(steps[0], Congruence):
-            inner = _as_equation(peeled(goal.lhs - goal.rhs)[0])
-            return [
-                ("Both sides are the same derivative, so it is enough that",),
-                *self.tell(inner, steps[1:]),
-            ]
-        # A lemma of the search is told only if the goal cannot do without it.
+            inner = self.tell(_as_equation(peeled(goal.lhs - goal.rhs)[0]), steps[1:])
+            return [("Both sides are the same derivative, so it is enough that",), *inner]
         lemmas: list[Lemma] = []
-        for use in instances_in(steps):
-            assert isinstance(use.fact, Lemma)
-            if use.fact.name:
-                context.learn(Fact(_specialized(use), Cite("claim", use.fact.name)), needed=True)
-            elif use.fact not in context.cites and use.fact not in lemmas:
-                lemmas.append(use.fact)
-        for at, lemma in enumerate([*lemmas, None]):
-            if not goal.order and (at <= _MOST_RETRIES or not lemma):
-                chain = context.chain(goal)
-                is_implicit = UNIQUE_SOLUTION in (chain.reasons if chain else reasons_of(steps, {}))
-                for argument in (by_implicit_equation, by_increments) if is_implicit else ():
-                    if parts := argument(context, goal):
-                        return parts
-                if chain:
-                    return [chain]
-                if parts := by_stated_equation(self, goal):
+        for use in uses_in(steps):
+            match use:
+                case FactInstance(Lemma(name=name) as lemma) if name:
+                    context.learn(Fact(_specialized(use), Cite("claim", name)), needed=True)
+                case FactInstance(Lemma() as lemma):
+                    lemmas.append(lemma)
+        # A lemma of the search is told only if the goal cannot do without it.
+        for at, lemma in enumerate(dict.fromkeys(lemmas)):
+            if lemma not in context.cites:
+                is_tried = not goal.order and at <= _MOST_RETRIES
+                if is_tried and (parts := self._first(_PLAIN, goal, steps)):
                     return parts
-                if lemma and (parts := by_uniqueness(self, goal, ())):
-                    return parts
-            if lemma and lemma not in context.cites:
                 self._learn(lemma)
-        ways = [(by_antiderivative, steps), (by_uniqueness, ())]
-        if goal.order:
-            ways = [(by_series, steps)]
-        elif isinstance(steps[-1], Uniqueness):
-            ways = [*reversed(ways), (by_uniqueness, steps)]
-        self._depth += 1
-        try:
-            for way, hints in ways if self._depth <= _DEEPEST else ():
-                if parts := way(self, goal, hints):
-                    return parts
-        finally:
-            self._depth -= 1
-        return retold(context, goal, steps)
+        return self._first(_arguments(goal, steps), goal, steps) or retold(context, goal, steps)
 
-    def attempt(self, goal: Goal, varied: TimeVariable | None = None) -> list[Part] | None:
-        """The proof of a goal that may be false."""
-        if self._depth >= _DEEPEST:
-            return None
-        found = self.context.prover.proof(goal, self.context.needed(varied), deep=True)
-        return self.tell(goal, found.steps) if found else None
+    def part(self, goal: Goal, steps: Steps, varied: Expr | None = None) -> list[Part] | None:
+        self._depth += 1
+        parts = self._first(_arguments(goal, steps) if self._depth < _DEEPEST else (), goal, steps)
+        self._depth -= 1
+        if parts:
+            return parts
+        reasons = self.context.prover.reasons(goal, self.context.needed(varied), deep=True)
+        link = Link(goal.rhs, (*work_in(goal.lhs - goal.rhs), *(reasons or ())))
+        return None if reasons is None else [Chain(goal.lhs, (link,))]
+
+    def _first(self, arguments: Sequence[Argument], goal: Goal, steps: Steps) -> list[Part] | None:
+        return next(filter(None, (argument(self, goal, steps) for argument in arguments)), None)
 
     def _learn(self, lemma: Lemma) -> None:
         context, statement = self.context, statement_of(lemma)
         goal = Goal(*statement.sides(), statement.order)
-        if not (goal.order or (goal.lhs and goal.rhs)):
-            goal = _as_equation(goal.lhs - goal.rhs)
         if not goal.order:
             goal = goal.changed(self._tidied)
+            goal = goal if goal.lhs and goal.rhs else _as_equation(goal.lhs - goal.rhs)
         parts = self.tell(goal, lemma.steps)
         cite = context.cites[lemma] = Cite("lemma", str(len(self._lemmas) + 1))
         made_up = sorted([name for name in statement.fixed if name.name[0] == "%"], key=str)
         variables = (*statement.variables, *made_up)
         shown = goal.changed(lambda side: context.folding.of(context.definitions.worked_out(side)))
-        self._lemmas[cite] = Assumption(shown.lhs, shown.rhs, variables, goal.order), parts
+        self._lemmas[cite] = Generality(shown.lhs, shown.rhs, variables, goal.order), parts
         context.learn(Fact(replace(statement, lhs=goal.lhs, rhs=goal.rhs), cite), needed=True)
 
     def _tidied(self, side: Point) -> Point:
-        """The search states some lemmas with flows at time 0, or with a matrix at a base point."""
+        """The search states lemmas with flows at time 0, substitutions, or matrices at a point."""
         parts = subterms([side])
-        is_untidy = any(map(is_at_rest, parts)) or any(
-            isinstance(part, Apply) and part.head.acts_linearly and part.base for part in parts
+        is_untidy = (
+            isinstance(side, Substitution)
+            or any(map(is_at_rest, parts))
+            or any(
+                isinstance(part, Apply) and part.head.acts_linearly and part.base for part in parts
+            )
         )
         return self.context.definitions.readable(expanded(side)) if is_untidy else side
 
@@ -217,6 +197,14 @@ class _Author:
                 lemmas += [(numbered, ": ", statement, "."), *proof]
         parts = [recited(part, new) for part in parts]
         return [*lemmas, ("Now the claim.",), *parts] if lemmas else parts
+
+
+def _arguments(goal: Goal, steps: Steps) -> Sequence[Argument]:
+    if goal.order:
+        return (by_series,)
+    if isinstance(steps[-1], Uniqueness):
+        return _AFTER_UNIQUENESS
+    return _AFTER_LAWS if is_routine(reasons_of(steps, {})) else _AFTER_INTEGRATION
 
 
 def _specialized(use: FactInstance) -> Assumption:

@@ -1,26 +1,35 @@
-"""Proofs about implicit methods. For small times, y = x + F(y) has one solution."""
+"""Proofs by one chain, and by the fact that y = x + F(y) has one solution for small times."""
 
-from flowsegg.explanation.chains.context import Context
+from flowsegg.explanation.chains.context import Author, Context
 from flowsegg.explanation.chains.definitions import can_stay_opaque
 from flowsegg.explanation.chains.rules import names_in, opening, put
 from flowsegg.explanation.proof import Chain, Goal, Link, Part, Word
-from flowsegg.explanation.reasons import UNIQUE_SOLUTION
+from flowsegg.explanation.reasons import UNIQUE_SOLUTION, reasons_of
+from flowsegg.kernel.steps import Steps
 from flowsegg.terms import (
     Apply,
     Assumption,
     Bilinear,
-    Definition,
+    Map,
     Point,
-    Resolvent,
     applied,
-    instance_of,
     subterms,
     x_zero,
 )
 from flowsegg.terms.maps import bilinear_arguments
 
 
-def by_implicit_equation(context: Context, goal: Goal) -> list[Part] | None:
+def by_chain(author: Author, goal: Goal, steps: Steps) -> list[Part] | None:
+    """The proof by one chain of routine steps, unless that hides why a solution is the only one."""
+    context, chain = author.context, author.context.chain(goal)
+    if UNIQUE_SOLUTION in (chain.reasons if chain else reasons_of(steps, {})) and (
+        parts := _by_equation(context, goal) or _by_increments(context, goal)
+    ):
+        return parts
+    return [chain] if chain else None
+
+
+def _by_equation(context: Context, goal: Goal) -> list[Part] | None:
     """The proof that one side solves the equation which defines the other."""
     for side, other, word in ((goal.lhs, goal.rhs, "left"), (goal.rhs, goal.lhs, "right")):
         solution = context.definitions.worked_out(side)
@@ -36,7 +45,7 @@ def by_implicit_equation(context: Context, goal: Goal) -> list[Part] | None:
     return None
 
 
-def by_increments(context: Context, goal: Goal) -> list[Part] | None:
+def _by_increments(context: Context, goal: Goal) -> list[Part] | None:
     """The proof that a step keeps a bilinear map, by the discrete product rule.
 
     See Hairer, Lubich and Wanner, Geometric Numerical Integration, section IV.2.
@@ -54,7 +63,7 @@ def by_increments(context: Context, goal: Goal) -> list[Part] | None:
     increments, links = [a - v, b - w], [Link(product_rule(a - v, b - w), ("bilinearity",))]
     for named in definitions.opaque_in(increments)[:1]:
         rule = opening(named, definitions)
-        increments = [rule.applied_to(d, definitions, summands_only=True)[0] for d in increments]
+        increments = [rule.applied_to(d, summands_only=True)[0] for d in increments]
         links.append(Link(product_rule(*increments), (named, "chain rule")))
     rest = context.chain(Goal(links[-1].term, x_zero))
     start = (
@@ -68,8 +77,9 @@ def equations_in(context: Context, goal: Goal) -> list[Part]:
     definitions, unknown = context.definitions, context.variable("y")
     sides = [goal.lhs, goal.rhs]
     named = [n for n in names_in(sides) if n in definitions.implicit and can_stay_opaque(n)]
-    solutions: list[Point] = [definitions.generic(n) for n in named if isinstance(n, Definition)]
-    heads = [p for p in subterms(map(definitions.worked_out, sides)) if isinstance(p, Resolvent)]
+    solutions = [use for use in map(definitions.generic, named) if isinstance(use, Point)]
+    parts = subterms(map(definitions.worked_out, sides))
+    heads = [part for part in parts if isinstance(part, Map) and part.implicit_field is not None]
     solutions += [applied(head, context.variable("x")) for head in heads]
     words: list[Word] = []
     for solution in solutions:
@@ -85,11 +95,9 @@ def _equation_of(context: Context, solution: Point) -> Point | None:
     """The right side of the equation that defines `solution`, which is worked out."""
     if not isinstance(solution, Apply):
         return None
-    if isinstance(solution.head, Resolvent) and solution.argument is not None:
-        return solution.argument + solution.head.field.times(solution)
+    if (field := solution.head.implicit_field) is not None and solution.argument is not None:
+        return solution.argument + field.times(solution)
     definitions = context.definitions
-    for named in definitions.implicit:
-        rule = opening(named, definitions) if can_stay_opaque(named) else None
-        if rule and isinstance(rule.result, Point) and (found := rule.instance(solution)):
-            return None if found[1] else definitions.worked_out(instance_of(rule.result, *found))
+    if (named := definitions.name_of(solution)) in definitions.implicit and not solution.directions:
+        return opening(named, definitions).applied_to(solution, summands_only=True)[0]
     return None

@@ -2,10 +2,11 @@
 
 from flowsegg.explanation.chains.context import Author, Context
 from flowsegg.explanation.chains.definitions import can_stay_opaque, stand_in
-from flowsegg.explanation.chains.rules import opening
+from flowsegg.explanation.chains.rules import names_in, opening
 from flowsegg.explanation.chains.thinning import backwards
-from flowsegg.explanation.proof import Chain, Cite, Goal, Link, Part, Table
+from flowsegg.explanation.proof import Chain, Goal, Link, Part, Table
 from flowsegg.explanation.reasons import TAYLOR, reasons_of
+from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.scalars import Relations, vanishes
 from flowsegg.kernel.calculus.series import taylor
 from flowsegg.kernel.steps import Steps
@@ -20,7 +21,6 @@ from flowsegg.terms import (
     Expr,
     FieldSum,
     Flow,
-    NamedField,
     Point,
     Polynomial,
     ScalarVariable,
@@ -141,15 +141,13 @@ def _at_zero(context: Context, goal: Goal, time: TimeVariable) -> list[Part] | N
 
 def _inwards(context: Context, side: Point, time: TimeVariable, order: int) -> list[Link]:
     """A side, and what an earlier claim or its definition makes of it."""
-    for other in context.orders:
-        known = other.goal()
-        if known.lhs is side and known.order and known.order[0] is time and known.order[1] >= order:
-            return [Link(side), Link(known.rhs, (Cite("claim", other.claim.name),))]
+    for fact in [fact for fact in context.facts if fact.cite.kind == "claim"]:
+        known, (lhs, rhs) = fact.statement.order, fact.statement.sides()
+        if lhs is side and known and known[0] is time and known[1] >= order:
+            return [Link(side), Link(rhs, (fact.cite,))]
     if isinstance(side, Use) and can_stay_opaque(side.definition):
         rule = opening(side.definition, context.definitions)
-        opened = context.folding.of(
-            rule.applied_to(context.definitions.worked_out(side), context.definitions)[0]
-        )
+        opened = context.folding.of(rule.applied_to(context.definitions.worked_out(side))[0])
         if len(opened.terms) > 1 or side.definition not in subterms([opened]):
             return [Link(side), Link(opened, (side.definition,))]
     return [Link(side)]
@@ -167,15 +165,15 @@ def _series(context: Context, term: Point, time: TimeVariable, order: int) -> Po
     if term.flags & HAS_IMPLICIT:
         return forms[0]
     definitions = context.definitions
-    inner = definitions.worked_out(term)
-    while opaque := [n for n in definitions.opaque_in([inner]) if isinstance(n, Definition)]:
-        inner = opening(opaque[0], definitions).applied_to(inner, definitions)[0]
+    inner = evaluated(
+        definitions.opaque(term, [n for n in names_in([term]) if type(n) is Definition])
+    )
     if definitions.opaque_in([inner]):
         forms.append(context.shown(taylor(inner, time, order)))
     match inner:
         # The flow of a sum has few terms as long as the sum stays whole.
         case Apply(Flow(FieldSum() as field, end), base, directions) if time not in field.free:
-            whole = stand_in(NamedField("", field), "sum#")
+            whole = stand_in(field, "sum#")
             series = taylor(applied(Flow(whole, end), base, directions), time, order)
             forms.append(context.folding.of(plug(series, {whole: field})))
     return min(forms, key=size)

@@ -1,24 +1,23 @@
 """The definitions and facts that one proof may use, and the checked chains that they give."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Protocol
+from functools import partial
+from typing import Protocol, TypeAlias
 
 from flowsegg.explanation.chains.checking import StepProver
-from flowsegg.explanation.chains.definitions import Definitions, variables_of
-from flowsegg.explanation.chains.outline import Outline, Outliner
+from flowsegg.explanation.chains.definitions import Definitions
+from flowsegg.explanation.chains.outline import Outliner
 from flowsegg.explanation.chains.phi import with_phi
 from flowsegg.explanation.chains.routine import routine_between
 from flowsegg.explanation.chains.rules import Folding, Rule, names_in, rules_of
 from flowsegg.explanation.chains.thinning import backwards, thinned
-from flowsegg.explanation.evidence import Evidence
 from flowsegg.explanation.proof import (
     Chain,
     Cite,
     Fact,
     Goal,
     Link,
-    Named,
     Order,
     Part,
     Reason,
@@ -50,8 +49,6 @@ class Context:
         self.cites: dict[KernelFact, Cite] = {}
         self.facts: list[Fact] = []
         self.rules: list[Rule] = []
-        #: The earlier claims with O(…).
-        self.orders: list[Evidence] = []
         self._taken = {getattr(part, "name", "") for part in subterms(names)}
         # The facts that the kernel's proof needs. They are handed to the search.
         self._needed: list[Fact] = []
@@ -95,22 +92,18 @@ class Context:
         >>> Context(sides, StepProver(Budget())).chain(Goal(*sides)).reasons
         (Z, 'group law')
         """
-        if (outline := self.outline(goal, varied)) is None:
-            return None
-        return self.checked(goal.lhs, self.links(outline), varied=varied)
+        links = self.links(goal, varied)
+        return self.checked(goal.lhs, links, varied=varied) if links else None
 
-    def outline(self, goal: Goal, varied: Expr | None = None) -> Outline | None:
+    def links(self, goal: Goal, varied: Expr | None = None) -> list[Link]:
+        """All the members after the first, as they are shown, if the goal is routine."""
         fixing = {fact.cite for fact in self.facts if varied in fact.statement.fixed}
         rules = [rule for rule in self.rules if rule.reason not in fixing]
-        return Outliner(
-            self.definitions, self.prover, rules, self.needed(varied), self.folding.names
-        ).outline(goal)
-
-    def links(self, outline: Outline) -> list[Link]:
-        """All the members of an outline after the first, as they are shown."""
+        given = rules, self.needed(varied), self.folding.names
+        if (outline := Outliner(self.definitions, self.prover, *given).outline(goal)) is None:
+            return []
         (left, unseen), (right, more) = self._inwards(outline.left), self._inwards(outline.right)
-        laws = outline.gap.reasons if outline.gap else ()
-        reasons = joined([unseen, more, laws, routine_between(*outline.ends)])
+        reasons = joined([unseen, more, outline.gap, routine_between(*outline.ends)])
         if (
             not reasons
             and len(left) == len(right) == 1
@@ -147,15 +140,13 @@ class Context:
             cited += [f for f in given if f.statement.is_scalar and f not in cited]
             opened = {r for r in link.reasons if isinstance(r, Definition | NamedField)}
             opened |= self.folding.names.intersection(subterms([before, link.term]))
-            if any(fact.cite.kind != "assumption" for fact in cited):
-                # A family has one time, so a claim about it could not vary the others.
-                opened |= {n for n in self.definitions.named.values() if _has_several_times(n)}
-            attempts = [(cited, opened), (given, None), (list(dict.fromkeys(given + cited)), None)]
+            opaque = [self.definitions.opaque_fact(fact, opened) for fact in cited]
+            lhs, rhs = [self.definitions.opaque(side, opened) for side in (before, link.term)]
             deep = bool((before.flags | link.term.flags) & HAS_INTEGRAL)
-            return any(
-                self.prover.proof(goal, facts, opaque, deep=deep, guess=opaque is not None)
-                for at, (facts, opaque) in enumerate(attempts)
-                if (facts, opaque) not in attempts[:at]
+            ask = partial(self.prover.reasons, deep=deep)
+            return ask(Goal(lhs, rhs, goal.order), opaque, guess=True) is not None or any(
+                ask(goal, facts) is not None
+                for facts in dict.fromkeys([tuple(given), tuple(dict.fromkeys(given + cited))])
             )
 
         chain = thinned(first, links, holds, order, self.folding.names)
@@ -169,17 +160,14 @@ class Context:
         )
 
 
-def _has_several_times(named: Named) -> bool:
-    return isinstance(named, Definition) and len(variables_of(named)[0]) > 1
-
-
 class Author(Protocol):
-    """What a way of telling a proof needs for its parts."""
+    """What an argument needs for its parts."""
 
     context: Context
 
-    def tell(self, goal: Goal, steps: Steps) -> list[Part]:
-        """The proof of a goal that `steps` prove."""
+    def part(self, goal: Goal, steps: Steps, varied: Expr | None = None) -> list[Part] | None:
+        """The proof of a part, for all values of `varied`. `steps` prove something like it."""
 
-    def attempt(self, goal: Goal, varied: TimeVariable | None = None) -> list[Part] | None:
-        """The proof of a goal that may be false, for all values of `varied`."""
+
+# A way to tell the proof of a goal, from the prover's steps. It gives None if it does not fit.
+Argument: TypeAlias = Callable[[Author, Goal, Steps], list[Part] | None]

@@ -13,13 +13,12 @@ from flowsegg.terms import (
     Apply,
     Commutator,
     Differential,
+    Evolution,
     Expr,
     FieldSymbol,
-    Flow,
     Integral,
     Point,
     PointSum,
-    Propagator,
     Substitution,
     TimeDerivative,
     Use,
@@ -34,9 +33,7 @@ from flowsegg.terms.coefficients import rate, weight_at
 
 def is_at_rest(term: Expr) -> bool:
     """Whether `term` is a flow that has not moved yet."""
-    if isinstance(term, Propagator):
-        return term.time == term.start
-    return isinstance(term, Flow) and not term.time
+    return isinstance(term, Evolution) and term.time == term.start
 
 
 def routine_between(*terms: Point) -> tuple[Reason, ...]:
@@ -115,14 +112,13 @@ def by_parts(term: Point) -> Link | None:
 
 def may_vanish(gap: Point) -> bool:
     """A quick test that a gap passes if the laws close it: it is 0 where all flows stand still."""
-
-    if gap.flags & HAS_IMPLICIT or any(isinstance(part, Propagator) for part in subterms([gap])):
+    if gap.flags & HAS_IMPLICIT:
         return True
 
     def rule(part: Expr) -> Expr | None:
         if isinstance(part, Integral):
             return visit(plug(part.body, {part.variable: 0})) * (part.upper - part.lower)
-        if not isinstance(part, Apply) or not isinstance(part.head, Flow):
+        if not isinstance(part, Apply) or not isinstance(part.head, Evolution):
             return None
         if len(part.directions) > 1:
             return x_zero

@@ -6,20 +6,19 @@ from typing import cast
 
 from flowsegg.explanation.chains.definitions import (
     Definitions,
-    Opaque,
     can_stay_opaque,
-    variables_of,
+    is_axis,
+    worked,
 )
 from flowsegg.explanation.proof import Fact, Named, Reason
 from flowsegg.language.printing import size
-from flowsegg.search.solver.written import Values, match
+from flowsegg.search.solver.matching import Match, Matcher
+from flowsegg.search.solver.written import match
 from flowsegg.terms import (
     Apply,
     Definition,
-    Derivative,
     Expr,
     Formula,
-    Member,
     NamedField,
     Point,
     PointSum,
@@ -29,7 +28,6 @@ from flowsegg.terms import (
     Symbol,
     TimeVariable,
     applied,
-    free_in,
     instance_of,
     plug,
     rewriter,
@@ -44,15 +42,11 @@ class Rule:
 
     pattern: Expr
     result: Expr
-    variables: frozenset[Expr]
+    variables: frozenset[Symbol]
     reason: Reason
 
     def applied_to(
-        self,
-        term: Point,
-        definitions: Definitions,
-        spared: Collection[Expr] = (),
-        summands_only: bool = False,
+        self, term: Point, spared: Collection[Expr] = (), summands_only: bool = False
     ) -> tuple[Point, bool]:
         """`term` rewritten, but not at the `spared` maps, and whether that took the chain rule."""
         if not isinstance(self.pattern, Apply):
@@ -60,86 +54,66 @@ class Rule:
         differentiated: list[bool] = []
 
         def replaced(part: Point) -> Point | None:
-            if not isinstance(part, Apply) or part.head in spared:
+            if getattr(part, "head", None) in spared or (found := self.match(part)) is None:
                 return None
-            if (found := self.instance(part)) is None:
-                return None
-            differentiated.append(any(direction is None for _, direction in found[1]))
-            return definitions.worked_out(instance_of(cast(Point, self.result), *found))
+            differentiated.append(any(direction is None for _, direction in found.derivatives))
+            return _at(self.result, found)
 
         if summands_only:
             top = PointSum.of([(replaced(summand) or summand, w) for summand, w in term.terms])
             return top, any(differentiated)
         visit: Walker = rewriter(lambda p: replaced(p.map(visit)) if isinstance(p, Apply) else None)
-        return visit(term), any(differentiated)
+        return worked(visit(term)), any(differentiated)
 
     @property
     def is_recursive(self) -> bool:
         """Whether it fits its own result, as E(H, t, u) = … + ∫ N(E(H, s, u)) ds does."""
-        return any(map(self.instance, subterms([self.result])))
+        return any(map(self.match, subterms([self.result])))
 
     @property
     def gives_a_derivative(self) -> bool:
-        """Whether it rewrites the time derivative of a definition."""
-        head = self.pattern.head if isinstance(self.pattern, Apply) else None
-        return isinstance(head, Opaque) and any(head.orders)
+        """Whether it rewrites the time derivative of a definition or a family."""
+        return bool(getattr(getattr(self.pattern, "head", None), "order", 0))
 
-    def instance(self, term: Expr) -> tuple[Values, list[Derivative]] | None:
+    def match(self, term: Expr) -> Match | None:
         """The values and the derivatives of the pattern that give `term`."""
-        pattern: Expr = self.pattern
+        pattern = self.pattern
         if not isinstance(term, Apply) or not isinstance(pattern, Apply):
             return None
-        steps: list[Derivative] = []
-        wanted, found = _as_opaque(pattern.head), _as_opaque(term.head)
-        if wanted and found:
-            if found.label is not wanted.label:
-                return None
-            places = [*wanted.times, pattern.base, *pattern.directions]
-            # The pattern can be differentiated in a variable that it holds in one place only.
-            free = [v for v in self.variables if sum(v in free_in([p]) for p in places) == 1]
-            for time, low, high in zip(wanted.times, wanted.orders, found.orders, strict=True):
-                if high > low and isinstance(time, TimeVariable) and time in free:
-                    steps += [(time, None)] * (high - low)
-                elif high != low:
-                    return None
-            base, directions = pattern.base, term.directions
-            if isinstance(base, PointVariable) and base in free and not pattern.directions:
-                steps += [(base, direction) for direction in directions]
-                directions = ()
-            pattern = applied(wanted, base, pattern.directions)
-            term = applied(Opaque(found.label, found.times, wanted.orders), term.base, directions)
-        values = match(pattern, term, self.variables)
-        return None if values is None else (values, steps)
+        # A direction along an axis is a derivative in the time that the pattern has there.
+        axes = [v for v in term.directions if is_axis(v) and v not in pattern.directions]
+        times = [t for t in map(dict(pattern.base.terms).get, axes) if type(t) is TimeVariable]
+        rest = applied(term.head, term.base, [v for v in term.directions if v not in axes])
+        for found in Matcher(list(self.variables)).matches(pattern, rest):
+            found = Match(found.values, (*found.derivatives, *[(t, None) for t in times]))
+            if _at(pattern, found) is term:
+                return found
+        return None
 
 
-def _as_opaque(head: Expr) -> Opaque | None:
-    """A family is like an opaque definition with one time."""
-    if isinstance(head, Member):
-        return Opaque(head.family, (head.time,), (head.order,))
-    return head if isinstance(head, Opaque) else None
+def _at(side: Expr, found: Match) -> Point:
+    return worked(instance_of(cast(Point, side), found.values, found.derivatives))
 
 
 def opening(named: Named, definitions: Definitions) -> Rule:
     """The rule that opens a definition."""
-    if isinstance(named, NamedField):
-        return Rule(definitions.label(named), definitions.body(named), frozenset(), named)
-    times, points = variables_of(named)
-    return Rule(
-        definitions.generic(named), definitions.body(named), frozenset([*times, *points]), named
-    )
+    pattern = definitions.generic(named)
+    variables = [n for n in pattern.free if not is_axis(n) and n not in definitions.named]
+    return Rule(pattern, definitions.body(named), frozenset(variables), named)
 
 
 def rules_of(fact: Fact, definitions: Definitions) -> Iterator[Rule]:
     """A fact from left to right, and backwards where that opens a definition."""
-    statement = fact.statement
-    lhs, rhs = definitions.worked_out(statement.lhs), definitions.worked_out(statement.rhs)
-    variables = frozenset(statement.variables)
+    lhs, rhs = map(definitions.worked_out, fact.statement.sides())
+    variables = frozenset(fact.statement.variables)
     for pattern, result in ((lhs, rhs), (rhs, lhs)):
         if (
             isinstance(pattern, Apply)
-            and (pattern is lhs or isinstance(pattern.head, Opaque))
+            and (pattern is lhs or definitions.name_of(pattern))
             and result.free & variables <= pattern.free
             and pattern is not result
+            # F(s + t, u) would fit any F, and lead nowhere.
+            and match(written := definitions.written(pattern), written, variables) is not None
         ):
             yield Rule(pattern, result, variables, fact.cite)
 
@@ -149,8 +123,8 @@ class Folding:
 
     def __init__(self, names: Sequence[Named], definitions: Definitions) -> None:
         self._definitions = definitions
-        self._fields: dict[Expr, Expr] = {}
         self._stages: list[Rule] = []
+        self._fields: dict[Expr, Expr] = {}
         #: The definitions that it may bring in.
         self.names: set[Named] = set()
         for named in [n for n in names if can_stay_opaque(n) and n not in definitions.implicit]:
@@ -183,18 +157,18 @@ class Folding:
         if term not in done:
             forms = [term.map(lambda part: self._folded(part, done))]
             # Each stage may use those before it.
-            for stage in self._stages if isinstance(term, Apply) else ():
-                found = [match(stage.pattern, form, stage.variables) for form in forms]
-                whole = [v for v in found if v is not None and len(v) == len(stage.variables)]
-                # A stage starts from a variable: Y1(s, Y4(t, u)) would be true, but puzzling.
-                whole = [
-                    v
-                    for v in whole
-                    if all(type(v[x]) is PointVariable for x in v if type(x) is PointVariable)
-                ]
-                forms += [plug(stage.result, values) for values in whole[:1]]
+            for stage in self._stages:
+                found = [m for m in map(stage.match, forms) if m and _is_a_stage(m, stage)]
+                forms += [_at(stage.result, first) for first in found[:1]]
             done[term] = min(forms, key=lambda form: _cost(self._definitions.written(form)))
         return done[term]
+
+
+def _is_a_stage(found: Match, stage: Rule) -> bool:
+    """A stage starts from a variable: Y1(s, Y4(t, u)) would be true, but puzzling."""
+    starts = [value for name, value in found.values.items() if isinstance(name, Point)]
+    is_whole = len(found.values) == len(stage.variables) and not found.derivatives
+    return is_whole and all(type(start) is PointVariable for start in starts)
 
 
 def _cost(term: Expr) -> int:

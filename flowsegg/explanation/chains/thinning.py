@@ -14,7 +14,6 @@ from flowsegg.terms import (
     Formula,
     NamedField,
     Point,
-    Resolvent,
     Substitution,
     subterms,
 )
@@ -124,10 +123,9 @@ def _is_clumsy(term: Point) -> bool:
     if any(map(is_opened_phi, _parts(term))):
         return True
     heads = [part.head for part in _parts(term) if isinstance(part, Apply)]
-    return any(isinstance(part, Substitution) for part in _parts(term)) or any(
-        isinstance(head, Formula | Resolvent) and not getattr(head, "is_linear", head.acts_linearly)
-        for head in heads
-    )
+    nameless = [h for h in heads if isinstance(h, Formula) or h.implicit_field is not None]
+    is_substituted = any(isinstance(part, Substitution) for part in _parts(term))
+    return is_substituted or not all(head.is_linear for head in nameless)
 
 
 def _parts(term: Point) -> list[Expr]:

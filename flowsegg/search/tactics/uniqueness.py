@@ -135,7 +135,7 @@ class UniquenessSearch:
         y = fresh(PointVariable, goal.free)
         for time in sorted([name for name in goal.free if isinstance(name, TimeVariable)], key=str):
             free = self._theory.varying(frozenset([time]))
-            for solution, growth_rate in [*islice(_problems(goal, time, y), 3)][::-1]:
+            for solution, growth_rate in [*islice(problems_of(goal, time, y), 3)][::-1]:
                 at_zero, residual = initial_value_problem(goal, time, solution, y, growth_rate)
                 (rest,) = free.normal_forms([residual])
                 if len(rest.terms) < len(goal.terms) or not has_nested_integrals(rest):
@@ -197,7 +197,7 @@ class UniquenessSearch:
             free, start = theory.varying(frozenset([time])), None
             own = _own_equations(free, goal, time, unknown)
             plain = [problem for problem in own if not problem[1].flags & HAS_FLOW]
-            suggested = list(_problems(goal, time, unknown))[:_MOST_PROBLEMS]
+            suggested = list(problems_of(goal, time, unknown))[:_MOST_PROBLEMS]
             for solution, growth_rate in dict.fromkeys([*plain, *suggested, *own]):
                 if self._subgoals > _MOST_SUBGOALS:
                     return None
@@ -291,8 +291,8 @@ def _own_equations(
     return found
 
 
-def _problems(goal: Point, time: TimeVariable, y: PointVariable) -> Iterator[tuple[Point, Point]]:
-    """The (solution, rate) pairs that the flows of `goal` suggest."""
+def problems_of(goal: Point, time: TimeVariable, y: PointVariable) -> Iterator[tuple[Point, Point]]:
+    """The (solution, rate) pairs that the flows of `goal` suggest, for ∂ₜy = rate(y) + r(t)."""
     if goal.flags & HAS_INTEGRAL:
         yield goal, x_zero
     for atom, weight in sorted(goal.terms, key=lambda pair: pair[1] != 1):
