@@ -7,19 +7,17 @@ can hold only where they are all 0.
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
 from random import Random
 
-from flowsegg.counterexample.arithmetic.ring import Ring
-from flowsegg.counterexample.evaluation.evaluator import Evaluator, Powers
+from flowsegg.counterexample.evaluation.evaluator import Evaluator
 from flowsegg.counterexample.model import Model
 from flowsegg.counterexample.models.relevance import split_assumptions
 from flowsegg.counterexample.models.sampling import generic
 from flowsegg.counterexample.problem import Problem
 from flowsegg.counterexample.refuting import searched
 from flowsegg.counterexample.work import CALL, Effort, Inexact, Meter
-from flowsegg.terms import Claim, Monomial, ScalarVariable, Weight, WeightVariable
-from flowsegg.terms.weights import Indeterminate, polynomial
+from flowsegg.terms import Claim, ScalarVariable, Weight, WeightVariable
+from flowsegg.terms.weights import Indeterminate
 
 _ALLOWANCE = 3_000_000 * CALL
 # In the plane, brackets of matrices obey identities that they do not in general.
@@ -61,26 +59,7 @@ def conditions_on(
     problem, meter = Problem(claim), Meter(check)
     model = replace(model, values={name: {} for name in problem.symbols} | model.values)
     with meter.allowing(_ALLOWANCE), suppress(Inexact, KeyError):
-        return _Polynomials(problem, meter).coefficients(model, variables)
+        return Evaluator(problem, meter).coefficients(
+            model, sorted(variables, key=lambda v: v.order)
+        )
     return None
-
-
-class _Polynomials(Evaluator):
-    def coefficients(self, model: Model, variables: Sequence[Indeterminate]) -> list[Weight]:
-        names = sorted(variables, key=lambda name: name.order)
-
-        def subtracted(ring: Ring) -> list[Weight]:
-            outer, places = ring, range(ring.used, ring.used + len(names))
-            for _ in names:
-                outer = outer.extended()
-            scope, _ = self._series(model, outer, on_line=False)
-            scope.bound.update({n: ring.variables[at] for n, at in zip(names, places, strict=True)})
-            found: dict[tuple[int, Powers], dict[Monomial, Fraction]] = {}
-            for component, value in enumerate(scope.point(self.problem.lhs - self.problem.rhs)):
-                for powers, c in scope.ring.terms(value).items():
-                    own = zip(names, powers[places.start : places.stop], strict=True)
-                    others = component, powers[: places.start] + powers[places.stop :]
-                    found.setdefault(others, {})[tuple([(v, n) for v, n in own if n])] = c
-            return [zero for terms in found.values() if (zero := polynomial(terms))]
-
-        return self._in_ring(model, None, subtracted)

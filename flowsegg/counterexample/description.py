@@ -27,36 +27,32 @@ def described(problem: Problem, model: Model, difference: Difference) -> Counter
     entries = [entry for table in model.values.values() for entry in table]
     has_root = any([*difference.lhs, *difference.rhs, *[entry.root for entry in entries]])
 
-    def value(symbol: Symbol) -> tuple[str, ...]:
-        table = model.values[symbol]
-        names = [root, *coordinates, *(seconds if isinstance(symbol, Bilinear) else [time])]
-        texts = [
-            _polynomial(
-                names, [((e.root, *e.powers), c) for e, c in table.items() if e.component == i]
-            )
-            for i in range(model.components(symbol))
+    def written(symbol: Symbol, row: int, column: int | None = None) -> str:
+        """One component of the value of `symbol`, or one entry of its matrix."""
+        names = [*coordinates, *(seconds if isinstance(symbol, Bilinear) else [time])]
+        first = 0 if column is None else model.dimension
+        terms = [
+            ((e.root, *e.powers[first:]), c)
+            for e, c in model.values[symbol].items()
+            if e.component == row and (column is None or e.powers[column])
         ]
-        return tuple([_scaled(epsilon, text) if symbol in model.scaled else text for text in texts])
+        text = _polynomial([root, *names[first:]], terms)
+        return _scaled(epsilon, text) if symbol in model.scaled else text
 
     def of_kind(*kinds: str) -> Named:
-        return tuple(
-            [(s.name, value(s)) for s in problem.symbols if s.kind in kinds and s not in series]
-        )
+        names = [s for s in problem.symbols if s.kind in kinds and s not in series]
+        rows = [tuple([written(s, row) for row in range(model.components(s))]) for s in names]
+        return tuple(zip([s.name for s in names], rows, strict=True))
 
     def in_root(terms: Iterable[tuple[int, Number]]) -> str:
         return _polynomial([root], [((n,), c) for n, c in terms if c])
 
     def matrix(symbol: Symbol) -> tuple[tuple[str, ...], ...]:
-        def at(row: int, column: int) -> str:
-            table = model.values[symbol].items()
-            entries = [(e, c) for e, c in table if e.component == row and e.powers[column]]
-            terms = [((e.root, *e.powers[model.dimension :]), c) for e, c in entries]
-            text = _polynomial([root, time], terms)
-            return _scaled(epsilon, text) if symbol in model.scaled else text
-
         axes = range(model.dimension)
-        return tuple([tuple([at(row, column) for column in axes]) for row in axes])
+        return tuple([tuple([written(symbol, row, column) for column in axes]) for row in axes])
 
+    matrices = [s for s in problem.symbols if isinstance(s, LinearSymbol | LinearFamily)]
+    is_ambiguous = has_root and len(choices) < numbers.degree
     powers = {epsilon: difference.epsilon} if model.scaled else {}
     powers |= {symbol.name: difference.powers.get(symbol, 0) for symbol in series}
     return Counterexample(
@@ -72,18 +68,10 @@ def described(problem: Problem, model: Model, difference: Difference) -> Counter
         component=difference.component + 1,
         lhs=in_root(difference.lhs.items()),
         rhs=in_root(difference.rhs.items()),
-        matrices=tuple(
-            [
-                (s.name, matrix(s))
-                for s in problem.symbols
-                if isinstance(s, LinearSymbol | LinearFamily)
-            ]
-        ),
+        matrices=tuple([(s.name, matrix(s)) for s in matrices]),
         bilinear=of_kind("bilinear map"),
         second_coordinates=tuple(seconds),
-        near=numbers.approximately(choices[0])
-        if has_root and len(choices) < numbers.degree
-        else None,
+        near=numbers.approximately(choices[0]) if is_ambiguous else None,
     )
 
 

@@ -1,11 +1,11 @@
-"""Concrete values for all names."""
+"""A model: a polynomial or a number for each name of a claim, kept as its coefficients."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeAlias
 
-from flowsegg.counterexample.arithmetic.number_fields import Coefficients, NumberField
+from flowsegg.counterexample.arithmetic.number_fields import Coefficients, NumberField, place
 from flowsegg.terms import (
     IMAGINARY_UNIT,
     Bilinear,
@@ -90,7 +90,10 @@ class Model:
         ]
         # Only a complex scalar makes the space complex. Without one, θ itself is real.
         is_complex = self.complex_scalars or IMAGINARY_UNIT in dict(self.numbers.roots)
-        return self.numbers.choices_with_real(real if is_complex or len(powers) == 1 else [(0, 1)])
+        asked = [v for v in real if any(v[1:])] if is_complex or len(powers) == 1 else [(0, 1)]
+        minimal, on_the_axis = self.numbers.minimal, ("positive", "not positive")
+        choices = self.numbers.choices
+        return [n for n in choices if all(place(minimal, n, v) in on_the_axis for v in asked)]
 
     def is_admissible(self) -> bool:
         """Whether each name has a value of its declared kind."""

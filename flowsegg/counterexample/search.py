@@ -1,6 +1,7 @@
 """The search for a counterexample: cheap trials first, until the allowance of work is spent.
 
-Trials and shrinking compute modulo a prime. What is reported is then computed afresh, exactly.
+A trial is a polynomial identity test at random values (Schwartz, 1980; Zippel, 1979). Trials and
+shrinking compute modulo a prime. What is reported is then computed afresh, exactly.
 """
 
 import heapq
@@ -199,12 +200,8 @@ class Search:
             yield [*in_epsilon, *last_resorts]
 
     def _with_formal(self, model: Model, kind: type) -> Model:
-        added = [
-            name
-            for name in self.problem.free
-            if isinstance(name, kind) and name not in model.formal
-        ]
-        return replace(model, formal=(*model.formal, *added))
+        added = [name for name in self.problem.free if isinstance(name, kind)]
+        return replace(model, formal=tuple(dict.fromkeys([*model.formal, *added])))
 
     def _refutes(self, model: Model, prime: int) -> bool:
         with suppress(Inexact):

@@ -10,6 +10,7 @@ from flowsegg.language.printing import abridged
 from flowsegg.language.printing.written import in_time
 from flowsegg.limits import deep
 from flowsegg.terms import (
+    Evolution,
     Expr,
     Field,
     Formula,
@@ -18,7 +19,6 @@ from flowsegg.terms import (
     ScalarVariable,
     Symbol,
     TimeVariable,
-    field_of,
     free_in,
     plug,
 )
@@ -32,7 +32,7 @@ def sentences(provisos: Iterable[Proviso]) -> tuple[str, ...]:
     """One sentence for each kind of proviso, the same on every run."""
     names: dict[str, set[str]] = {}
     for kind, subject in provisos:
-        names.setdefault(kind, set()).add(_written(kind, _shown(subject)))
+        names.setdefault(kind, set()).add(_written(_shown(subject)))
     forms = {
         "complete": ("the flow of {} exists for all times", "the flows of {} exist for all times"),
         "solvable": (
@@ -48,17 +48,16 @@ def sentences(provisos: Iterable[Proviso]) -> tuple[str, ...]:
     )
 
 
-def _written(kind: str, subject: Expr) -> str:
-    field = field_of(subject) if isinstance(subject, Map) else None
-    if field is None:
-        return abridged(subject, _LONGEST)
-    if kind == "complete":
-        named = in_time(subject)
+def _written(subject: Expr) -> str:
+    if isinstance(subject, Evolution) and not subject.is_autonomous:
+        field = in_time(subject)
         # Without a name it is shown as a flow, since its frozen fields have flows too.
-        return abridged(subject, _LONGEST) if isinstance(named, Formula) else named.name
+        return abridged(subject, _LONGEST) if isinstance(field, Formula) else field.name
+    if not isinstance(subject, Map) or subject.implicit_field is None:
+        return abridged(subject, _LONGEST)
     taken = {name.name for name in subject.free}
     x, y = [PointVariable(next(unused_names(stem, taken))) for stem in "xy"]
-    return f"{y} = {abridged(x + written_out(field, y, ()), _LONGEST)}"
+    return f"{y} = {abridged(x + written_out(subject.implicit_field, y, ()), _LONGEST)}"
 
 
 def _shown(subject: Expr) -> Expr:

@@ -4,7 +4,7 @@ Arithmetic in Q(θ) cannot tell √2 from −√2, or a real number from its com
 are asked of each root by itself, with enclosures that FLINT rounds outwards.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Literal, TypeAlias
@@ -33,15 +33,6 @@ class NumberField:
     @property
     def degree(self) -> int:
         return max(len(self.minimal) - 1, 1)
-
-    def choices_with_real(self, values: Iterable[Coefficients]) -> list[int]:
-        """The choices of θ at which all `values` are real."""
-        asked = [value for value in values if any(value[1:])]
-        return [
-            choice
-            for choice in self.choices
-            if all(place(self.minimal, choice, v) in ("positive", "not positive") for v in asked)
-        ]
 
     def approximately(self, choice: int) -> str:
         """That root, to enough digits to tell it from the others."""

@@ -1,7 +1,8 @@
 """Truncated polynomials over the rationals, a number field, or either of them modulo a prime.
 
-A derivative adjoins a variable of its own, with δⁿ⁺¹ = 0, and takes a coefficient. So it costs no
-order in any other variable: every value is exact in the ring in which it is asked for.
+A derivative adjoins a variable of its own, with δⁿ⁺¹ = 0, and takes a coefficient, as in forward
+automatic differentiation. So it costs no order in any other variable: every value is exact in the
+ring in which it is asked for.
 """
 
 from __future__ import annotations

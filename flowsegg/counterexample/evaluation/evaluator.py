@@ -11,7 +11,8 @@ from flowsegg.counterexample.evaluation.meaning import Bindings, Scope
 from flowsegg.counterexample.model import Model
 from flowsegg.counterexample.problem import Problem
 from flowsegg.counterexample.work import CALL, Inexact, Meter
-from flowsegg.terms import Assumption, Point, Symbol
+from flowsegg.terms import Assumption, Monomial, Point, Symbol, Weight
+from flowsegg.terms.weights import Indeterminate, polynomial
 
 T = TypeVar("T")
 Powers: TypeAlias = tuple[int, ...]
@@ -77,6 +78,23 @@ class Evaluator:
             return Difference(wanted.get(None, 0), named, component, left, right)
 
         return self._in_ring(model, None, compare)
+
+    def coefficients(self, model: Model, names: Sequence[Indeterminate]) -> list[Weight]:
+        """The coefficients of lhs − rhs that are not 0, as polynomials in `names`, in order."""
+
+        def subtracted(ring: Ring) -> list[Weight]:
+            outer, variables = ring.with_point(len(names))
+            scope, _ = self._series(model, outer, on_line=False)
+            scope.bound.update(zip(names, variables, strict=True))
+            found: dict[tuple[int, Powers], dict[Monomial, Fraction]] = {}
+            for component, value in enumerate(scope.point(self.problem.lhs - self.problem.rhs)):
+                for powers, c in scope.ring.terms(value).items():
+                    own = zip(names, powers[ring.used : outer.used], strict=True)
+                    others = component, powers[: ring.used] + powers[outer.used :]
+                    found.setdefault(others, {})[tuple([(v, n) for v, n in own if n])] = c
+            return [zero for terms in found.values() if (zero := polynomial(terms))]
+
+        return self._in_ring(model, None, subtracted)
 
     def satisfies(self, model: Model, assumptions: Sequence[Assumption] | None = None) -> bool:
         """Whether the assumptions provably hold, for all values of the series variables."""

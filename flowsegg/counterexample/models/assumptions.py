@@ -29,12 +29,11 @@ from flowsegg.terms import (
     Bilinear,
     Exponential,
     Family,
-    Map,
+    FieldMap,
     Symbol,
     TimeVariable,
     Weight,
     WeightVariable,
-    field_of,
     free_in,
     subterms,
 )
@@ -59,8 +58,7 @@ class Solver:
         exact = [a for a in self.equations if not a.order]
         terms = subterms([side for a in exact for side in (a.lhs, a.rhs)])
         # A flow in an assumption must be a polynomial, as that of a triangular field is.
-        fields = [field_of(t) for t in terms if isinstance(t, Map)]
-        self._flowing = free_in([*fields, *[t.field for t in terms if isinstance(t, Exponential)]])
+        self._flowing = free_in([t.field for t in terms if isinstance(t, FieldMap | Exponential)])
         # So must a family that an equation ties to itself or to a field.
         self._has_family = any(isinstance(term, Family) for term in terms)
         self._only_roots: Model | None = None

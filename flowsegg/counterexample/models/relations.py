@@ -111,7 +111,8 @@ class System:
     def _with_nearest(self, equations: list[Element]) -> list[Element]:
         """With what holds at the real solution nearest to a random point, if there is any.
 
-        There the gradients of the equations and of the distance are linearly dependent.
+        There the gradients of the equations and of the distance are linearly dependent. This is
+        the critical point method (Seidenberg, 1954).
         """
         equations, unknowns = [p for p in equations if p], list(self._unknowns.values())
         rows = [[p.derivative(at) for at in range(len(unknowns))] for p in equations]

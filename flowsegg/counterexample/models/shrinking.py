@@ -1,4 +1,8 @@
-"""Shrinks a counterexample greedily, as QuickCheck does, until it can be checked by hand."""
+"""Shrinks a counterexample greedily, until it can be checked by hand.
+
+This is the shrinking of QuickCheck (Claessen and Hughes, 2000). Runs of entries are dropped as in
+delta debugging (Zeller and Hildebrandt, 2002).
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -101,23 +105,22 @@ class Shrinker:
         """Drop an entry from all values at once, for those that an assumption ties together."""
         counts = Counter([entry for table in self.model.values.values() for entry in table])
         for gone in sorted([entry for entry, count in counts.items() if count > 1], reverse=True):
-            values = {
-                name: {e: c for e, c in table.items() if e != gone or name in self._kept}
-                for name, table in self.model.values.items()
-            }
-            self._take_first([replace(self.model, values=values)])
+            self._drop(self.model.values.keys() - self._kept, {gone})
+
+    def _drop(self, names: Iterable[Symbol], gone: set[Entry]) -> None:
+        tables = self.model.values
+        rest = {name: {e: c for e, c in tables[name].items() if e not in gone} for name in names}
+        self._take_first([replace(self.model, values=tables | rest)])
 
     def _drop_entries(self, name: Symbol) -> None:
         """Drop runs of entries, the longest runs and the highest degrees first."""
         for gone_row in reversed(range(self.model.dimension if isinstance(name, Bilinear) else 0)):
-            table = self.model.values[name]
-            self._take_table(name, [{e: c for e, c in table.items() if e.component != gone_row}])
+            self._drop([name], {e for e in self.model.values[name] if e.component == gone_row})
         length = len(self.model.values[name])
         while length:
             entries = sorted(self.model.values[name], key=lambda e: (-sum(e.powers), e))
             for start in range(0, len(entries), length):
-                gone, table = set(entries[start : start + length]), self.model.values[name]
-                self._take_table(name, [{e: c for e, c in table.items() if e not in gone}])
+                self._drop([name], set(entries[start : start + length]))
             length //= 2
 
     def _simplify(self, name: Symbol, entry: Entry) -> None:

@@ -14,6 +14,7 @@ from flowsegg.terms import (
     Field,
     Formula,
     Linear,
+    Map,
     NamedField,
     Point,
     PointVariable,
@@ -22,7 +23,6 @@ from flowsegg.terms import (
     Symbol,
     Use,
     applied,
-    field_of,
     plug,
     rewriter,
     subterms,
@@ -60,6 +60,8 @@ def explicit(definition: Named) -> Equation:
 
 def systems(definitions: Iterable[Named]) -> list[list[Equation]]:
     """The definitions as one list of equations for each `let`, with what a `let` uses before it.
+
+    These are the strongly connected components of the graph of uses, in topological order.
 
     >>> from flowsegg.language.reading import read
     >>> Y = read("time t\\nspace u\\nfield F\\nlet Y(t, u) = u + t*F(Y(t, u))")["Y"]
@@ -137,11 +139,11 @@ def _opened(term: Point) -> Point:
 
 def _solution(body: Expr) -> tuple[Field, Point] | None:
     """F and b, if `body` is the y with y = b + F(y)."""
-    value = _opened(body) if body.flags & HAS_IMPLICIT and isinstance(body, Point) else None
-    if not isinstance(value, Apply) or value.head.kind != "inverse map":
-        return None
-    field, start = field_of(value.head), value.argument
-    return None if field is None or start is None else (field, start)
+    if body.flags & HAS_IMPLICIT and isinstance(body, Point):
+        match _opened(body):
+            case Apply(Map(implicit_field=Field() as field), argument=Point() as start):
+                return field, start
+    return None
 
 
 def _stated(equation: Equation, solved: Sequence[Equation]) -> Equation:

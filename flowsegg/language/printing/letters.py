@@ -5,12 +5,12 @@ import unicodedata
 from collections.abc import Iterable
 from itertools import pairwise
 
-# Most Greek letters have the same name in TeX as in Unicode.
-_GREEK = {c: "\\" + unicodedata.name(c).split()[-1].lower() for c in "αβγδζηθικμνξπρστυχψω"}
-_GREEK |= {c: "\\" + unicodedata.name(c).split()[-1].title() for c in "ΓΔΘΞΠΣΥΦΨΩ"}
-_GREEK |= {"λ": r"\lambda", "Λ": r"\Lambda", "ε": r"\varepsilon", "ϵ": r"\epsilon", "µ": r"\mu"}
+from flowsegg.language.printing.encoding import GREEK
+
+_GREEK = {letter: f"\\{name}" for name, letter in GREEK.items()}
+_GREEK |= {"ε": r"\varepsilon", "ϵ": r"\epsilon", "µ": r"\mu", "ℓ": r"\ell", "ℏ": r"\hbar"}
 _GREEK |= {"φ": r"\varphi", "ϕ": r"\phi", "ϑ": r"\vartheta", "ϖ": r"\varpi", "ϱ": r"\varrho"}
-_GREEK |= {"ς": r"\varsigma", "ℓ": r"\ell", "ℏ": r"\hbar", "ℵ": r"\aleph"}
+_GREEK |= {"ℵ": r"\aleph"}
 # TeX has no commands for those that look like Latin letters.
 _GREEK |= {g: rf"\mathrm{{{c}}}" for g, c in zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)}
 _TEXT_LETTERS = {"ß": r"\ss{}", "æ": r"\ae{}", "Æ": r"\AE{}", "œ": r"\oe{}", "Œ": r"\OE{}"}

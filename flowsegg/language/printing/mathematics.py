@@ -24,9 +24,11 @@ from flowsegg.terms import (
     Apply,
     Binder,
     Differential,
+    Evolution,
     Exponential,
     Expr,
     Field,
+    FieldMap,
     Flow,
     Formula,
     Integral,
@@ -57,6 +59,9 @@ class Mathematics(Text):
     ZEROS: ClassVar = {}
     IDENTITY = "Id"
     MAPS_TO = " ↦ "
+    FOR_ALL = "{equation} for all {names}"
+    BETWEEN_NAMES = ", "
+    INTEGRAL: ClassVar[str] = "∫{} {} d{}"
     FLOW: ClassVar[str] = "𝓔"
     PARTIAL: ClassVar[str] = "∂"
     PRIMES: ClassVar[Sequence[str]] = ("", "′", "″", "‴")
@@ -98,9 +103,6 @@ class Mathematics(Text):
             return script.translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
         return f"_{_grouped(script)}"
 
-    def quantified(self, equation: str, variables: list[str]) -> str:
-        return f"{equation} for all {', '.join(variables)}"
-
     def exponential(self, exponent: str) -> str:
         return f"exp({exponent})"
 
@@ -131,9 +133,6 @@ class Mathematics(Text):
     def matrix_exponential(self, exponent: str) -> str:
         return f"e^{{{exponent}}}"
 
-    def integral(self, limits: str, integrand: str, variable: str) -> str:
-        return f"∫{limits} {integrand} d{variable}"
-
     def node(self, term: Expr) -> str:
         match term:
             case Slot(position):
@@ -146,7 +145,7 @@ class Mathematics(Text):
                 limits = self.subscript(self.show(lower)) + self.superscript(self.show(upper))
                 variable, integrand = self.bound(term)
                 integrand = self.grouped(integrand) if len(body.terms) > 1 else integrand
-                return self.integral(limits, integrand, variable)
+                return self.INTEGRAL.format(limits, integrand, variable)
             case Differential(body, variable, direction):
                 derivative = self._partial(self.show(variable), 1)
                 return f"{derivative}({self.show(body)}){self._along([direction])}"
@@ -184,7 +183,7 @@ class Mathematics(Text):
                 written = f"{self.PHI}{self.subscript(str(k))}({self.exponent(time, field)})"
             case Member(family, order, time):
                 written = f"{self.show(family)}{self._primes(order)}({self.show(time)})"
-            case Map(kind="flow"):
+            case Evolution():
                 written = f"{self._flow(head)}({self.listed(head.ends)})"
             case Formula(_, body) if isinstance(self.written(body), Integral):
                 written = self.grouped(self.show(head))
@@ -197,9 +196,9 @@ class Mathematics(Text):
         match head:
             case Member(family, in_time):
                 name = self._partial("1", in_time) + self._partial("2", order) + self.show(family)
-            case Map(kind="flow"):
+            case Evolution():
                 name = self._partial(str(len(head.ends) + 1), order) + self._flow(head)
-            case Map(kind="inverse map"):
+            case FieldMap():
                 name = self.inverse(head, 1)
                 name = f"({name}){self._primes(order)}" if order else name
             case _:
@@ -210,16 +209,16 @@ class Mathematics(Text):
         arguments = ", ".join([*[self.show(end) for end in head.ends], point])
         return f"{name}({arguments}){self._along(self.order.directions(directions))}"
 
-    def _flow(self, head: Map) -> str:
+    def _flow(self, head: Evolution) -> str:
         return self.FLOW + self.subscript(self.field_of_flow(head))
 
     def in_time(self, head: Binder) -> str:
         return self.MAPS_TO.join(self.bound(head))
 
-    def inverse(self, head: Map, n: int) -> str:
+    def inverse(self, head: FieldMap, n: int) -> str:
         return self.raised(self.single(with_unit(inverted(head, literal=True))), -n)
 
-    def inverse_map(self, head: Map) -> str:
+    def inverse_map(self, head: FieldMap) -> str:
         return self.show(head)
 
     def _use(self, use: Use) -> str:

@@ -1,5 +1,6 @@
 """The size of an expression: the number of names in its text."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from weakref import WeakKeyDictionary
 
@@ -71,7 +72,7 @@ def _size(term: Expr, known: dict[Expr, int]) -> int:
     found = known.get(term)
     if found is not None:
         return found
-    parts: list[Expr] = []
+    parts: Sequence[Expr] = ()
     if type(term) is Apply:
         found, parts = 0, term.children
         inner = None if term.head.flags & NONLINEAR else operand(term)
@@ -86,8 +87,7 @@ def _size(term: Expr, known: dict[Expr, int]) -> int:
     elif type(written) is Apply:
         found, parts = 0, [written]
     else:
-        found = _own_names(written)
-        parts = [part for part in written_parts(written) if isinstance(part, Expr)]
+        found, parts = _own_names(written), written_parts(written)
     for part in parts:
         found += _size(part, known)
     known[term] = found
@@ -115,6 +115,8 @@ def _uses(term: Expr, x: Symbol, known: dict[Expr, int]) -> int:
 
 
 def _own_names(term: Expr) -> int:
+    if isinstance(term, _WITHOUT_A_NAME):
+        return 0
     match term:
         case TimeDerivative(x) | Substitution(x) | LieDerivative(x) | OperatorCommutator(x):
             return 1 if x else 2  # a zero is named here, as in x_zero
@@ -122,7 +124,7 @@ def _own_names(term: Expr) -> int:
             return int(not factors)
         case Exponential(_, field):
             return 2 if field else 3
-    return int(not isinstance(term, _WITHOUT_A_NAME))
+    return 1
 
 
 def length(obj: object) -> int:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import ClassVar, cast
 
 from flowsegg.language.printing.printer import Printer
 from flowsegg.language.printing.written import (
@@ -26,9 +26,11 @@ from flowsegg.terms import (
     Commutator,
     Definition,
     Differential,
+    Evolution,
     Exponential,
     Expr,
     Field,
+    FieldMap,
     FieldSum,
     Flow,
     Formula,
@@ -39,8 +41,6 @@ from flowsegg.terms import (
     OperatorCommutator,
     Point,
     Product,
-    Propagator,
-    Resolvent,
     Slot,
     Substitution,
     Symbol,
@@ -54,21 +54,11 @@ from flowsegg.terms.binders import unused_names
 class Text(Printer):
     """Mathematics changes the forms and the signs that differ, and keeps the rest."""
 
-    ZEROS: ClassVar = {"point": "x_zero", "field": "op_zero", "Lie operator": "lie_zero"}
     IDENTITY: ClassVar[str] = "lie_id"
     MAPS_TO: ClassVar[str] = " -> "
     SLOT: ClassVar[str] = "·"
     # For a whole file, the times that it must declare since an arrow binds them alone.
     declared: set[str] | None = None
-
-    def equation(self, lhs: Value, rhs: Value, error: str = "") -> str:
-        written = super().equation(lhs, rhs, error)
-        # A plain 0 on both sides would lose their kind.
-        return written if lhs or rhs else self.with_kind(lhs) + written[1:]
-
-    def with_kind(self, term: Value) -> str:
-        """`term` in a place where a plain 0 would not be read as the zero of its kind."""
-        return self.ZEROS.get(getattr(term, "kind", ""), "0") if not term else self.show(term)
 
     def node(self, term: Expr) -> str:
         match term:
@@ -147,9 +137,9 @@ class Text(Printer):
                 written = f"phi({k}, {self.exponent(time, field)})"
             case Member(family, order, time):
                 written = f"{self.show(family)}({self.listed([order, time] if order else [time])})"
-            case Propagator():
+            case Evolution():
                 written = f"E({self.field_of_flow(head)}, {self.listed(head.ends)})"
-            case Resolvent():
+            case FieldMap():
                 return self.inverse(head, n)
             case _:
                 written = self.single(head) if n > 1 else self.factor(head)
@@ -158,9 +148,9 @@ class Text(Printer):
     def applied(self, head: Map, base: Point | None, directions: Sequence[Point]) -> str:
         """The derivative of a map at `base` along `directions`; with no base, the map itself."""
         match head:
-            case Flow() | Propagator():
+            case Evolution():
                 opening = f"E({self.field_of_flow(head)}, {self.listed(head.ends)}, "
-            case Resolvent():
+            case FieldMap():
                 opening = f"{self.inverse_map(head)}("
             case Member(family, order, time):
                 # S(1, 0, v) is a time derivative at time 0, so the origin needs S(0, 1, 0, v).
@@ -176,7 +166,7 @@ class Text(Printer):
             return f"{opening}{self.SLOT})"
         return f"{opening}{self.listed([base, *self.order.directions(directions)])})"
 
-    def inverse(self, head: Map, n: int) -> str:
+    def inverse(self, head: FieldMap, n: int) -> str:
         """An inverse map, to the power n."""
         field, has_word = inverted(head, self.literal), self.is_free("inverse")
         match field:
@@ -186,12 +176,12 @@ class Text(Printer):
         written = self.show(field) if is_arrow else f"({self.show(field)})"
         return self.power(f"inverse{written}", n) if has_word else f"{written}^-{n}"
 
-    def inverse_map(self, head: Map) -> str:
+    def inverse_map(self, head: FieldMap) -> str:
         return self.inverse(head, 1) if self.is_free("inverse") else f"({self.inverse(head, 1)})"
 
-    def field_of_flow(self, head: Map) -> str:
-        if not isinstance(head, Propagator):
-            return self.show(head.children[0])
+    def field_of_flow(self, head: Evolution) -> str:
+        if not isinstance(head, Binder):
+            return self.show(head.field)
         field = in_time(head)
         if isinstance(field, Formula) or (self.literal and head.flags & PENDING):
             return self.in_time(head)
@@ -199,17 +189,17 @@ class Text(Printer):
 
     def in_time(self, head: Binder) -> str:
         """The field of a time-dependent flow, as `(τ, x) -> point` or else as `(s -> field)`."""
-        assert isinstance(head, Propagator)
-        name, is_formula = head.variable.name, isinstance(head.field, Formula)
+        name, field = head.variable.name, cast(Field, head.body)
+        is_formula = isinstance(field, Formula)
         if self.declared is not None and not is_formula and not head.flags & PENDING:
             # The first form reads back as a formula, and the second needs a declared time.
             name = next(unused_names("sr", self.taken | {bound for _, bound in self._scope}))
             self.declared.add(name)
         elif not self.keeps_inner_names and (is_formula or not self.literal):
             with self.inside(head) as time:
-                return "({}, {}) -> {}".format(time, *self.bound(as_formula(head.field)))
+                return "({}, {}) -> {}".format(time, *self.bound(as_formula(field)))
         with self.called(head.variable, name):
-            return self.arrow(name, self.show(head.field))
+            return self.arrow(name, self.show(field))
 
     def _replacement(self, targets: tuple[Symbol, ...], values: tuple[Value, ...]) -> str:
         match values:

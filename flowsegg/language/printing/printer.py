@@ -63,6 +63,9 @@ class Printer:
     EQUALS: ClassVar[str] = "=="
     DOTS: ClassVar[str] = "…"
     BIG_O: ClassVar[str] = "O"
+    ZEROS: ClassVar = {"point": "x_zero", "field": "op_zero", "Lie operator": "lie_zero"}
+    FOR_ALL: ClassVar[str] = "for {names}: {equation}"
+    BETWEEN_NAMES: ClassVar[str] = " "
     # Between factors, and between a number and what could be taken for more of it, as in 2*e3.
     BESIDE: ClassVar[str] = "*"
     TIMES: ClassVar[str] = "*"
@@ -175,9 +178,6 @@ class Printer:
     def after(self, number: int, written: str) -> str:
         return digits(number) + self.TIMES * bool(self.LIKE_A_NUMBER.match(written)) + written
 
-    def quantified(self, equation: str, variables: list[str]) -> str:
-        return f"for {' '.join(variables)}: {equation}"
-
     def unit(self) -> str:
         """The identity matrix beside a weight, where it may be left out."""
         return ""
@@ -188,22 +188,27 @@ class Printer:
     def left_out(self, number: int) -> str:
         return f"{self.DOTS} ({number:,} more term{'s' * (number > 1)})"
 
-    def side(self, term: Value, error: str = "") -> str:
+    def side(self, term: Value, order: tuple[Symbol, int] | None = None) -> str:
         """A whole expression or one side of an equation, and then its O(…), if any."""
-        if error and not term:
-            return error
-        return f"{self.show(term)} + {error}" if error else self.show(term)
+        if not order:
+            return self.show(term)
+        error = f"{self.BIG_O}({self.power(self.name(order[0].name), order[1])})"
+        return f"{self.show(term)} + {error}" if term else error
+
+    def with_kind(self, term: Value) -> str:
+        """`term` in a place where a plain 0 would not be read as the zero of its kind."""
+        return self.show(term) if term else self.ZEROS.get(getattr(term, "kind", ""), "0")
 
     def whole(self) -> str:
         match obj := self.obj:
             case Asymptotic(value, variable, order):
-                return self.side(value, self._error(variable, order))
+                return self.side(value, (variable, order))
             case Claim() | Assumption():
-                error = self._error(*obj.order) if obj.order else ""
-                equation = self.equation(obj.lhs, obj.rhs, error)
+                equation = self.equation(obj.lhs, obj.rhs, obj.order)
                 if isinstance(obj, Claim) or not obj.variables:
                     return equation
-                return self.quantified(equation, [self.name(v.name) for v in obj.variables])
+                names = self.BETWEEN_NAMES.join([self.name(v.name) for v in obj.variables])
+                return self.FOR_ALL.format(equation=equation, names=names)
         return self.side(obj)
 
     def shortened(self, limit: int) -> str:
@@ -217,18 +222,15 @@ class Printer:
                 return written
             room = max(1, min(room - 1, room * limit // len(written)))
 
-    def equation(self, lhs: Value, rhs: Value, error: str = "") -> str:
+    def equation(self, lhs: Value, rhs: Value, order: tuple[Symbol, int] | None) -> str:
         if isinstance(lhs, Field) and isinstance(rhs, Field) and not self.literal:
             are_matrices = lhs.is_linear and rhs.is_linear and (lhs.flags | rhs.flags) & HAS_LINEAR
             lhs, rhs = (with_unit(lhs), with_unit(rhs)) if are_matrices else (lhs, rhs)
         # Each side has its own room, so that a long left side does not hide the right.
         room = self._room
-        left = self.side(lhs)
+        left = self.show(lhs) if lhs or rhs else self.with_kind(lhs)
         self._room = room
-        return f"{left} {self.EQUALS} {self.side(rhs, error)}"
-
-    def _error(self, variable: Symbol, order: int) -> str:
-        return f"{self.BIG_O}({self.power(self.name(variable.name), order)})"
+        return f"{left} {self.EQUALS} {self.side(rhs, order)}"
 
     def power(self, base: str, exponent: int) -> str:
         return base if exponent == 1 else self.raised(base, exponent)
@@ -290,10 +292,11 @@ class Printer:
 
     def single(self, field: Expr) -> str:
         """`field`, in parentheses unless it is one factor, as before ( or ^."""
+        if isinstance(field, Symbol):
+            return self.show(field)
         written = self.written(field)
-        if isinstance(written, Matrix) and is_product(written):
-            return self.grouped(self.show(field))
-        return self.factor(field)
+        is_several = isinstance(written, Matrix) and is_product(written)
+        return self.grouped(self.show(field)) if is_several else self.factor(field)
 
     def _sum(self, total: Sum | Weight) -> str:
         """A sum or a polynomial, as far as there is room."""

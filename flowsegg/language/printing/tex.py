@@ -15,6 +15,8 @@ from flowsegg.terms import Number, Weight
 _LONGEST = 8000
 # A script cannot be broken between rows.
 _WIDEST_SCRIPT = 36
+# Brackets around this sign are larger.
+_TALL = r"\int"
 _LETTER = re.compile(
     r"(?:[0-9]*+[a-zA-Z]|\\(?!math|int|Big|big|sqrt|tfrac)[a-zA-Z]++)(?:[_^]\{\w+\})*"
 )
@@ -24,10 +26,6 @@ _ENDS_IN_WORD = re.compile(r"\\mathrm\{\w\w+\}$")
 def _script(written: str) -> str:
     r"""`written` in braces, without the commands such as \tfrac that do not shrink in a script."""
     return "{" + re.sub(r"\\[Bb]ig[lr]", "", written).replace(r"\tfrac", r"\frac") + "}"
-
-
-def _has_tall_sign(written: str) -> bool:
-    return r"\int" in written
 
 
 class Latex(Mathematics):
@@ -42,6 +40,8 @@ class Latex(Mathematics):
     MAPS_TO = r"\mapsto "
     BESIDE = r"\,"
     IDENTITY = r"\mathrm{Id}"
+    FOR_ALL = r"{equation}\quad\text{{for all }}{names}"
+    INTEGRAL = r"\int{} {}\,\mathrm{{d}}{}"
     PHI = r"\varphi"
     TIMES = r"\cdot "
 
@@ -75,13 +75,13 @@ class Latex(Mathematics):
         return left + " " * bool(re.search(r"\\[a-zA-Z]+$", left) and right[0].isalpha()) + right
 
     def grouped(self, written: str) -> str:
-        return rf"\Bigl({written}\Bigr)" if _has_tall_sign(written) else f"({written})"
+        return rf"\Bigl({written}\Bigr)" if _TALL in written else f"({written})"
 
     def substitution(self, body: str, changes: list[tuple[str, str]]) -> str:
         script = ",\\,".join([f"{name}={value}" for name, value in changes])
         if latex_width(script) > _WIDEST_SCRIPT:
             return super().substitution(body, changes)
-        size = "Big" if _has_tall_sign(body) else "big"
+        size = "Big" if _TALL in body else "big"
         return rf"\{size}l[{body}\{size}r]{self.subscript(script)}"
 
     def raised(self, base: str, exponent: int) -> str:
@@ -104,17 +104,11 @@ class Latex(Mathematics):
             weight = rf"\tfrac{{{weight}}}{{{digits(coefficient.denominator)}}}"
         return weight + self.BESIDE * bool(factors and term) + term
 
-    def quantified(self, equation: str, variables: list[str]) -> str:
-        return rf"{equation}\quad\text{{for all }}{', '.join(variables)}"
-
     def left_out(self, number: int) -> str:
         return rf"{self.DOTS}\text{{ {super().left_out(number).removeprefix(self.DOTS).strip()}}}"
 
     def exponential(self, exponent: str) -> str:
         return rf"\mathrm{{e}}^{_script(exponent)}"
-
-    def integral(self, limits: str, integrand: str, variable: str) -> str:
-        return rf"\int{limits} {integrand}\,\mathrm{{d}}{variable}"
 
 
 @deep

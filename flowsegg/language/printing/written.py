@@ -23,6 +23,7 @@ from flowsegg.terms import (
     Expr,
     Family,
     Field,
+    FieldMap,
     FieldSum,
     Flow,
     Formula,
@@ -41,7 +42,6 @@ from flowsegg.terms import (
     Substitution,
     TimeDerivative,
     Use,
-    Value,
     Weight,
     applied,
     bilinear_arguments,
@@ -75,7 +75,7 @@ class Frozen(Node, Field):
     """The field x ↦ head(x), written without x: a family at one time, or an inverse map."""
 
     __slots__ = __match_args__ = ("head",)
-    head: Map
+    head: Member | Resolvent
 
 
 class Unit(Node, Field):
@@ -279,18 +279,17 @@ def as_formula(field: Field) -> Formula:
     return Formula(x, PointSum.of([(value(f), w) for f, w in field.terms]))
 
 
-def inverted(head: Map, literal: bool = False) -> Field:
+def inverted(head: FieldMap, literal: bool = False) -> Field:
     """The field 1 − F of which `head` is the inverse map."""
-    assert isinstance(head, Resolvent)
     if not isinstance(head.field, Formula) and (literal or is_matrix(head)):
-        return head.inverted()
+        return Field.combined([(Field.identity, 1), (head.field, -1)])
     if isinstance(head.field, FieldSum) and head.field.summands == (Field.identity,):
         return FieldSum.of([(Field.identity, 1 - head.field.weights[0])])
     rest = as_formula(head.field)
     return Formula(rest.variable, rest.variable - rest.body)
 
 
-def in_time(head: Expr) -> Family | Definition | Formula:
+def in_time(head: FieldMap) -> Family | Definition | Formula:
     """The field of a time-dependent flow: its name, or else its formula at the running time."""
     assert isinstance(head, Propagator)
     formula = as_formula(head.field)
@@ -310,12 +309,12 @@ def runs(product: Product) -> list[tuple[Operator, int]]:
     return [(factor, len(list(run))) for factor, run in groupby(product.factors)]
 
 
-def written_parts(term: Expr) -> Sequence[Value]:
+def written_parts(term: Expr) -> Sequence[Expr]:
     """The terms whose text stands in that of `term`."""
     if isinstance(term, Product):
         return [factor for factor, _ in runs(term)]
     if isinstance(term, Propagator):
         field = in_time(term)
         spelt = [term.variable, *field.children] if isinstance(field, Formula) else [field]
-        return [*spelt, *term.ends]
+        return [*spelt, *[end for end in term.ends if isinstance(end, Expr)]]
     return [inverted(term)] if isinstance(term, Resolvent) else term.children

@@ -155,18 +155,13 @@ class Arithmetic:
         if type(value) is Fraction and is_constant(base):
             whole = floor(value) if base else 0
             return self.multiply(self._root(base, value - whole), self.power(base, whole))
-        if not isinstance(base, Polynomial):
-            result = power(base, value)
+        exponent = as_exponent(value, -MAX_EXPONENT if is_constant(base) else 0)
+        if exponent < 0 and isinstance(base, Polynomial):
+            return self.power(self.reciprocal(base), -exponent)
+        if len(monomials(base)) < 2:
+            result = power(base, exponent)
             self.spend(_effort(result))
             return self.checked(result)
-        exponent = as_exponent(value, -MAX_EXPONENT if is_constant(base) else 0)
-        if exponent < 0:
-            return self.power(self.reciprocal(base), -exponent)
-        if len(base.coefficients) == 1:
-            ((monomial, c),) = base.coefficients.items()
-            self.spend(_effort(base))
-            raised = tuple((variable, n * exponent) for variable, n in monomial if exponent)
-            return self.checked(polynomial({raised: 1}) * self.power(c, exponent))
         result = 1
         for _ in range(exponent):
             result = self.multiply(result, base)

@@ -16,6 +16,7 @@ from flowsegg.terms import (
     Definition,
     Differential,
     Expr,
+    FieldMap,
     Polynomial,
     Root,
     Substitution,
@@ -24,7 +25,6 @@ from flowsegg.terms import (
     TimeVariable,
     Use,
     Weight,
-    field_of,
     plug,
     subterms,
 )
@@ -87,7 +87,7 @@ def _atoms(term: Expr, known: dict[Expr, int]) -> int:
             if not head.is_basic:
                 copies = 1 if head.is_linear else 2 + len(directions)
                 return int((known[head] * known[base]) ** copies * spread)
-            is_shift = field_of(head) is not None and not directions
+            is_shift = isinstance(head, FieldMap) and not directions
             return spread * (known[base] if is_shift else 1)
     return max([known.get(child, 1) for child in term.children], default=1)
 

@@ -192,7 +192,9 @@ class Builder(Operations):
     def _callee(self, head: Tree) -> Callable[..., object] | Resolvent:
         """What is called. An inverse is the map itself here, and not a formula around it."""
         word = self.word(head)
-        is_unknown = head.kind == "name" and self.scope.is_unknown(word)
+        is_unknown = (
+            head.kind == "name" and word in self.scope.unknowns and word not in self.scope.bound
+        )
         callee = self._value(head) if is_unknown else self.term(head)
         if head.kind == "power" or (word == "inverse" and not self.scope.is_taken(word)):
             match callee:

@@ -8,7 +8,7 @@
     primary    = name | number | "(" list ")" | "[" list "]"
     list       = {expression ","} (expression | "·")
 
-It is parsed by hand, which starts sooner and runs faster than a generated parser would.
+It is parsed by recursive descent, which starts sooner and runs faster than a generated parser.
 """
 
 from collections.abc import Sequence

@@ -72,9 +72,6 @@ class Scope:
             raise InputError(self._unknown(name))
         return value
 
-    def is_unknown(self, name: str) -> bool:
-        return name in self.unknowns and self.find(name) is None
-
     def is_taken(self, name: str) -> bool:
         return self.find(name) is not None or name in self.unknowns
 

@@ -192,7 +192,8 @@ class _Reader:
     def _check_indented_keywords(self, tokens: Tokens, declares: bool) -> None:
         """An indented `space u` after `time t` would otherwise declare two more times."""
         declares &= ":" not in tokens.kinds
-        for at, word in enumerate(tokens.words):
+        suspects = {word for word in set(tokens.words[1:]) if word.lower() in _KEYWORDS}
+        for at, word in enumerate(tokens.words if suspects else ()):
             if not at or (keyword := word.lower()) not in _KEYWORDS:
                 continue
             if keyword in _ALSO_NAMES and (declares or tokens.kinds[at + 1] != "name"):

@@ -1,6 +1,6 @@
 """Reading one expression, claim or assumption that stands alone."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from flowsegg.language.reading.arithmetic import Arithmetic
 from flowsegg.language.reading.decoding import cleaned
 from flowsegg.language.reading.document import Document
 from flowsegg.language.reading.expressions import Builder
-from flowsegg.language.reading.grammar import Parser
+from flowsegg.language.reading.grammar import Parser, Tree
 from flowsegg.language.reading.names import AMBIGUOUS, OpenScope, Scope, StringScope
 from flowsegg.language.reading.tokens import Tokens
 from flowsegg.limits import MAX_DEPTH, MAX_NESTING, deep
@@ -53,10 +53,7 @@ def parse(text: str, *objects: object) -> Any:
     >>> parse("E(A,t,u) + 2*S(t,u)", nonautonomous_funs("S"))
     2S(t, u) + E(A, t, u)
     """
-    parser, builder = _start(text, _scope_of(objects))
-    tree = parser.expression()
-    parser.finish()
-    return _as_term(builder.closed(tree))
+    return _expression(*_start(text, _scope_of(objects)), Builder.closed)
 
 
 @deep
@@ -94,10 +91,7 @@ def parse_open(text: str, names: Mapping[str, object]) -> Any:
     A(%u0)
     """
     # Any term that can be built may turn up in a proof, at up to four brackets a level.
-    parser, builder = _start(text, OpenScope(names), 4 * MAX_DEPTH, checked=False)
-    tree = parser.expression()
-    parser.finish()
-    return _as_term(builder.term(tree))
+    return _expression(*_start(text, OpenScope(names), 4 * MAX_DEPTH, checked=False), Builder.term)
 
 
 def _start(
@@ -110,7 +104,10 @@ def _start(
     return Parser(tokens, max_nesting), Builder(tokens, scope, Arithmetic(checked))
 
 
-def _as_term(value: object) -> object:
+def _expression(parser: Parser, builder: Builder, build: Callable[[Builder, Tree], object]) -> Any:
+    tree = parser.expression()
+    parser.finish()
+    value = build(builder, tree)
     return as_polynomial(as_weight(value)) if is_weight(value) else value
 
 
