@@ -10,7 +10,7 @@ from flowsegg.language.printing.implicit import Equation, explicit, systems
 from flowsegg.language.printing.naming import DECLARATIONS, check_names
 from flowsegg.language.printing.order import name_key
 from flowsegg.language.printing.plain import Text, text
-from flowsegg.language.reading import Document, read
+from flowsegg.language.reading import read
 from flowsegg.limits import deep
 from flowsegg.terms import (
     HAS_IMPLICIT,
@@ -46,9 +46,7 @@ def source(claim: Claim) -> str:
     definitions = systems([term for term in named if not isinstance(term, Symbol)])
     statements = [line for system in definitions for line in writer.define(system)]
     statements += [writer.state("assume ", assumption) for assumption in claim.assumptions]
-    statements += [
-        writer.state(f"prove {claim.name}: " if _is_name(claim.name) else "prove ", claim)
-    ]
+    statements += [writer.state("prove " + f"{claim.name}: " * _is_name(claim.name), claim)]
     time = next(unused_names("t", {t.name for t in named if type(t) is not TimeVariable}))
     lines = []
     for keyword, cls in [*DECLARATIONS.items(), ("linear", LinearFamily)]:
@@ -80,41 +78,25 @@ class _Writer:
         self.names, self._taken = names, set(names)
 
     def define(self, system: list[Equation]) -> list[str]:
-        def defines(equations: list[Equation], document: Document) -> bool:
-            found = [v.definition if isinstance(v, Use) else v for v in document.names.values()]
-            return found == [equation.definition for equation in equations]
-
         plain = [explicit(equation.definition) for equation in system]
-        stated = let(system, self._written)
-        if plain != system and self._reads(stated, partial(defines, system)):
-            return [stated]
-        return [self._best(partial(let, [e]), [e.body], partial(defines, [e])) for e in plain]
+        if plain != system:
+            stated = let(system, self._written)
+            if self._read(stated) == [equation.definition for equation in system]:
+                return [stated]
+        return [self._best(partial(let, [equation]), [equation.definition]) for equation in plain]
 
     def state(self, start: str, statement: Claim | Assumption) -> str:
-        def states(document: Document) -> bool:
-            first = document.claims[0]
-            again = first if isinstance(statement, Claim) else first.assumptions[0]
-            return (again.lhs, again.rhs) == (statement.lhs, statement.rhs)
+        sides: list[Expr] = [statement.lhs, statement.rhs]
+        return self._best(lambda written: start + written(statement), sides)
 
-        return self._best(
-            lambda written: start + written(statement), [statement.lhs, statement.rhs], states
-        )
-
-    def _best(
-        self,
-        line: Callable[[Callable[[object], str]], str],
-        terms: list[Expr],
-        is_same: Callable[[Document], bool],
-    ) -> str:
+    def _best(self, line: Callable[[Callable[[object], str]], str], meant: list[Expr]) -> str:
         """As the field writes it, or literally, or at worst with the inner names such as %t0."""
-        has_choices = any(
-            part.flags & (HAS_LINEAR | HAS_IMPLICIT)
-            or (isinstance(part, Binder) and isinstance(part, Map))
-            for part in subterms(terms)
+        has_choices = any(term.flags & (HAS_LINEAR | HAS_IMPLICIT) for term in meant) or any(
+            isinstance(part, Binder) and isinstance(part, Map) for part in subterms(meant)
         )
         for literal in (False, True):
             written = line(partial(self._written, literal=literal))
-            if not has_choices or self._reads(written, is_same):
+            if not has_choices or self._read(written) == meant:
                 return written
         return line(partial(self._written, literal=True, inner_names=True))
 
@@ -125,11 +107,18 @@ class _Writer:
         self.names |= {name: TimeVariable(name) for name in printer.declared or ()}
         return written
 
-    def _reads(self, line: str, is_same: Callable[[Document], bool]) -> bool:
-        with suppress(InputError):
+    def _read(self, line: str) -> list[Expr]:
+        """The definitions, or else the two sides, that `line` is read as."""
+        known = {name: term for name, term in self.names.items() if name in line}
+        try:
             # The claim at the end shows what is assumed.
-            return is_same(read(f"{line}\nprove 0 == 0", checked=False, known=self.names))
-        return False
+            document = read(f"{line}\nprove 0 == 0", checked=False, known=known)
+        except InputError:
+            return []
+        claim = document.claims[0]
+        stated = claim.assumptions[0] if claim.assumptions else claim
+        defined = [v.definition if isinstance(v, Use) else v for v in document.names.values()]
+        return defined or [stated.lhs, stated.rhs]
 
 
 def _is_name(word: str) -> bool:

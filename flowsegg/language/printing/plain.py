@@ -52,7 +52,7 @@ from flowsegg.terms.binders import unused_names
 
 
 class Text(Printer):
-    """Mathematics changes the forms and the signs that differ, and keeps the rest."""
+    """The one walk over all kinds of term. Other notations replace the forms that differ."""
 
     IDENTITY: ClassVar[str] = "lie_id"
     MAPS_TO: ClassVar[str] = " -> "
@@ -154,10 +154,9 @@ class Text(Printer):
                 opening = f"{self.inverse_map(head)}("
             case Member(family, order, time):
                 # S(1, 0, v) is a time derivative at time 0, so the origin needs S(0, 1, 0, v).
-                counts = order or (directions and not base and type(time) is int and time >= 0)
-                opening = (
-                    f"{self.show(family)}({self.listed([order, time] if counts else [time])}, "
-                )
+                is_doubtful = directions and not base and isinstance(time, int) and time >= 0
+                first = [order, time] if order or is_doubtful else [time]
+                opening = f"{self.show(family)}({self.listed(first)}, "
             case Bilinear() | Slot() if base is not None:
                 return f"%at({self.listed([head, base, *directions])})"
             case _:

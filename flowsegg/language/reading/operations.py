@@ -70,6 +70,12 @@ class Operations:
             raise self.error("O(…) can only be added to a side of a claim", tree)
         return term
 
+    def expression(self, term: object, tree: Tree) -> Linear:
+        """`term`, which is no weight, if it can stand on its own."""
+        if not isinstance(term, Linear):
+            raise self.error(advice.lacks_arguments(term), tree)
+        return term
+
     def _sum(self, tree: Tree) -> Linear | Weight | Asymptotic:
         pairs: list[tuple[Linear, Weight]] = []
         weights: list[Weight] = []
@@ -81,9 +87,8 @@ class Operations:
             if isinstance(term, Asymptotic):
                 errors.append(Asymptotic(0, term.variable, term.order))
                 rest = term.value
-                term, weight = (
-                    (None, as_weight(rest) * weight) if is_weight(rest) else (rest, weight)
-                )
+                term = None if is_weight(rest) else rest
+                weight = as_weight(rest) * weight if term is None else weight
             if term is None and not weight:
                 continue
             item = weight if term is None else self.expression(term, summand)
@@ -108,12 +113,6 @@ class Operations:
         else:
             result = weights[0] if len(weights) == 1 else self.arithmetic.add(weights)
         return sum(errors[1:], errors[0]) + result if errors else result
-
-    def expression(self, term: object, tree: Tree) -> Linear:
-        """`term`, which is no weight, if it can stand on its own."""
-        if not isinstance(term, Linear):
-            raise self.error(advice.lacks_arguments(term), tree)
-        return term
 
     _negative = _product = _sum
 
