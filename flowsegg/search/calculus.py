@@ -126,20 +126,6 @@ class Calculus:
         return found
 
 
-class Recorded(Calculus):
-    """The instances that an earlier run has used, and no others: for writing its proof down."""
-
-    def __init__(self, run: Calculus) -> None:
-        self.__dict__.update(vars(run))
-
-    def _match(self, offers: Sequence[Offer]) -> None:
-        pass
-
-    def guessed(self, key: Hashable, guess: Callable[[], list[T]]) -> list[T]:
-        found: list[T] = self._guesses.get(key, [])
-        return found
-
-
 def difference(instance: FactInstance) -> Point:
     """lhs − rhs of an instance, unevaluated."""
     statement = statement_of(instance.fact)

@@ -9,12 +9,12 @@ from flowsegg.kernel.steps import Congruence, Exact, Expand, Steps, Words
 from flowsegg.language.printing import size
 from flowsegg.search import lemmas
 from flowsegg.search.budget import Budget
-from flowsegg.search.calculus import Calculus, Recorded
+from flowsegg.search.calculus import Calculus
 from flowsegg.search.egraph.collecting import Stuck
 from flowsegg.search.egraph.pulses import term_counts
 from flowsegg.search.lemmas import Earlier
 from flowsegg.search.orders import CHEAP_ORDER, by_words, polynomials
-from flowsegg.search.saturation import Full, Saturation
+from flowsegg.search.saturation import Full, Saturation, Stated
 from flowsegg.search.selection import Assumptions, nearest_first
 from flowsegg.search.theory import Strategy, Theory, unfixed
 from flowsegg.terms import (
@@ -186,20 +186,18 @@ class Search:
         return run
 
     def _merged(self, run: Run) -> Steps | None:
-        """Let the solver and the rules take turns. If that merges the roots, write the proof.
+        """Let the solver and the rules take turns. If that merges the roots, those are the steps.
 
-        The e-graph gives an equation modulo all its earlier unions, and the kernel wants it as the
-        instance states it. So the instances that fired are gone through once more, in that form.
+        Where an equation was read modulo earlier unions, its weights are worked out once more.
+        Should that fail, a rule is wrong, and the kernel will say so.
         """
-        if (egraph := self.egraph) is None:
-            return run(self.calculus)
-        if (found := run(egraph)) is None:
-            return None
-        egraph.union(*self.roots)
-        steps = run(Recorded(egraph))
-        self.closed_by = "pulses" if egraph.is_pulsing or steps is None else "saturation"
-        # Should even that fail, a rule is wrong, and the kernel will say so.
-        return steps or run(self.calculus) or found
+        egraph = self.egraph
+        steps = run(egraph or self.calculus)
+        if egraph and steps:
+            steps = steps if egraph.is_verbatim else run(Stated(egraph)) or steps
+            egraph.union(*self.roots)
+            self.closed_by = "pulses" if egraph.is_pulsing else "saturation"
+        return steps
 
     def _by_normal_form(self, lhs: Point, rhs: Point) -> Steps | None:
         self._goal = goal = self._expanded(lhs, rhs)

@@ -308,3 +308,30 @@ class Saturation(Calculus):
                 forms[2 * at] - forms[2 * at + 1] or super().zeros([instance])[0]
             )
         return [self._zeros[instance] for instance in instances]
+
+    @property
+    def is_verbatim(self) -> bool:
+        """Whether each instance so far was read as the kernel states it.
+
+        The e-graph gives an equation modulo all its earlier unions, which can make it another.
+        """
+        stated = Stated(self)
+        laws = [(self._instances[offer], zero) for offer, zero in self._read.items()]
+        return all(law and stated.equation(law).zero is zero for law, zero in laws) and (
+            stated.zeros(list(self._zeros)) == list(self._zeros.values())
+        )
+
+
+class Stated(Calculus):
+    """The instances that fire in an e-graph, each in the form in which the kernel states it."""
+
+    def __init__(self, egraph: Saturation) -> None:
+        vars(self).update(vars(egraph), _egraph=egraph)
+        self._egraph: Saturation
+
+    def _match(self, offers: Sequence[Offer]) -> None:
+        self._egraph.equations(offers)
+
+    def zeros(self, instances: Sequence[FactInstance]) -> list[Point]:
+        self._egraph.zeros(instances)
+        return super().zeros(instances)

@@ -16,7 +16,6 @@ _FOLD = "(saturate zeros) (run fold)"
 # One step of each phase. A running step cannot be interrupted, so limits are checked
 # between, and only the rules that make no new work may saturate inside one.
 _STEPS = {
-    "load": "(run load)",
     "calculus": f"(repeat 5 {_FOLD}) (saturate zeros) (run calculus)",
     "unfold": f"(repeat 4 {_FOLD} (saturate zeros) (run unfold)) (saturate zeros) (run calculus)",
     "variation": "(run variation)",
@@ -157,43 +156,31 @@ class Engine:
         is_first, self.rows = not self.rows, self.rows + len(rows)
         with _as_file("".join(rows).encode("ascii")) as path:
             self.raw.run_program(bindings.Input(bindings.PanicSpan(), "row", path))
-        if is_first:
-            self.run("(run start 1)")
-        self.saturate("load", check)
+        self._step(f"{'(run start)' * is_first} (saturate gather) (run load)", check)
 
     def saturate(self, phase: str, check: Callable[[int], None]) -> bool:
         """Run a phase until nothing changes, and tell whether anything did."""
         changed = False
-        while True:
-            step = _STEPS[phase]
-            *runs, sizes = self.run(
-                f"(run-schedule (repeat 2 {step})) (run-schedule {step}) (print-size)"
-                if self.rows < _SMALL_ROWS
-                else f"(run-schedule {step}) (print-size)"
-            )
-            self._count(sizes, check)
-            for run in runs:
-                report = run.report
-                changed |= (updated := report.updated)
-                self.laws_fired.update(
-                    name.partition(": ")[0]
-                    for name, matches in report.num_matches_per_rule.items()
-                    if matches and not name.startswith("(")
-                )
-            if not updated:
-                return changed
+        while self._step(_STEPS[phase], check):
+            changed = True
+        return changed
 
     def apply_laws(self, check: Callable[[int], None]) -> bool:
         """One step of the laws, all on the e-graph as it was. Tells whether any fired."""
-        self._count(
-            self.run("(run-schedule (saturate matching) (run laws)) (print-size)")[-1], check
-        )
-        return bool(self._sizes["By"])
+        return self._step("(saturate matching) (run laws)", check) and bool(self._sizes["By"])
 
-    def _count(self, sizes: Any, check: Callable[[int], None]) -> None:
-        self._sizes = dict(sizes.sizes)
-        self.rows = sum(self._sizes.values()) - self._leftovers
-        check(self.rows)
+    def _step(self, schedule: str, check: Callable[[int], None]) -> bool:
+        report = self.run(f"(run-schedule {schedule})")[0].report
+        if report.updated:
+            self.laws_fired.update(
+                name.partition(": ")[0]
+                for name, matches in report.num_matches_per_rule.items()
+                if matches and not name.startswith("(")
+            )
+            self._sizes = dict(self.run("(print-size)")[0].sizes)
+            self.rows = sum(self._sizes.values()) - self._leftovers
+            check(self.rows)
+        return bool(report.updated)
 
 
 _local = threading.local()
