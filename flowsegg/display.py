@@ -13,6 +13,18 @@ T = TypeVar("T")
 _MOST_TYPESET = 50
 
 
+class Shown:
+    """What prints as a formula, and is typeset in a notebook."""
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return PRINTERS["text"](self)
+
+    def _repr_latex_(self) -> str:
+        return PRINTERS["notebook"](self)
+
+
 class Listing(list[T]):
     """A list that a notebook typesets, with its items one below the other."""
 

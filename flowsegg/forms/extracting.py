@@ -16,7 +16,7 @@ from flowsegg.search.egraph.nodes import WORKED_OUT
 from flowsegg.search.egraph.snapshot import Snapshot
 from flowsegg.search.saturation import Full, Saturation
 from flowsegg.search.theory import Theory
-from flowsegg.terms import Assumption, Expr, Linear, Point, Symbol
+from flowsegg.terms import Assumption, Expr, Linear, Point
 from flowsegg.terms.pending import PRIME
 
 # The rules may make this many rows for the sake of a form.
@@ -25,8 +25,7 @@ _MOST_ROWS = 5_000
 
 def saturated(expr: Linear, assumptions: Sequence[Assumption], calculus: Calculus) -> Saturation:
     """An e-graph for `expr`, in which the rules have run as far as that is cheap."""
-    fixed = frozenset[Symbol]().union(*[assumption.fixed for assumption in assumptions])
-    egraph = Saturation(calculus, fixed, _MOST_ROWS)
+    egraph = Saturation(calculus, assumptions, _MOST_ROWS)
     if isinstance(expr, Point):
         with suppress(Full, Stuck):
             egraph.reduce([expr], Theory((), egraph).reduced)

@@ -177,6 +177,12 @@ Step: TypeAlias = (
 Steps: TypeAlias = tuple[Step, ...]
 
 
+def subtracting(*zeros: Multiple | Instance) -> Rewrite:
+    """The step that subtracts these from the whole goal."""
+    multiples = [zero if isinstance(zero, Multiple) else Multiple(zero) for zero in zeros]
+    return Rewrite((Edit(None, tuple(multiples)),))
+
+
 def statement_of(fact: Fact) -> Assumption:
     return (fact.statement if isinstance(fact, Lemma) else fact).pointwise()
 

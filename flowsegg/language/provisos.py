@@ -53,7 +53,7 @@ def _written(subject: Expr) -> str:
         field = in_time(subject)
         # Without a name it is shown as a flow, since its frozen fields have flows too.
         return abridged(subject, _LONGEST) if isinstance(field, Formula) else field.name
-    if not isinstance(subject, Map) or subject.implicit_field is None:
+    if not isinstance(subject, Map) or not isinstance(subject.implicit_field, Field):
         return abridged(subject, _LONGEST)
     taken = {name.name for name in subject.free}
     x, y = [PointVariable(next(unused_names(stem, taken))) for stem in "xy"]

@@ -30,10 +30,10 @@ from flowsegg.terms import (
     Point,
     PointSum,
     Polynomial,
-    Symbol,
+    free_in,
     subterms,
 )
-from flowsegg.terms.goals import layers_of, peeled
+from flowsegg.terms.goals import layers_of
 
 # From this many shared derivatives on, it pays to try the laws underneath them first.
 _WORTH_PEELING = 3
@@ -149,8 +149,9 @@ class Search:
         """lhs − rhs as a sum of atoms. A side is multiplied out too where that costs little."""
         add, multiplied_out = self.calculus.evaluated, self.calculus.expanded
         if not self._is_tried:
-            fixed = frozenset[Symbol]().union(*[a.fixed for a in self.claim.assumptions])
-            self.egraph = Saturation(self.calculus, fixed, most_rows, self._is_shown)
+            self.egraph = Saturation(
+                self.calculus, self.claim.assumptions, most_rows, self._is_shown
+            )
             self.egraph.is_pulsing = pulses
             add, multiplied_out = self.egraph.add, self.egraph.multiplied_out
         self.roots, self.forms = (lhs, rhs), ([lhs], [rhs])
@@ -214,11 +215,14 @@ class Search:
 
     def _by_congruence(self, lhs: Point, rhs: Point) -> Steps | None:
         """Where all is the same costly derivative, merge what is underneath it."""
-        inner, bound, count = peeled(lhs - rhs)
-        if count < _WORTH_PEELING and not (count and _moves_a_field(inner, bound)):
+        inner, layers = layers_of(lhs - rhs)
+        count = sum([layer.values is None for layer in layers])
+        # A derivative through the field of a flow would bring integrals.
+        held = free_in([part.field for part in subterms([inner]) if isinstance(part, Flow)])
+        is_in_a_field = any(not held.isdisjoint(layer.names) for layer in layers)
+        if count < (1 if is_in_a_field else _WORTH_PEELING):
             return None
-        depth = len(layers_of(lhs - rhs)[1])
-        sides = [layers_of(side, depth)[0] for side in (lhs, rhs)]
+        sides = [layers_of(side, len(layers))[0] for side in (lhs, rhs)]
         if sides[0] - sides[1] is not inner:
             sides = [inner, inner * 0]
         steps = self._merged(self._reduction(self._expanded(sides[0], sides[1]), [()]))
@@ -310,12 +314,6 @@ class Search:
     @cached_property
     def _linked(self) -> Theory:
         return Theory(self.choices[-1], self.calculus, self.strategy)
-
-
-def _moves_a_field(term: Point, names: frozenset[Symbol]) -> bool:
-    """Whether a derivative in `names` would bring integrals, through the field of a flow."""
-    flows = (part for part in subterms([term]) if isinstance(part, Flow))
-    return any(not names.isdisjoint(flow.field.free) for flow in flows)
 
 
 def _integrates_a_commutator(goal: Point) -> bool:

@@ -31,27 +31,24 @@ from flowsegg.search.egraph.lowering import Full as Full
 from flowsegg.search.egraph.lowering import Lowering
 from flowsegg.search.egraph.nodes import Id, Tables
 from flowsegg.search.egraph.offers import Offer, Shown, first_laws, instance_for, lowered
-from flowsegg.search.egraph.pulses import next_parts, unfolding
+from flowsegg.search.egraph.pulses import is_too_large, next_parts, unfolding
 from flowsegg.search.egraph.snapshot import Snapshot
 from flowsegg.search.solver.written import written_sides
 from flowsegg.terms import (
     PENDING,
     UNEXPANDED,
+    Assumption,
     Expr,
     Linear,
     Point,
     PointSum,
-    Symbol,
+    fixed_by,
     rewriter,
-    subterms,
     x_zero,
 )
 
 #: Past this many rows the e-graph starts again from the collected forms.
 MOST_ROWS = 30_000
-# A term is not even tried whole if it is deeper, or its parts would take most of the rows.
-_MOST_DEPTH = 100
-_ROWS_PER_PART = 5
 
 T = TypeVar("T")
 # From sums of atoms to their normal forms, and the steps.
@@ -61,14 +58,14 @@ Solver = Callable[[Sequence[Point]], tuple[list[Point], object]]
 class Saturation(Calculus):
     """A thread has one such e-graph at a time. It works within the budget of `calculus`.
 
-    `fixed` are the names that assumptions hold at one value. With `most_rows`, or if it is to be
-    `shown`, it never starts again, but raises `Full` at its bound.
+    It keeps what `assumptions` say of one value from being varied. With `most_rows`, or if it is
+    to be `shown`, it never starts again, but raises `Full` at its bound.
     """
 
     def __init__(
         self,
         calculus: Calculus,
-        fixed: frozenset[Symbol] = frozenset(),
+        assumptions: Sequence[Assumption] = (),
         most_rows: int | None = None,
         shown: bool = False,
     ) -> None:
@@ -81,7 +78,7 @@ class Saturation(Calculus):
         self.is_pulsing = False
         #: The laws of the calculus that have fired.
         self.routine_laws: set[str] = set()
-        self._fixed, self._is_whole = fixed, shown or most_rows is not None
+        self._fixed, self._is_whole = fixed_by(assumptions), shown or most_rows is not None
         self._most_rows, self._is_shown = most_rows or MOST_ROWS, shown
         self._engine = shared_engine("claim")
         self._read: dict[Offer, Point] = {}
@@ -216,9 +213,7 @@ class Saturation(Calculus):
                 return terms
             ready, lowering.is_expanding = next_parts(terms), not is_pending
             phases = ("calculus",) if is_pending else phases[-3:]
-        elif max(t.depth for t in terms) > _MOST_DEPTH or (
-            len(subterms(terms)) * _ROWS_PER_PART > self._most_rows
-        ):
+        elif is_too_large(terms, self._most_rows):
             raise Full
         lowering.most = inf if self.is_pulsing else self._most_rows
         try:

@@ -34,6 +34,8 @@ STRATEGY = (
     Tactic(Attempts.by_coefficients, _QUICK, "from_flows_to_fields:bracket"),
     # A point stands alone on a side of an assumption: put the other side for it.
     Tactic(Attempts.by_defined_points, _QUICK, "known_point:carried_back"),
+    # The terms cancel in pairs but for one part: prove those parts equal.
+    Tactic(Attempts.by_congruence, _SHORT, "inside_a_map:by_uniqueness"),
     # A flow's field is made of Jacobians: prove the claim for any matrices.
     Tactic(Attempts.for_matrices, _SHORT, "reach/rosenbrock_remainder:remainder"),
     # Both sides start from one moving point: prove it for any point.
@@ -41,10 +43,12 @@ STRATEGY = (
     # The flows have no time variable: prove it with t·F for each field F.
     Tactic(Attempts.at_any_time, _SHORT, "reach/central_commutator:bch"),
     # An earlier claim has the same flows: a short search without it, and one with its instances.
-    Tactic(Attempts.with_lemmas, _SHORT, ""),
+    Tactic(Attempts.with_lemmas, _SHORT, "inside_a_map:twice"),
     # Always: integrate, and use uniqueness. First under the assumptions about the claim's own
     # names, and then under all that names link to it.
     Tactic(Attempts.by_analysis, _MAIN, "assume_equilibrium:fixed_point"),
+    # Some terms cancel but for one part: prove those parts equal, and go on.
+    Tactic(Attempts.by_parts, _SHORT, "inside_a_map:beside"),
     # An assumption holds for all times: take it at the time 1 too.
     Tactic(Attempts.at_large_times, _SHORT, "large_time:at_one"),
 )

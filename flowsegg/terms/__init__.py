@@ -16,7 +16,7 @@ from flowsegg.terms.base import (
     subterms,
 )
 from flowsegg.terms.binders import Binder, Formula, Integral, Propagator, formula, fresh, plug
-from flowsegg.terms.claims import Assumption, Asymptotic, Claim, Generality, Order, Origin
+from flowsegg.terms.claims import Assumption, Asymptotic, Claim, Generality, Order, Origin, fixed_by
 from flowsegg.terms.linear import Linear, Sum, add_to, describe
 from flowsegg.terms.maps import (
     Bilinear,

@@ -12,7 +12,7 @@ from numbers import Rational
 from operator import attrgetter
 from typing import Any, ClassVar, Self, TypeAlias, TypeVar, dataclass_transform
 
-from flowsegg.display import PRINTERS
+from flowsegg.display import PRINTERS, Shown
 from flowsegg.errors import LimitError
 from flowsegg.limits import MAX_DEPTH, MAX_NESTING
 
@@ -40,7 +40,7 @@ T = TypeVar("T", bound="Expr")
 Part: TypeAlias = "Expr | str | int | Fraction | tuple[Part, ...]"
 
 
-class Expr:
+class Expr(Shown):
     """An immutable term. Equal terms are one object, so `==` is structural and cheap.
 
     `rank` is a digest of the structure. It orders sums and directions in the same way on every
@@ -129,14 +129,8 @@ class Expr:
     def __deepcopy__(self, memo: object) -> Self:
         return self
 
-    def __repr__(self) -> str:
-        return PRINTERS["text"](self)
-
     def __format__(self, specification: str) -> str:
         return format(repr(self), specification)
-
-    def _repr_latex_(self) -> str:
-        return PRINTERS["notebook"](self)
 
 
 def _assembled(cls: type[Expr], *parts: object) -> Expr:

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypeAlias
 
-from flowsegg.display import PRINTERS
+from flowsegg.display import Shown
 from flowsegg.errors import InputError, KindError
-from flowsegg.terms.base import Symbol, subterms
+from flowsegg.terms.base import HAS_I, Symbol, subterms
 from flowsegg.terms.binders import fresh, unused_names
 from flowsegg.terms.coefficients import weight_at
 from flowsegg.terms.linear import Linear, describe, is_zero_number
@@ -35,7 +35,7 @@ Order: TypeAlias = tuple[TimeVariable, int]
 
 
 @dataclass(frozen=True, repr=False)
-class Asymptotic:
+class Asymptotic(Shown):
     """`value + O(variable^order)`, which may only be a side of a claim or an assumption."""
 
     value: Linear | Weight
@@ -60,12 +60,6 @@ class Asymptotic:
 
     def __rsub__(self, other: Linear | Asymptotic | Time) -> Asymptotic:
         return (-self).__add__(other)
-
-    def __repr__(self) -> str:
-        return PRINTERS["text"](self)
-
-    def _repr_latex_(self) -> str:
-        return PRINTERS["notebook"](self)
 
 
 def _without_error(lhs: object, rhs: object) -> tuple[Side, Side, Order | None]:
@@ -97,7 +91,7 @@ def same_kind(lhs: object, rhs: object) -> tuple[Side, Side]:
 
 
 @dataclass(frozen=True, repr=False)
-class Assumption:
+class Assumption(Shown):
     """`lhs == rhs` for all values of `variables`, and at the one value of every other name.
 
     The sides are two points, two fields or two polynomials. With an `order` (t, p), or a side that
@@ -178,11 +172,9 @@ class Assumption:
         lhs, rhs = self.sides()
         return lhs - rhs
 
-    def __repr__(self) -> str:
-        return PRINTERS["text"](self)
 
-    def _repr_latex_(self) -> str:
-        return PRINTERS["notebook"](self)
+def fixed_by(assumptions: Iterable[Assumption]) -> frozenset[Symbol]:
+    return frozenset[Symbol]().union(*[assumption.fixed for assumption in assumptions])
 
 
 @dataclass(frozen=True, repr=False)
@@ -202,7 +194,7 @@ class Origin(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Claim:
+class Claim(Shown):
     """`lhs == rhs`, or `lhs == rhs + O(t^p)` where `order` is (t, p). Built by `Claim.of`."""
 
     lhs: Linear
@@ -234,7 +226,7 @@ class Claim:
     def assuming(self, more: Iterable[Assumption]) -> Claim:
         """This claim under `more`. A scheme's imaginary unit becomes the scalar I, with I² = −1."""
         claim = replace(self, assumptions=(*self.assumptions, *more))
-        if not any(term is IMAGINARY_UNIT for term in subterms(claim.all_sides)):
+        if IMAGINARY_UNIT not in subterms(claim.all_sides, lambda term: term.flags & HAS_I):
             return claim
         unit = {IMAGINARY_UNIT: (i := ScalarVariable("I"))}
         named = rewriter(lambda w: weight_at(w, unit) if isinstance(w, Polynomial) else None)
@@ -269,9 +261,3 @@ class Claim:
         assert isinstance(self.lhs, Operator) and isinstance(self.rhs, Operator)
         function = applied(FieldSymbol(next(unused_names("G", taken))), at)
         return Action(self.lhs, function, at), Action(self.rhs, function, at)
-
-    def __repr__(self) -> str:
-        return PRINTERS["text"](self)
-
-    def _repr_latex_(self) -> str:
-        return PRINTERS["notebook"](self)

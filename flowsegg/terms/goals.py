@@ -25,19 +25,12 @@ class Layer(NamedTuple):
     direction: Point | None = None
 
 
-def peeled(goal: Point) -> tuple[Point, frozenset[Symbol], int]:
-    """`goal` without the derivatives and substitutions that all its summands share.
-
-    If the result is 0 for all values of the names returned, so is `goal`. The last item counts
-    the derivatives that came off.
-    """
-    inner, layers = layers_of(goal)
-    names = frozenset(name for layer in layers for name in layer.names)
-    return inner, names, sum(layer.values is None for layer in layers)
-
-
 def layers_of(goal: Point, most: int | None = None) -> tuple[Point, list[Layer]]:
-    """What `peeled` leaves, and what it takes off, outermost first, up to `most` layers."""
+    """`goal` without the derivatives and substitutions that all its summands share, and those.
+
+    They come outermost first, up to `most`. If the rest is 0 for all values of their names, so is
+    `goal`.
+    """
     layers: list[Layer] = []
     while goal and len(layers) != most:
         found = [(split, weight) for term, weight in goal.terms if (split := _layer(term))]
@@ -58,9 +51,8 @@ def _layer(term: Point) -> tuple[Point, Layer] | None:
         case Use():
             return _layer(term.unfolded())
         case TimeDerivative(body, time, order) if order:
-            return TimeDerivative(body, time, order - 1) if order > 1 else body, Layer(
-                (time,), None
-            )
+            lower = TimeDerivative(body, time, order - 1) if order > 1 else body
+            return lower, Layer((time,), None)
         case Differential(body, variable, direction):
             return body, Layer((variable,), None, direction)
         case Substitution(body, targets, values):

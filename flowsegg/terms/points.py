@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from weakref import WeakValueDictionary
 
 from flowsegg.limits import MAX_DEPTH
@@ -20,9 +20,6 @@ from flowsegg.terms.base import (
 )
 from flowsegg.terms.linear import Linear, Sum, Zero
 from flowsegg.terms.weights import TimeVariable, Weight
-
-if TYPE_CHECKING:
-    from flowsegg.terms.maps import Field
 
 
 class Point(Linear["Point"]):
@@ -96,11 +93,11 @@ class Map(Expr):
         return None
 
     @property
-    def implicit_field(self) -> Field | None:
+    def implicit_field(self) -> Map | None:
         """The F for which it takes x to the y with y = x + F(y), if it is given in that way."""
         return None
 
-    def velocity(self, time: TimeVariable) -> Field | None:
+    def velocity(self, time: TimeVariable) -> Map | None:
         """For a flow, the field along which its end moves with `time`."""
         return None
 

@@ -14,6 +14,7 @@ from flowsegg.search import saturation, strategy
 from flowsegg.search.budget import Budget
 from flowsegg.search.egraph.extraction import Extraction
 from flowsegg.search.prover import Search
+from flowsegg.search.tactics.attempts import Attempts
 from flowsegg.terms import Claim, Linear
 
 PAPER = load(CASES / "lie_trotter.flow")
@@ -126,15 +127,16 @@ def test_the_smallest_form_may_come_from_the_rules_alone():
     assert decide(Claim.of(*sides)).smallest is parse("A(u, v)")
 
 
-@pytest.mark.parametrize(
-    "tactic", [t for t in strategy.STRATEGY if t.needed_by], ids=lambda t: t.needed_by
-)
+@pytest.mark.parametrize("tactic", strategy.STRATEGY, ids=lambda t: t.needed_by)
 def test_each_tactic_has_a_claim_that_needs_it(tactic, monkeypatch):
+    takes_lemmas = tactic.attempts is Attempts.with_lemmas
+    earlier = [decide(case("inside_a_map:swapped"))._as_lemma()] if takes_lemmas else []
+
     def is_proved(tactics):
         monkeypatch.setattr(strategy, "STRATEGY", tactics)
         search = Search(case(tactic.needed_by), Budget(max_rows=10**6))
-        with search.budget.at_most(150_000):
-            return bool(deep(lambda: search.direct() or search.deeper())())
+        with search.budget.at_most(60_000):
+            return bool(deep(lambda: search.direct() or search.deeper(earlier.copy))())
 
     whole = strategy.STRATEGY
     assert is_proved(whole)

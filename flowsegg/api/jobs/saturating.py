@@ -15,7 +15,6 @@ from flowsegg.terms import (
     Linear,
     Point,
     PointVariable,
-    Symbol,
     applied,
 )
 
@@ -62,8 +61,7 @@ def built(caller: Caller, recipe: Recipe) -> Outcome:
 
     budget = Budget(caller.seconds)
     budget.started -= _SHARE_FOR_READING * min(caller.seconds, _LONGEST_SECONDS)
-    fixed = frozenset[Symbol]().union(*[a.fixed for a in recipe.assumptions])
-    egraph = Saturation(Calculus(budget), fixed, budget.max_rows, shown=True)
+    egraph = Saturation(Calculus(budget), recipe.assumptions, budget.max_rows, shown=True)
 
     def on_round() -> None:
         caller.tell(egraph.rounds)

@@ -59,7 +59,7 @@ from flowsegg.terms import (
     subterms,
     x_zero,
 )
-from flowsegg.terms.goals import peeled
+from flowsegg.terms.goals import layers_of
 
 # The arguments that are tried, in order: without the prover's lemmas, and by what its steps took.
 _PLAIN = by_chain, by_stated, by_suggested
@@ -122,7 +122,7 @@ class _Author:
         if isinstance(steps[0], Exact):
             return [("The sides are even equal:",), *self.tell(Goal(goal.lhs, goal.rhs), steps[1:])]
         if isinstance(steps[0], Congruence):
-            inner = self.tell(_as_equation(peeled(goal.lhs - goal.rhs)[0]), steps[1:])
+            inner = self.tell(_as_equation(layers_of(goal.lhs - goal.rhs)[0]), steps[1:])
             return [("Both sides are the same derivative, so it is enough that",), *inner]
         lemmas: list[Lemma] = []
         for use in uses_in(steps):

@@ -6,16 +6,7 @@ from flowsegg.explanation.chains.rules import names_in, opening, put
 from flowsegg.explanation.proof import Chain, Goal, Link, Part, Word
 from flowsegg.explanation.reasons import UNIQUE_SOLUTION, reasons_of
 from flowsegg.kernel.steps import Steps
-from flowsegg.terms import (
-    Apply,
-    Assumption,
-    Bilinear,
-    Map,
-    Point,
-    applied,
-    subterms,
-    x_zero,
-)
+from flowsegg.terms import Apply, Assumption, Bilinear, Field, Map, Point, applied, subterms, x_zero
 from flowsegg.terms.maps import bilinear_arguments
 
 
@@ -95,7 +86,7 @@ def _equation_of(context: Context, solution: Point) -> Point | None:
     """The right side of the equation that defines `solution`, which is worked out."""
     if not isinstance(solution, Apply):
         return None
-    if (field := solution.head.implicit_field) is not None and solution.argument is not None:
+    if isinstance(field := solution.head.implicit_field, Field) and solution.argument is not None:
         return solution.argument + field.times(solution)
     definitions = context.definitions
     if (named := definitions.name_of(solution)) in definitions.implicit and not solution.directions:

@@ -8,7 +8,7 @@ from flowsegg.explanation.proof import By, Chain, Goal, Part, Reason, Word
 from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.kernel.steps import Steps, Uniqueness
 from flowsegg.language.printing import size
-from flowsegg.search.tactics.uniqueness import problems_of
+from flowsegg.search.tactics.equations import suggested
 from flowsegg.terms import (
     HAS_INTEGRAL,
     Apply,
@@ -46,11 +46,11 @@ def by_stated(author: Author, goal: Goal, _: Steps) -> list[Part] | None:
 
 def by_suggested(author: Author, goal: Goal, _: Steps) -> list[Part] | None:
     """The proof by one of the equations that the tactic would try for a side, if it is routine."""
-    context, suggested = author.context, dict[Equation, None]()
+    context, found = author.context, dict[Equation, None]()
     for side, time in _moving(goal):
-        problems = problems_of(context.definitions.worked_out(side), time, _UNKNOWN)
-        suggested |= dict.fromkeys((time, rate) for _solution, rate in problems)
-    pairs = list(suggested)[: 2 * _MOST_EQUATIONS]
+        problems = suggested(context.definitions.worked_out(side), time, _UNKNOWN)
+        found |= dict.fromkeys((time, rate) for _solution, rate in problems)
+    pairs = list(found)[: 2 * _MOST_EQUATIONS]
     equations = dict.fromkeys(e for pair in pairs for e in _completed(context, goal, *pair))
     shortest = sorted(equations, key=lambda equation: size(equation[1]))[:_MOST_EQUATIONS]
     return next(filter(None, (_told(author, goal, equation) for equation in shortest)), None)

@@ -173,7 +173,7 @@ class Expansion:
 
 
 def _opened(head: Map, base: Point, directions: Sequence[Point], real: bool) -> Point:
-    if (field := head.implicit_field) is not None:
+    if isinstance(field := head.implicit_field, Field):
         first, *directions = directions
         head = formula(lambda x: applied(jacobian(field, x), first), free_in([head, first]))
     assert isinstance(head, Field)

@@ -15,6 +15,7 @@ from flowsegg.terms import (
     Apply,
     Differential,
     Expr,
+    Flow,
     Integral,
     NamedField,
     Point,
@@ -30,6 +31,8 @@ from flowsegg.terms.rewriting import Walker
 
 _DERIVATIVES_PER_PULSE = 3
 _TERMS_PER_PULSE = 400
+_MOST_DEPTH = 100
+_ROWS_PER_PART = 5
 
 
 def next_parts(terms: Sequence[Point]) -> list[Point]:
@@ -37,6 +40,16 @@ def next_parts(terms: Sequence[Point]) -> list[Point]:
     if any(term.flags & PENDING for term in terms):
         return _frontier(terms, PENDING, _derivative_depths(terms), _DERIVATIVES_PER_PULSE)
     return _frontier(terms, UNEXPANDED, term_counts(terms), _TERMS_PER_PULSE)
+
+
+def is_too_large(terms: Sequence[Point], rows: int) -> bool:
+    """Whether `terms` are not worth trying whole, in an e-graph of so many rows."""
+    parts = subterms(terms)
+    # Each time derivative multiplies the terms by about the number of flows that move.
+    orders = [(p.body, p.order) for p in parts if isinstance(p, TimeDerivative) and p.order > 2]
+    flows = [(sum([isinstance(p, Flow) for p in subterms([body])]), n) for body, n in orders]
+    sizes = [len(parts) * _ROWS_PER_PART, *[(count + 2) ** n for count, n in flows if count]]
+    return max(sizes) > rows or max([term.depth for term in terms]) > _MOST_DEPTH
 
 
 def unfolding() -> Walker:

@@ -6,15 +6,14 @@ from itertools import combinations_with_replacement
 from flowsegg.algebra.positions import points_in
 from flowsegg.kernel.calculus.editing import inner_points
 from flowsegg.kernel.steps import (
-    Edit,
     Expand,
     Fact,
     FactInstance,
     Lemma,
     Multiple,
-    Rewrite,
     Steps,
     statement_of,
+    subtracting,
 )
 from flowsegg.search.calculus import Calculus
 from flowsegg.terms import (
@@ -46,7 +45,7 @@ def restated(
     variables = [
         name for name in names if name in value.free and name.kind in ("point", "time", "scalar")
     ]
-    start = Rewrite((Edit(None, (Multiple(instance, -1),)),))
+    start = subtracting(Multiple(instance, -1))
     return Lemma(Assumption(x_zero, value, tuple(variables)), (Expand(), start, *steps))
 
 

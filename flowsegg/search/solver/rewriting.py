@@ -21,20 +21,13 @@ from flowsegg.kernel.steps import (
     Scalars,
     Step,
     Steps,
+    subtracting,
 )
 from flowsegg.search.calculus import Calculus, Equation
 from flowsegg.search.egraph.offers import Offer
 from flowsegg.search.solver.laws import Laws, is_subject
 from flowsegg.search.solver.ordering import Ordering
-from flowsegg.terms import (
-    Apply,
-    Assumption,
-    Point,
-    PointSum,
-    Weight,
-    is_constant,
-    x_zero,
-)
+from flowsegg.terms import Apply, Assumption, Point, PointSum, Weight, is_constant, x_zero
 from flowsegg.terms.weights import reciprocal
 
 
@@ -59,7 +52,7 @@ class Zero:
         """This zero as `value`, to which `steps` rewrite it. That takes a lemma."""
         if not steps:
             return self
-        start = Rewrite((Edit(None, self.times(-1).parts),))
+        start = subtracting(*self.times(-1).parts)
         lemma = Lemma(Assumption(x_zero, value), (Expand(), start, *steps))
         return Zero(value, (Multiple(FactInstance(lemma), -1),))
 

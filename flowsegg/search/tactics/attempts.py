@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import combinations
 from typing import TypeAlias
 
-from flowsegg.kernel.steps import Expand, Linearity, Steps
+from flowsegg.kernel.steps import Expand, Lemma, Linearity, Steps
 from flowsegg.search import lemmas
 from flowsegg.search.calculus import Calculus
 from flowsegg.search.lemmas import Earlier
@@ -16,6 +17,8 @@ from flowsegg.search.theory import Strategy, Theory
 from flowsegg.terms import (
     HAS_IMPLICIT,
     HAS_LINEAR,
+    Apply,
+    Assumption,
     Binder,
     Claim,
     Family,
@@ -24,6 +27,8 @@ from flowsegg.terms import (
     PointVariable,
     Symbol,
     TimeVariable,
+    fixed_by,
+    is_slot,
     subterms,
     x_zero,
 )
@@ -34,6 +39,7 @@ Known: TypeAlias = Callable[[], Sequence[Earlier]]
 Prover: TypeAlias = Callable[[Claim, Known], Steps | None]
 
 _DEGREE = 3
+_MOST_PAIRS = 6
 
 
 class Attempts:
@@ -89,7 +95,7 @@ class Attempts:
         yield from [attempt] * bool(fields)
 
     def as_implicit(self) -> Iterator[Attempt]:
-        families = {name for a in self._linked for name in a.fixed if isinstance(name, Family)}
+        families = {name for name in fixed_by(self._linked) if isinstance(name, Family)}
 
         def attempt() -> Steps | None:
             if not (solutions := solved_families(self._theory(self._linked, self._strategy))):
@@ -112,6 +118,25 @@ class Attempts:
         if points:
             strategy = self._strategy._replace(defined=frozenset(points))
             yield partial(self._under, self._linked, strategy)
+
+    def by_congruence(self) -> Iterator[Attempt]:
+        is_paired = 2 * len(list(_differing_parts(self._goal))) >= len(self._goal.terms)
+        return self.by_parts() if is_paired else iter(())
+
+    def by_parts(self) -> Iterator[Attempt]:
+        def attempt(difference: Point) -> Steps | None:
+            from flowsegg.counterexample import refute
+
+            # Most such pairs are an accident, and to fail on one takes long.
+            claim = Claim(difference, x_zero, self._linked)
+            is_false = refute(claim, effort="least", check=self.budget.check_time)
+            if is_false or (steps := self._alone(difference)) is None:
+                return None
+            theory = Theory(self._linked, self._calculus, self._strategy)
+            theory.learn([Lemma(Assumption(difference, x_zero), steps)])
+            return self._closed(theory)
+
+        return (partial(attempt, each) for each in dict.fromkeys(_differing_parts(self._goal)))
 
     def for_matrices(self) -> Iterator[Attempt]:
         def attempt() -> Steps | None:
@@ -185,3 +210,18 @@ class Attempts:
             rest, settling = theory.settled(goal)
             closing = None if rest else settling
         return None if closing is None else self._start + steps + closing
+
+
+def _differing_parts(goal: Point) -> Iterator[Point]:
+    """Where two terms of `goal` cancel but for one part, the difference of those parts."""
+    pairs = [
+        (a, b)
+        for (a, first), (b, second) in combinations(goal.terms[: 4 * _MOST_PAIRS], 2)
+        if first == -second and type(a) is type(b) is Apply and a.head is b.head
+    ]
+    for a, b in pairs[:_MOST_PAIRS]:
+        only = sorted(set(a.directions) ^ set(b.directions), key=lambda v: v.rank)
+        if a.base is not b.base:
+            yield a.base - b.base
+        elif len(only) == 2 and not any(map(is_slot, only)):
+            yield only[0] - only[1]

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from flowsegg.algebra.elimination import Echelon, Row
 from flowsegg.algebra.positions import linear_paths
 from flowsegg.kernel.calculus.editing import placed
-from flowsegg.kernel.steps import Edit, LawInstance, Multiple, Multiply, Rewrite, Steps
+from flowsegg.kernel.steps import LawInstance, Multiple, Multiply, Steps, subtracting
 from flowsegg.search.solver.rewriting import Zero
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
@@ -71,7 +71,7 @@ def _eliminated(theory: Theory, goal: Point, zeros: list[Zero]) -> Steps | None:
     if row.entries or not theory.leaves_free(factor):
         return None
     parts = [part for number, c in row.sources.items() for part in zeros[number].times(-c).parts]
-    rewrite = Rewrite((Edit(None, tuple(parts)),))
+    rewrite = subtracting(*parts)
     return (rewrite,) if factor == 1 else (Multiply(factor), rewrite)
 
 

@@ -32,6 +32,7 @@ from flowsegg.terms import (
     TimeVariable,
     Weight,
     applied,
+    fixed_by,
     free_in,
     fresh,
     op_zero,
@@ -43,6 +44,7 @@ from flowsegg.terms.weights import monomial_order, polynomial
 
 _MOST_TRIPLES = 100
 _MOST_CARRIED = 8
+_MOST_STARTS = 3
 # So many iterated commutators are tried. Where only the rules can tell, each costs much more.
 _LONGEST_SERIES = 5
 _LONGEST_EXPANDED_SERIES = 3
@@ -81,7 +83,7 @@ def conjectures(goal: Point, theory: Theory) -> list[Conjecture]:
     matrices = [f for f in flowing if f.is_linear]
     found += [about.transposed(*triple) for triple in product(forms, matrices, matrices)]
     if theory.facts:
-        simpler = list(_with_one_flow(goal, flowing))
+        simpler = [*_with_one_flow(goal, flowing), *_from_any_start(goal, atoms)]
         found += [c for term in theory.normal_forms(simpler) for c in _for_all_times(term, theory)]
     triples = product(names, flowing, flowing)
     return found + [about.related(*triple) for triple in islice(triples, _MOST_TRIPLES)]
@@ -135,9 +137,20 @@ def _with_one_flow(goal: Point, flowing: list[Field]) -> Iterator[Point]:
         yield rewriter(stilled)(goal)
 
 
+def _from_any_start(goal: Point, atoms: list[Apply]) -> Iterator[Point]:
+    """What holds for one flow of a goal may hold at every time, and from every point."""
+    starts = dict.fromkeys((atom.head, atom.base) for atom in atoms if isinstance(atom.head, Flow))
+    for flow, base in starts if len(starts) <= _MOST_STARTS else ():
+        if not (isinstance(flow.time, TimeVariable) and isinstance(base, PointVariable)):
+            any_time = Flow(flow.field, fresh(TimeVariable, goal.free))
+            general: dict[Expr, Expr] = {base: fresh(PointVariable, goal.free)} if base else {}
+            general[flow] = any_time
+            yield rewriter(general.get)(goal)
+
+
 def _for_all_times(term: Point, theory: Theory) -> Iterator[Conjecture]:
     """That `term` is 0, if it does not move at first."""
-    fixed = frozenset[Symbol]().union(*[assumption.fixed for assumption in theory.assumptions])
+    fixed = fixed_by(theory.assumptions)
     names = sorted([n for n in term.free - fixed if n.kind in ("point", "time", "scalar")], key=str)
     if times := tuple([n for n in names if isinstance(n, TimeVariable)]):
         slope = Substitution(TimeDerivative(term, times[0], 1), times, (0,) * len(times))

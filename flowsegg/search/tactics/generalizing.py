@@ -10,14 +10,13 @@ from typing import NamedTuple
 from flowsegg.algebra.positions import points_in
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.steps import (
-    Edit,
     Expand,
     FactInstance,
     Lemma,
     Multiple,
-    Rewrite,
     Steps,
     Uniqueness,
+    subtracting,
 )
 from flowsegg.search.solver.rewriting import Zero, subtracted
 from flowsegg.search.theory import Theory
@@ -75,7 +74,7 @@ def by_instance(theory: Theory, goal: Point, general: General, prove: Prover) ->
     lemma = Lemma(Generality(general.zero, x_zero, tuple(general.values)), steps)
     instance = FactInstance(lemma, tuple(general.values.values()))
     (rest,), (more,) = theory.reduced([goal - theory.calculus.zeros([instance])[0]])
-    return None if rest else (Rewrite((Edit(None, (Multiple(instance),)),)), *more)
+    return None if rest else (subtracting(instance), *more)
 
 
 def _new(cls: type[Symbol], stems: str, taken: frozenset[Symbol]) -> Iterator[Symbol]:

@@ -24,7 +24,7 @@ from flowsegg.algebra.ring import quotient
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.kernel.calculus.scalars import Relations
-from flowsegg.kernel.steps import Edit, Expand, LawInstance, Multiple, Rewrite, Scalars, Steps
+from flowsegg.kernel.steps import Expand, LawInstance, Multiple, Scalars, Steps, subtracting
 from flowsegg.search.tactics.carried import Carried, Passage, Range, Reader, Route, is_end_of_a_flow
 from flowsegg.terms import (
     HAS_INTEGRAL,
@@ -78,7 +78,7 @@ def proof(goal: Point, assumptions: Sequence[Assumption], reduced: Reducer) -> S
     left = expanded(rest)
     # The kernel takes no idle step. Integrals alone might cancel as they stand, but not with ends.
     if zeros and (has_ends or expanded(goal) is not left):
-        steps += (Rewrite((Edit(None, tuple(zeros)),)),)
+        steps += (subtracting(*zeros),)
     if relations:
         steps, left = (*steps, Scalars(relations)), expanded(Relations(relations).reduced(left))
     remains, closing = reduced(left) if left else (left, ())

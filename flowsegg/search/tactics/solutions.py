@@ -1,22 +1,22 @@
 """Proofs by the uniqueness of the solution of an implicit equation."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 from flowsegg.algebra.notation.operators import solved
 from flowsegg.algebra.positions import points_in
 from flowsegg.kernel.calculus.smallness import drops_out
 from flowsegg.kernel.steps import (
-    Edit,
     Expand,
     FactInstance,
     LawInstance,
     Lemma,
     Multiple,
-    Rewrite,
     Steps,
+    subtracting,
 )
 from flowsegg.search.solver.rewriting import Zero, subtracted
+from flowsegg.search.tactics.generalizing import Prover
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
     Apply,
@@ -37,9 +37,6 @@ from flowsegg.terms.weights import reciprocal
 
 _MOST_CANDIDATES = 8
 
-# From an unevaluated point to a whole proof that it is 0.
-Prover = Callable[[Point], Steps | None]
-
 
 def by_unique_solution(theory: Theory, goal: Point, prove: Prover) -> Steps | None:
     """The steps that close a reduced goal, if any are found."""
@@ -55,10 +52,9 @@ def by_unique_solution(theory: Theory, goal: Point, prove: Prover) -> Steps | No
     candidates = list(_candidates(goal, [y for y in solutions if not y.site.is_linear]))
     for y, other in candidates[:_MOST_CANDIDATES]:
         if (zero := _same_solution(theory, y, other, prove)) is not None:
+            if goal == zero.value * (weight := dict(goal.terms).get(y, 0)):
+                return (subtracting(*zero.times(weight).parts),)
             step, result = subtracted(goal, {y: zero})
-            weight = dict(goal.terms).get(y, 0)
-            if goal == zero.value * weight:
-                return (subtracted(goal, {None: zero.times(weight)})[0],)
             if steps := prove(result):
                 return (step, *steps[1:])
     return None
@@ -74,7 +70,7 @@ def _cancelled(head: Resolvent, goal: Point, prove: Prover) -> Steps | None:
         FactInstance(Lemma(Assumption(image, x_zero), steps)), 1, (applied(head, x), x)
     )
     law = Multiple(LawInstance("unique solution", (head.field, goal)), -1)
-    return (Rewrite((Edit(None, (inside, law)),)),)
+    return (subtracting(inside, law),)
 
 
 def _candidates(goal: Point, solutions: list[Apply]) -> Iterator[tuple[Apply, Point]]:
@@ -95,7 +91,7 @@ def _same_solution(theory: Theory, y: Apply, other: Point, prove: Prover) -> Zer
     law = theory.calculus.equation(LawInstance("unique solution", (y.head.field, other)))
     if steps is None:
         return None
-    proof: Steps = (Expand(), Rewrite((Edit(None, (Multiple(law.instance),)),)))
+    proof: Steps = (Expand(), subtracting(law.instance))
     rest = y - other - law.zero
     if rest:
         lemma = Lemma(Assumption(base, y.base), steps)
@@ -134,7 +130,7 @@ def solved_families(theory: Theory) -> list[Lemma]:
                 if isinstance(solution, Apply) and (
                     same := _same_solution(theory, solution, atom, prove)
                 ):
-                    steps = Expand(), Rewrite((Edit(None, same.parts),))
+                    steps = Expand(), subtracting(*same.parts)
                     found.append(Lemma(Assumption(solution, atom, statement.variables), steps))
     return found
 

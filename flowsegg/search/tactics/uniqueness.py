@@ -1,20 +1,10 @@
 """Proofs by the uniqueness of initial value problems, and the lemmas that it gives."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
-from itertools import islice
 
 from flowsegg.algebra.positions import points_in
-from flowsegg.kernel.steps import (
-    Edit,
-    Expand,
-    FactInstance,
-    Lemma,
-    Multiple,
-    Rewrite,
-    Steps,
-    Uniqueness,
-)
+from flowsegg.kernel.steps import Expand, FactInstance, Lemma, Steps, Uniqueness, subtracting
 from flowsegg.search.tactics.combination import combined
 from flowsegg.search.tactics.conjectures import (
     Conjecture,
@@ -22,15 +12,8 @@ from flowsegg.search.tactics.conjectures import (
     conjectures,
     without_parameters,
 )
-from flowsegg.search.tactics.generalizing import (
-    General,
-    by_instance,
-    pulled_back,
-    undone,
-    unwound,
-    wound,
-)
-from flowsegg.search.tactics.integration import has_nested_integrals
+from flowsegg.search.tactics.equations import Equations, is_a_second_variation, likely, shortening
+from flowsegg.search.tactics.generalizing import General, by_instance, pulled_back
 from flowsegg.search.tactics.solutions import by_unique_solution
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
@@ -39,15 +22,11 @@ from flowsegg.terms import (
     HAS_INTEGRAL,
     Apply,
     Assumption,
-    Field,
     Flow,
     Point,
     PointVariable,
     Substitution,
-    TimeDerivative,
     TimeVariable,
-    applied,
-    field_of,
     free_in,
     fresh,
     is_constant,
@@ -60,8 +39,6 @@ from flowsegg.terms.goals import initial_value_problem
 from flowsegg.terms.weights import reciprocal
 
 _LEMMA_ROUNDS = 3
-_MOST_PROBLEMS = 8
-_MOST_COMPOSITIONS = 2
 # Subgoals branch, so their number is bounded as well as their depth.
 _MOST_SUBGOALS = 80
 _DEPTH = 3
@@ -95,8 +72,8 @@ class UniquenessSearch:
         is_mixed = goal.flags & HAS_IMPLICIT and goal.flags & HAS_INTEGRAL
         if is_mixed and (closing := self._within(_FIRST_TRY_ROWS, partial(combined, theory, goal))):
             return steps + closing
-        if _is_a_second_variation(goal) and (
-            closing := self._within(_LEMMA_ROWS * 4, partial(self._unnested, goal))
+        if is_a_second_variation(goal) and (
+            closing := self._within(_LEMMA_ROWS * 4, partial(self._by_variation, goal))
         ):
             return steps + closing
         if not (theory.facts and goal.flags & HAS_INTEGRAL):
@@ -126,23 +103,15 @@ class UniquenessSearch:
                 return steps + closing
         return None
 
-    def _unnested(self, goal: Point) -> Steps | None:
+    def _by_variation(self, goal: Point) -> Steps | None:
         """Each order in a parameter solves the variational equation, forced by the lower ones.
 
         Subtracting it leaves only those, so this goes before the search for antiderivatives.
         """
         goal, steps = self._theory.aligned(goal)
-        y = fresh(PointVariable, goal.free)
-        for time in sorted([name for name in goal.free if isinstance(name, TimeVariable)], key=str):
-            free = self._theory.varying(frozenset([time]))
-            for solution, growth_rate in [*islice(problems_of(goal, time, y), 3)][::-1]:
-                at_zero, residual = initial_value_problem(goal, time, solution, y, growth_rate)
-                (rest,) = free.normal_forms([residual])
-                if len(rest.terms) < len(goal.terms) or not has_nested_integrals(rest):
-                    start = self._proof_of(free, at_zero, 0)
-                    if start and (growth := self._proof_of(free, residual, 0)):
-                        return (*steps, Uniqueness(time, solution, y, growth_rate, start, growth))
-        return None
+        self._subgoals = 0
+        closing = self._by_an_equation(self._theory, goal, 1, shortening)
+        return closing and steps + closing
 
     def whole_proof(self, claim: Point) -> Steps | None:
         """A proof that an unevaluated point is 0."""
@@ -181,39 +150,39 @@ class UniquenessSearch:
         return None if closing is None else (Expand(), *steps, *closing)
 
     def _closing(self, theory: Theory, goal: Point, depth: int) -> Steps | None:
-        if not goal:
-            return ()
-        if goal.flags & HAS_IMPLICIT and depth and (steps := self._implicit(theory, goal, depth)):
+        if not goal or not depth:
+            return None if goal else ()
+        if goal.flags & HAS_IMPLICIT and (steps := self._implicit(theory, goal, depth)):
             return steps
-        for general in pulled_back(goal) if goal.flags & HAS_BILINEAR and depth else ():
+        for general in pulled_back(goal) if goal.flags & HAS_BILINEAR else ():
             if steps := self._by_instance(theory, goal, general, depth):
                 return steps
+        steps = self._by_an_equation(theory, goal, depth, likely)
+        steps = steps or self._from_its_start(theory, goal, depth)
+        return steps or (self._along_a_ray(theory, goal, depth) if theory.facts else None)
+
+    def _by_an_equation(
+        self, theory: Theory, goal: Point, depth: int, equations: Equations
+    ) -> Steps | None:
+        """Two solutions of one of these `equations` that start together differ by `goal`."""
         times = [name for name in goal.free if isinstance(name, TimeVariable)]
-        unknown = fresh(PointVariable, goal.free)
+        y = fresh(PointVariable, goal.free)
         # A time inside the field of a flow brings integrals, so it is the last resort.
-        held = free_in([field_of(part) for part in subterms([goal]) if isinstance(part, Flow)])
+        held = free_in([part.field for part in subterms([goal]) if isinstance(part, Flow)])
         times = [time for time in times if time not in held] or times if theory.facts else times
-        for time in sorted(times if depth else [], key=lambda name: (name in held, name.name)):
+        for time in sorted(times, key=lambda name: (name in held, name.name)):
             free, start = theory.varying(frozenset([time])), None
-            own = _own_equations(free, goal, time, unknown)
-            plain = [problem for problem in own if not problem[1].flags & HAS_FLOW]
-            suggested = list(problems_of(goal, time, unknown))[:_MOST_PROBLEMS]
-            for solution, growth_rate in dict.fromkeys([*plain, *suggested, *own]):
+            for solution, rate in equations(free, goal, time, y):
                 if self._subgoals > _MOST_SUBGOALS:
                     return None
-                at_zero, residual = initial_value_problem(
-                    goal, time, solution, unknown, growth_rate
-                )
+                at_zero, residual = initial_value_problem(goal, time, solution, y, rate)
                 start = start or self._proof_of(free, at_zero, depth - 1)
                 if start is None:
                     # Every problem in this time starts from the same goal.
                     break
-                growth = self._proof_of(free, residual, depth - 1)
-                if growth is not None:
-                    return (Uniqueness(time, solution, unknown, growth_rate, start, growth),)
-        if depth and (steps := self._from_its_start(theory, goal, depth)):
-            return steps
-        return self._along_a_ray(theory, goal, depth) if theory.facts and depth > 1 else None
+                if growth := self._proof_of(free, residual, depth - 1):
+                    return (Uniqueness(time, solution, y, rate, start, growth),)
+        return None
 
     def _implicit(self, theory: Theory, goal: Point, depth: int) -> Steps | None:
         def prove(claim: Point) -> Steps | None:
@@ -261,7 +230,8 @@ class UniquenessSearch:
         scale = fresh(TimeVariable, goal.free)
         bases = [term.base for term in points_in([goal]) if isinstance(term, Apply)]
         names = free_in([base for base in bases if not base.flags & HAS_FLOW])
-        for point in sorted([name for name in names if isinstance(name, PointVariable)], key=str):
+        points = [name for name in names if isinstance(name, PointVariable) and depth > 1]
+        for point in sorted(points, key=str):
             (moved,) = theory.calculus.expanded([Substitution(goal, (point,), (point * scale,))])
             at_zero, residual = initial_value_problem(moved, scale, moved, point, x_zero)
             if self._subgoals > _MOST_SUBGOALS:
@@ -271,54 +241,5 @@ class UniquenessSearch:
             if growth and start:
                 problem = Uniqueness(scale, moved, point, x_zero, start, growth)
                 lemma = Lemma(Assumption(moved, x_zero, (scale,)), (Expand(), problem))
-                return (Rewrite((Edit(None, (Multiple(FactInstance(lemma, (1,))),)),)),)
+                return (subtracting(FactInstance(lemma, (1,))),)
         return None
-
-
-def _own_equations(
-    theory: Theory, goal: Point, time: TimeVariable, y: PointVariable
-) -> list[tuple[Point, Point]]:
-    """The equation that each composition of flows solves: its derivative, as a field at its end."""
-    found = []
-    for atom, weight in goal.terms if len(goal.terms) <= _MOST_COMPOSITIONS else ():
-        maps, start = unwound(atom)
-        is_moving = len(maps) > 1 or time in free_in(map(field_of, maps))
-        if is_moving and is_constant(weight) and time not in start.free and start:
-            slope = TimeDerivative(wound(maps, y) * weight, time, 1)
-            back = undone(maps, y * reciprocal(weight))
-            (growth,) = theory.normal_forms([Substitution(slope, (y,), (back,))])
-            found.append((atom * weight, growth))
-    return found
-
-
-def problems_of(goal: Point, time: TimeVariable, y: PointVariable) -> Iterator[tuple[Point, Point]]:
-    """The (solution, rate) pairs that the flows of `goal` suggest, for ∂ₜy = rate(y) + r(t)."""
-    if goal.flags & HAS_INTEGRAL:
-        yield goal, x_zero
-    for atom, weight in sorted(goal.terms, key=lambda pair: pair[1] != 1):
-        # ∂ₜy = F(y), which this term solves.
-        field = _velocity(atom, time)
-        if field and isinstance(atom, Apply) and atom.argument is not None and is_constant(weight):
-            yield atom * weight, applied(field, y * reciprocal(weight)) * weight
-    atoms = [atom for atom in points_in([goal])[::-1] if isinstance(atom, Apply)]
-    ends = {
-        applied(atom.head, atom.base): field for atom in atoms if (field := _velocity(atom, time))
-    }
-    linear = dict.fromkeys(f for a in atoms if a.site.is_linear and (f := _velocity(a, time)))
-    # ∂ₜy = F'(E_F)·y, the variational equation.
-    rates = [applied(field, end, [y]) for end, field in ends.items() if end]
-    yield from ((goal, each) for each in rates + [applied(field, y) for field in linear])
-    if not goal.flags & HAS_INTEGRAL:
-        yield goal, x_zero
-
-
-def _velocity(atom: Point, time: TimeVariable) -> Field | None:
-    """The field along which the head of `atom` moves with `time`, if it is a flow."""
-    field = atom.head.velocity(time) if isinstance(atom, Apply) else None
-    return field if isinstance(field, Field) else None
-
-
-def _is_a_second_variation(goal: Point) -> bool:
-    """Whether it has nested integrals, and the second derivative of a map."""
-    terms = points_in([goal]) if has_nested_integrals(goal) else ()
-    return any(isinstance(term, Apply) and len(term.directions) > 1 for term in terms)
