@@ -3,19 +3,18 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
-from flowsegg.forms.consequences import coincidences, consequences
 from flowsegg.forms.costs import Cost, Measure
 from flowsegg.forms.extracting import cheapest, saturated
-from flowsegg.forms.finder import Finder
-from flowsegg.forms.inputs import Named, definitions, with_implicit, worked_out
-from flowsegg.forms.normal_forms import NormalForms
-from flowsegg.forms.operators import operator_forms
+from flowsegg.forms.finder.best import Finder
+from flowsegg.forms.finder.normal_forms import NormalForms
+from flowsegg.forms.inputs import definitions, with_implicit, worked_out
+from flowsegg.forms.other.consequences import coincidences, consequences
+from flowsegg.forms.other.operators import operator_forms
 from flowsegg.forms.proofs import Equality
 from flowsegg.forms.slots import summed
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.scalars import Relations
 from flowsegg.language.printing import size
-from flowsegg.limits import deep
 from flowsegg.search.budget import Budget
 from flowsegg.search.calculus import Calculus
 from flowsegg.search.theory import Theory
@@ -41,20 +40,7 @@ def improving_forms(
 
     Without `extract` they are the finder's alone, for a caller who has an e-graph already.
     """
-    names = with_implicit(definitions(using), expr)
-    steps = _improving(expr, names, assumptions, cost, budget, extract)
-    while (form := deep(next)(steps, None)) is not None:
-        yield form
-
-
-def _improving(
-    expr: Side,
-    using: list[Named],
-    assumptions: Sequence[Assumption],
-    cost: Cost,
-    budget: Budget,
-    extract: bool,
-) -> Iterator[Side]:
+    using = with_implicit(definitions(using), expr)
     measure = Measure(cost)
     if not isinstance(expr, Linear):
         yield (weight := as_polynomial(as_weight(expr)))
@@ -64,7 +50,7 @@ def _improving(
                 yield rest
         return
     calculus = Calculus(budget)
-    yield (last := worked_out(expr, using, calculus.evaluated))
+    yield (last := worked_out(expr, using))
     start = measure.least([last, evaluated(expr)])
     if measure.cost(start) < measure.cost(last):
         yield (last := start)

@@ -1,10 +1,12 @@
 """The input as the search takes it: the definitions that it may use, and all else worked out."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable
+from functools import lru_cache
 from typing import TypeAlias, cast
 
 from flowsegg.errors import KindError
 from flowsegg.forms.slots import Kind, argument_of
+from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.language.printing import size
 from flowsegg.terms import (
     HAS_IMPLICIT,
@@ -36,7 +38,6 @@ _MOST_USES = 64
 
 #: A definition that a form can hold by its name.
 Named: TypeAlias = Definition | NamedField
-Evaluator: TypeAlias = Callable[[Sequence[Point]], list[Point]]
 
 
 def definitions(using: Iterable[object]) -> list[Named]:
@@ -103,7 +104,25 @@ def rests_on_a_derivative(term: Expr) -> bool:
     return any(isinstance(part, TimeDerivative | Differential | Action) for part in parts)
 
 
-def worked_out(expr: Kind, using: Collection[Named], evaluated: Evaluator) -> Kind:
+def flatly_evaluated(term: Point) -> Point:
+    """`term` evaluated. The claims of a file share their definitions, which are worked out once."""
+
+    def rule(part: Expr) -> Expr | None:
+        if isinstance(part, Definition):
+            return _flat(part)
+        return None if part.flags & PENDING else part
+
+    return evaluated(rewriter(rule)(term))
+
+
+@lru_cache(maxsize=64)
+def _flat(definition: Definition) -> Definition:
+    body = definition.body
+    body = flatly_evaluated(body) if isinstance(body, Point) else body
+    return Definition(definition.name, definition.parameters, body)
+
+
+def worked_out(expr: Kind, using: Collection[Named]) -> Kind:
     """`expr` evaluated, but for the names in `using` that stand outside every derivative."""
 
     def rule(term: Expr) -> Expr | None:
@@ -117,24 +136,24 @@ def worked_out(expr: Kind, using: Collection[Named], evaluated: Evaluator) -> Ki
             # A name can stay only if its body holds none of the targets.
             kept = [name for name in using if name.free.isdisjoint(term.targets)]
             values = [visit(value) if isinstance(value, Expr) else value for value in term.values]
-            body = worked_out(term.body, kept, evaluated)
+            body = worked_out(term.body, kept)
             return plug(body, dict(zip(term.targets, values, strict=True)))
         if isinstance(term, Pending) and not (isinstance(term, Use) and term.definition in using):
-            return rewriter(_with_formulas_applied)(evaluated([term])[0])
+            return rewriter(_with_formulas_applied)(flatly_evaluated(term))
         return None
 
     visit = rewriter(rule)
     return cast(Kind, visit(expr))
 
 
-def with_names(form: Kind, source: Expr, names: Collection[Named], evaluated: Evaluator) -> Kind:
+def with_names(form: Kind, source: Expr, names: Collection[Named]) -> Kind:
     """`form`, which is `source` worked out, with the uses back that this has opened.
 
     A derivative keeps its base points, so this finds most names, and it takes no search.
     """
-    uses = _uses_under(source, names, evaluated)
-    named: dict[Expr, Expr] = dict(zip(evaluated(uses), uses, strict=True))
-    named |= {worked_out(n.value, (), evaluated): n for n in names if isinstance(n, NamedField)}
+    uses = _uses_under(source, names)
+    named: dict[Expr, Expr] = {flatly_evaluated(use): use for use in uses}
+    named |= {worked_out(n.value, ()): n for n in names if isinstance(n, NamedField)}
 
     def rule(term: Expr) -> Expr | None:
         if isinstance(term, Named):
@@ -145,7 +164,7 @@ def with_names(form: Kind, source: Expr, names: Collection[Named], evaluated: Ev
     return cast(Kind, rewriter(rule)(form))
 
 
-def _uses_under(source: Expr, names: Collection[Named], evaluated: Evaluator) -> list[Use]:
+def _uses_under(source: Expr, names: Collection[Named]) -> list[Use]:
     """The uses in `source` and, at their arguments, in their bodies; none takes a derivative."""
 
     def spelt(term: Expr) -> list[Use]:
@@ -155,7 +174,7 @@ def _uses_under(source: Expr, names: Collection[Named], evaluated: Evaluator) ->
     for use in found:
         for inner in spelt(use.definition.body) if len(found) < _MOST_USES else ():
             at = Substitution(inner, use.definition.parameters, use.arguments)
-            instance = worked_out(at, names, evaluated)
+            instance = worked_out(at, names)
             if isinstance(instance, Use) and instance not in found:
                 found.append(instance)
     return [use for use in found if not use.directions and not rests_on_a_derivative(use)]

@@ -6,20 +6,19 @@ from itertools import islice, tee, zip_longest
 
 from flowsegg.algebra.lie.folding import with_folded_flows
 from flowsegg.algebra.multiples import primitive
-from flowsegg.forms.consequences import coincidences, consequences
 from flowsegg.forms.costs import Measure
 from flowsegg.forms.extracting import cheapest, saturated
-from flowsegg.forms.finder import Finder
+from flowsegg.forms.finder.best import Finder
+from flowsegg.forms.finder.normal_forms import NormalForms
 from flowsegg.forms.improvement import attempts, improving_forms, scalar_by_scalar
 from flowsegg.forms.inputs import Named, as_field, definitions, names_in, with_implicit, worked_out
-from flowsegg.forms.integrals import Integrals
-from flowsegg.forms.kinds import kind_of, letters_of
-from flowsegg.forms.lie_products import as_composition, as_operator
-from flowsegg.forms.normal_forms import NormalForms
+from flowsegg.forms.other.consequences import coincidences, consequences
+from flowsegg.forms.other.integrals import Integrals
+from flowsegg.forms.other.kinds import kind_of, letters_of
+from flowsegg.forms.other.lie_products import as_composition, as_operator
 from flowsegg.forms.proofs import Equality, Provided
 from flowsegg.forms.slots import Kind, replaced, slots, with_slot
 from flowsegg.language.printing import length, size, text
-from flowsegg.limits import deep
 from flowsegg.search.budget import Budget
 from flowsegg.search.calculus import Calculus
 from flowsegg.search.theory import Theory
@@ -72,9 +71,7 @@ def equal_forms(
     The two smallest come first. Then integrals, Lie operators and closed forms take turns.
     """
     names = with_implicit(definitions(using), expr)
-    steps = islice(_proved(expr, names, assumptions, budget, limit), limit)
-    while (found := deep(next)(steps, None)) is not None:
-        yield found
+    return islice(_proved(expr, names, assumptions, budget, limit), limit)
 
 
 def _proved(
@@ -104,11 +101,9 @@ def _proved(
     if not isinstance(expr, Linear):
         yield from new(list(improving_forms(expr, using, assumptions, size, budget))[::-1], limit)
         return
-    calculus = Calculus(budget)
-    start = worked_out(expr, using, calculus.evaluated)
-    forms = NormalForms(Theory(assumptions, calculus))
-    finder = Finder(forms, using, Measure())
-    closed = _closed(start, forms, finder, using, limit)
+    start = worked_out(expr, using)
+    finder = Finder(NormalForms(Theory(assumptions, Calculus(budget))), using, Measure())
+    closed = _closed(start, finder, using, limit)
     rows += budget.rows_spent
     families = [
         # From the smallest form, or an assumption might make 0 of a source.
@@ -124,10 +119,9 @@ def _proved(
             yield from filter(None, each)
 
 
-def _closed(
-    start: Linear, forms: NormalForms, finder: Finder, using: Sequence[Named], limit: int
-) -> list[Linear]:
+def _closed(start: Linear, finder: Finder, using: Sequence[Named], limit: int) -> list[Linear]:
     """Forms with no new integral or Lie operator, smallest first."""
+    forms = finder.forms
     found = [start, *attempts(start, finder), *scalar_by_scalar(start, finder)]
     found += coincidences(start, forms.assumptions, min(map(size, found)))
     for source, known in consequences(start, forms):
@@ -157,7 +151,7 @@ def _with_operators(point: Point, finder: Finder) -> Iterator[Point]:
         # Linear fields are operators already, and Lie operators would reverse their order.
         return
     fields = [name for name in names_in([finder.best(point)]) if isinstance(name, Field)]
-    spellings = [worked_out(finder.best(point), fields, finder.forms.evaluated)]
+    spellings = [worked_out(finder.best(point), fields)]
     if finder.forms.whole(point) is not None:
         spellings += finder.forms.expanded([point])
     for guess in (as_operator, as_composition):
@@ -206,7 +200,7 @@ def _combinations(point: Point, finder: Finder, most: int) -> list[Point]:
         pool, search = finder.pool(point, target)
         list(search)
         for support in islice(pool.tableau.supports(), most):
-            form = finder.dressed(pool.combination(support))
+            form = finder.with_best_parts(pool.combination(support))
             found += [finder.factoring.signed(form), finder.factoring.factored(form)]
     return found
 

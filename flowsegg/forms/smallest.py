@@ -1,7 +1,7 @@
 """A claim's answer in its author's names: its smallest form, or what is left of it.
 
 Every claim pays for this, so the effort follows the likely gain. A side that its author has
-folded already gets a glance, without the laws. Only a claim in atoms gets the finder's search.
+folded already gets a quick search, without the laws. Only a claim in atoms gets a longer one.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,8 +10,9 @@ from typing import cast
 
 from flowsegg.errors import LimitError, Stopped
 from flowsegg.forms.costs import Measure
-from flowsegg.forms.effort import BRIEF, GLANCE, Effort
 from flowsegg.forms.extracting import cheapest
+from flowsegg.forms.finder.effort import BRIEF, QUICK, Effort
+from flowsegg.forms.finder.normal_forms import NormalForms, longest_bracket
 from flowsegg.forms.inputs import (
     Named,
     as_field,
@@ -22,7 +23,6 @@ from flowsegg.forms.inputs import (
     with_names,
     worked_out,
 )
-from flowsegg.forms.normal_forms import Expansions, NormalForms, longest_bracket
 from flowsegg.forms.proofs import Equality
 from flowsegg.forms.slots import Kind
 from flowsegg.language.printing import size
@@ -100,14 +100,14 @@ def smallest_form(
     best = min(written, key=size, default=None)
     with _share_of(budget) as budget:
         names = _names_of(claim)
-        starts = sorted(_starts(claim, form, names, budget), key=lambda pair: size(pair[0]))
+        starts = sorted(_starts(claim, form, names), key=lambda pair: size(pair[0]))
         for start, side in starts:
             if _is_of_a_side(claim, side, start):
                 best = start
                 if size(start) > _READABLE:
                     break
                 is_folded = size(start) <= _SMALL or any(map(_is_folded, sides))
-                found = _searched(start, names, GLANCE if is_folded else BRIEF, budget)
+                found = _searched(start, names, QUICK if is_folded else BRIEF, budget)
                 # The author's own spelling yields only to a smaller one.
                 proposals = [start, found] if start in written else [found, start]
                 if egraph is None or egraph.is_pulsing:
@@ -154,7 +154,7 @@ def _takes_a_time(name: Named) -> bool:
 
 
 def _starts(
-    claim: Claim, form: Point | None, names: Sequence[Named], budget: Budget
+    claim: Claim, form: Point | None, names: Sequence[Named]
 ) -> Iterator[tuple[Linear, Linear]]:
     """Forms to start from, each with the side from which it comes."""
     sides: list[Linear] = [claim.rhs, claim.lhs]
@@ -162,12 +162,12 @@ def _starts(
     yield from zip(written, written, strict=True)
     if any(size(side) <= 2 for side in written):
         return
-    bulks, evaluated = _bulks(sides), Expansions(budget, GLANCE).evaluated
+    bulks = _bulks(sides)
     lighter = min(sides, key=bulks.__getitem__)
     for side in sides:
         most = _MOST_BULK * (_IF_NEEDED if side is lighter and not written else 1)
         if side not in written and bulks[side] <= most:
-            yield with_names(worked_out(side, names, evaluated), side, names, evaluated), side
+            yield with_names(worked_out(side, names), side, names), side
     if form is None or not is_worked_out(form):
         return
     if claim.order and claim.order[1] > _HIGHEST_ORDER:
@@ -220,7 +220,7 @@ def _searched(term: Kind, names: Sequence[Named], effort: Effort, budget: Budget
     fitting = [n for n in names if n.free <= term.free and bulks[n] <= _OVERSIZE * bulks[term]]
     lacking = (HAS_FLOW | HAS_INTEGRAL | HAS_IMPLICIT) & ~term.flags
     fitting = [name for name in fitting if not name.flags & lacking]
-    if effort is GLANCE:
+    if effort is QUICK:
         if term.flags & HAS_INTEGRAL:
             # An author who writes an integral has chosen that form with care.
             return term
@@ -228,13 +228,12 @@ def _searched(term: Kind, names: Sequence[Named], effort: Effort, budget: Budget
     if not fitting and not any(isinstance(p, Sum) and len(p.summands) > 1 for p in parts):
         return term
 
-    from flowsegg.forms.finder import Finder
+    from flowsegg.forms.finder.best import Finder
 
-    forms = Expansions(budget, effort)
-    if effort is not GLANCE and term.flags & HAS_FLOW:
-        forms = NormalForms(Theory((), Calculus(budget)), effort)
+    has_laws = bool(effort is not QUICK and term.flags & HAS_FLOW)
+    forms = NormalForms(Theory((), Calculus(budget)), effort, has_laws)
     found = Finder(forms, fitting[-_MOST_DEFINITIONS:], Measure()).best(term)
-    return _unforced(found, names, forms)
+    return _unforced(found, names)
 
 
 def _is_lone_name(term: Linear) -> bool:
@@ -244,12 +243,12 @@ def _is_lone_name(term: Linear) -> bool:
     return size(term) <= 2
 
 
-def _unforced(form: Kind, names: Sequence[Named], forms: Expansions) -> Kind:
+def _unforced(form: Kind, names: Sequence[Named]) -> Kind:
     """`form` without such uses as V(2t, u) for E(B, t, u), which save a name and hide the flow."""
 
     def rule(part: Expr) -> Expr | None:
         if isinstance(part, Use) and _numbers(part):
-            opened = worked_out(cast(Use, part.map(visit)).unfolded(), names, forms.evaluated)
+            opened = worked_out(cast(Use, part.map(visit)).unfolded(), names)
             is_close = size(opened) <= size(part) + 1
             if isinstance(opened, Apply) and is_close and not _numbers(opened):
                 return opened

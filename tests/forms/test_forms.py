@@ -3,8 +3,8 @@
 import pytest
 from support import decide
 
-from flowsegg.forms.kinds import kind_of, letters_of
 from flowsegg.forms.listing import equal_forms
+from flowsegg.forms.other.kinds import kind_of, letters_of
 from flowsegg.language.reading import read
 from flowsegg.search.budget import Budget
 from flowsegg.terms import Claim

@@ -97,7 +97,7 @@ def test_a_form_that_the_kernel_does_not_confirm_is_not_given(monkeypatch):
 
 
 def test_long_commutators_are_not_multiplied_out_again(monkeypatch):
-    monkeypatch.setattr(smallest, "Expansions", None)
+    monkeypatch.setattr(smallest, "NormalForms", None)
     it = claim(f"{'[A, ' * 8}B{']' * 8}(u) + {'[B, ' * 8}A{']' * 8}(u) == 0")
     assert named_residual(it, it.lhs, Budget()) is it.lhs
 

@@ -17,7 +17,7 @@ def with_rules(imports: Callable[[], None]) -> None:
 
 def for_claims() -> None:
     from flowsegg.api.jobs import deciding, proving  # noqa: F401
-    from flowsegg.forms import finder  # noqa: F401
+    from flowsegg.forms.finder import best  # noqa: F401
 
 
 def for_forms() -> None:

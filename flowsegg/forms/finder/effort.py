@@ -8,12 +8,12 @@ class Effort(NamedTuple):
     longest: int
     #: After this much work, in terms of normal forms, parts are only factored.
     work: int
-    #: One pool of terms grows in at most this many waves, and by at most `terms` terms.
-    waves: int
+    #: One pool of terms grows in at most this many rounds, and by at most `terms` terms.
+    rounds: int
     terms: int
-    #: It stops after this many waves without a gain.
+    #: It stops after this many rounds without a gain.
     patience: int
-    #: Random exchanges after each wave, and terms of neighbouring sums that are measured.
+    #: Random exchanges after each round, and terms of neighbouring sums that are measured.
     kicks: int
     measured: int
     #: A definition is recognised by this many of its deepest atoms, and only at points that are
@@ -28,4 +28,4 @@ THOROUGH = Effort(20_000, 45_000, 14, 25_000, 3, kicks=120, measured=500, atoms=
 # For a result whose claim holds no good form.
 BRIEF = Effort(120, 1500, 4, 800, 2, kicks=8, measured=30, atoms=8, letters=4)
 # For every proved claim, so it must cost less than the proof.
-GLANCE = Effort(8, 150, 1, 40, 1, kicks=0, measured=0, atoms=2, letters=3)
+QUICK = Effort(8, 150, 1, 40, 1, kicks=0, measured=0, atoms=2, letters=3)

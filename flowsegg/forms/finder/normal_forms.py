@@ -1,25 +1,18 @@
 """The forms in which terms are compared, asked for in batches and remembered."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import cast
 
 from flowsegg.algebra.lie import readable
 from flowsegg.algebra.positions import points_in
-from flowsegg.forms.effort import GLANCE, THOROUGH, Effort
-from flowsegg.forms.inputs import rests_on_a_derivative
+from flowsegg.forms.finder.effort import QUICK, THOROUGH, Effort
+from flowsegg.forms.inputs import flatly_evaluated, rests_on_a_derivative
 from flowsegg.forms.slots import Kind
-from flowsegg.kernel.calculus.evaluation import evaluated
-from flowsegg.kernel.calculus.expansion import Expansion
-from flowsegg.search.budget import Budget
 from flowsegg.search.egraph.pulses import term_counts
 from flowsegg.search.theory import Theory
 from flowsegg.terms import (
-    PENDING,
     UNEXPANDED,
-    Assumption,
     Commutator,
-    Definition,
     Expr,
     Field,
     Linear,
@@ -35,40 +28,32 @@ _UNCOLLECTED = 10
 _PER_BATCH = 100
 
 
-class Expansions:
-    """Terms multiplied out by the eager calculus, with no law. That is enough to find names."""
+class NormalForms:
+    """Those of a theory. Without its laws terms are only multiplied out, which shows most names."""
 
-    has_laws = False
-    assumptions: tuple[Assumption, ...] = ()
-
-    def __init__(self, budget: Budget, effort: Effort) -> None:
-        self.budget, self.effort = budget, effort
+    def __init__(self, theory: Theory, effort: Effort = THOROUGH, has_laws: bool = True) -> None:
+        self.theory, self.effort, self.has_laws = theory, effort, has_laws
+        self.budget, self.assumptions = theory.calculus.budget, theory.assumptions
         self.work = 0
-        self._expansion = Expansion()
         self._known: dict[Point, Point] = {}
         self._evaluated: dict[Point, Point] = {}
         self._folded: dict[Linear, Linear] = {}
 
-    def evaluated(self, terms: Sequence[Point]) -> list[Point]:
-        return [evaluated(_with_flat_definitions(term)) for term in terms]
-
     def expanded(self, terms: Sequence[Point]) -> list[Point]:
-        return [self._expansion.of(term) for term in self.evaluated(terms)]
+        return self.theory.calculus.expanded([flatly_evaluated(term) for term in terms])
 
     def integrated(self, form: Point) -> Point:
         """A normal form with the integrals carried out that can be."""
-        return form
-
-    def _normal(self, terms: Sequence[Point]) -> list[Point]:
-        return self.expanded(terms)
+        return self.theory.settled(form)[0] if self.has_laws else form
 
     def of(self, term: Point) -> Point:
         return self.of_each([term])[0]
 
     def of_each(self, terms: Sequence[Point]) -> list[Point]:
         if new := [term for term in dict.fromkeys(terms) if term not in self._known]:
-            forms = self._normal([self._evaluated.pop(term, term) for term in new])
-            self.work += sum([1 + len(form.terms) for form in forms])
+            forms = self.expanded([self._evaluated.pop(term, term) for term in new])
+            forms = self.theory.reduced(forms)[0] if self.has_laws else forms
+            self.work += _PER_BATCH * self.has_laws + sum([1 + len(form.terms) for form in forms])
             self._known.update(zip(new, forms, strict=True))
             self._known.update({form: form for form in forms})
         return [self._known[term] for term in terms]
@@ -76,7 +61,7 @@ class Expansions:
     def affordable(self, terms: Sequence[Point], each: int, in_all: int) -> list[Point]:
         """Those of `terms` that stay within these numbers of terms, as far as can be told."""
         new = [term for term in terms if term not in self._known]
-        self._evaluated.update(zip(new, self.evaluated(new), strict=True))
+        self._evaluated.update({term: flatly_evaluated(term) for term in new})
         counts, kept = term_counts([self._evaluated[term] for term in new]), []
         for term in terms:
             known = self._known.get(term)
@@ -89,7 +74,7 @@ class Expansions:
     def whole(self, term: Point) -> Point | None:
         """The normal form, unless it is too long to work with. Its parts are then known too."""
         if term not in self._known and not isinstance(term, Symbol):
-            if self.effort is GLANCE and rests_on_a_derivative(term):
+            if self.effort is QUICK and rests_on_a_derivative(term):
                 return None
             if (written := self._multiplied_out(term)) is None:
                 return None
@@ -100,7 +85,7 @@ class Expansions:
     def _multiplied_out(self, term: Point) -> Point | None:
         """From the inside out, since most terms of a large expansion are collected on the way."""
         longest = self.effort.longest
-        (term,) = self.evaluated([term])
+        term = flatly_evaluated(term)
         if longest_bracket(term) > self.effort.letters:
             return None
         while term.flags & UNEXPANDED:
@@ -120,46 +105,6 @@ class Expansions:
         if term not in self._folded:
             self._folded[term] = readable(term)
         return cast(Kind, self._folded[term])
-
-
-class NormalForms(Expansions):
-    """Normal forms under the laws and the assumptions of a theory."""
-
-    has_laws = True
-
-    def __init__(self, theory: Theory, effort: Effort = THOROUGH) -> None:
-        super().__init__(theory.calculus.budget, effort)
-        self.theory, self.assumptions = theory, theory.assumptions
-
-    def evaluated(self, terms: Sequence[Point]) -> list[Point]:
-        return self.theory.calculus.evaluated(terms)
-
-    def expanded(self, terms: Sequence[Point]) -> list[Point]:
-        return self.theory.calculus.expanded(terms)
-
-    def integrated(self, form: Point) -> Point:
-        return self.theory.settled(form)[0]
-
-    def _normal(self, terms: Sequence[Point]) -> list[Point]:
-        self.work += _PER_BATCH
-        return self.theory.normal_forms(terms)
-
-
-def _with_flat_definitions(term: Point) -> Point:
-    def rule(part: Expr) -> Expr | None:
-        if isinstance(part, Definition):
-            return _flat(part)
-        return None if part.flags & PENDING else part
-
-    return rewriter(rule)(term)
-
-
-@lru_cache(maxsize=64)
-def _flat(definition: Definition) -> Definition:
-    """The claims of a file share their definitions, so each body is worked out once."""
-    body = definition.body
-    body = evaluated(_with_flat_definitions(body)) if isinstance(body, Point) else body
-    return Definition(definition.name, definition.parameters, body)
 
 
 def longest_bracket(term: Expr) -> int:

@@ -7,9 +7,9 @@ from typing import cast
 
 from flowsegg.algebra.multiples import common_factor, primitive
 from flowsegg.forms.costs import Measure
-from flowsegg.forms.effort import GLANCE, Effort
-from flowsegg.forms.matrices import with_right_factors
-from flowsegg.forms.products import Products
+from flowsegg.forms.finder.effort import QUICK, Effort
+from flowsegg.forms.finder.matrices import with_right_factors
+from flowsegg.forms.finder.products import Products
 from flowsegg.forms.slots import (
     Kind,
     bracket,
@@ -47,7 +47,7 @@ class Factoring:
     def __init__(self, budget: Budget, effort: Effort) -> None:
         self._budget = budget
         self._measure = Measure()
-        self._is_quick = effort is GLANCE
+        self._is_quick = effort is QUICK
         self._products = Products()
         self._factored: dict[Linear, Linear] = {}
         self._plain: dict[Linear, Linear] = {}

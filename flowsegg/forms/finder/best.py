@@ -5,22 +5,14 @@ from typing import cast
 
 from flowsegg.algebra.multiples import primitive
 from flowsegg.forms.costs import Measure
-from flowsegg.forms.effort import GLANCE
-from flowsegg.forms.factoring import Factoring
+from flowsegg.forms.finder.effort import QUICK
+from flowsegg.forms.finder.factoring import Factoring
+from flowsegg.forms.finder.matrices import in_phi_functions
+from flowsegg.forms.finder.normal_forms import NormalForms
+from flowsegg.forms.finder.pool import Pool
+from flowsegg.forms.finder.proposals import Proposals
 from flowsegg.forms.inputs import Named, applied_formula, as_field
-from flowsegg.forms.matrices import in_phi_functions
-from flowsegg.forms.normal_forms import Expansions
-from flowsegg.forms.pool import Pool
-from flowsegg.forms.proposals import Proposals
-from flowsegg.forms.slots import (
-    Kind,
-    factors,
-    filled,
-    linear_arguments,
-    slots,
-    summands,
-    summed,
-)
+from flowsegg.forms.slots import Kind, factors, filled, linear_arguments, slots, summands, summed
 from flowsegg.kernel.calculus.scalars import divided, leading_term
 from flowsegg.terms import (
     HAS_INTEGRAL,
@@ -46,13 +38,13 @@ _NEIGHBOURS = 24
 
 
 class Finder:
-    def __init__(self, forms: Expansions, using: Sequence[Named], measure: Measure) -> None:
+    def __init__(self, forms: NormalForms, using: Sequence[Named], measure: Measure) -> None:
         self.forms, self.measure = forms, measure
         self.factoring = Factoring(forms.budget, forms.effort)
         self._proposals = Proposals(forms, using)
         self._limit = forms.work + forms.effort.work
         self._best: dict[Linear, Linear] = {}
-        self._dressed: dict[Linear, Linear] = {}
+        self._with_best_parts: dict[Linear, Linear] = {}
         self._flows: dict[Flow, Flow] = {}
 
     def best(self, term: Kind) -> Kind:
@@ -61,7 +53,7 @@ class Finder:
             # A proposal may hold the very point that it is meant to replace.
             self._best[term] = term
             if self.forms.work > self._limit:
-                found = [self.factoring.factored(self.dressed(term))]
+                found = [self.factoring.factored(self.with_best_parts(term))]
             else:
                 found = list(self.attempts(term))
             best = self._best[term] = self.measure.least([*found, term])
@@ -92,7 +84,7 @@ class Finder:
                 if (with_phis := in_phi_functions(integrated)) is not integrated:
                     yield from self._from_normal_form(with_phis, self.forms.of(with_phis))
         if target is not term:
-            yield (form := self.factoring.factored(self.dressed(term)))
+            yield (form := self.factoring.factored(self.with_best_parts(term)))
             if target is None:
                 yield self._refined(form)
 
@@ -105,7 +97,7 @@ class Finder:
         return pool, pool.grow(starts)
 
     def _prices(self, terms: list[Point]) -> list[float]:
-        return self.measure.prices([self.dressed(term) for term in terms])
+        return self.measure.prices([self.with_best_parts(term) for term in terms])
 
     def _from_normal_form(self, term: Point, target: Point) -> Iterator[Point]:
         if not target:
@@ -117,15 +109,15 @@ class Finder:
             found.append(self._written(pool.combination(pool.tableau.support)))
             yield found[-1]
         found.append(self._by_true_cost(pool))
-        # At a glance, the atoms are no rival to what their author has folded.
-        if term is target or self.forms.effort is not GLANCE:
+        # To a quick search, the atoms are no rival to what their author has folded.
+        if term is target or self.forms.effort is not QUICK:
             found.append(self._written(target))
         yield (best := self.measure.least(found))
         yield self._refined(best)
 
     def _written(self, combination: Point) -> Point:
-        dressed = self.dressed(combination)
-        return self.measure.least([self.factoring.factored(dressed), dressed])
+        inside = self.with_best_parts(combination)
+        return self.measure.least([self.factoring.factored(inside), inside])
 
     def _by_true_cost(self, pool: Pool) -> Point:
         """Go downhill once more, now counting what factoring and weights do to the cost."""
@@ -146,7 +138,6 @@ class Finder:
 
     def _refined(self, term: Kind) -> Kind:
         """`term` after a search of its own for each sum in a slot."""
-
         refined = self._with_best_slots(term)
         return self.measure.least([term, self.factoring.factored(refined), refined])
 
@@ -157,15 +148,15 @@ class Finder:
             pairs.append((filled(part, inner), weight))
         return summed(whole, pairs)
 
-    def dressed(self, term: Kind) -> Kind:
+    def with_best_parts(self, term: Kind) -> Kind:
         """`term` with the best form of each part in which it is not linear."""
-        if term not in self._dressed:
-            self._dressed[term] = self._dress(term)
-        return cast(Kind, self._dressed[term])
+        if term not in self._with_best_parts:
+            self._with_best_parts[term] = self._best_parts(term)
+        return cast(Kind, self._with_best_parts[term])
 
-    def _dress(self, term: Linear) -> Linear:
+    def _best_parts(self, term: Linear) -> Linear:
         if isinstance(term, Sum):
-            return summed(term, [(self.dressed(part), w) for part, w in term.terms])
+            return summed(term, [(self.with_best_parts(part), w) for part, w in term.terms])
         if isinstance(term, Formula):
             return self.best(term)
         if isinstance(term, Apply):
@@ -178,7 +169,7 @@ class Finder:
                 for at, value in enumerate(term.arguments)
             ]
             term = Use(term.definition, tuple(arguments), term.directions)
-        term = filled(term, [self.dressed(slot) for slot in slots(term)])
+        term = filled(term, [self.with_best_parts(slot) for slot in slots(term)])
         return (applied_formula(term) if isinstance(term, Apply) else None) or term
 
     def _flow(self, flow: Flow) -> Flow:

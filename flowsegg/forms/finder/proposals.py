@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import NamedTuple, TypeGuard
 
-from flowsegg.forms.normal_forms import Expansions
-from flowsegg.forms.patterns import Builder, Template
+from flowsegg.forms.finder.normal_forms import NormalForms
+from flowsegg.forms.finder.patterns import Builder, Template
 from flowsegg.forms.slots import bracket, slots, summands, use_of, with_slot
 from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.language.printing import size
@@ -61,7 +61,7 @@ class _Outline(NamedTuple):
 
 
 class Proposals:
-    def __init__(self, forms: Expansions, using: Sequence[Definition | NamedField]) -> None:
+    def __init__(self, forms: NormalForms, using: Sequence[Definition | NamedField]) -> None:
         self._forms = forms
         facts = [a.pointwise() for a in forms.assumptions if not a.is_scalar]
         self._templates = self._as_templates(

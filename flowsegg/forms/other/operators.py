@@ -11,7 +11,7 @@ from flowsegg.algebra.toolbox import (
     merge_lie_derivatives,
     normalize_lie_products,
 )
-from flowsegg.forms.finder import Finder
+from flowsegg.forms.finder.best import Finder
 from flowsegg.terms import (
     Commutator,
     Field,

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from flowsegg.forms.finder.normal_forms import NormalForms
+from flowsegg.forms.finder.patterns import as_flow
 from flowsegg.forms.inputs import as_field, as_spelt
-from flowsegg.forms.normal_forms import NormalForms
-from flowsegg.forms.patterns import as_flow
 from flowsegg.language.printing import size
 from flowsegg.search.tactics.conjectures import conjectures
 from flowsegg.search.theory import Theory

@@ -1,4 +1,4 @@
-"""Letting a part of a point run through its time again, and the orbits to compare it with."""
+"""For variation of constants: paths that end at a point, and solutions to compare them with."""
 
 from typing import NamedTuple
 
@@ -25,7 +25,7 @@ from flowsegg.terms import (
 from flowsegg.terms.coefficients import rate
 
 
-class Clock(NamedTuple):
+class Path(NamedTuple):
     """A point is `rest` plus `moving`, the part that holds `time`, at `time` = `end`."""
 
     moving: Point
@@ -105,13 +105,13 @@ def top_flows(point: Point) -> list[Place]:
     return sorted(depths, key=depths.__getitem__, reverse=True)
 
 
-def by_variable(point: Point, variable: TimeVariable) -> Clock:
+def by_variable(point: Point, variable: TimeVariable) -> Path:
     time = _new_time(point)
-    return Clock(plug(point, {variable: time}), x_zero, time, variable)
+    return Path(plug(point, {variable: time}), x_zero, time, variable)
 
 
-def by_flow(point: Point, flow: Flow, base: Point | None = None) -> Clock:
-    """The clock of this flow: where it is outermost at this base point, or else everywhere."""
+def by_flow(point: Point, flow: Flow, base: Point | None = None) -> Path:
+    """The path along this flow: where it is outermost at this base point, or else everywhere."""
     time = _new_time(point)
 
     def rule(term: Expr) -> Expr | None:
@@ -125,7 +125,7 @@ def by_flow(point: Point, flow: Flow, base: Point | None = None) -> Clock:
     visit = rewriter(rule)
     whole = visit(point)
     moving = PointSum.of([(term, weight) for term, weight in whole.terms if time in term.free])
-    return Clock(moving, whole - moving, time, flow.time)
+    return Path(moving, whole - moving, time, flow.time)
 
 
 def _new_time(point: Point) -> TimeVariable:

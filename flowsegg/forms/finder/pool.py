@@ -1,15 +1,19 @@
-"""Terms from which one normal form may be made, and the cheap ways of making it."""
+"""Writing one normal form as a cheap sum of candidate terms, by column generation.
+
+Each candidate is a column: its normal form, as a vector over atoms. `tableau` chooses few cheap
+columns that span the target, and `proposals` makes new ones near those.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 
 from flowsegg.algebra.elimination import Echelon, Row
-from flowsegg.forms.normal_forms import Expansions
-from flowsegg.forms.proposals import Proposals
-from flowsegg.forms.tableau import Tableau, Vector, residue
+from flowsegg.forms.finder.normal_forms import NormalForms
+from flowsegg.forms.finder.proposals import Proposals
+from flowsegg.forms.finder.tableau import Tableau, Vector, residue
 from flowsegg.terms import Flow, Point, PointSum, subterms
 
-_WAVE = 80
-_LARGEST_WAVE = 600
+_CANDIDATES = 80
+_MOST_CANDIDATES = 600
 _BATCH = 150
 # A term is not worth multiplying out if it is this many times longer than the target.
 _OVERSIZE = 8
@@ -20,12 +24,12 @@ _ENTRIES_PER_TERM = 100
 
 
 class Pool:
-    """It grows in waves, first from the best combination so far and then from what is near it."""
+    """The candidates. New ones come first from the best sum so far, then from what is near it."""
 
     def __init__(
         self,
         target: Point,
-        forms: Expansions,
+        forms: NormalForms,
         proposals: Proposals,
         prices: Callable[[list[Point]], list[float]],
     ) -> None:
@@ -78,10 +82,10 @@ class Pool:
                         self.tableau.add(number, vector)
         self.tableau.prices = self._prices(self._terms)
 
-    def _wave(self) -> list[Point]:
+    def _candidates(self) -> list[Point]:
         support = self.tableau.support
         order = sorted(self._promise, key=lambda n: (n not in support, -self._promise[n], n))
-        room = min(_WAVE + 4 * len(support), _LARGEST_WAVE)
+        room = min(_CANDIDATES + 4 * len(support), _MOST_CANDIDATES)
         found: dict[Point, None] = {}
         for number in order:
             if len(found) >= room or self._is_spent():
@@ -98,12 +102,12 @@ class Pool:
         self._add([term for start in starts for term in start])
         for start in starts:
             tableau.try_basis([self._numbers[t] for t in start if t in self._numbers], _SOLVING)
-        for _ in range(self._effort.waves):
+        for _ in range(self._effort.rounds):
             if not self._promise or idle == self._effort.patience or self._is_spent():
                 return
             before, spent = tableau.cost, tableau.work
-            if wave := self._wave():
-                self._add(wave)
+            if candidates := self._candidates():
+                self._add(candidates)
             tableau.try_basis([], 2 * _SOLVING)
             by_price = sorted(range(len(self._terms)), key=tableau.prices.__getitem__)
             tableau.try_basis(by_price, _SOLVING)

@@ -1,7 +1,8 @@
 """The cheapest few columns that span a target, by exchanges in a sparse tableau.
 
 The arithmetic is modulo a prime, so this only chooses columns. Their weights are found exactly
-afterwards, and an unlucky choice costs size, not truth.
+afterwards, and an unlucky choice costs size, not truth. The sparsest solution is NP-hard to find
+(Natarajan, 1995), so this is iterated local search, with the simplex method's pivots as its moves.
 """
 
 from collections.abc import Iterable, Iterator

@@ -1,0 +1,1 @@
+"""The finder proposes small forms: it folds definitions and brackets, and factors sums."""

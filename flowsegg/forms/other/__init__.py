@@ -1,0 +1,1 @@
+"""Forms of other kinds: with integrals, with Lie operators, or after a lemma."""
