@@ -32,6 +32,7 @@ from flowsegg.language.reading import parse_assumption, parse_claim
 from flowsegg.terms import Claim
 
 t, (u, v) = t_vars("t"), x_vars("u v")
+RAMP = "E((s -> A + s*B)"
 # What each format brought.
 FORMATS = {
     1: [law for law in LAWS if LAWS[law].format == 1]
@@ -211,6 +212,12 @@ def test_nothing_is_taken_on_the_word_of_the_proof(step, cause):
         ("E(A, t, u) == E(A, t, v) + O(t)", [], "no sum|not 0"),
         ("E(A, 1, u) == u + O(t)", [], "no sum|not 0"),
         ("E(A, t, u) == u", [], "must begin"),
+        (f"{RAMP}, t, 0, u) == E(A + t/2*B, t, u) + O(t^3)", [], None),
+        (f"{RAMP}, t, 0, u) == E(A + t/2*B, t, u) + O(t^4)", [], "not 0"),
+        (f"{RAMP}, t, 0, u) == E(A + t/2*B + t^2/12*[B, A], t, u) + O(t^5)", [], None),
+        (f"{RAMP}, t, 0, u) == E(A + t/2*B + t^2/12*[A, B], t, u) + O(t^4)", [], "not 0"),
+        (f"{RAMP}, 2t, t, u) == E(A + t/2*B, t, u) + O(t^3)", [], "no sum"),
+        ("E((s -> A + t*s*B), t, 0, u) == E(A + t/2*B, t, u) + O(t^3)", [], "no sum"),
     ],
 )
 def test_a_series_of_words(claim, relations, cause):
