@@ -1,7 +1,10 @@
 """Weights modulo assumed relations between scalars, and modulo those that hold between roots."""
 
 from collections.abc import Iterable
+from fractions import Fraction
+from functools import reduce
 from math import lcm
+from operator import mod
 from typing import Any
 
 from flowsegg.terms import Assumption, Monomial, Point, Polynomial, Root, Weight, rewriter
@@ -96,14 +99,18 @@ class Relations:
         zeros = [zero for relation in relations if (zero := relation.lhs - relation.rhs)]
         self.variables: list[Indeterminate] = []
         self._basis: list[Weight] = []
+        self._divisors: list[Any] = []
         if not zeros:
             return
         import flint
 
         ring = IntegerRing(zeros)
         vector: Any = flint.fmpz_mpoly_vec([ring.square_free(z) for z in zeros], ring.context)
-        basis = [ring.weight(element) for element in vector.buchberger_naive()]
-        self.variables = ring.variables
+        elements = list(vector.buchberger_naive())
+        basis, self.variables, self._ring = map(ring.weight, elements), ring.variables, ring
+        if len(elements) > 1 and not any(isinstance(v, Root) for v in self.variables):
+            rationals = flint.fmpq_mpoly_ctx.get(ring.context.names(), "deglex")
+            self._divisors = [rationals.from_dict(x.to_dict()) for x in elements if x]
         self._basis = [weight for element in basis if (weight := _spelt_alike(element, []))]
 
     @property
@@ -112,6 +119,14 @@ class Relations:
 
     def remainder(self, weight: Weight) -> Weight:
         before = None
+        if self._divisors and set(indeterminates([weight])) <= set(self.variables):
+            # The same division in FLINT, which a long basis needs.
+            scale = lcm(*[c.denominator for c in monomials(weight).values()])
+            rest = self._divisors[0].context().from_dict(self._ring.element(weight).to_dict())
+            while before is None or before != rest:
+                before, rest = rest, reduce(mod, self._divisors, rest)
+            whole = lcm(*[int(c.q) for c in rest.coeffs()])
+            return plain(self._ring.weight(rest * whole) * Fraction(1, scale * whole))
         while before != weight:
             before = weight
             for element in self._basis:
