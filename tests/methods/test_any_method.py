@@ -315,3 +315,27 @@ def test_long_work_is_foreseen():
     ]:
         with pytest.raises(LimitError, match=cause):
             work()
+
+
+@pytest.mark.parametrize("digits", [5, 7, 9, 13])
+def test_products_of_decimals_are_as_good_as_their_factors(digits):
+    g = round(Fraction("1.351207191959657634"), digits)
+    x = round(Fraction("0.193183327503783573"), digits + 1)
+
+    def jump(outer, inner, weights):
+        point = u
+        for size in (outer, inner, outer):
+            for field, weight in zip([A, B, A, B, A], weights, strict=True):
+                point = E(field, size * weight * t, point)
+        return Method(point, t, u, A + B)
+
+    half, middle = Fraction(1, 2), round(Fraction("-1.702414383919315268"), digits)
+    for weights in (
+        [x, half, 1 - 2 * x, half, x],
+        [half / 3, half, 4 * half / 3, half, half / 3],
+        [half / 8, half, 7 * half / 4, half, half / 8],
+    ):
+        assert jump(g, middle, weights).order() == 4
+        wrong = g + Fraction(301, 10**digits)
+        with warnings.catch_warnings(action="ignore"):
+            assert jump(wrong, 1 - 2 * wrong, weights).order() == 2
