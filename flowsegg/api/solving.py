@@ -10,7 +10,7 @@ from flowsegg.api.findings import Finding, Verdict
 from flowsegg.api.jobs import solving as jobs
 from flowsegg.api.progress import progress
 from flowsegg.api.workers.pool import run
-from flowsegg.errors import InputError, LimitWarning, ProvisoWarning, Stopped
+from flowsegg.errors import InputError, LimitWarning, ProvisoWarning, RoundingWarning, Stopped
 from flowsegg.language.reading import Ansatz, parse, parse_claim
 from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits, deep
 from flowsegg.solving.answers import Repair, Solutions
@@ -30,8 +30,9 @@ def solve_for(
     """The values of the scalars `unknowns` for which `lhs == rhs`, as dictionaries, each proved.
 
     The other arguments are those of `prove`; a loaded `solve` statement stands alone. An unknown
-    that stays free maps to itself. The list has `.conditions`, the polynomials that must be 0. A
-    `LimitWarning` names any solution that it lacks. Past its limits it raises `Stopped`.
+    that stays free maps to itself, and the others may be quotients in it. Numbers that roots do not
+    spell are rounded, with a `RoundingWarning`. The list has `.conditions`, the polynomials that
+    must be 0. A `LimitWarning` names any solution that it lacks. At its limits it raises `Stopped`.
 
     >>> from flowsegg import scalars
     >>> a, b = scalars("a b")
@@ -44,6 +45,8 @@ def solve_for(
         found = solutions(_ansatz(unknowns, lhs, rhs, assume), limits, stage)
     for caution in found.cautions:
         warnings.warn(caution, LimitWarning, stacklevel=2)
+    if found.note:
+        warnings.warn(found.note, RoundingWarning, stacklevel=2)
     for proviso in found.provided:
         warnings.warn(f"a solution holds provided that {proviso}", ProvisoWarning, stacklevel=2)
     return found

@@ -12,7 +12,8 @@ from flowsegg.errors import InputError, Stopped
 from flowsegg.language.printing import text
 from flowsegg.language.printing.layout import page_width, wrapped
 from flowsegg.language.reading import Ansatz
-from flowsegg.solving.answers import Solutions, equation
+from flowsegg.solving.answers import ComplexDecimal, Solutions, equation
+from flowsegg.terms import Weight
 from flowsegg.terms.weights import as_polynomial
 
 
@@ -28,9 +29,10 @@ def solve(options: Namespace) -> bool:
             cautions = (found := solutions(task, options.limits)).cautions
         except (Stopped, InputError) as error:
             found, cautions = Solutions(), [str(error)]
-        values = [{a.name: written(as_polynomial(v)) for a, v in each.items()} for each in found]
+        values = [{a.name: _value(v, written) for a, v in each.items()} for each in found]
         row: dict[str, object] = {"conditions": [*map(written, found.conditions)]}
         more = {"provided": found.provided, "reason": "; ".join(cautions), "file": path}
+        more["note"] = found.note
         row |= {"solutions": values} | {key: value for key, value in more.items() if value}
         shown = _as_text(task.name, found, written, bool(cautions))
         return Reply([row], [shown], bool(found), cautions)
@@ -39,16 +41,22 @@ def solve(options: Namespace) -> bool:
     return reply_to_each(work, tasks, [task.name for _, task in tasks], options.json)
 
 
+def _value(value: object, written: Callable[[object], str]) -> str:
+    if isinstance(value, ComplexDecimal):
+        return "{:f} + {:f}*I".format(*value.parts).replace("+ -", "- ")
+    return written(as_polynomial(value)) if isinstance(value, Weight) else str(value)
+
+
 def _as_text(name: str, found: Solutions, written: Callable[[object], str], is_open: bool) -> str:
     details = [("condition", written(equation(zero))) for zero in found.conditions]
     for each in found:
         values = [
-            f"{a} is free" if a is v else f"{a} = {written(as_polynomial(v))}"
-            for a, v in each.items()
+            f"{a} is free" if a is v else f"{a} = {_value(v, written)}" for a, v in each.items()
         ]
         details.append(("solution", ", ".join(values)))
     details += [("solution", f"wherever {', '.join(map(written, r))}") for r in found.implicit]
     details += [("provided", proviso) for proviso in found.provided]
+    details += [("note", found.note)] * bool(found.note)
     lines = [wrapped(v, page_width(), f"    {label + ':':<12}", " " * 18) for label, v in details]
     outcome = "solved" if found or found.implicit else "unknown" if is_open else "no solution"
     return "\n".join([f"{name}  {outcome}", *lines])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import ROUND_CEILING, Context
 from fractions import Fraction
@@ -11,10 +11,9 @@ from functools import cache
 from itertools import count
 from typing import Any, Generic, TypeVar, cast
 
-from flowsegg.algebra.lie.basis import IMAGINARY
+from flowsegg.algebra.imaginary import IMAGINARY, with_scalar
 from flowsegg.errors import InputError, LimitError
 from flowsegg.methods.residuals.base import K, Residuals
-from flowsegg.methods.weights.reading import with_scalar
 from flowsegg.methods.weights.rounding import (
     Rounding,
     Tolerance,
@@ -54,8 +53,9 @@ class OrderConditions(list[Polynomial]):
     trees: list[Point]
 
     def _repr_latex_(self) -> str:
-        rows = [f"{each._repr_latex_()[1:-1]} &= 0" for each in self[:_SHOWN_CONDITIONS]]
-        rows += [rf"&\text{{and {len(self) - len(rows)} more}}"] * (len(self) > len(rows))
+        left = [each for each in self if each] or self[:1]
+        rows = [f"{each._repr_latex_()[1:-1]} &= 0" for each in left[:_SHOWN_CONDITIONS]]
+        rows += [rf"&\text{{and {len(left) - len(rows)} more}}"] * (len(left) > len(rows))
         return r"$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
 
     def to_sympy(self) -> list[Any]:
@@ -174,12 +174,12 @@ class Conditions(Generic[R]):
         weights = {key: with_scalar(c) for key, c in kept.items()}
         return self.at(order + 1).field(shortened(weights) if most else weights)
 
-    def measured(self, degree: int) -> Iterable[Weight]:
-        """The numbers whose norm is the error measure, if the lower degrees vanish."""
-        return self.at(degree).measured(degree)
+    def measured(self, order: int | float) -> list[Weight]:
+        """The numbers whose norm is the error measure, if the method has this order."""
+        return list(self.at(order + 1).measured(order + 1)) if isinstance(order, int) else []
 
     def error_measure(self, order: int | float) -> float:
-        weights = list(self.measured(order + 1)) if isinstance(order, int) else []
+        weights = self.measured(order)
         if symbols := free_in(weights):
             names = ", ".join(sorted(map(str, symbols)))
             raise InputError(f"the error measure is a number, but here it depends on {names}")

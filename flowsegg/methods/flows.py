@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
+from flowsegg.algebra.imaginary import UNITS
 from flowsegg.algebra.lie import readable
-from flowsegg.algebra.lie.basis import UNITS, in_basis, tidy_field_of
+from flowsegg.algebra.lie.basis import in_basis, tidy_field_of
 from flowsegg.algebra.lie.composition import graded_bch
 from flowsegg.algebra.lie.folding import products
 from flowsegg.algebra.lie.words import Coordinates

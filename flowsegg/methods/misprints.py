@@ -13,9 +13,10 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
+from flowsegg.algebra.imaginary import with_scalar
 from flowsegg.errors import InputError
 from flowsegg.methods.conditions import Conditions
-from flowsegg.methods.weights.reading import Given, Place, Slope, with_scalar
+from flowsegg.methods.weights.reading import Given, Place, Slope
 from flowsegg.methods.weights.rounding import largest, real_and_imaginary
 from flowsegg.terms import Polynomial, ScalarVariable, Weight, is_constant
 from flowsegg.terms.coefficients import powers_of

@@ -6,21 +6,23 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, cached_property, partial
 from typing import Any
 
+from flowsegg.algebra.imaginary import with_scalar, with_unit
 from flowsegg.algebra.lie.basis import normal_form
 from flowsegg.algebra.multiples import multiple_in
 from flowsegg.errors import InputError
 from flowsegg.limits import deep
 from flowsegg.methods.conditions import Conditions
 from flowsegg.methods.method import Method
+from flowsegg.methods.onestep import Scalars, put
 from flowsegg.methods.published import TABLEAUS, published
 from flowsegg.methods.residuals.base import Residuals
 from flowsegg.methods.residuals.letters import are_independent
 from flowsegg.methods.residuals.trees import Forest, TreeResiduals
 from flowsegg.methods.stages import step_of
 from flowsegg.methods.tableaus import Tableau, read_tableaus
-from flowsegg.methods.weights.reading import Given, Place, with_scalar, with_units
+from flowsegg.methods.weights.reading import Given, Place
 from flowsegg.methods.weights.rounding import Rounding, Table
-from flowsegg.terms import Assumption, Field, FieldSum, Point, Symbol, TimeVariable, Weight
+from flowsegg.terms import Assumption, Field, FieldSum, Point, TimeVariable, Weight
 from flowsegg.terms.kinds import expect
 from flowsegg.terms.weights import as_polynomial
 
@@ -81,8 +83,9 @@ class RungeKutta(Method):
         self._forests = [Forest(self._fields, has_clock) for has_clock in (False, True)]
         self._radii = Rounding(self._weights).radii
         if embedded is not None:
+            fields = F if isinstance(F, Field) else self._fields
             try:
-                self.embedded = RungeKutta(self.a, embedded, self._F, c=self.c, field=field)
+                self.embedded = RungeKutta(self.a, embedded, fields, c=self.c, field=field)
             except InputError as error:
                 raise InputError(f"with embedded as b: {error}") from None
 
@@ -118,7 +121,7 @@ class RungeKutta(Method):
             [entries[p] for j in stages if (p := (name, *k, j)) in entries] for k in self._indices
         ]
 
-    def _written(self, name: str, values: Mapping[Symbol, Given] | None = None) -> Any:
+    def _written(self, name: str, values: Scalars | None = None) -> Any:
         found = self._arranged(name, {p: w.at(values or {}) for p, w in self._table.items()})
         return (found if self._indices[0] else found[0]) if found[0] else None
 
@@ -137,14 +140,12 @@ class RungeKutta(Method):
         """The nodes, if they were given."""
         return self._written("c") or None
 
-    @property
-    def _F(self) -> Field | list[Field]:
-        return self._fields if self._indices[0] else self._fields[0]
-
-    @property
-    def _arguments(self) -> tuple[tuple[object, ...], dict[str, object]]:
-        second = self.embedded and self.embedded.b
-        return (self.a, self.b, self._F), {"c": self.c, "embedded": second, "field": self._stated}
+    def _arguments(self, values: Scalars) -> tuple[tuple[object, ...], dict[str, Any]]:
+        a, b, c = [self._written(name, values) for name in "abc"]
+        fields = [put(field, values) for field in self._fields]
+        second = self.embedded and self.embedded._written("b", values)
+        keywords = {"c": c, "embedded": second, "field": put(self._stated, values)}
+        return (a, b, fields if self._indices[0] else fields[0]), keywords
 
     def _repr_latex_(self) -> str:
         def line(*weights: Weight) -> str:
@@ -160,22 +161,12 @@ class RungeKutta(Method):
             arrays.append(rf"\begin{{array}}{{c|{'c' * self._stages}}} {body} \end{{array}}")
         return "$" + r" \qquad ".join(arrays) + "$"
 
-    def _at(self, values: Mapping[Symbol, Given]) -> RungeKutta:
-        a, b, c = [self._written(name, values) for name in "abc"]
-        fields = [self._put(field, values) for field in self._fields]
-        second = self.embedded._written("b", values) if self.embedded else None
-        F, field = (
-            fields if self._indices[0] else fields[0],
-            None if self._stated is None else self._put(self.field, values),
-        )
-        return RungeKutta(a, b, F, c=c, embedded=second, field=field)
-
     def _tableaus(self, values: Table) -> list[Tableau]:
         parts = zip(self._fields, *[self._arranged(name, values) for name in "abc"], strict=True)
         return [Tableau(*each) for each in parts]
 
     def _step(self, values: Table, time: Weight, point: Point) -> Point:
-        tableaus = [each._replace(field=with_units(each.field)) for each in self._tableaus(values)]
+        tableaus = [each._replace(field=with_unit(each.field)) for each in self._tableaus(values)]
         return step_of(tableaus, time, point)
 
     @cached_property
@@ -186,7 +177,7 @@ class RungeKutta(Method):
         whole, parts = normal_form(self._parts[0]), [*map(normal_form, self._fields)]
         shares = [multiple_in(dict(whole.terms), part) or 0 for part in parts]
         is_sum = FieldSum.of(zip(parts, shares, strict=True)) == whole
-        return [with_units(share) for share in shares] if is_sum else None
+        return [with_unit(share) for share in shares] if is_sum else None
 
     def _sums(self, values: Table) -> dict[Field, tuple[Weight, Weight]]:
         if self._shares is None:

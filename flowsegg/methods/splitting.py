@@ -2,29 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from fractions import Fraction
 
+from flowsegg.algebra.imaginary import with_unit
 from flowsegg.algebra.lie.basis import in_words
 from flowsegg.errors import InputError
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, deep
 from flowsegg.methods import structure
 from flowsegg.methods.conditions import Conditions
-from flowsegg.methods.method import AnyField, Method, arguments, long_work, tolerance
+from flowsegg.methods.method import Method, long_work, tolerance
+from flowsegg.methods.onestep import AnyField, Scalars, arguments, put
 from flowsegg.methods.published import SCHEMES, published
 from flowsegg.methods.residuals.exponents import word_residuals
 from flowsegg.methods.residuals.words import WordResiduals
 from flowsegg.methods.steps import Composition, parts_of, read_steps, step_size
 from flowsegg.methods.weights.numbers import numbers_in, renumbered
-from flowsegg.methods.weights.reading import Given, with_units
 from flowsegg.methods.weights.rounding import Table, Tolerance
 from flowsegg.terms import (
     Field,
     FieldSymbol,
     Flow,
     Point,
-    Symbol,
     Time,
     Weight,
     applied,
@@ -49,6 +49,8 @@ class Splitting(Method):
     >>> strang.order(), round(strang.error_measure(), 3)
     (2, 0.559)
     """
+
+    _is_splitting = True
 
     @deep
     def __init__(
@@ -88,13 +90,9 @@ class Splitting(Method):
         """The (field, weight) pairs as they were given."""
         return [(field, weight.written) for field, weight in self._steps]
 
-    @property
-    def _arguments(self) -> tuple[tuple[object, ...], dict[str, object]]:
-        return (self.steps,), {"field": self._stated}
-
-    def _at(self, values: Mapping[Symbol, Given]) -> Splitting:
-        steps = [(self._put(field, values), weight.at(values)) for field, weight in self._steps]
-        return Splitting(steps, self._put(self._stated, values))
+    def _arguments(self, values: Scalars) -> tuple[tuple[object, ...], dict[str, object]]:
+        steps = [(put(field, values), weight.at(values)) for field, weight in self._steps]
+        return (steps,), {"field": put(self._stated, values)}
 
     def _flows(self, values: Table) -> list[Flow]:
         return [
@@ -107,7 +105,7 @@ class Splitting(Method):
 
     def _step(self, values: Table, time: Weight, point: Point) -> Point:
         for flow in self._flows(values):
-            field = with_units(flow.field)
+            field = with_unit(flow.field)
             if self._size in field.free:
                 field = plug(evaluated(field), {self._size: time})
             if (length := plug(flow.time, {self._size: time})) and field:
@@ -139,13 +137,13 @@ class Splitting(Method):
         return conditions
 
     def _composition(self, tol: float | None = None) -> Composition:
-        steps = tuple([(with_units(field), weight.value) for field, weight in self._steps])
+        steps = tuple([(with_unit(field), weight.value) for field, weight in self._steps])
         conditions = self._in_words()
         order, radii = conditions.order(tolerance(tol)), conditions.rounding.radii
         # A decimal such as 0.12205 is exact after all if it meets the conditions as it stands.
         is_rounded = min(radii, default=1) < _SHORT_DECIMAL or order != conditions.order(Fraction())
         parts = self._shares or [c * part for part, c in self._parts[0].terms]
-        return Composition(steps, tuple(map(with_units, parts)), self._size, order, is_rounded)
+        return Composition(steps, tuple(map(with_unit, parts)), self._size, order, is_rounded)
 
     @deep
     def error_representation(

@@ -1,89 +1,81 @@
 """The values of some scalars for which a claim holds.
 
-This is counterexample-guided synthesis. Each counterexample gives conditions on the scalars. Their
-solutions go to the prover, and one that it refutes gives the next counterexample.
+This is counterexample-guided synthesis (Solar-Lezama, 2008). Each counterexample gives conditions
+on the scalars. Their solutions go to the prover, and one that it refutes gives the next one.
+A claim about the order of flows in a row needs none: it has the order conditions of its words.
 """
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from math import prod
 from random import Random
-from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat
 
+from flowsegg.algebra.imaginary import with_scalar
 from flowsegg.algebra.multiples import without_factor
 from flowsegg.counterexample import Effort
 from flowsegg.counterexample.conditions import conditions_on, refuting_model, similar_models
 from flowsegg.counterexample.models.relevance import split_assumptions
 from flowsegg.counterexample.problem import in_order, roots_in
-from flowsegg.errors import Stopped
-from flowsegg.kernel.calculus.scalars import Relations, leading_term, vanishes
-from flowsegg.solving.answers import Prover, Solution, Solutions, equation
+from flowsegg.errors import LimitError, Stopped
+from flowsegg.kernel.calculus.evaluation import evaluated
+from flowsegg.kernel.calculus.scalars import vanishes
+from flowsegg.kernel.calculus.words import NoComposition, opened_summands, word_coefficients
+from flowsegg.solving.answers import Prover, Quotient, Solution, Solutions, equation
+from flowsegg.solving.branches import Branch, Equations, degree
 from flowsegg.solving.ideals import Ideal, fraction
-from flowsegg.solving.radicals import in_radicals
 from flowsegg.terms import (
-    IMAGINARY_UNIT,
+    Apply,
     Assumption,
     Claim,
     Definition,
     Expr,
+    Field,
+    Point,
     Polynomial,
     ScalarVariable,
     Substitution,
+    Symbol,
     Weight,
     free_in,
     is_constant,
     rewriter,
     subterms,
 )
-from flowsegg.terms.coefficients import powers_of, weight_at
+from flowsegg.terms.binders import unused_names
+from flowsegg.terms.coefficients import weight_at
 from flowsegg.terms.pending import substitution
 from flowsegg.terms.weights import (
     as_polynomial,
     monomial_order,
     monomials,
-    plain,
     polynomial,
-    reciprocal,
 )
 
-_I = ScalarVariable("I")
-
-
-class _Branch(NamedTuple):
-    """Some unknowns in terms of the others, and the equations that those must still meet."""
-
-    values: dict[ScalarVariable, Weight]
-    zeros: tuple[Weight, ...] = ()
-
-    @property
-    def equations(self) -> list[Weight]:
-        return [*[name - value for name, value in self.values.items()], *self.zeros]
-
-    def having(self, values: dict[ScalarVariable, Weight]) -> _Branch:
-        known = {name: weight_at(value, values) for name, value in self.values.items()}
-        zeros = [weight_at(zero, values) for zero in self.zeros]
-        return _Branch(known | values, tuple([zero for zero in zeros if not vanishes(zero)]))
-
-    def lies_in(self, other: _Branch) -> bool:
-        left = _Branch({}, tuple(other.equations)).having(self.values).zeros
-        ideal = Ideal.of(self.zeros, [*left, _I])
-        return not any(ideal.remainder(ideal.ring.element(zero)) for zero in left)
+_DIGITS = 30
 
 
 def solved(claim: Claim, unknowns: Sequence[ScalarVariable], prover: Prover) -> Solutions:
     conditions = _Conditions(claim, prover.check)
-    system = _System(unknowns, conditions.relations)
-    conditions.learn([], "quick")
+    equations = Equations(unknowns, conditions.relations)
+    # It stands for the inverse of what a family is divided by.
+    r = ScalarVariable(next(unused_names("r", [name.name for name in claim.named_terms()])))
     while True:
         prover.stage("solving the conditions")
         found = Solutions(conditions.independent(), conditions.held)
-        for branch in system.branches([*found.conditions, *conditions.relations]):
+        for branch in equations.branches([*found.conditions, *conditions.relations]):
             prover.stage("proving a solution")
-            relations = tuple([equation(_whole(_shown(zero))) for zero in branch.equations])
-            values = {name: _shown(value) for name, value in branch.values.items()}
+            if branch.zeros:
+                branch = branch._replace(zeros=tuple(_generators(sorted(branch.zeros, key=degree))))
+            divisor = prod({bottom for _, bottom in branch.values.values()})
+            zeros = [*branch.equations, *[r * divisor - 1] * (divisor != 1)]
+            relations = tuple([equation(_whole(with_scalar(zero))) for zero in zeros])
+            values = {
+                name: with_scalar(top if q == 1 else top * r * Quotient(divisor, q).at({}).top)
+                for name, (top, q) in branch.values.items()
+            }
             verdict, provided = prover.decide(_at(claim, values).assuming(relations[len(values) :]))
             if verdict == "refuted":
                 if not conditions.learn(relations, "full"):
@@ -91,17 +83,30 @@ def solved(claim: Claim, unknowns: Sequence[ScalarVariable], prover: Prover) -> 
                 break
             if verdict != "proved":
                 found.undecided.append(relations)
-            elif branch.zeros:
+            elif (listed := _listed(branch, unknowns, equations.is_complex)) is None:
                 found.implicit.append(relations)
             else:
-                whole = {name: plain(values.get(name, name)) for name in unknowns}
-                found.append(Solution(whole, provided))
+                for each in listed:
+                    solution = Solution({name: each.get(name, name) for name in unknowns})
+                    solution.provided, solution.relations = provided, relations * bool(branch.zeros)
+                    found += [solution] * (solution not in found)
         else:
             return found
 
 
-def _shown(weight: Weight) -> Weight:
-    return weight_at(weight, {IMAGINARY_UNIT: _I})
+def _listed(
+    branch: Branch, unknowns: Sequence[ScalarVariable], is_complex: bool
+) -> Sequence[Mapping[ScalarVariable, object]] | None:
+    """The values in `branch`: exact ones, or those of its points as `Method.solve` gives them."""
+    if not branch.zeros:
+        shown = {name: Quotient(*map(with_scalar, value)) for name, value in branch.values.items()}
+        return [{name: x.top if x.bottom == 1 else x for name, x in shown.items()}]
+    names = free_in(branch.equations)
+    if is_constant(branch.divisor) and names <= set(unknowns):
+        ideal = Ideal.of(branch.equations)
+        if ideal.is_finite:
+            return ideal.values([name for name in unknowns if name in names], _DIGITS, is_complex)
+    return None
 
 
 def _whole(zero: Weight) -> Polynomial:
@@ -131,6 +136,24 @@ def _at(claim: Claim, values: dict[ScalarVariable, Weight]) -> Claim:
     return replace(Claim.of(sides[0], sides[1], kept), order=claim.order)
 
 
+def _of_words(claim: Claim) -> list[Weight]:
+    """The coefficients of the words, if the claim is about the order of flows of general fields."""
+    if not claim.order or not all(assumption.is_scalar for assumption in claim.assumptions):
+        return []
+    (lhs, rhs), (t, order) = claim.sides(), claim.order
+    goal = evaluated(lhs - rhs)
+    # Words are independent only if they start from variables. A field may be applied last.
+    ends = [
+        x.argument or x if isinstance(x, Apply) and isinstance(x.head, Field) else x
+        for x, _ in opened_summands(goal)
+    ]
+    points = [x for x in subterms(ends) if isinstance(x, Point) and not isinstance(x, Symbol)]
+    with suppress(NoComposition, LimitError):
+        if all(t in x.free for x in points if x):
+            return word_coefficients(goal, t, order, [])
+    return []
+
+
 class _Conditions:
     """Polynomials in a claim's scalars and roots that must vanish for it to hold."""
 
@@ -144,6 +167,8 @@ class _Conditions:
         self.held = tuple(in_order(own & tied & linked))
         self.relations = [a.lhs - a.rhs for a in claim.assumptions if a.fixed <= own - tied]
         self._variables = [*own - tied, *roots_in([claim.lhs, claim.rhs])]
+        if not self._add(_of_words(claim)):
+            self.learn([], "quick")
 
     def learn(self, relations: Sequence[Assumption], effort: Effort) -> bool:
         """Add what a counterexample under `relations` demands. Is any of that new?"""
@@ -174,83 +199,14 @@ class _Conditions:
         return rank > known
 
     def independent(self) -> list[Polynomial]:
-        """The lowest first, and without those that follow from the ones before."""
-        ideal, kept = Ideal.of(self.relations, self._span), []
-        for zero in reversed(self._span):
-            if ideal.remainder(element := ideal.ring.element(zero)):
-                ideal = ideal.plus([element])
-                kept.append(_whole(zero))
-        return kept
+        return [*map(_whole, _generators(self._span[::-1], self.relations))]
 
 
-class _System:
-    """Splits the solutions of equations into branches. The other scalars stay as `relations` say.
-
-    The unknowns are real, unless those make I the imaginary unit.
-    """
-
-    def __init__(self, unknowns: Sequence[ScalarVariable], relations: Sequence[Weight]) -> None:
-        self._unknowns = unknowns
-        given = [zero for zero in relations if free_in([zero]).isdisjoint(unknowns)]
-        self._given = Relations([Assumption(zero, 0) for zero in given])
-        self._is_complex = bool(given) and not self._given.remainder(_I**2 + 1)
-
-    def branches(self, zeros: Sequence[Weight]) -> list[_Branch]:
-        """None of them lies in another."""
-        start = _Branch({}, tuple(zeros)).having({_I: IMAGINARY_UNIT} if self._is_complex else {})
-        kept: list[_Branch] = []
-        for branch in sorted(self._split(start._replace(values={})), key=_place):
-            if not any(branch.lies_in(other) for other in kept):
-                kept.append(branch)
-        return kept
-
-    def _split(self, branch: _Branch) -> Iterator[_Branch]:
-        if values := self._eliminated(branch.zeros, 1):
-            yield from self._split(branch.having(values))
-            return
-        ideal = Ideal.of(branch.zeros, self._unknowns)
-        basis = [ideal.ring.weight(element) for element in ideal.basis]
-        zeros = [zero for zero in basis if not free_in([zero]).isdisjoint(self._unknowns)]
-        if not all(vanishes(self._given.remainder(z)) for z in basis if z not in zeros):
-            return
-        branch = branch._replace(zeros=tuple(basis))
-        for element, zero in zip(ideal.basis, basis, strict=True):
-            factors = element.factor()[1]
-            if zero in zeros and sum([n for _, n in factors]) > 1:
-                for factor in [ideal.ring.weight(factor) for factor, _ in factors]:
-                    yield from self._split(branch._replace(zeros=(*basis, factor)))
-                return
-        if zeros and ideal.is_finite and free_in(basis) <= set(self._unknowns):
-            yield from self._points(branch, ideal)
-        elif values := self._eliminated(zeros, None):
-            yield from self._split(branch.having(values))
-        else:
-            yield branch._replace(zeros=tuple(zeros))
-
-    def _eliminated(
-        self, zeros: Sequence[Weight], degree: int | None
-    ) -> dict[ScalarVariable, Weight]:
-        """The first unknown that one of `zeros` gives, without a division by another scalar."""
-        for name in self._unknowns:
-            for zero in zeros:
-                parts = powers_of(zero, name)
-                if max(parts, default=0) != 1 or not is_constant(parts[1]) or vanishes(parts[1]):
-                    continue
-                if degree is None or monomial_order(leading_term(zero)[0])[0] == degree:
-                    return {name: plain(-parts.get(0, 0) * reciprocal(parts[1]))}
-        return {}
-
-    def _points(self, branch: _Branch, ideal: Ideal) -> Iterator[_Branch]:
-        for point in ideal.points():
-            numbers = {name: point[name] for name in self._unknowns if name in point}
-            if self._is_complex or not any(number.imaginary for number in numbers.values()):
-                values = {n: w for n, x in numbers.items() if (w := in_radicals(x)) is not None}
-                if len(values) == len(numbers):
-                    yield branch._replace(zeros=()).having(values)
-                else:
-                    yield from self._split(branch.having(values)) if values else [branch.having({})]
-
-
-def _place(branch: _Branch) -> tuple[int, int, str]:
-    """The widest branches come first."""
-    return len(branch.equations), len(branch.values), str([*map(as_polynomial, branch.equations)])
+def _generators(zeros: Sequence[Weight], known: Sequence[Weight] = ()) -> list[Weight]:
+    """Those that do not follow from the ones before."""
+    ideal, kept = Ideal.of(known, zeros), []
+    for zero in zeros:
+        if not ideal.holds(zero):
+            ideal = ideal.plus([ideal.ring.element(zero)])
+            kept.append(zero)
+    return kept

@@ -4,23 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from decimal import Context, Decimal
-from fractions import Fraction
 from functools import cache
 from math import hypot, prod
 from typing import TYPE_CHECKING
 
+from flowsegg.algebra.imaginary import IMAGINARY, as_complex, with_unit
 from flowsegg.errors import InputError, Stopped
 from flowsegg.kernel.calculus.scalars import vanishes
-from flowsegg.solving.answers import ComplexDecimal, Values
-from flowsegg.solving.ideals import Ideal, TooLarge, as_complex, fraction
-from flowsegg.terms import IMAGINARY_UNIT, ScalarVariable, Weight
-from flowsegg.terms.coefficients import constants_of, powers_of, weight_at
+from flowsegg.solving.answers import Parts, Values, rounded
+from flowsegg.solving.ideals import Ideal, TooLarge
+from flowsegg.terms import ScalarVariable, Weight
+from flowsegg.terms.coefficients import constants_of, powers_of
 
 if TYPE_CHECKING:
-    from flowsegg.solving.numerical import Parts, System
+    from flowsegg.solving.numerical import System
 
-_I = ScalarVariable("I")
 # A numerical value that is such a fraction to 30 digits or more is taken for it.
 _SIMPLE_DENOMINATOR, _LEAST_DIGITS = 10**6, 30
 
@@ -45,8 +43,10 @@ class Design:
     def _parts(self, weights: Sequence[Weight]) -> list[Weight]:
         """For real unknowns, the real and the imaginary parts count apart."""
         if self._is_complex:
-            weights = [weight_at(weight, {_I: IMAGINARY_UNIT}) for weight in weights]
-        return [part for w in weights for part in powers_of(w, _I).values() if not vanishes(part)]
+            weights = [*map(with_unit, weights)]
+        return [
+            part for w in weights for part in powers_of(w, IMAGINARY).values() if not vanishes(part)
+        ]
 
     def _system(self) -> System:
         from flowsegg.solving.numerical import System
@@ -62,23 +62,7 @@ class Design:
             return []
         if not ideal.is_finite or not ideal.constrained.keys() >= set(self._unknowns):
             return None
-        return [
-            {
-                name: -fraction(x.minimal[0] / x.minimal[1])
-                if x.minimal.degree() == 1
-                else self._rounded(x.real, x.imaginary)
-                for name, x in zip(self._unknowns, numbers, strict=True)
-            }
-            for point in ideal.points(4 * self._digits)
-            for numbers in [[point[name] for name in self._unknowns]]
-            if self._is_complex or not any(x.imaginary for x in numbers)
-        ]
-
-    def _rounded(self, real: Fraction, imaginary: Fraction) -> Decimal | ComplexDecimal:
-        x, y = [
-            Context(self._digits).divide(*part.as_integer_ratio()) for part in (real, imaginary)
-        ]
-        return ComplexDecimal(x, y) if y else x
+        return ideal.values(self._unknowns, self._digits, self._is_complex)
 
     def _values(self, point: Sequence[Parts]) -> Values:
         values: Values = {}
@@ -88,22 +72,25 @@ class Design:
             x, y = [
                 s if abs(s - part) * 10**self._working_digits < 1 else part for s, part in pairs
             ]
-            values[name] = x if x is simple[0] and not y else self._rounded(x, y)
+            values[name] = x if x is simple[0] and not y else rounded(x, y, self._digits)
         return values
 
     def _by_error(self, solutions: list[Values]) -> list[Values]:
+        if len(solutions) < 2:
+            return solutions
+        measured = [
+            [(m, as_complex(c)) for m, c in constants_of(w).items()] for w in self._measured()
+        ]
+
         def place(values: Values) -> tuple[float, list[tuple[float, float]]]:
             at = dict[object, complex]({name: complex(value) for name, value in values.items()})
-            sizes = [
-                abs(
-                    sum([prod([as_complex(c), *[at[x] ** n for x, n in m]]) for m, c in cs.items()])
-                )
-                for cs in map(constants_of, self._measured())
-            ]
+            rows = [[c * prod([at[x] ** n for x, n in m]) for m, c in row] for row in measured]
             # Mirror images and conjugates have one measure, which rounding must not split.
-            return float(f"{hypot(*sizes):.9g}"), [(z.real, z.imag) for z in at.values()]
+            return float(f"{hypot(*[abs(sum(row)) for row in rows]):.9g}"), [
+                (z.real, z.imag) for z in at.values()
+            ]
 
-        return sorted(solutions, key=place) if len(solutions) > 1 else solutions
+        return sorted(solutions, key=place)
 
     def solutions(self) -> tuple[list[Values], str]:
         """The isolated ones by rising error measure, and why they may not be all."""
@@ -124,9 +111,8 @@ class Design:
         reason = "the order conditions are too large for a Gröbner basis"
         if not found:
             raise Stopped(f"{reason}, and a numerical search found no solution; give `near`")
-        return self._by_error(
-            found
-        ), f"{reason}, and the numerical search may have missed solutions"
+        caution = f"{reason}, and the numerical search may have missed solutions"
+        return self._by_error(found), caution
 
     def nearest(self, start: Sequence[Parts]) -> Values:
         system = self._system()

@@ -9,14 +9,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import count
-from math import lcm
+from math import lcm, prod
 from typing import Any, NamedTuple
 
 from flint import acb_poly, ctx, fmpq_mat, fmpq_poly, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
 from flowsegg.algebra.ring import Ring
 from flowsegg.errors import LimitError
-from flowsegg.terms import Polynomial, Root, Weight
+from flowsegg.solving.answers import Values, rounded
+from flowsegg.terms import Root, ScalarVariable, Weight
 from flowsegg.terms.algebraic import approximation
 from flowsegg.terms.weights import Indeterminate
 
@@ -49,10 +50,6 @@ def fraction(number: Any) -> Fraction:
         mantissa, exponent = number.mid().man_exp()
         return int(mantissa) * Fraction(2) ** int(exponent)
     return Fraction(int(number.p), int(number.q))
-
-
-def as_complex(constant: Weight) -> complex:
-    return complex(*approximation(constant) if isinstance(constant, Polynomial) else [constant])
 
 
 class Ideal:
@@ -101,6 +98,10 @@ class Ideal:
                 element %= divisor
         return element
 
+    def holds(self, zero: Weight) -> bool:
+        """Whether `zero`, which is made of the ring's variables, is one of the consequences."""
+        return not self.remainder(self.ring.element(zero))
+
     @property
     def constrained(self) -> dict[Indeterminate, Any]:
         """The unknowns and roots that stand in the basis, each with its element of the ring."""
@@ -128,7 +129,8 @@ class Ideal:
         factors = [matrix.minpoly().factor()[1] for matrix in matrices]
         if any(n > 1 for each in factors for _, n in each):
             # Seidenberg's lemma: this leaves each solution once.
-            simple = [_product(x, each) for x, each in zip(names.values(), factors, strict=True)]
+            pairs = zip(names.values(), factors, strict=True)
+            simple = [prod([_at(f, x) for f, _ in own]) for x, own in pairs]
             return self.plus(simple).points(bits)
         minimal, coordinates = _in_one_element(matrices)
         for precision in (2**n * (bits + 64) for n in count()):
@@ -153,6 +155,20 @@ class Ideal:
         ]
         return [p for p in points if all(p[r].is_near(r) for r in names if isinstance(r, Root))]
 
+    def values(
+        self, unknowns: Sequence[ScalarVariable], digits: int, is_complex: bool
+    ) -> list[Values]:
+        """The `unknowns` in each solution, or in each real one, as fractions or else rounded."""
+        return [
+            {
+                name: -fraction(f[0] / f[1]) if f.degree() == 1 else rounded(x, y, digits)
+                for name in unknowns
+                for f, x, y in [point[name]]
+            }
+            for point in self.points(4 * digits)
+            if is_complex or not any(point[name].imaginary for name in unknowns)
+        ]
+
     def _multiplications(self, unknowns: list[Any]) -> list[Any]:
         """The matrix of each, on the monomials that the basis leaves. The first of those is 1."""
         monomials = [self.ring.context.constant(1)]
@@ -170,12 +186,8 @@ class Ideal:
         ]
 
 
-def _product(x: Any, factors: list[tuple[Any, int]]) -> Any:
-    """That of these polynomials at `x`, each taken once."""
-    total = x**0
-    for factor, _ in factors:
-        total *= sum([c * x**n for n, c in enumerate(factor.coeffs())])
-    return total
+def _at(polynomial: Any, x: Any) -> Any:
+    return sum([c * x**n for n, c in enumerate(polynomial.coeffs())])
 
 
 def _in_one_element(matrices: list[Any]) -> tuple[Any, list[Any]]:

@@ -1,15 +1,20 @@
 """Polynomial systems in floating point: roots and least norms from seeded starts, and more digits.
 
 The search is MINPACK's Levenberg-Marquardt method, by SciPy, and the digits come from mpmath's
-Newton method.
+Newton method. The conjugates of a complex root are further starts: some roots draw hardly any.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from functools import cache
+from itertools import chain
+from math import prod
 from random import Random
 from typing import Any, TypeAlias
+
+from flint import acb, arb, ctx, fmpq
 
 from flowsegg.errors import MissingExtra
 
@@ -22,14 +27,14 @@ except ImportError as error:
         f"a numerical search needs {error.name}: pip install 'flowsegg[design]'"
     ) from None
 
-from flowsegg.solving.ideals import as_complex
+from flowsegg.algebra.imaginary import as_complex
+from flowsegg.solving import conjugates
+from flowsegg.solving.answers import Parts
 from flowsegg.terms import Monomial, ScalarVariable, Weight
 from flowsegg.terms.algebraic import approximation
 from flowsegg.terms.coefficients import constants_of, rate
 
 Array: TypeAlias = Any
-# The real and the imaginary part of a number.
-Parts: TypeAlias = tuple[Fraction, Fraction]
 
 # A root of an order-6 system may draw one start in 500. A long system gets fewer starts.
 _STARTS_FOR_ROOTS, _STARTS_FOR_A_MINIMUM, _MOST_WORK = 4000, 200, 2_000_000
@@ -51,6 +56,7 @@ class System:
         self._monomials = list(dict.fromkeys([(), *[m for row in self._rows for m in row]]))
         slopes = [constants_of(rate(zero, x)) for zero in zeros for x in unknowns]
         self.values, self._slopes = self._function(self._rows), self._function(slopes)
+        self._precise = cache(self._precise_values)
 
     def _function(self, rows: Sequence[dict[Monomial, Weight]]) -> Callable[[Array], Array]:
         """These polynomials, as a sparse matrix times their monomials."""
@@ -106,13 +112,24 @@ class System:
             return x if np.all(abs(self.values(x)) < _SMALL) else None
 
     def roots(self) -> Iterator[Array]:
-        """The distinct ones to which the seeded starts lead."""
+        """The distinct ones to which the seeded starts lead, and if complex, their conjugates."""
         found: list[Array] = []
-        for x in map(self.root, self.starts(_STARTS_FOR_ROOTS // (4 if self.is_complex else 1))):
-            while x is not None and all(abs(x - other).max() > _SAME for other in found):
+        starts = self.starts(_STARTS_FOR_ROOTS // (4 if self.is_complex else 1))
+        for x in map(self.root, chain(starts, self._conjugates(found))):
+            while x is not None and not _is_among(x, found):
                 found.append(x)
                 yield x
                 x = self.root(x.conjugate())
+
+    def _conjugates(self, roots: list[Array]) -> Iterator[Array]:
+        """Those of the `roots` that are not real. A degree that is too high ends the search."""
+        known: list[Array] = []
+        for x in [x for x in roots if abs(x.imag).max() > _SAME]:
+            if not _is_among(x, known) and (point := self.polished(x, conjugates.DIGITS)):
+                if not (others := [*map(np.array, conjugates.conjugates(point))]):
+                    return
+                known += others
+                yield from others
 
     def determined(self, x: Array) -> tuple[list[int], list[int]]:
         """As many equations and unknowns as the Jacobian's rank, by QR with pivoting."""
@@ -126,11 +143,11 @@ class System:
     def polished(self, x: Array, digits: int, near: Sequence[Parts] = ()) -> list[Parts] | None:
         """The root next to `x`, with digits to spare. An unknown that is free keeps its value."""
         rows, columns = self.determined(x)
-        with mpmath.workdps(digits + 2 * _SPARE_DIGITS):
+        with mpmath.workdps(digits + 2 * _SPARE_DIGITS), ctx.workprec(mpmath.mp.prec):
             point = [mpmath.mpmathify(z) for z in x]
-            for n, given in enumerate(map(self._number, near)):
+            for n, given in enumerate([mpmath.mpmathify(self._number(z)) for z in near]):
                 point[n] = given if n not in columns and abs(given - x[n]) < _SAME else point[n]
-            values = self._precise_values()
+            values = self._precise(ctx.prec)
 
             def moved(solved: Sequence[Any]) -> list[Any]:
                 return [
@@ -147,6 +164,7 @@ class System:
                         solver="mdnewton",
                         J=lambda *_: slopes,
                         maxsteps=20 + digits // 4,
+                        tol=mpmath.mpf(10) ** -(digits + _SPARE_DIGITS * 3 // 2),
                         verify=False,
                     )
                 )
@@ -155,19 +173,25 @@ class System:
             return [(_fraction(mpmath.re(z)), _fraction(mpmath.im(z))) for z in point]
 
     def _number(self, parts: Parts) -> Any:
-        real, imaginary = [mpmath.mpf(part.numerator) / part.denominator for part in parts]
-        return mpmath.mpc(real, imaginary) if self.is_complex else real
+        real, imaginary = [arb(fmpq(*part.as_integer_ratio())) for part in parts]
+        return acb(real, imaginary) if self.is_complex else real
 
-    def _precise_values(self) -> Callable[[Sequence[Any]], Array]:
-        bits = mpmath.mp.prec
+    def _precise_values(self, bits: int) -> Callable[[Sequence[Any]], Array]:
+        """In FLINT's numbers, which are many times quicker than those of mpmath."""
         rows = [{m: self._number(approximation(c, bits)) for m, c in r.items()} for r in self._rows]
 
         def values(point: Sequence[Any]) -> Array:
-            at = dict[object, Any](zip(self.unknowns, point, strict=True))
-            terms = {m: mpmath.fprod([at[x] ** n for x, n in m]) for m in self._monomials}
-            return np.array([mpmath.fdot([(c, terms[m]) for m, c in row.items()]) for row in rows])
+            numbers = map(acb if self.is_complex else arb, point)
+            at = dict[object, Any](zip(self.unknowns, numbers, strict=True))
+            terms = {m: prod([at[x] ** n for x, n in m]) for m in self._monomials}
+            sums = [sum([c * terms[m] for m, c in row.items()]) for row in rows]
+            return np.array([*map(mpmath.mpmathify, sums)])
 
         return values
+
+
+def _is_among(x: Array, others: Sequence[Array]) -> bool:
+    return any(abs(x - other).max() <= _SAME for other in others)
 
 
 def _fraction(number: Any) -> Fraction:
@@ -194,11 +218,8 @@ def least(conditions: System, measured: Sequence[Weight], digits: int) -> list[P
     pairs = list(zip(multipliers, both.zeros, strict=True))
     stationary = [sum([y * rate(zero, name) for y, zero in pairs]) for name in unknowns]
     zeros = [*conditions.zeros, *[y - zero for y, zero in pairs[count:]], *stationary]
-    lagrange, values, rows = (
-        System(zeros, [*unknowns, *multipliers]),
-        both.values(x),
-        both.jacobian(x),
-    )
+    lagrange = System(zeros, [*unknowns, *multipliers])
+    values, rows = both.values(x), both.jacobian(x)
     values[:count] = np.linalg.lstsq(rows[:count].T, -rows[count:].T @ values[count:], _SAME)[0]
     if (point := lagrange.root(np.append(x, values))) is not None:
         # Newton's method may have gone on to another stationary point.

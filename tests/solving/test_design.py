@@ -113,6 +113,22 @@ def test_the_numerical_search_agrees_with_the_exact_one(is_complex, monkeypatch)
         design([a * b - 1, a**2 - b, b**2 + a - 3])
 
 
+def test_one_root_gives_its_conjugates(monkeypatch):
+    # Neither unknown tells the ten roots apart.
+    zeros = [a**5 - a - 1, b**2 + 3 * b + 7]
+    design = Design([a, b], zeros, lambda: [a, b], 30, True, bool)
+    exact, _ = design.solutions()
+    monkeypatch.setattr(ideals, "_LIMITS", (0, 0, 0))
+    monkeypatch.setattr("flowsegg.solving.numerical._STARTS_FOR_ROOTS", 8)
+    found, caution = design.solutions()
+    assert (len(found), found, "may have missed" in caution) == (10, exact, True)
+
+
+def test_solutions_are_typeset():
+    found = symmetric(a, b, c).solve(1, near={a: "0.25", b: "0.5", c: "0.5"})
+    assert r"a = \tfrac{1}{4}" in found[0]._repr_latex_() and "b = " in found._repr_latex_()
+
+
 def test_a_family_that_is_too_large_for_a_basis_is_still_seen():
     family = RungeKutta([[], [a], [b, c], ["e", "f", d]], ["p", "q", "r", "s"], A)
     with pytest.raises(InputError, match="infinitely many"):

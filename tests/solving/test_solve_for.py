@@ -5,6 +5,7 @@ import pickle
 from fractions import Fraction
 
 import pytest
+import sympy
 
 import flowsegg as fe
 from flowsegg import E, InputError, LimitWarning, O, ProvisoWarning, commutator, parse, solve_for
@@ -95,12 +96,57 @@ def test_a_scalar_that_an_assumption_ties_is_named():
         solve_for(a, commutator(B, A, B), a * A, assume=(commutator(A, B), c * A))
 
 
-def test_a_family_that_needs_a_division_is_given_by_its_relations():
-    step = u + t * (a * A(u) + b * A(u + c * t * A(u)))
-    with pytest.warns(LimitWarning, match=r"proved where a \+ b == 1 and 2b\*c == 1"):
-        found = solve_for([a, b, c], step, E(A, t, u) + O(t**3))
+def test_a_family_that_needs_a_division_is_listed_in_quotients():
+    step, exact = u + t * (a * A(u) + b * A(u + c * t * A(u))), E(A, t, u) + O(t**3)
+    (found,) = solve_for([a, b, c], step, exact)
+    assert str(found) == "{a: (2c - 1)/(2c), b: 1/(2c), c: c}"
+    assert r"b = \frac{1}{2c}" in pickle.loads(pickle.dumps(found))._repr_latex_()
+    assert str(sympy.sympify(found[b])) == "1/(2*c)"
+    assert found.at({c: Fraction(2, 3)}) == {a: HALF / 2, b: 3 * HALF / 2, c: Fraction(2, 3)}
+    with pytest.raises(InputError, match="divides by 0"):
+        found.at({c: 0})
+    with pytest.raises(InputError, match="free, unlike b"):
+        found.at({b: 1})
+    assert str(solve_for(a, c * a * u, u)) == "[{a: 1/c}]"
+    assert str(solve_for([a, b], a * b * u, i * u, assume=(i**2, -1))) == "[{a: I/b, b: b}]"
+
+
+def test_where_the_divisor_is_zero_is_a_family_of_its_own():
+    three_stages = fe.RungeKutta([[], [e], [f - d, d]], [a, b, c], A)
+    general, special = solve_for([a, b, c, d, e, f], three_stages(t, u), E(A, t, u) + O(t**4))
+    assert (special[b], special[f], special[d]) == (0, Fraction(2, 3), d)
+    for values in (general.at({c: Fraction(1, 6), f: 1}), special.at({d: 5})):
+        assert three_stages.at(values).order() == 3
+
+
+def test_a_family_that_no_division_solves_is_given_by_its_relations():
+    with pytest.warns(LimitWarning, match=r"proved where a\^2 \+ b\^2 == 1"):
+        found = solve_for([a, b], (a**2 + b**2) * u, u)
     assert found == []
-    assert fe.prove(step, E(A, t, u) + O(t**3), assume=found.implicit[0])
+    assert fe.prove((a**2 + b**2) * u, u, assume=found.implicit[0])
+
+
+def test_numbers_that_roots_do_not_spell_are_those_of_method_solve():
+    step = u
+    for size in (c, b, a, 1 - 2 * (a + b + c), a, b, c):
+        step = S(size * t, step)
+    with pytest.warns(fe.RoundingWarning, match="a, b and c are rounded"):
+        found = solve_for([a, b, c], step, E(H, t, u) + O(t**7))
+    assert sorted(map(str, found)) == sorted(map(str, fe.Method(step, t, u, H).solve(6)))
+    assert len(found) == 3
+
+
+def test_an_exact_solution_stays_exact_beside_a_rounded_one():
+    with pytest.warns(fe.RoundingWarning):
+        rounded, exact = solve_for([a, b], (a**5 - a - 1) * (a**2 - 4 * a + 4) * u, (b - a) * v)
+    assert (exact, exact.relations) == ({a: 2, b: 2}, ())
+    assert [*map(str, rounded.relations)] == ["b - a == 0", "b^5 - b == 1"]
+    assert str(rounded[b]).startswith("1.1673039782614186842560458998")
+
+
+def test_words_at_points_that_depend_on_each_other_give_no_conditions():
+    assert solve_for(a, t * A(B(u)), a * t * parse("(x -> A(B(x)))")(u) + O(t**2)) == [{a: 1}]
+    assert solve_for(a, t * commutator(A, B)(u), a * t * commutator(A, B, u) + O(t**2)) == [{a: 1}]
 
 
 @pytest.mark.parametrize(

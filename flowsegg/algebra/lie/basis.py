@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
+from flowsegg.algebra.imaginary import IMAGINARY, with_scalar, with_unit
 from flowsegg.algebra.lie.folding import as_field
 from flowsegg.algebra.lie.trees import Recognition, is_operator
 from flowsegg.algebra.lie.words import Coordinates, LyndonBasis, Word, Words, add_scaled, bracket_of
@@ -23,7 +24,6 @@ from flowsegg.terms import (
     Member,
     OperatorSum,
     PointVariable,
-    ScalarVariable,
     Weight,
     applied,
     fresh,
@@ -31,14 +31,10 @@ from flowsegg.terms import (
     rewriter,
     subterms,
 )
-from flowsegg.terms.coefficients import powers_of, weight_at
+from flowsegg.terms.coefficients import powers_of
 from flowsegg.terms.kinds import expect
 from flowsegg.terms.maps import nonlinear_maps
 from flowsegg.terms.weights import indeterminates
-
-# What users write for the imaginary unit, and what results show.
-IMAGINARY = ScalarVariable("I")
-UNITS = frozenset([IMAGINARY, IMAGINARY_UNIT])
 
 
 @deep
@@ -159,8 +155,7 @@ def _split(field: Field, weight: Weight) -> tuple[Weight, list[tuple[Field, Weig
     if not getattr(weight, "flags", 0) & HAS_I:
         return weight, []
     unit = IMAGINARY_UNIT if IMAGINARY_UNIT in indeterminates([weight]) else IMAGINARY
-    reduced = weight_at(weight_at(weight, {IMAGINARY: IMAGINARY_UNIT}), {IMAGINARY_UNIT: IMAGINARY})
-    parts = powers_of(reduced, IMAGINARY)
+    parts = powers_of(with_scalar(with_unit(weight)), IMAGINARY)
     # So that I*[A, B] and I*[B, A] share a letter.
     terms = normal_form(field).terms if 1 in parts else ()
     return parts.get(0, 0), [(part * unit, c * parts[1]) for part, c in terms]

@@ -58,6 +58,11 @@ def taylor_terms(point: Point, t: TimeVariable, n: int) -> Point:
     return taylor(point, t, n)
 
 
+def coefficients(polynomial: Point, t: TimeVariable, n: int) -> dict[Point, Weight]:
+    """The terms of a Taylor polynomial at tⁿ."""
+    return {x: c for x, weight in polynomial.terms if (c := powers_of(weight, t).get(n, 0))}
+
+
 def foreseen_terms(expr: Point | Field, t: TimeVariable, n: int, enough: float) -> float:
     """Roughly how many expanded terms `expr` has below tⁿ, by the growth of its first orders.
 

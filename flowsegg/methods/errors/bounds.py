@@ -7,11 +7,11 @@ from itertools import islice, pairwise
 from math import comb
 from typing import TypeVar
 
+from flowsegg.algebra.imaginary import as_complex, with_scalar
 from flowsegg.errors import InputError, LimitError
 from flowsegg.limits import deep
-from flowsegg.methods.errors.defects import Defect, Kernel, as_complex
+from flowsegg.methods.errors.defects import Defect, Kernel
 from flowsegg.methods.steps import Composition
-from flowsegg.methods.weights.reading import with_scalar
 from flowsegg.terms import Field, Polynomial, free_in, rewriter
 from flowsegg.terms.weights import as_polynomial
 

@@ -16,6 +16,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
+from flowsegg.algebra.imaginary import as_complex
 from flowsegg.algebra.lie.basis import in_basis, normal_form
 from flowsegg.algebra.lie.words import Word, add_scaled, bracket_of
 from flowsegg.kernel.calculus.evaluation import evaluated
@@ -23,7 +24,7 @@ from flowsegg.methods.errors.brackets import Brackets, nested
 from flowsegg.methods.steps import Composition
 from flowsegg.terms import Field, FieldSum, TimeVariable, Weight, free_in, plug
 from flowsegg.terms.coefficients import powers_of
-from flowsegg.terms.weights import Constant, plain
+from flowsegg.terms.weights import plain
 
 # The coefficients of sⁱ·rʲ, by (i, j).
 Kernel: TypeAlias = dict[tuple[int, int], Weight]
@@ -162,12 +163,6 @@ class Defect:
 
 def polynomial_of(kernel: Kernel, s: TimeVariable, r: TimeVariable) -> Weight:
     return plain(sum([c * s**i * r**j for (i, j), c in kernel.items()]))
-
-
-def as_complex(number: Weight) -> complex:
-    """A weight without variables, to the precision of floats."""
-    assert isinstance(number, int | Fraction | Constant)
-    return complex(number)
 
 
 def _sampled(kernel: Kernel) -> list[complex]:

@@ -1,7 +1,7 @@
 """`modified_equation` and `modifying_integrator`."""
 
+from flowsegg.algebra.imaginary import UNITS
 from flowsegg.algebra.lie import normalize
-from flowsegg.algebra.lie.basis import UNITS
 from flowsegg.algebra.lie.folding import as_field
 from flowsegg.algebra.lie.trees import is_operator
 from flowsegg.algebra.replacement import replaced

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from flowsegg.algebra.lie.basis import UNITS, in_words
+from flowsegg.algebra.imaginary import UNITS, with_unit
+from flowsegg.algebra.lie.basis import in_words
 from flowsegg.algebra.lie.products import Product, Term, by_degree
 from flowsegg.algebra.lie.relations import Relations, Words
 from flowsegg.algebra.lie.words import add_scaled
@@ -14,7 +15,6 @@ from flowsegg.kernel.calculus.reality import is_complex
 from flowsegg.methods.flows import polynomial_in
 from flowsegg.methods.residuals.letters import commuting_pairs, in_letters
 from flowsegg.methods.residuals.words import WordResiduals
-from flowsegg.methods.weights.reading import with_unit
 from flowsegg.methods.weights.rounding import factor_of
 from flowsegg.terms import (
     Assumption,

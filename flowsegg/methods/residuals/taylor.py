@@ -6,7 +6,7 @@ from math import factorial
 from typing import Any
 
 from flowsegg.algebra.lie.folding import as_field
-from flowsegg.algebra.toolbox.taylor import taylor_terms
+from flowsegg.algebra.toolbox.taylor import coefficients, taylor_terms
 from flowsegg.errors import InputError, LimitError
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.series import taylor
@@ -29,7 +29,6 @@ from flowsegg.terms import (
 )
 from flowsegg.terms.base import brief
 from flowsegg.terms.binders import unused_names
-from flowsegg.terms.coefficients import powers_of
 from flowsegg.terms.maps import nonlinear_maps
 from flowsegg.terms.weights import plain
 
@@ -54,14 +53,11 @@ class TaylorResiduals(Residuals[Point]):
         self._levels: dict[int, dict[Point, Weight]] = {}
         self._exact: list[dict[Point, Weight]] = [{self.u: 1}]
 
-    def _coefficients(self, series: Point, degree: int) -> dict[Point, Weight]:
-        return {x: c for x, w in series.terms if (c := powers_of(w, self.t).get(degree, 0))}
-
     def _flow_at(self, degree: int) -> dict[Point, Weight]:
         for n in range(len(self._exact), degree + 1):
             if len(self._exact[n - 1]) ** 2 > MAX_TERMS * max(len(self._exact[n - 2]), 1):
                 raise LimitError(f"order {n} would have more terms than the limit of {MAX_TERMS:,}")
-            self._exact.append(self._coefficients(taylor_terms(self.flow, self.t, n + 1), n))
+            self._exact.append(coefficients(taylor_terms(self.flow, self.t, n + 1), self.t, n))
         return self._exact[degree]
 
     def error_terms(self, degree: int) -> dict[Point, Weight]:
@@ -71,9 +67,9 @@ class TaylorResiduals(Residuals[Point]):
                 from flowsegg.api.series import series
 
                 reduced = series(self.step - self.flow, self.t, degree + 1, self.assumptions)
-                found = self._coefficients(reduced, degree)
+                found = coefficients(reduced, self.t, degree)
             else:
-                own = self._coefficients(taylor_terms(self.step, self.t, degree + 1), degree)
+                own = coefficients(taylor_terms(self.step, self.t, degree + 1), self.t, degree)
                 found = {x: plain(own.get(x, 0) - exact.get(x, 0)) for x in exact | own}
             self._levels[degree] = found
         return self._levels[degree]

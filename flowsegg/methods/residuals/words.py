@@ -16,7 +16,8 @@ from math import factorial
 from typing import Any
 
 from flowsegg.algebra.elimination import Echelon, Row
-from flowsegg.algebra.lie.basis import IMAGINARY, field_of, field_of_words, normal_form
+from flowsegg.algebra.imaginary import IMAGINARY, with_scalar, with_unit
+from flowsegg.algebra.lie.basis import field_of, field_of_words, normal_form
 from flowsegg.algebra.lie.products import ONE, Product, Term, words_at
 from flowsegg.algebra.lie.relations import Relations, Words, rank
 from flowsegg.algebra.lie.words import (
@@ -31,7 +32,6 @@ from flowsegg.algebra.lie.words import (
 from flowsegg.algebra.ring import Ring
 from flowsegg.errors import InputError, LimitError, LimitWarning
 from flowsegg.methods.residuals.base import Labelled, Residuals, independent
-from flowsegg.methods.weights.reading import with_scalar, with_unit
 from flowsegg.methods.weights.rounding import factor_of
 from flowsegg.terms import Field, FieldSum, PointVariable, Polynomial, Weight, free_in
 from flowsegg.terms.binders import unused_names

@@ -9,13 +9,12 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
-from flowsegg.algebra.lie.basis import IMAGINARY
+from flowsegg.algebra.imaginary import with_scalar, with_unit
 from flowsegg.errors import InputError, KindError
-from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.methods.weights.digits import Digits, digits_of, radii_of, radius_of_a_fraction
 from flowsegg.methods.weights.spelling import Spelling, scalars_in, spelling, symbol
 from flowsegg.solving.answers import ComplexDecimal
-from flowsegg.terms import Polynomial, ScalarVariable, Symbol, Term, Weight, describe, free_in, plug
+from flowsegg.terms import Polynomial, ScalarVariable, Symbol, Weight, describe, free_in
 from flowsegg.terms.coefficients import constants_of, weight_at
 from flowsegg.terms.numbers import is_symbolic, readings
 from flowsegg.terms.weights import (
@@ -23,7 +22,6 @@ from flowsegg.terms.weights import (
     as_polynomial,
     as_weight,
     is_weight,
-    monomials,
     plain,
     power,
 )
@@ -103,7 +101,7 @@ def read_weights(
     for (label, written), (decimals, weight) in zip(labelled, found, strict=True):
         radii = {at: radius for at in decimals if (radius := next(table))}
         with _naming(label):
-            value = with_unit(weight({}))
+            value = plain(with_unit(weight({})))
             slopes = [
                 Slope(radius, plain((with_unit(weight({at: radius})) - value) * (1 / radius)))
                 for at, radius in radii.items()
@@ -187,24 +185,3 @@ def _of_text(text: Spelling) -> _Reading:
             least = abs(Fraction(part.value)) / 10**_SINGLE_DIGITS * is_single
             decimals[at] = digits_of(part.value, max(2 * part.rounding, least), is_imaginary)
     return _Reading(decimals, text.weight)
-
-
-def with_unit(weight: Weight) -> Weight:
-    """`weight` with I² = −1."""
-    if isinstance(weight, Polynomial) and IMAGINARY in weight.free:
-        return weight_at(weight, {IMAGINARY: IMAGINARY_UNIT})
-    return plain(weight)
-
-
-def with_units(term: Term) -> Term:
-    """`term` with I² = −1."""
-    if IMAGINARY not in free_in([term]):
-        return term
-    return plug(evaluated(term, real=False), {IMAGINARY: IMAGINARY_UNIT})
-
-
-def with_scalar(weight: Weight) -> Weight:
-    """`weight` as x + I·y, for the plain scalar I."""
-    if any(v is IMAGINARY_UNIT for monomial in monomials(weight) for v, _ in monomial):
-        return weight_at(weight, {IMAGINARY_UNIT: IMAGINARY})
-    return weight
