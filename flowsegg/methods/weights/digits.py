@@ -106,7 +106,7 @@ def _factors(c: Fraction, numbers: Sequence[Fraction]) -> list[Fraction]:
     shared = {gcd(n, x.numerator) for x in numbers if abs(x) != abs(c)}
     # Among many numbers, a short one has both its factors in others by chance.
     if c.denominator % 5**5 == 0 and n > _LONG_FACTOR * len(numbers) ** 3:
-        # Either factor may have had the twos or fives that cancelled; the more accurate reading counts.
+        # Either factor may have had the twos or fives that cancelled: take the finer reading.
         lost = int(1 / last_place(c)) // c.denominator if last_place(c) else 1
         for pair in combinations([f for f in sorted(shared) if min(f, n // f) >= _LONG_FACTOR], 2):
             if n <= 10 * lcm(*pair) and gcd(*pair) <= _SIMPLE_FACTOR:
