@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias, cast
 
+from flowsegg.algebra.notation.calculus import expect_term
 from flowsegg.errors import InputError, KindError
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import written_out
@@ -23,7 +24,6 @@ from flowsegg.terms import (
     Member,
     Point,
     PointVariable,
-    Resolvent,
     Root,
     ScalarVariable,
     Sum,
@@ -38,8 +38,8 @@ from flowsegg.terms import (
     fresh,
 )
 from flowsegg.terms.base import brief
-from flowsegg.terms.kinds import expect_time, wrong_kind
-from flowsegg.terms.weights import Indeterminate, is_weight, monomials
+from flowsegg.terms.kinds import wrong_kind
+from flowsegg.terms.weights import Indeterminate, monomials
 
 # A SymPy expression or matrix.
 Value: TypeAlias = Any
@@ -70,11 +70,8 @@ def to_sympy(expr: Point | Field | Time, values: Mapping[Any, object]) -> Value:
     >>> to_sympy(commutator(A, B)(u), fisher)
     -2*Derivative(u(x), x)**2
     """
-    if not isinstance(expr, Point | Field) and not is_weight(expr):
-        raise wrong_kind("to_sympy", 0, "point, field or weight", expr)
-    given = expr if isinstance(expr, Point | Field) else expect_time(expr, "to_sympy", 0)
     # Any scalar may be given a complex value.
-    term = cast("Point | Field | Weight", evaluated(given, real=False))
+    term: Point | Field | Weight = evaluated(expect_term(expr, "to_sympy"), real=False)
     equation = _Equation(_sympy(), _by_symbol(values, free_in([term])), term)
     if not isinstance(term, Field):
         return equation.result(term)
@@ -95,6 +92,12 @@ def to_sympy(expr: Point | Field | Time, values: Mapping[Any, object]) -> Value:
     if maps and all(isinstance(value, equation.sympy.MatrixBase) for value in maps):
         return function(equation.sympy.eye(maps[0].rows))
     return function
+
+
+def polynomials(weights: Sequence[Weight]) -> list[Value]:
+    """The same for many long weights, in symbols with the names of their scalars."""
+    names, sympy = free_in(weights) - {ScalarVariable("I")}, _sympy()
+    return [*map(_Equation(sympy, {x: sympy.Symbol(x.name) for x in names}, None).weight, weights)]
 
 
 def _sympy() -> Any:
@@ -229,8 +232,8 @@ class _Equation:
                 s = self.sympy.Dummy("s", real=True)
                 matrix = self._call(family, s).diff((s, order)).subs(s, self.weight(time))
                 return matrix * self.of(direction)
-            case Apply(Resolvent(field), _, (direction,)) if field.is_linear:
-                return self._solved(field, self.of(direction))
+            case Apply(head, _, (direction,)) if head.implicit_field and head.is_linear:
+                return self._solved(cast(Field, head.implicit_field), self.of(direction))
             case Apply(Commutator() as head, PointVariable() as x, ()) if self._is_ordinary(x):
                 return self._bracket(head, x)
             case Apply(head, base, directions):

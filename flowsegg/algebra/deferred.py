@@ -1,11 +1,11 @@
-"""`expand(t_derivative(long_sum, t))` in one pass.
+"""The expanded time derivative of a long sum, `expand(t_derivative(long_sum, t))`, in one pass.
 
 The unexpanded derivative of a long sum has more nodes than the expanded one, and is mostly thrown
 away at once. So it is not built until someone looks at it.
 
 Most terms of the expanded one arise many times over. To find like terms without building them, each
 atom gets a prime, and an application is coded as the product of the primes of its map and its
-directions, as in Matula's numbering of rooted trees. Equal codes mean equal terms.
+directions, as in Matula's numbering of rooted trees (1968). Equal codes mean equal terms.
 """
 
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Taylor polynomials as B-series, by the arithmetic of truncated series.
+"""Taylor polynomials in elementary differentials (B-series), by the arithmetic of power series.
 
 A field at a series is its Taylor sum. Flows and implicit solutions come from their equations by
 Picard's iteration, with one more order each time. The kernel differentiates instead, which is
@@ -8,17 +8,18 @@ simpler to trust, but brings integrals and inverses where a field holds the time
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import count
 from math import factorial
-from typing import NamedTuple
 
+from flowsegg.algebra.lie.words import add_scaled
 from flowsegg.kernel.calculus.editing import opened
 from flowsegg.terms import (
     Apply,
+    Evolution,
     Expr,
     Field,
-    Flow,
     Formula,
     Integral,
     Map,
@@ -26,8 +27,6 @@ from flowsegg.terms import (
     Point,
     PointSum,
     PointVariable,
-    Propagator,
-    Resolvent,
     ScalarVariable,
     Symbol,
     TimeVariable,
@@ -41,8 +40,8 @@ from flowsegg.terms.coefficients import powers_of
 
 # Atoms with their weights, for each power of the time from 0 up.
 Series = list[dict[Point, Weight]]
-# The same for sets of directions.
-Tensors = list[dict[tuple[Point, ...], Weight]]
+# Sets of directions with their weights.
+_Tensor = dict[tuple[Point, ...], Weight]
 
 
 class NoSeries(Exception):
@@ -57,53 +56,41 @@ def taylor_polynomial(
     check: Callable[[], object] = lambda: None,
 ) -> Point:
     """The terms below `time^order` of an expanded point. `check` may raise to stop the work."""
-    return _Scope(time, _Helpers(expanded, check), {}, None).polynomial(term, order)
+    return _Scope(time, expanded, check, count(), frozenset([time]), {}, None).polynomial(
+        term, order
+    )
 
 
 def _add(total: Series, part: Series, weight: Weight, shift: int = 0) -> None:
     for mine, theirs in zip(total[shift:], part, strict=False):
-        for atom, c in theirs.items():
-            if new := mine.get(atom, 0) + c * weight:
-                mine[atom] = new
-            else:
-                mine.pop(atom, None)
+        add_scaled(mine, theirs, weight)
 
 
-def _joined(
-    total: dict[tuple[Point, ...], Weight],
-    sets: dict[tuple[Point, ...], Weight],
-    atoms: dict[Point, Weight],
-    weight: Weight,
-) -> None:
+def _joined(total: _Tensor, sets: _Tensor, atoms: dict[Point, Weight], weight: Weight) -> None:
     for chosen, c in sets.items():
         for atom, d in atoms.items():
             key = tuple(sorted((*chosen, atom), key=by_rank))
             total[key] = total.get(key, 0) + c * d * weight
 
 
-class _Helpers(NamedTuple):
-    expanded: Callable[[Point], Point]
-    check: Callable[[], object]
-
-
+@dataclass
 class _Scope:
-    """Series for the points in `bound`. What holds none of those is the `parent`'s to work out."""
+    """Series for the points in `_bound`. What holds none of those is the `_parent`'s concern."""
 
-    def __init__(
-        self,
-        time: TimeVariable,
-        helpers: _Helpers,
-        bound: dict[Symbol, Series],
-        parent: _Scope | None,
-    ) -> None:
-        self._time, self._helpers, self._bound, self._parent = time, helpers, bound, parent
-        self._moving: frozenset[Symbol] = frozenset(bound) | (parent._moving if parent else {time})
-        self._numbers: Iterator[int] = parent._numbers if parent else count()
+    _time: TimeVariable
+    _expanded: Callable[[Point], Point]
+    _check: Callable[[], object]
+    _numbers: Iterator[int]
+    _moving: frozenset[Symbol]
+    _bound: dict[Symbol, Series]
+    _parent: _Scope | None
+
+    def __post_init__(self) -> None:
         self._series: dict[Point, Series] = {}
-        self._offsets: dict[Point, Tensors] = {}
+        self._offsets: dict[Point, list[_Tensor]] = {}
 
     def _where(self, bound: dict[Symbol, Series]) -> _Scope:
-        return _Scope(self._time, self._helpers, bound, self)
+        return replace(self, _moving=self._moving.union(bound), _bound=bound, _parent=self)
 
     def _moves(self, term: Expr) -> bool:
         return not self._moving.isdisjoint(term.free)
@@ -116,7 +103,7 @@ class _Scope:
         if self._parent and term.free.isdisjoint(self._bound):
             return self._parent.series(term, n)
         if len(self._series.get(term, ())) < n:
-            self._helpers.check()
+            self._check()
             self._series[term] = self._new(term, n)
         return self._series.get(term, [])[:n]
 
@@ -148,15 +135,12 @@ class _Scope:
     def _integrated(self, series: Series, s: ScalarVariable, end: Weight) -> Series:
         if any(s in atom.free for level in series for atom in level):
             raise NoSeries
-        return [
-            {
-                atom: sum(
-                    [c * end ** (k + 1) * Fraction(1, k + 1) for k, c in powers_of(w, s).items()]
-                )
-                for atom, w in level.items()
-            }
-            for level in series
-        ]
+
+        def integral(weight: Weight) -> Weight:
+            powers = powers_of(weight, s).items()
+            return sum([c * end ** (k + 1) * Fraction(1, k + 1) for k, c in powers])
+
+        return [{atom: integral(weight) for atom, weight in level.items()} for level in series]
 
     def _applied(self, term: Apply, n: int) -> Series:
         head, base, directions = term.parts
@@ -170,7 +154,7 @@ class _Scope:
                         part = self._taylor_sum(member, base, directions, n - k)
                         _add(total, part, c * Fraction(1, factorial(j)), k)
             return total
-        if not self._moves(head) and not isinstance(head, Resolvent):
+        if not self._moves(head) and head.implicit_field is None:
             return self._taylor_sum(head, base, directions, n)
         if term.argument is not None:
             return self._solution(head, self.series(term.argument, n), n)
@@ -178,7 +162,7 @@ class _Scope:
         names = [self._new_point() for _ in (base, *directions)]
         x, *along = names
         general = self.polynomial(applied(head, x), n)
-        derivative = self._helpers.expanded(applied(Formula.assemble(x, general), x, along))
+        derivative = self._expanded(applied(Formula.assemble(x, general), x, along))
         given = zip(names, (base, *directions), strict=True)
         return self._where({name: self.series(v, n) for name, v in given}).series(derivative, n)
 
@@ -192,12 +176,9 @@ class _Scope:
                 for j in range(n - i):
                     _joined(tensors[i + j], before[i], series[j], 1)
         x = PointSum.collected(self.series(base, 1)[0])
-        return [
-            {applied(head, x, chosen): c for chosen, c in level.items() if c}
-            for level in tensors[:n]
-        ]
+        return [{applied(head, x, v): c for v, c in level.items() if c} for level in tensors[:n]]
 
-    def _exponential(self, base: Point, n: int) -> Tensors:
+    def _exponential(self, base: Point, n: int) -> list[_Tensor]:
         """Σ δᵏ/k!, by k·Tₖ = Σ j·δⱼ·Tₖ₋ⱼ."""
         tensors, series = self._offsets.setdefault(base, [{(): 1}]), self.series(base, n)
         for k in range(len(tensors), n):
@@ -208,15 +189,11 @@ class _Scope:
 
     def _solution(self, head: Map, start: Series, n: int) -> Series:
         """The value of a flow or a resolvent, as the fixed point of its equation."""
-        s = self._new_scalar()
-        if isinstance(head, Resolvent):
-            return self._fixed_point(head.field, start, n, lambda change: change)
-        if isinstance(head, Propagator):
-            length = head.time - head.start
-            field = head.field_at(head.start + s * length) * length
-        else:
-            assert isinstance(head, Flow)
-            field = head.field * head.time
+        if isinstance(field := head.implicit_field, Field):
+            return self._fixed_point(field, start, n, lambda change: change)
+        assert isinstance(head, Evolution)
+        s, length = self._new_scalar(), head.time - head.start
+        field = head.field_at(head.start + s * length) * length
         orbit = self._fixed_point(field, start, n, lambda change: self._integrated(change, s, s))
         return [{a: c for a, w in level.items() if (c := plug(w, {s: 1}))} for level in orbit]
 
@@ -231,9 +208,8 @@ class _Scope:
             raise NoSeries
         solution: Series = []
         for k in range(1, n + 1):
-            change = finish(
-                self._where({y: [*solution, {}] if solution else [{y: 1}]}).series(value, k)
-            )
+            scope = self._where({y: [*solution, {}] if solution else [{y: 1}]})
+            change = finish(scope.series(value, k))
             solution = [dict(level) for level in start[:k]]
             _add(solution, change, 1)
         return solution

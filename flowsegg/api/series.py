@@ -5,11 +5,12 @@ from __future__ import annotations
 import warnings
 from math import log10
 from types import EllipsisType
-from typing import TYPE_CHECKING, TypeAlias, overload
+from typing import TYPE_CHECKING, TypeAlias, TypeVar, overload
 
 from flowsegg.algebra.elimination import Echelon, Row
+from flowsegg.algebra.notation.calculus import expect_term
 from flowsegg.algebra.toolbox import taylor as eager
-from flowsegg.algebra.toolbox.taylor import S, taylor_terms
+from flowsegg.algebra.toolbox.taylor import taylor_terms
 from flowsegg.api.arguments import assumptions_of, limits_of
 from flowsegg.api.eager import maps_that_i_left, warn_of_holomorphy
 from flowsegg.api.progress import progress
@@ -40,10 +41,13 @@ from flowsegg.terms import (
     free_in,
     fresh,
 )
+from flowsegg.terms.kinds import expect, expect_order
 from flowsegg.terms.weights import as_polynomial
 
 if TYPE_CHECKING:
     from flowsegg.search.theory import Theory
+
+S = TypeVar("S", Point, Field)
 
 # No term takes less than 400 bytes.
 _TERMS_PER_MEGABYTE = 2500
@@ -98,7 +102,8 @@ def series(
     >>> series(S(t, u), t, 3, assume=[(S(t, u), E(H, t, u) + O(t**2), u)])
     u + t*H(u) + t^2/2*S(2, 0, u)
     """
-    term, time, n = eager.series_arguments(expr, t, n)
+    term: Point | Field | Weight = expect_term(expr, "series")
+    time, n = expect(TimeVariable, t, "series", 1, "time variable"), expect_order(n, "series", 2)
     assumptions = assumptions_of(assume, term, time)
     defaults = zip((timeout, memory), Limits() if assumptions else chosen_limits.get(), strict=True)
     limits = limits_of(*[default if given is ... else given for given, default in defaults])

@@ -65,7 +65,7 @@ def add_commands(commands: Commands) -> None:
 def _analyse_steps(caller: Caller, options: Namespace) -> None:
     method = parse_steps(options.steps)
     if options.analysis:
-        from flowsegg.methods.errors import analysis
+        from flowsegg.methods.errors.writing import analysis
 
         caller.tell({"analysis": analysis(method._composition(options.tol))})
     if options.json or not options.analysis:

@@ -1,4 +1,4 @@
-"""Order conditions, and what they tell of any one-step method."""
+"""A method's order, leading error and list of order conditions, from their residuals."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ from functools import cache
 from itertools import count
 from typing import Any, Generic, TypeVar, cast
 
-from flowsegg.algebra.imaginary import IMAGINARY, with_scalar
+from flowsegg.algebra.concrete import polynomials
+from flowsegg.algebra.imaginary import with_scalar
 from flowsegg.errors import InputError, LimitError
 from flowsegg.methods.residuals.base import K, Residuals
 from flowsegg.methods.weights.rounding import (
@@ -60,21 +61,7 @@ class OrderConditions(list[Polynomial]):
 
     def to_sympy(self) -> list[Any]:
         """The polynomials as SymPy expressions, in symbols with the scalars' names."""
-        try:
-            import sympy
-        except ImportError:
-            raise ImportError("this export needs SymPy: pip install 'flowsegg[sympy]'") from None
-
-        def converted(condition: Polynomial) -> Any:
-            terms = []
-            for monomial, c in constants_of(condition).items():
-                powers = [
-                    (sympy.I if v is IMAGINARY else sympy.Symbol(v.name)) ** n for v, n in monomial
-                ]
-                terms.append(sympy.Mul(sympy.sympify(c), *powers))
-            return sympy.Add(*terms)
-
-        return [converted(condition) for condition in self]
+        return polynomials(self)
 
 
 class Conditions(Generic[R]):

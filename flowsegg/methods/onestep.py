@@ -17,9 +17,8 @@ from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.reality import is_complex
 from flowsegg.limits import deep
 from flowsegg.methods.conditions import Conditions
-from flowsegg.methods.flows import flows_of
 from flowsegg.methods.residuals.base import Residuals
-from flowsegg.methods.residuals.exponents import NoWords, word_residuals
+from flowsegg.methods.residuals.exponents import NoWords, flows_of, word_residuals
 from flowsegg.methods.residuals.letters import are_independent
 from flowsegg.methods.residuals.taylor import TaylorResiduals, check_start, is_proved
 from flowsegg.methods.weights.numbers import numbers_in, renumbered

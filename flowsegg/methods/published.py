@@ -1,4 +1,4 @@
-"""The methods that have names, as `published.toml` lists them."""
+"""Published methods by their names, as `published.toml` lists them."""
 
 import re
 import tomllib

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from flowsegg.algebra.imaginary import with_unit
 from flowsegg.algebra.lie.basis import in_words
+from flowsegg.api.arguments import limits_of
 from flowsegg.errors import InputError
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, deep
@@ -57,10 +58,10 @@ class Splitting(Method):
         self, steps: Iterable[tuple[Field, object]], field: AnyField | None = None
     ) -> None:
         self._steps = read_steps(steps)
-        size, fields = step_size(self._steps, field), [step.field for step in self._steps]
+        size, fields = step_size(self._steps, field), [part for part, _ in self._steps]
         self._shares = parts_of(self._steps, size) if field is None else {}
         self._setup(size, None, field, list(self._shares), fields)
-        self._weights = {("steps", j): step.weight for j, step in enumerate(self._steps)}
+        self._weights = {("steps", j): weight for j, (_, weight) in enumerate(self._steps)}
         # The decimal in a correction such as B - 0.0208333*t^2*[B, [B, A]] is a weight too.
         self._weights |= {p: w for p, w in numbers_in(fields, self._parts).items() if w.slopes}
 
@@ -122,16 +123,13 @@ class Splitting(Method):
         """The conditions in words, for the analyses that need a field without a time."""
         conditions = self._conditions(assume)
         if is_spelt or not isinstance(conditions.first, WordResiduals):
-            rounding, given = (
-                conditions.rounding,
-                (self._parts, self._size, self._assumptions(assume)),
-            )
-            conditions = Conditions(
-                rounding,
-                lambda trial, top: word_residuals(
-                    self._compositions(rounding.values(trial)), *given, top, is_spelt
-                ),
-            )
+            rounding, assumed = conditions.rounding, self._assumptions(assume)
+
+            def residuals(trial: int, top: int) -> WordResiduals:
+                flows = self._compositions(rounding.values(trial))
+                return word_residuals(flows, self._parts, self._size, assumed, top, is_spelt)
+
+            conditions = Conditions(rounding, residuals)
         if conditions.first.is_truncated:
             raise InputError("this needs fields whose formulas do not depend on the time")
         return conditions
@@ -165,8 +163,7 @@ class Splitting(Method):
         >>> len(strang.error_representation(t, u).terms)
         2
         """
-        from flowsegg.api.arguments import limits_of
-        from flowsegg.methods.errors import error_representation
+        from flowsegg.methods.errors.representation import error_representation
 
         where = arguments("error_representation", t, u)
         return error_representation(self._composition(), *where, limits_of(timeout, memory))
@@ -182,7 +179,7 @@ class Splitting(Method):
         >>> Splitting([(A, "1/2"), (B, 1), (A, "1/2")]).error_bound()
         {[A, [A, B]]: Fraction(1, 24), [B, [A, B]]: Fraction(1, 12)}
         """
-        from flowsegg.methods.errors import error_bound
+        from flowsegg.methods.errors.bounds import error_bound
 
         return error_bound(self._composition(tol))
 

@@ -1,9 +1,7 @@
-"""The steps of a splitting scheme."""
-
-from __future__ import annotations
+"""Reading the steps of a splitting scheme, and the field that they approximate."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from flowsegg.algebra.lie.basis import normal_form
 from flowsegg.errors import InputError, KindError
@@ -12,10 +10,7 @@ from flowsegg.methods.weights.reading import Given, read_weights
 from flowsegg.terms import Field, TimeVariable, Weight, describe, free_in, plug
 from flowsegg.terms.kinds import wrong_kind
 
-
-class Step(NamedTuple):
-    field: Field
-    weight: Given
+Step: TypeAlias = tuple[Field, Given]
 
 
 class Composition(NamedTuple):
@@ -42,7 +37,7 @@ def read_steps(pairs: object) -> list[Step]:
         weights.append((f"the weight of step {number}", pair[1]))
     if not fields:
         raise InputError("a scheme needs at least one step")
-    return [Step(*pair) for pair in zip(fields, read_weights(weights), strict=True)]
+    return list(zip(fields, read_weights(weights), strict=True))
 
 
 def step_size(steps: Sequence[Step], whole: object = None) -> TimeVariable:

@@ -1,4 +1,4 @@
-"""The orders that a scheme has for a small field, and with processing."""
+"""The generalized order (McLachlan, BIT 35, 1995) and effective order (Butcher, 1969)."""
 
 import math
 from collections.abc import Collection

@@ -1,4 +1,4 @@
-"""What `flowsegg scheme A:1/2 B:1 A:1/2` reads, and what it and `flowsegg order` report."""
+"""The report of `flowsegg scheme` and `flowsegg order` on a method, and the former's arguments."""
 
 import math
 import warnings
@@ -198,7 +198,7 @@ def _higher_orders(
 
 
 def _bound(scheme: Splitting, tol: float | None) -> Report:
-    from flowsegg.methods.errors import bound_as_text, error_bound
+    from flowsegg.methods.errors.bounds import bound_as_text, error_bound
 
     bound = error_bound(scheme._composition(tol))
     shown = bound_as_text(bound, bound.order)

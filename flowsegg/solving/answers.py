@@ -1,4 +1,4 @@
-"""What solving returns, and the prover that it asks."""
+"""Solutions and repairs as users get them, and the prover that confirms them."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from fractions import Fraction
+from operator import truediv
 from typing import Any, NamedTuple, Self, TypeAlias, TypeGuard
 
 from flowsegg.algebra.imaginary import as_complex
@@ -76,9 +77,9 @@ class Quotient:
         return f"{top}/{bottom}" if bottom.isidentifier() else f"{top}/({bottom})"
 
     def _sympy_(self) -> Any:
-        from flowsegg.algebra.concrete import to_sympy
+        from flowsegg.algebra.concrete import polynomials
 
-        return to_sympy(self.top, {}) / to_sympy(self.bottom, {})
+        return truediv(*polynomials([*self]))
 
 
 class Solution(dict[ScalarVariable, Any]):

@@ -223,7 +223,7 @@ def test_deep_and_shared_terms():
     assert FE2DEF(rhs) is lhs
 
 
-@pytest.mark.parametrize("name", toolbox.__all__)
+@pytest.mark.parametrize("name", [name for name, f in vars(toolbox).items() if callable(f)])
 def test_wrong_kinds_name_the_argument(name):
     rest = {"coefficient": [t], "series": [t, 2], "elementary_differentials": [2, u]}
     with pytest.raises(TypeError, match=f"first argument of {name} is a .*, but S is a family"):

@@ -8,8 +8,7 @@ import pytest
 
 from flowsegg import Splitting, commutator, funs, t_vars
 from flowsegg.errors import InputError
-from flowsegg.methods.errors import bound_as_text
-from flowsegg.methods.errors.bounds import _modulus
+from flowsegg.methods.errors.bounds import _modulus, bound_as_text
 from flowsegg.terms import Commutator
 
 A, B, C = funs("A B C")

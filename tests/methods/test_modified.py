@@ -30,7 +30,7 @@ from flowsegg import (
     x_vars,
 )
 from flowsegg.kernel.calculus.series import taylor
-from flowsegg.methods.modified import differentials
+from flowsegg.methods import modified as module
 from flowsegg.terms import Formula, subterms
 from flowsegg.terms.weights import power
 
@@ -86,7 +86,7 @@ def test_the_step_is_the_flow_of_its_modified_field(name):
 def test_flows_give_commutators(name):
     field = modified_equation(STEPS[name], t, u, 5)
     assert not any(isinstance(part, Formula) for part in subterms([field]))
-    assert expand(field(u)) == differentials.of_any_map(STEPS[name], t, u, 5)
+    assert expand(field(u)) == module._of_any_map(STEPS[name], t, u, 5)
 
 
 @pytest.mark.parametrize("name", [n for n in STEPS if n != "extrapolated"])
@@ -174,6 +174,6 @@ def test_refusals(monkeypatch):
         modified_equation(MIDPOINT, u, t, 2)
     with pytest.raises(InputError, match="above the limit"):
         modified_equation(STRANG, t, u, 21)
-    monkeypatch.setattr(differentials, "MAX_TERMS", 100)
+    monkeypatch.setattr(module, "MAX_TERMS", 100)
     with pytest.raises(InputError, match="order 9 would have more terms than the limit of 100"):
         modified_equation(MIDPOINT, t, u, 30)

@@ -3,5 +3,3 @@
 from flowsegg.algebra.lie.basis import normalize
 from flowsegg.algebra.lie.composition import bch
 from flowsegg.algebra.lie.folding import readable
-
-__all__ = ["bch", "normalize", "readable"]

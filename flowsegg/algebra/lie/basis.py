@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from flowsegg.algebra.imaginary import IMAGINARY, with_scalar, with_unit
 from flowsegg.algebra.lie.folding import as_field
-from flowsegg.algebra.lie.trees import Recognition, is_operator
+from flowsegg.algebra.lie.trees import Recognition, is_operator, place
 from flowsegg.algebra.lie.words import Coordinates, LyndonBasis, Word, Words, add_scaled, bracket_of
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import Expansion
@@ -13,7 +13,6 @@ from flowsegg.terms import (
     HAS_I,
     IMAGINARY_UNIT,
     Action,
-    Apply,
     Commutator,
     Expr,
     Field,
@@ -21,7 +20,6 @@ from flowsegg.terms import (
     FieldSymbol,
     Formula,
     LieDerivative,
-    Member,
     OperatorSum,
     PointVariable,
     Weight,
@@ -52,8 +50,7 @@ def normalize(field: Field) -> Field:
     >>> normalize(commutator(A, B, C) + commutator(B, C, A) + commutator(C, A, B)) == 0
     True
     """
-    alphabet, (coordinates,) = in_basis([expect(Field, field, "normalize", 0)])
-    return field_of(coordinates, alphabet)
+    return normal_form(expect(Field, field, "normalize", 0), keep_i=False)
 
 
 def field_of(coordinates: Mapping[Word, Weight], alphabet: Sequence[Field]) -> Field:
@@ -144,9 +141,9 @@ def in_words(
     return alphabet, [spelt[field] for field in fields]
 
 
-def normal_form(field: Field) -> Field:
+def normal_form(field: Field, keep_i: bool = True) -> Field:
     """`normalize`, but with each i left in the bracket where it stands."""
-    alphabet, (coordinates,) = in_basis([field], keep_i=True)
+    alphabet, (coordinates,) = in_basis([field], keep_i=keep_i)
     return field_of(coordinates, alphabet)
 
 
@@ -169,16 +166,3 @@ def _fields_in(fields: Sequence[Field]) -> list[Field]:
 
 def _has_products(field: Field) -> bool:
     return is_operator(field) and any(isinstance(part, Formula) for part in _fields_in([field]))
-
-
-def place(letter: Field) -> tuple[bool, str, int, int]:
-    """Names come first, and then formulas; a family's are in the order of their derivatives."""
-    match letter:
-        case FieldSymbol():
-            return False, letter.name, 0, 0
-        case FieldSum() if len(letter.terms) == 1:
-            is_formula, name, order, _ = place(letter.summands[0])
-            return is_formula, name, order + 1, letter.rank
-        case Formula(_, Apply(Member(family, order, _), _, _)):
-            return True, family.name, order, letter.rank
-    return True, "", 0, letter.rank

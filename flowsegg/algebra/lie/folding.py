@@ -119,9 +119,8 @@ class _Folding:
                 slots.setdefault((term.site, others), {})[direction] = term
         for (site, others), members in slots.items():
             inside = {d: total[term] for d, term in members.items() if total[term]}
-            if len(inside) > 1 and len(
-                (folded := self._sum(PointSum.of(inside.items()))).terms
-            ) < len(inside):
+            folded = self._sum(PointSum.of(inside.items())) if len(inside) > 1 else None
+            if folded is not None and len(folded.terms) < len(inside):
                 for direction in inside:
                     total[members[direction]] = 0
                 for direction, weight in folded.terms:

@@ -1,5 +1,6 @@
 """From the words of a Lie polynomial to its Lyndon coordinates, by Lazard's elimination.
 
+See C. Reutenauer, Free Lie Algebras, section 0.3.
 Let z be the last letter. A Lie polynomial other than z is one in the new letters
 xₖ = [[x, z], … z], for the other letters x, and these have the same Lyndon basis. Write the word
 x zⁱ x' zʲ … as the monomial y₁ⁱ·y₂ʲ…. Then the product xₖ·x'ₗ… is y₁ᵏ·(y₂ − y₁)ˡ…, apart from words

@@ -1,10 +1,10 @@
 """Relations between brackets, as rules that rewrite words.
 
 A relation is solved for its leading word: the longest, and the least of those. Where two leading
-words overlap, a further rule makes both ways agree (Bergman's diamond lemma). Each word then has
-one normal form, and the brackets of the normal Lyndon words are a basis of the Lie algebra that
-the relations leave (Shirshov). One relation needs no further rule, as a Lyndon word cannot overlap
-itself.
+words overlap, a further rule makes both ways agree (Bergman's diamond lemma, Adv. Math. 29, 1978).
+Each word then has one normal form, and the brackets of the normal Lyndon words are a basis of the
+Lie algebra that the relations leave (Shirshov, 1962). One relation needs no further rule, as a
+Lyndon word cannot overlap itself.
 """
 
 from collections.abc import Iterable
@@ -14,7 +14,7 @@ from typing import TypeAlias
 
 from flowsegg.algebra.lie.words import Word, add_scaled
 from flowsegg.errors import InputError, LimitError
-from flowsegg.terms import Polynomial, Weight
+from flowsegg.terms import Weight, is_constant
 from flowsegg.terms.weights import plain, reciprocal
 
 # A combination of words.
@@ -102,21 +102,16 @@ class Relations:
         while self._waiting and self._waiting[0][0] <= length:
             if len(self._rules) == _MOST_RULES:
                 raise LimitError(f"the relations need more rules than the limit of {_MOST_RULES}")
-            if polynomial := self._normal(self._waiting[0][2]):
-                self._check_leading_weight(polynomial)
+            polynomial = self._normal(self._waiting[0][2])
+            if polynomial and not is_constant(c := polynomial[max(polynomial, key=rank)]):
+                raise InputError(
+                    f"to use the relations one must divide by {c}, which may be 0: give the "
+                    "scalars values, or move them to the shorter brackets"
+                )
             heappop(self._waiting)
             if polynomial:
                 self._add_rule(polynomial)
         self._reach = length
-
-    @staticmethod
-    def _check_leading_weight(polynomial: Words) -> None:
-        c = polynomial[max(polynomial, key=rank)]
-        if isinstance(c, Polynomial) and c.free:
-            raise InputError(
-                f"to use the relations one must divide by {c}, which may be 0: give the scalars "
-                "values, or move them to the shorter brackets"
-            )
 
     def _add_rule(self, polynomial: Words) -> None:
         lead = max(polynomial, key=rank)

@@ -27,7 +27,6 @@ from flowsegg.terms import (
     PointVariable,
     Weight,
     applied,
-    formula,
     op_zero,
     plug,
     x_zero,
@@ -127,18 +126,15 @@ class Recognition:
             group = {term: c for term in groups[key] if (c := rest[term].get(monomial))}
             if len(group) < 2:
                 continue
-            letters = sorted([letter for letter, _ in content], key=_place)
+            letters = sorted([letter for letter, _ in content], key=place)
             trees = [(tree, c) for term, c in group.items() if (tree := self._tree(term, base))]
             coordinates, left = self._best(trees, letters)
             if not coordinates or (left and only is not None):
                 continue
             alphabet = [_as_field(letter) for letter in letters]
-            found.setdefault(base, []).extend(
-                [
-                    (bracket_of(w, alphabet), polynomial({monomial: c}))
-                    for w, c in coordinates.items()
-                ]
-            )
+            for word, c in coordinates.items():
+                pair = bracket_of(word, alphabet), polynomial({monomial: c})
+                found.setdefault(base, []).append(pair)
             for term in group:
                 del rest[term][monomial]
             for term, c in left.items():
@@ -211,15 +207,20 @@ class Recognition:
 
 
 def _as_field(letter: _Letter) -> Field:
-    if isinstance(letter, FieldSymbol):
-        return letter
-    return formula(lambda x: applied(letter, x), letter.free)
+    return letter if isinstance(letter, FieldSymbol) else letter.as_field()
 
 
-def _place(letter: _Letter) -> tuple[bool, str, int, int]:
-    if isinstance(letter, FieldSymbol):
-        return False, letter.name, 0, 0
-    return True, letter.family.name, letter.order, letter.rank
+def place(letter: Field | Member) -> tuple[bool, str, int, int]:
+    """Names come first, and then formulas; a family's are in the order of their derivatives."""
+    match letter:
+        case FieldSymbol():
+            return False, letter.name, 0, 0
+        case FieldSum() if len(letter.terms) == 1:
+            is_formula, name, order, _ = place(letter.summands[0])
+            return is_formula, name, order + 1, letter.rank
+        case Member(family, order, _) | Formula(_, Apply(Member(family, order, _), _, _)):
+            return True, family.name, order, letter.rank
+    return True, "", 0, letter.rank
 
 
 def _counts(bracket: Point) -> dict[Point, int]:

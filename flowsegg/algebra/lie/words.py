@@ -1,7 +1,7 @@
 """Lyndon words and their brackets, over letters that are numbered from 0.
 
 A word stands for a product, and [F, G] for FG − GF. That is the sign of F'G − G'F, since the
-word FG is the term F'·G.
+word FG is the term F'·G. For the basis see C. Reutenauer, Free Lie Algebras, chapters 4 and 5.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -36,7 +36,7 @@ def is_lyndon(word: Word) -> bool:
 
 
 def lyndon_words(letters: int, length: int) -> Iterator[Word]:
-    """The Lyndon words of this length in lexicographic order, by Duval's algorithm.
+    """The Lyndon words of this length in lexicographic order, by Duval's algorithm (1988).
 
     >>> list(lyndon_words(2, 3))
     [(0, 0, 1), (0, 1, 1)]

@@ -22,31 +22,3 @@ from flowsegg.algebra.notation.names import (
     x_vars,
 )
 from flowsegg.algebra.notation.operators import D, apply, exp, inverse, phi, resolvent
-
-__all__ = [
-    "RESERVED",
-    "D",
-    "E",
-    "O",
-    "Unknown",
-    "apply",
-    "bilinear_funs",
-    "checked_name",
-    "commutator",
-    "define",
-    "differential",
-    "exp",
-    "funs",
-    "implicit_definitions",
-    "integral",
-    "inverse",
-    "linear_funs",
-    "nonautonomous_funs",
-    "phi",
-    "resolvent",
-    "scalars",
-    "substitute",
-    "t_derivative",
-    "t_vars",
-    "x_vars",
-]

@@ -55,6 +55,15 @@ from flowsegg.terms.weights import as_polynomial, as_weight, is_weight
 X = TypeVar("X", Point, Field, Operator, Polynomial)
 
 
+def expect_term(value: object, owner: str, *, operators: bool = False) -> Any:
+    """A first argument that may be a point, a field or a weight, and perhaps a Lie operator."""
+    if isinstance(value, Linear) and (operators or not isinstance(value, Operator)):
+        return value.actual()
+    if not is_weight(value):
+        raise wrong_kind(owner, 0, f"point, field{', Lie operator' * operators} or weight", value)
+    return as_weight(value)
+
+
 @overload
 def E(field: Field, time: Time, point: Point | int, /, *directions: Point | int) -> Point: ...
 @overload
@@ -196,9 +205,7 @@ def t_derivative(expr: object, t: Polynomial, n: int = 1, *, evaluate: bool = Tr
     time = expect(TimeVariable, t, "t_derivative", 1, "time variable")
     n = expect_order(n, "t_derivative", 2)
     if not isinstance(expr, Linear):
-        if not is_weight(expr):
-            raise wrong_kind("t_derivative", 0, "point, field, Lie operator or weight", expr)
-        weight = expect_time(expr, "t_derivative", 0)
+        weight = expect_term(expr, "t_derivative", operators=True)
         for _ in range(n):
             weight = rate(weight, time)
         return as_polynomial(weight)
@@ -237,11 +244,8 @@ def substitute(
     >>> substitute(E(A, t, u), (A, t), (A + B, t / 2))
     E(A + B, t/2, u)
     """
-    term = (
-        expr.actual()
-        if isinstance(expr, Linear)
-        else as_polynomial(expect_time(expr, "substitute", 0))
-    )
+    given = expr if isinstance(expr, Linear) else expect_time(expr, "substitute", 0)
+    term = given.actual() if isinstance(given, Linear) else as_polynomial(given)
     result: Linear | Weight
     if type(target) is tuple and not variables:
         result = substitution(term, target, _values_for(target, by))

@@ -15,20 +15,3 @@ from flowsegg.algebra.toolbox.operators import (
 )
 from flowsegg.algebra.toolbox.products import add_factorized, normalize_lie_products
 from flowsegg.algebra.toolbox.reduction import reduce_order
-
-__all__ = [
-    "DEF2FE",
-    "FE2DEF",
-    "add_factorized",
-    "butcher_tree",
-    "coefficient",
-    "elementary_differentials",
-    "evaluate",
-    "expand",
-    "expand_lie_commutators",
-    "expand_lie_derivatives",
-    "merge_lie_derivatives",
-    "normalize_lie_products",
-    "reduce_order",
-    "resolve_vector_field_expressions",
-]

@@ -5,6 +5,7 @@ from typing import TypeVar, overload
 from flowsegg.algebra.deferred import DeferredDerivative
 from flowsegg.algebra.lie.folding import products
 from flowsegg.algebra.lie.trees import is_operator
+from flowsegg.algebra.notation.calculus import expect_term
 from flowsegg.algebra.replacement import resolved
 from flowsegg.errors import LimitError
 from flowsegg.kernel.calculus.evaluation import evaluated
@@ -42,11 +43,9 @@ from flowsegg.terms import (
     x_zero,
 )
 from flowsegg.terms.coefficients import powers_of
-from flowsegg.terms.kinds import expect, expect_time, wrong_kind
+from flowsegg.terms.kinds import expect, wrong_kind
 from flowsegg.terms.rewriting import Walker
 from flowsegg.terms.weights import is_weight, monomials
-
-ANY_KIND = "point, field, Lie operator or weight"
 
 X = TypeVar("X", Point, Field, Operator)
 K = TypeVar("K", bound=Linear)
@@ -80,13 +79,10 @@ def expand(expr: object, *, expand_commutators: bool = True) -> Linear | Weight:
     """
     if isinstance(expr, DeferredDerivative):
         return expr.expanded(_FlowsAsWritten())
-    if isinstance(expr, Point):
-        return _FlowsAsWritten().of(evaluated(expr))
-    if isinstance(expr, Linear):
-        return _Distribution(expand_commutators).of(evaluated(expr))
-    if not is_weight(expr):
-        raise wrong_kind("expand", 0, ANY_KIND, expr)
-    return expect_time(expr, "expand", 0)
+    term: Linear | Weight = evaluated(expect_term(expr, "expand", operators=True))
+    if isinstance(term, Point):
+        return _FlowsAsWritten().of(term)
+    return _Distribution(expand_commutators).of(term) if isinstance(term, Linear) else term
 
 
 class _Distribution:
@@ -198,9 +194,7 @@ def coefficient(expr: object, term: object) -> Linear | Weight:
     (-2, 3, A(u))
     """
     if not isinstance(expr, Linear):
-        if not is_weight(expr):
-            raise wrong_kind("coefficient", 0, ANY_KIND, expr)
-        return _at_powers(expect_time(expr, "coefficient", 0), term)
+        return _at_powers(expect_term(expr, "coefficient", operators=True), term)
     expr = evaluated(expr)
     if isinstance(term, Polynomial):
         return _with_powers(expr, term)

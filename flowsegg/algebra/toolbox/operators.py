@@ -1,9 +1,10 @@
 """Lie operators: applying them, and moving sums and commutators through D."""
 
 from collections.abc import Callable
-from typing import TypeVar, overload
+from typing import TypeVar, cast, overload
 
-from flowsegg.algebra.toolbox.expanding import ANY_KIND, X
+from flowsegg.algebra.notation.calculus import expect_term
+from flowsegg.algebra.toolbox.expanding import X
 from flowsegg.errors import KindError
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.limits import deep
@@ -32,7 +33,6 @@ from flowsegg.terms import (
 from flowsegg.terms.kinds import expect, wrong_kind
 from flowsegg.terms.linear import is_zero_number
 from flowsegg.terms.rewriting import Walker
-from flowsegg.terms.weights import is_weight
 
 # Lie operators, and the points in which they are applied.
 L = TypeVar("L", Operator, Point)
@@ -57,11 +57,8 @@ def evaluate(expr: object, *arguments: object) -> Linear | Time:
     B(u, A(u))
     """
     if not arguments:
-        if isinstance(expr, Linear):
-            return evaluated(expr)
-        if not is_weight(expr):
-            raise wrong_kind("evaluate", 0, ANY_KIND, expr)
-        return expr
+        term = expect_term(expr, "evaluate", operators=True)
+        return evaluated(term) if isinstance(term, Linear) else cast(Time, expr)
     if len(arguments) > 2:
         raise KindError("evaluate takes a Lie operator, a point and a variable, and no more", 3)
     operator = expect(Operator, expr, "evaluate", 0)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TypeVar, overload
+from typing import Any
 
 from flowsegg.algebra.lie import normalize
 from flowsegg.algebra.lie.folding import as_field, with_folded_flows
@@ -11,14 +11,11 @@ from flowsegg.algebra.truncated import NoSeries, taylor_polynomial
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import Expansion
 from flowsegg.kernel.calculus.series import taylor
-from flowsegg.limits import deep
 from flowsegg.terms import (
     Field,
     Formula,
     Point,
     PointVariable,
-    Polynomial,
-    Time,
     TimeVariable,
     Weight,
     applied,
@@ -26,26 +23,17 @@ from flowsegg.terms import (
     subterms,
 )
 from flowsegg.terms.coefficients import powers_of
-from flowsegg.terms.kinds import expect, expect_order, expect_time, wrong_kind
-from flowsegg.terms.weights import as_polynomial, is_weight
-
-S = TypeVar("S", Point, Field)
+from flowsegg.terms.weights import as_polynomial
 
 # The growth of a series is judged between these numbers of terms.
 _FIRST_TERMS, _SAMPLE_TERMS = 20, 1000
 
 
-@overload
-def series(expr: S, t: Polynomial, n: int) -> S: ...
-@overload
-def series(expr: Time, t: Polynomial, n: int) -> Polynomial: ...
-@deep
-def series(expr: object, t: Polynomial, n: int) -> Point | Field | Polynomial:
-    """The Taylor polynomial in `t` at 0 that differs from `expr` by O(tⁿ)."""
-    term, time, n = series_arguments(expr, t, n)
+def series(term: Point | Field | Weight, t: TimeVariable, n: int) -> Any:
+    """The Taylor polynomial in `t` at 0, of the kind of `term`, that differs from it by O(tⁿ)."""
     if isinstance(term, Point | Field):
-        return in_expanded_form(term, lambda point: taylor_terms(point, time, n))
-    return as_polynomial(sum([c * time**k for k, c in powers_of(term, time).items() if k < n]))
+        return in_expanded_form(term, lambda point: taylor_terms(point, t, n))
+    return as_polynomial(sum([c * t**k for k, c in powers_of(term, t).items() if k < n]))
 
 
 def taylor_terms(point: Point, t: TimeVariable, n: int) -> Point:
@@ -78,15 +66,6 @@ def foreseen_terms(expr: Point | Field, t: TimeVariable, n: int, enough: float) 
         if before and count * (count / before) ** min(n - order, 50) < enough:
             return 0
     return estimate if count >= _SAMPLE_TERMS else 0
-
-
-def series_arguments(
-    expr: object, t: object, n: object
-) -> tuple[Point | Field | Weight, TimeVariable, int]:
-    if not isinstance(expr, Point | Field) and not is_weight(expr):
-        raise wrong_kind("series", 0, "point, field or weight", expr)
-    term = expr.actual() if isinstance(expr, Point | Field) else expect_time(expr, "series", 0)
-    return term, expect(TimeVariable, t, "series", 1, "time variable"), expect_order(n, "series", 2)
 
 
 def in_expanded_form(expr: Point | Field, expanded: Callable[[Point], Point]) -> Point | Field:

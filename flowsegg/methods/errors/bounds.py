@@ -129,7 +129,7 @@ def _enclosed(coefficients: Sequence[N]) -> Fraction | float:
         if upper - abs(sum(piece[1:], piece[0])) <= allowed * parts:
             total += upper / (parts * (n + 1))
             continue
-        # De Casteljau's algorithm.
+        # De Casteljau's algorithm halves the piece.
         rows = [piece]
         for _ in range(n):
             rows.append([(a + b) / 2 for a, b in pairwise(rows[-1])])

@@ -1,4 +1,4 @@
-"""Nested brackets [F, [G, [H, …]]] of numbered letters, and the relations between them."""
+"""A basis of nested brackets [F, [G, [H, …]]], chosen so that a sum has small weights in it."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction

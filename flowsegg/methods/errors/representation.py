@@ -1,5 +1,6 @@
 """The local error of a splitting scheme as integrals of commutators, proved."""
 
+from flowsegg.algebra.routes import Route, from_the_way
 from flowsegg.api.progress import progress
 from flowsegg.api.workers.pool import run
 from flowsegg.api.workers.serve import Caller
@@ -9,11 +10,10 @@ from flowsegg.kernel.laws import Rejected
 from flowsegg.kernel.replay import replay
 from flowsegg.kernel.steps import Steps
 from flowsegg.limits import Limits
-from flowsegg.methods.errors.defects import Defect, Remainder, polynomial_of
+from flowsegg.methods.errors.defects import Defect, polynomial_of
 from flowsegg.methods.steps import Composition
 from flowsegg.terms import (
     Claim,
-    Field,
     FieldSum,
     Flow,
     Integral,
@@ -83,51 +83,25 @@ def _proved(caller: Caller, scheme: Composition) -> Point:
 
 
 def _local_error(scheme: Composition) -> Point:
-    point: Point = _POINT
-    for field, weight in scheme.steps:
-        flow = Flow(evaluated(field), weight * scheme.size)
-        point = applied(plug(flow, {scheme.size: _TIME}), point)
-    return point - applied(Flow(FieldSum.of([(part, 1) for part in scheme.parts]), _TIME), _POINT)
+    steps = [(evaluated(field), weight * scheme.size) for field, weight in scheme.steps]
+    flows = [Flow(plug(f, {scheme.size: _TIME}), plug(w, {scheme.size: _TIME})) for f, w in steps]
+    end = Route((), _POINT, tuple(flows)).end
+    return end - applied(Flow(FieldSum.of([(part, 1) for part in scheme.parts]), _TIME), _POINT)
 
 
 def _integrals(defect: Defect) -> Point:
     s = fresh(TimeVariable, ())
     r = fresh(TimeVariable, {s})
-    steps = defect.steps_at(s)
-    flows, exact = (
-        [Flow(field, weight * s) for field, weight in steps],
-        Flow(defect.field, _TIME - s),
-    )
-    points = [applied(exact, _POINT) if defect.is_adjoint else _POINT]
-    for flow in flows:
-        points.append(applied(flow, points[-1]))
-    flows += [] if defect.is_adjoint else [exact]
-    integrals = []
-    for remainder in defect.remainders:
-        vector = _integrand(remainder, steps, points[remainder.at], s, r)
-        for at in range(remainder.at + remainder.is_on_the_way, len(flows)):
-            vector = carried(flows[at], points[at], vector)
-        vector *= polynomial_of(remainder.kernel, s, r)
-        inner = Integral.assemble(r, vector, 0, s) if remainder.is_on_the_way else vector
+    steps, exact = defect.steps_at(s), Flow(defect.field, _TIME - s)
+    flows = tuple([Flow(field, weight * s) for field, weight in steps])
+    start = applied(exact, _POINT) if defect.is_adjoint else _POINT
+    route, integrals = Route((), start, flows if defect.is_adjoint else (*flows, exact)), []
+    for at, is_on_the_way, bracket, kernel in defect.remainders:
+        vector = bracket(route.point(at))
+        if is_on_the_way:
+            vector = from_the_way(flows[at], route.point(at), steps[at][1] * r, bracket)
+        vector = route.carried(vector, at + is_on_the_way, len(route.flows))
+        vector *= polynomial_of(kernel, s, r)
+        inner = Integral.assemble(r, vector, 0, s) if is_on_the_way else vector
         integrals.append((Integral.assemble(s, inner, 0, _TIME), 1))
     return PointSum.of(integrals)
-
-
-def _integrand(
-    remainder: Remainder,
-    steps: list[tuple[Field, Weight]],
-    point: Point,
-    s: TimeVariable,
-    r: TimeVariable,
-) -> Point:
-    """A remainder's bracket, without its kernel, carried to the end of its step from `point`."""
-    if not remainder.is_on_the_way:
-        return applied(remainder.bracket, point)
-    field, weight = steps[remainder.at]
-    y = applied(Flow(field, weight * r), point)
-    return carried(Flow(field, weight * (s - r)), y, applied(remainder.bracket, y))
-
-
-def carried(flow: Flow, point: Point, vector: Point) -> Point:
-    """The Jacobian of `flow` at `point`, applied to `vector`. A linear flow is its own."""
-    return applied(flow, vector) if flow.is_linear else applied(flow, point, [vector])

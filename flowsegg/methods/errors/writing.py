@@ -3,17 +3,19 @@
 import textwrap
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from itertools import count
 from math import inf
 
 from flowsegg.algebra.lie.basis import normal_form
+from flowsegg.algebra.routes import carried, from_the_way
 from flowsegg.language.printing.files import source
 from flowsegg.language.printing.layout import PIPED_WIDTH, wrapped
 from flowsegg.language.printing.plain import Text
 from flowsegg.limits import deep
 from flowsegg.methods.errors.bounds import bound_as_text, error_bound, obstacle_to_a_bound
 from flowsegg.methods.errors.defects import Defect, polynomial_of
-from flowsegg.methods.errors.representation import carried, require_exact_weights
+from flowsegg.methods.errors.representation import require_exact_weights
 from flowsegg.methods.steps import Composition
 from flowsegg.terms import (
     Asymptotic,
@@ -121,10 +123,9 @@ class _Analysis:
         self._section("The defect is the sum of the remainders, each carried by the later flows.")
         self._prove("defect", defect(t, u), self._sum(remainders, t, u))
         self._section("The error representation: the fields act only in flows and commutators.")
-        if len(integrals) > _MOST_INTEGRALS_IN_A_CLAIM:
-            total = self._partial_sums(integrals)(tau, start)
-        else:
-            total = self._sum(integrals, tau, start)
+        total = self._sum(
+            integrals, tau, start, "G" * (len(integrals) > _MOST_INTEGRALS_IN_A_CLAIM)
+        )
         whole = Integral.assemble(tau, total, 0, t) if start is not u else integrated(total)
         self._prove("error_representation", error(t, u), whole)
         if not obstacle_to_a_bound(self._scheme):
@@ -166,48 +167,35 @@ class _Analysis:
         own = [r for r in self._defect.remainders if r.at == at + (not r.is_on_the_way)]
         if not own:
             return None
-        on_the_way, at_the_end = [
-            FieldSum.of(
-                [
-                    (r.bracket, polynomial_of(r.kernel, t, sigma))
-                    for r in own
-                    if r.is_on_the_way is b
-                ]
-            )
-            for b in (True, False)
-        ]
+        terms = [(r.is_on_the_way, r.bracket, polynomial_of(r.kernel, t, sigma)) for r in own]
+        on_the_way = FieldSum.of([(bracket, c) for moves, bracket, c in terms if moves])
+        at_the_end = FieldSum.of([(bracket, c) for moves, bracket, c in terms if not moves])
         kernel = self._let(f"K{at + 1}", _at(on_the_way, v), t, sigma, v) if on_the_way else None
 
         def integral(time: Weight, point: Point) -> Point:
             field, weight = self._defect.steps_at(time)[at]
-            last = _at(plug(at_the_end, {t: time}), applied(Flow(field, weight * time), point))
+            flow = Flow(field, weight * time)
+            last = _at(plug(at_the_end, {t: time}), applied(flow, point))
             if kernel is None:
                 return last
-            y = applied(Flow(field, weight * sigma), point)
-            vector = carried(Flow(field, weight * (time - sigma)), y, kernel(time, sigma, y))
+            vector = from_the_way(flow, point, weight * sigma, partial(kernel, time, sigma))
             return Integral.assemble(sigma, vector, 0, time) + last
 
         return integral
 
-    def _sum(self, remainders: dict[int, _Map], time: Weight, start: Point) -> Point:
-        """The remainders, carried to the end of the scheme, as in Horner's rule."""
+    def _sum(
+        self, remainders: dict[int, _Map], time: Weight, start: Point, stem: str = ""
+    ) -> Point:
+        """The remainders, carried to the end by Horner's rule. A `stem` names the partial sums."""
         total = x_zero if self._defect.steps else -applied(self.H, start)
-        for at, (field, weight) in enumerate(self._defect.steps_at(time)):
-            point = self._stages[at](time, start)
-            total = carried(Flow(field, weight * time), point, total)
-            total += remainders[at](time, point) if at in remainders else x_zero
-        return total
-
-    def _partial_sums(self, integrals: dict[int, _Map]) -> _Map:
-        """The same sum, with a name for its value after each step."""
-        t, u = self.t, self.u
-        total = _map(x_zero, t, u)
+        t, u = (self.t, self.u) if stem else (time, start)
         for at, (field, weight) in enumerate(self._defect.steps_at(t)):
             point = self._stages[at](t, u)
-            value = carried(Flow(field, weight * t), point, total(t, u))
-            value += integrals[at](t, point) if at in integrals else x_zero
-            total = self._let(f"G{at + 1}", value, t, u) if value else total
-        return total
+            total = carried(Flow(field, weight * t), point, total)
+            total += remainders[at](t, point) if at in remainders else x_zero
+            if stem and total:
+                total = (name := self._let(f"{stem}{at + 1}", total, self.t, self.u))(t, u)
+        return name(time, start) if stem else total
 
     def _asymptotics(self, error: _Map, defect: _Map, order: int) -> None:
         t, u = self.t, self.u

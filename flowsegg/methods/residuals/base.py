@@ -1,4 +1,4 @@
-"""What every kind of series tells of a method with given weights."""
+"""The residuals of a method's order conditions: what the series in words and in trees share."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Mapping, Sequence

@@ -1,38 +1,85 @@
-"""From flows in a row, and relations between their fields, to their residuals."""
+"""From a step that is flows in a row, and relations between their fields, to its residuals."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from flowsegg.algebra.imaginary import UNITS, with_unit
+from flowsegg.algebra.lie import readable
 from flowsegg.algebra.lie.basis import in_words
+from flowsegg.algebra.lie.folding import products
 from flowsegg.algebra.lie.products import Product, Term, by_degree
 from flowsegg.algebra.lie.relations import Relations, Words
 from flowsegg.algebra.lie.words import add_scaled
+from flowsegg.algebra.replacement import resolved
 from flowsegg.algebra.ring import Ring
 from flowsegg.errors import InputError
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.reality import is_complex
-from flowsegg.methods.flows import polynomial_in
+from flowsegg.kernel.calculus.series import taylor
 from flowsegg.methods.residuals.letters import commuting_pairs, in_letters
 from flowsegg.methods.residuals.words import WordResiduals
 from flowsegg.methods.weights.rounding import factor_of
 from flowsegg.terms import (
+    HAS_LINEAR,
+    UNEXPANDED,
+    Apply,
     Assumption,
+    Commutator,
+    Expr,
     Field,
+    FieldSum,
     Flow,
     Formula,
     Point,
     PointVariable,
     TimeVariable,
     Weight,
+    applied,
     free_in,
+    fresh,
+    rewriter,
     subterms,
 )
+from flowsegg.terms.maps import nonlinear_maps
 from flowsegg.terms.weights import monomials, plain, polynomial
 
 
 class NoWords(InputError):
     """The flows, or what is assumed of them, cannot be put in words."""
+
+
+def flows_of(step: Point, u: PointVariable) -> list[Flow] | None:
+    """The flows that lead from `u` to an evaluated `step`, the first first, if it is no more."""
+    flows: list[Flow] = []
+    step = resolved(step, only=Formula) if step.flags & (HAS_LINEAR | UNEXPANDED) else step
+    while step is not u:
+        if not isinstance(step, Apply) or not isinstance(step.head, Flow):
+            return None
+        # The flow of a linear field is its own derivative, which is how exp holds a Jacobian's.
+        is_product = step.head.field.is_linear and len(step.directions) == 1
+        argument = step.directions[0] if is_product else step.argument
+        if argument is None or u in step.head.free:
+            return None
+        field, time = step.head.parts
+        # exp(I*t*L) holds its i in the time, but it is the flow of I*L and needs no holomorphy.
+        is_turned = (field.is_linear or not nonlinear_maps([field])) and is_complex(time, UNITS)
+        flows.append(Flow(field * time, 1) if is_turned else step.head)
+        step = argument
+    return flows[::-1]
+
+
+def polynomial_in(t: TimeVariable, order: int) -> Callable[[Field], Field]:
+    """What gives a field up to O(t^order), with `t` in its weights alone."""
+
+    def rule(part: Expr) -> Expr | None:
+        if t not in part.free:
+            return part
+        if not isinstance(part, Field) or isinstance(part, FieldSum | Commutator):
+            return None
+        at = fresh(PointVariable, part.free)
+        return products(readable(taylor(applied(part, at), t, order)), at)
+
+    return rewriter(rule)
 
 
 def word_residuals(

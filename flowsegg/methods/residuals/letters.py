@@ -4,9 +4,9 @@ import warnings
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from flowsegg.algebra.lie.basis import in_words, place
+from flowsegg.algebra.lie.basis import in_words
 from flowsegg.algebra.lie.relations import Words
-from flowsegg.algebra.lie.trees import is_operator
+from flowsegg.algebra.lie.trees import is_operator, place
 from flowsegg.algebra.lie.words import Word, commutator
 from flowsegg.errors import LimitWarning
 from flowsegg.kernel.calculus.evaluation import evaluated

@@ -1,8 +1,4 @@
-"""Reading a goal as a sum of fields that are carried along compositions of flows.
-
-A field G is *carried* along E₃∘E₂∘E₁ from the point y = E₁(x) by the Jacobians of the later flows:
-∂₂E₃(E₂(y))·∂₂E₂(y)·G(y).
-"""
+"""Reading a goal as a sum of fields that are carried along routes of flows."""
 
 from __future__ import annotations
 
@@ -11,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from flowsegg.algebra.lie import normalize
+from flowsegg.algebra.routes import Range, Route
 from flowsegg.kernel.calculus.expansion import Expansion, written_out
 from flowsegg.terms import (
     HAS_FLOW,
@@ -25,48 +22,11 @@ from flowsegg.terms import (
     Symbol,
     TimeVariable,
     Weight,
-    applied,
     free_in,
     fresh,
     plug,
 )
 from flowsegg.terms.coefficients import powers_of
-
-
-class Range(NamedTuple):
-    """Of an integral."""
-
-    variable: TimeVariable
-    lower: Weight
-    upper: Weight
-
-    def integral(self, integrand: Point) -> Point:
-        return Integral.assemble(self.variable, integrand, self.lower, self.upper)
-
-
-class Route(NamedTuple):
-    """`flows`, in the order applied to `start`, under the integrals `ranges`, outermost first."""
-
-    ranges: tuple[Range, ...]
-    start: Point
-    flows: tuple[Flow, ...]
-
-    def point(self, count: int) -> Point:
-        """The point after `count` flows."""
-        point = self.start
-        for flow in self.flows[:count]:
-            point = applied(flow, point)
-        return point
-
-    @property
-    def end(self) -> Point:
-        return self.point(len(self.flows))
-
-    def carried(self, vector: Point, first: int, last: int) -> Point:
-        """A vector at the point after `first` flows, carried to that after `last` flows."""
-        for at in range(first, last):
-            vector = applied(self.flows[at], self.point(at), [vector])
-        return vector
 
 
 class Passage(NamedTuple):

@@ -1,6 +1,6 @@
 """Variation of constants, and Taylor's formula with integral remainder.
 
-These close goals that are sums of carried fields (see `carried`), such as a local error less its
+These close goals that are sums of carried fields (`algebra.routes`), as is a local error less its
 integrals of commutators. Both are the fundamental theorem, with an antiderivative that is known:
 
 - For an integral over s along the route Φ(s) it is Φ itself, whose derivative is a sum of carried
@@ -21,11 +21,12 @@ from typing import NamedTuple
 
 from flowsegg.algebra.lie import normalize
 from flowsegg.algebra.ring import quotient
+from flowsegg.algebra.routes import Range, Route, from_the_way
 from flowsegg.kernel.calculus.evaluation import evaluated
 from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.kernel.calculus.scalars import Relations
 from flowsegg.kernel.steps import Expand, LawInstance, Multiple, Scalars, Steps, subtracting
-from flowsegg.search.tactics.carried import Carried, Passage, Range, Reader, Route, is_end_of_a_flow
+from flowsegg.search.tactics.carried import Carried, Passage, Reader, is_end_of_a_flow
 from flowsegg.terms import (
     HAS_INTEGRAL,
     Assumption,
@@ -259,9 +260,7 @@ def _standard(passages: Sequence[Passage], time: Weight) -> Passage:
 
 
 def _integrand(route: Route, at: int, passage: Passage, field: Field) -> Point:
-    flow = route.flows[at]
-    y = applied(Flow(flow.field, passage.elapsed), route.point(at))
-    vector = applied(Flow(flow.field, flow.time - passage.elapsed), y, [applied(field, y)])
+    vector = from_the_way(route.flows[at], route.point(at), passage.elapsed, field)
     return route.carried(vector, at + 1, passage.reach)
 
 

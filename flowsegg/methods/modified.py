@@ -1,19 +1,32 @@
-"""`modified_equation` and `modifying_integrator`."""
+"""Backward error analysis: modified equations and modifying integrators.
+
+See Hairer, Lubich and Wanner, Geometric Numerical Integration, chapter IX. For flows in a row the
+modified field is their BCH series. For any other map it is the logarithm of a B-series.
+"""
+
+from fractions import Fraction
+from math import factorial
 
 from flowsegg.algebra.imaginary import UNITS
 from flowsegg.algebra.lie import normalize
+from flowsegg.algebra.lie.basis import in_basis, tidy_field_of
+from flowsegg.algebra.lie.composition import graded_bch
 from flowsegg.algebra.lie.folding import as_field
+from flowsegg.algebra.lie.products import by_degree
 from flowsegg.algebra.lie.trees import is_operator
+from flowsegg.algebra.lie.words import Coordinates
 from flowsegg.algebra.replacement import replaced
+from flowsegg.algebra.toolbox.taylor import coefficients, taylor_terms
 from flowsegg.api.eager import warn_of_holomorphy
 from flowsegg.api.watching import watched
-from flowsegg.errors import InputError, KindError
+from flowsegg.errors import InputError, KindError, LimitError
+from flowsegg.kernel.calculus.derivatives import Derivation
 from flowsegg.kernel.calculus.evaluation import evaluated
-from flowsegg.kernel.calculus.expansion import expanded
+from flowsegg.kernel.calculus.expansion import Expansion, expanded
+from flowsegg.kernel.calculus.scalars import divided
 from flowsegg.kernel.holomorphy import at_complex_times
 from flowsegg.limits import deep
-from flowsegg.methods.flows import flows_of, of_flows
-from flowsegg.methods.modified.differentials import of_any_map
+from flowsegg.methods.residuals.exponents import flows_of, polynomial_in
 from flowsegg.methods.residuals.taylor import check_start
 from flowsegg.terms import (
     HAS_I,
@@ -22,8 +35,11 @@ from flowsegg.terms import (
     Formula,
     LinearSymbol,
     Point,
+    PointSum,
     PointVariable,
     TimeVariable,
+    Weight,
+    add_to,
     applied,
     free_in,
     op_zero,
@@ -33,6 +49,13 @@ from flowsegg.terms import (
 from flowsegg.terms.base import brief
 from flowsegg.terms.kinds import expect, expect_order
 from flowsegg.terms.maps import nonlinear_maps
+
+MAX_TERMS = 50_000
+# The series is taken anew at every third order, to foresee its size. That costs a few percent.
+_STRIDE = 3
+_SAMPLE_TERMS = 200
+
+_Terms = dict[Point, Weight]
 
 
 @deep
@@ -134,5 +157,78 @@ def _modifying(
 
 
 def _modified(step: Point, t: TimeVariable, u: PointVariable, order: int) -> Field:
-    field = of_flows(step, t, u, order)
-    return as_field(of_any_map(step, t, u, order), u) if field is None else field
+    """In commutators if `step` is flows in a row, each of which is the identity at t = 0."""
+    if (flows := flows_of(step, u)) is not None:
+        series = polynomial_in(t, order + 1)
+        alphabet, given = in_basis([series(flow.field) for flow in flows], keep_i=True)
+        graded: list[dict[int, Coordinates]] = [{} for _ in flows]
+        for parts, field, flow in zip(graded, given, flows, strict=True):
+            for (word, n), c in by_degree({w: c * flow.time for w, c in field.items()}, t).items():
+                parts.setdefault(n, {})[word] = c * t**n
+        if not any(0 in parts for parts in graded):
+            found = graded_bch(graded, order)
+            return tidy_field_of({w: divided(c, t)[0] for w, c in found.items()}, alphabet)
+    return as_field(_of_any_map(step, t, u, order), u)
+
+
+def _of_any_map(step: Point, t: TimeVariable, u: PointVariable, order: int) -> Point:
+    """The modified field at `u`, expanded. `step` is taken to be `u` at t = 0."""
+    logarithm = _Logarithm(u)
+    sizes: list[int] = []
+    for stage in range(order, 0, -_STRIDE)[::-1]:
+        # Trees multiply ever faster, so a steady growth from a fair size on foresees too few.
+        strides = (order - stage) // _STRIDE + 1 if sizes and sizes[-1] > _SAMPLE_TERMS else 1
+        if len(sizes) > 1 and sizes[-1] * (sizes[-1] / max(sizes[-2], 1)) ** strides > MAX_TERMS:
+            raise LimitError(
+                f"order {order if strides > 1 else stage} would have more terms than the limit of "
+                f"{MAX_TERMS:,}: order {stage - _STRIDE} has {sizes[-1]:,}"
+            )
+        series = taylor_terms(step, t, stage + 1)
+        for n in range(len(logarithm.parts) + 1, stage + 1):
+            logarithm.extend(coefficients(series, t, n))
+        sizes.append(logarithm.size)
+    parts = [PointSum.collected(part) for part in logarithm.parts]
+    return PointSum.of([(part, t**n) for n, part in enumerate(parts)])
+
+
+class _Logarithm:
+    """The field t·K = t·K₁ + t²·K₂ + … whose flow is the map u + t·d₁ + t²·d₂ + ….
+
+    That flow is Σ Dʲu/j!, for the Lie derivative D along t·K. Its coefficient of tⁿ is Kₙ plus
+    terms in K₁, …, Kₙ₋₁, so each Kₙ follows from dₙ. D grafts a tree onto each node.
+    """
+
+    def __init__(self, u: PointVariable) -> None:
+        self._u = u
+        self._expansion = Expansion()
+        self._derivations: dict[Point, Derivation] = {}
+        self._grafts: dict[tuple[Point, Point], Point] = {}
+        # By j and n, the coefficient of tⁿ in Dʲu.
+        self._powers: dict[tuple[int, int], _Terms] = {}
+        self.parts: list[_Terms] = []
+        self.size = 0
+
+    def extend(self, coefficient: _Terms) -> None:
+        """Find the next Kₙ from dₙ."""
+        n, part = len(self.parts) + 1, dict(coefficient)
+        for j in range(2, n + 1):
+            total: _Terms = {}
+            for m, direction in enumerate(self.parts[: n - j + 1], 1):
+                self._add_derivative(total, self._powers[j - 1, n - m], direction)
+            self._powers[j, n] = total = {atom: c for atom, c in total.items() if c}
+            share = Fraction(-1, factorial(j))
+            for atom, c in total.items():
+                add_to(part, atom, c * share)
+        self.size += len(part)
+        self._powers[1, n] = part = {atom: c for atom, c in part.items() if c}
+        self.parts.append(part)
+
+    def _add_derivative(self, total: _Terms, terms: _Terms, direction: _Terms) -> None:
+        for branch, c in direction.items():
+            if branch not in self._derivations:
+                self._derivations[branch] = Derivation(self._u, branch)
+            derivation = self._derivations[branch]
+            for stem, d in terms.items():
+                if (graft := self._grafts.get((stem, branch))) is None:
+                    graft = self._grafts[stem, branch] = self._expansion.of(derivation.of(stem))
+                add_to(total, graft, c * d)
