@@ -18,7 +18,7 @@ from flowsegg.search.budget import Budget
 from flowsegg.search.egraph.engine import shared_engine
 from flowsegg.search.egraph.lowering import Lowering
 from flowsegg.search.egraph.nodes import Tables
-from flowsegg.search.egraph.offers import Offer, Shown, first_laws, instance_for, lowered
+from flowsegg.search.egraph.offers import Offer, Shown, instances_for, lowered
 from flowsegg.terms import PENDING, Point, Weight, instance_of, x_zero
 from flowsegg.terms.points import Site
 
@@ -110,8 +110,8 @@ class Calculus:
             engine.load(lowering.new_rows(), self.budget.check)
             self._instances |= dict.fromkeys(batch)
             if engine.apply_laws(self.budget.check):
-                for number, law, _, _ in first_laws(Tables(engine.raw, lowering.leaves).fired()):
-                    self._instances[numbered[number]] = instance_for(numbered[number], law)
+                found = instances_for(numbered, Tables(engine.raw, lowering.leaves).fired())
+                self._instances |= {offer: instance for offer, (instance, _, _) in found.items()}
             self.budget.spend(engine.rows)
 
     def zeros(self, instances: Sequence[FactInstance]) -> list[Point]:

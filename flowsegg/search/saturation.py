@@ -30,7 +30,7 @@ from flowsegg.search.egraph.engine import shared_engine
 from flowsegg.search.egraph.lowering import Full as Full
 from flowsegg.search.egraph.lowering import Lowering
 from flowsegg.search.egraph.nodes import Id, Tables
-from flowsegg.search.egraph.offers import Offer, Shown, first_laws, instance_for, lowered
+from flowsegg.search.egraph.offers import Offer, Shown, instances_for, lowered
 from flowsegg.search.egraph.pulses import is_too_large, next_parts, unfolding
 from flowsegg.search.egraph.snapshot import Snapshot
 from flowsegg.search.solver.written import written_sides
@@ -281,13 +281,12 @@ class Saturation(Calculus):
         if self._engine.apply_laws(self._check):
             self._work_out("unfold", "linearity", "integration")
             reader = self._reader(tables := self._tables(), shown)
-            for number, law, lhs, rhs in first_laws(tables.fired()):
-                offer = numbered[number]
-                if instance := self._instances.setdefault(offer, instance_for(offer, law)):
-                    (zero,) = self.expanded([reader.point(lhs) - reader.point(rhs)])
-                    # Where congruence was quicker than the law, the classes no longer tell.
-                    is_told = offer.atom in dict(zero.terms) or (zero and not offer.atom)
-                    self._read[offer] = zero if is_told else super().equation(instance).zero
+            for offer, (instance, lhs, rhs) in instances_for(numbered, tables.fired()).items():
+                self._instances[offer] = instance
+                (zero,) = self.expanded([reader.point(lhs) - reader.point(rhs)])
+                # Where congruence was quicker than the law, the classes no longer tell.
+                is_told = offer.atom in dict(zero.terms) or (zero and not offer.atom)
+                self._read[offer] = zero if is_told else super().equation(instance).zero
             self._engine.run("(run merge 1)")
         for offer in offers:
             self._instances.setdefault(offer, None)

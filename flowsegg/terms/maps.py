@@ -368,7 +368,7 @@ class Bilinear(Symbol, Map):
     __slots__ = ("name",)
     kind = "bilinear map"
     is_basic = True
-    acts_linearly = False
+    is_linear = False
 
     def _own_flags(self) -> int:
         return HAS_BILINEAR

@@ -1,5 +1,6 @@
 """Offering an atom to the rules of the laws, with the facts about it that no pattern can see."""
 
+from collections.abc import Mapping
 from typing import NamedTuple, cast
 
 from flowsegg.kernel.steps import LawInstance
@@ -121,19 +122,28 @@ def _shape(term: Point, depth: int, lowering: Lowering, shown: Shown) -> int:
     return number
 
 
-def first_laws(fired: list[tuple[int, str, Id, Id]]) -> list[tuple[int, str, Id, Id]]:
-    """One of these instances for each subject."""
-    ranked = sorted(fired, key=lambda i: (i[0], i[1] in _PRIORITY and -_PRIORITY.index(i[1])))
-    return list({instance[0]: instance for instance in ranked}.values())
+def instances_for(
+    offers: Mapping[int, Offer], fired: list[tuple[int, str, Id, Id]]
+) -> dict[Offer, tuple[LawInstance, Id, Id]]:
+    """For each offer one of the instances that have fired for it, with the classes of its sides."""
+    found: dict[Offer, tuple[LawInstance, Id, Id]] = {}
+    ranked = sorted(fired, key=lambda i: (i[0], i[1] in _PRIORITY and _PRIORITY.index(i[1])))
+    for number, law, lhs, rhs in ranked:
+        if (offer := offers[number]) not in found and (instance := _instance(offer, law)):
+            found[offer] = instance, lhs, rhs
+    return found
 
 
-def instance_for(offer: Offer, law: str) -> LawInstance | None:
-    """The arguments from which the kernel rebuilds a law that has fired for `offer`."""
+def _instance(offer: Offer, law: str) -> LawInstance | None:
+    """The arguments from which the kernel rebuilds a law that has fired for `offer`.
+
+    None if the rule matched another node of its class, through a union.
+    """
     if offer.request:
         return offer.request
     atom = offer.atom
     match law, atom, offer:
-        case _, Integral(s, body, _, upper), Offer(varying=Point() as v):
+        case "integral in a direction", Integral(s, body, _, upper), Offer(varying=Point() as v):
             ((integrand, weight),) = body.terms
             assert isinstance(integrand, Apply)
             outer = applied(integrand.head, integrand.base, integrand.other_directions(v))
@@ -145,27 +155,29 @@ def instance_for(offer: Offer, law: str) -> LawInstance | None:
         case "fundamental identity", Apply(Flow(field, time), x), Offer(leading=Point() as lead):
             others = atom.other_directions(lead) if lead in atom.directions else None
             return None if others is None else LawInstance(law, (field, time, x, *others))
-    return _group_instance(law, atom) if isinstance(atom, Apply) else None
+        case _, Apply(Evolution()) as value, _ if law.endswith(("group law", "inverse")):
+            return _group_instance(law, value)
+    return None
 
 
 def _group_instance(law: str, atom: Apply) -> LawInstance | None:
-    """None if the rule matched through a union that the solver has not used."""
     # The earlier of the two flows, where it is applied.
     earlier = atom if law == "right inverse" else atom.argument if law == "group law" else atom.base
-    if not isinstance(earlier, Apply) or not isinstance(atom.head, Evolution):
+    if not isinstance(earlier, Apply) or not isinstance(first := earlier.head, Evolution):
         return None
-    points: tuple[Value | None, ...] = (atom.base, *atom.directions)
+    points: tuple[Value, ...] = (atom.base, *atom.directions)
     if law == "group law":
+        if earlier.argument is None:
+            return None
         points = (earlier.argument,)
     elif law in ("left inverse", "right inverse"):
-        inner = atom.directions[0]
+        inner = atom.directions[0] if len(atom.directions) == 1 else None
         if not isinstance(inner, Apply) or not is_flow(inner) or len(inner.directions) != 1:
             return None
         points = (earlier.base, *inner.directions)
-    later = (atom.head.time,) if law.endswith("group law") else ()
-    given = [point for point in points if point is not None]
-    if not isinstance(first := earlier.head, Evolution):
+    elif len(atom.directions) < 1 + (law == "derivative of the inverse"):
         return None
+    later = atom.head.ends[:1] if law.endswith("group law") else ()
     field = cast(tuple[Value, ...], first.parts[: -len(first.ends)])
     name = law if first.is_autonomous else f"time-dependent {law}"
-    return LawInstance(name, (*field, *later, *first.ends, *given))
+    return LawInstance(name, (*field, *later, *first.ends, *points))

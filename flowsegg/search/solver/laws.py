@@ -126,7 +126,9 @@ class Laws:
             weight, rest = without_factor(weights, numbers="monic")
             pairs = list(zip(parts, rest, strict=True))
             primitive = FieldSum.of(pairs) if x is None else Formula.assemble(x, PointSum.of(pairs))
-            self._primitive[field] = weight, primitive
+            # Among nested roots c·c⁻¹ need not be spelt 1, and the factor would come out for ever.
+            is_exact = [weight * w for w in rest] == list(weights)
+            self._primitive[field] = (weight, primitive) if is_exact else (1, field)
         return self._primitive[field]
 
     def respelt(self, subject: Point, relations: Relations) -> Point:
