@@ -1,4 +1,4 @@
-"""Reads the laws, facts and antiderivatives out of the kernel's steps, as reasons to cite."""
+"""What the prover remembers: the laws, facts and antiderivatives in the steps of its proof."""
 
 from collections.abc import Container, Iterable, Iterator, Mapping
 
@@ -65,7 +65,12 @@ def _name(use: Step | Instance) -> str:
 
 
 def reasons_of(steps: Steps, cites: Mapping[Fact, Cite]) -> tuple[Reason, ...]:
-    """The facts and the laws that `steps` use. A lemma that is not in `cites` gives its own."""
+    """The facts and the laws that `steps` use. A lemma that is not in `cites` gives its own.
+
+    >>> from flowsegg import prove
+    >>> reasons_of(prove("E(A, t, E(A, -t, u), A(E(A, -t, u))) == A(u)")._steps, {})
+    ('fundamental identity', 'group law')
+    """
 
     def reasons(use: Step | Instance) -> Iterable[Reason]:
         match use:

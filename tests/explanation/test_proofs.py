@@ -182,6 +182,17 @@ def test_a_lemma_may_hold_for_all_matrices():
     assert words.startswith("Lemma 1: for J: ")
 
 
+def test_an_instance_of_the_tactics_lemma_is_one_step():
+    words = prose(CASES / "reach" / "transposed_exponential.flow", "transposed")
+    assert words.endswith("dot(exp(t*C)*p, v) = { lemma 1, group law } dot(p, exp(t*A)*v)")
+
+
+def test_a_retold_lemma_with_only_subtracted_terms_arrives_at_zero():
+    _, parts = proofs(CASES / "reach" / "skew_form.flow")["on_an_integral"]
+    lemma = next(part for part in parts if isinstance(part, Chain))
+    assert not lemma.links[-1].term
+
+
 def test_a_definition_of_two_times_stays_opaque_in_both():
     source = "let F(s, t, u) = E(A, s, E(B, t, u))\n"
     source += "prove p: t_derivative(F(t, t, A(E(B, t, u))), t) == substitute("

@@ -30,7 +30,7 @@ from flowsegg.explanation.proof import (
     reasons_in,
     recited,
 )
-from flowsegg.explanation.reasons import UNIQUE_SOLUTION, is_routine, reasons_of, uses_in
+from flowsegg.explanation.reasons import UNIQUE_SOLUTION, reasons_of, uses_in
 from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.kernel.steps import (
     Congruence,
@@ -64,8 +64,7 @@ from flowsegg.terms.goals import layers_of
 # The arguments that are tried, in order: without the prover's lemmas, and by what its steps took.
 _PLAIN = by_chain, by_stated, by_suggested
 _AFTER_UNIQUENESS = *_PLAIN, by_antiderivative, by_recorded
-_AFTER_INTEGRATION = by_chain, by_stated, by_antiderivative, by_suggested
-_AFTER_LAWS = by_chain, by_stated
+_OTHERWISE = by_chain, by_stated, by_antiderivative, by_suggested
 
 _DEEPEST = 3
 _MOST_RETRIES = 4
@@ -170,13 +169,8 @@ class _Author:
     def _tidied(self, side: Point) -> Point:
         """The search states lemmas with flows at time 0, substitutions, or matrices at a point."""
         parts = subterms([side])
-        is_untidy = (
-            isinstance(side, Substitution)
-            or any(map(is_at_rest, parts))
-            or any(
-                isinstance(part, Apply) and part.head.acts_linearly and part.base for part in parts
-            )
-        )
+        misplaced = [p for p in parts if isinstance(p, Apply) and p.head.acts_linearly and p.base]
+        is_untidy = misplaced or isinstance(side, Substitution) or any(map(is_at_rest, parts))
         return self.context.definitions.readable(expanded(side)) if is_untidy else side
 
     def with_lemmas(self, parts: list[Part]) -> list[Part]:
@@ -202,9 +196,7 @@ class _Author:
 def _arguments(goal: Goal, steps: Steps) -> Sequence[Argument]:
     if goal.order:
         return (by_series,)
-    if isinstance(steps[-1], Uniqueness):
-        return _AFTER_UNIQUENESS
-    return _AFTER_LAWS if is_routine(reasons_of(steps, {})) else _AFTER_INTEGRATION
+    return _AFTER_UNIQUENESS if isinstance(steps[-1], Uniqueness) else _OTHERWISE
 
 
 def _specialized(use: FactInstance) -> Assumption:
@@ -224,4 +216,4 @@ def _specialized(use: FactInstance) -> Assumption:
 def _as_equation(zero: Point) -> Goal:
     """`zero == 0`, with the subtracted terms on the right."""
     rhs = sum((t * -w for t, w in zero.terms if is_negative(w)), x_zero)
-    return Goal(zero + rhs, rhs) if zero + rhs else Goal(rhs, x_zero)
+    return Goal(zero + rhs, rhs)

@@ -4,7 +4,7 @@ from flowsegg.explanation.chains.context import Context
 from flowsegg.explanation.chains.routine import work_in
 from flowsegg.explanation.chains.rules import names_in
 from flowsegg.explanation.chains.thinning import thinned
-from flowsegg.explanation.proof import Chain, Goal, Link, Part, Word, joined
+from flowsegg.explanation.proof import Chain, Cite, Goal, Link, Part, Word, joined
 from flowsegg.explanation.reasons import (
     EXPANDING,
     TAYLOR,
@@ -41,9 +41,14 @@ def retold(context: Context, goal: Goal, steps: Steps) -> list[Part]:
     replay = Replay([fact for fact in context.cites if isinstance(fact, Assumption)])
     term = replay.expanded(difference)
     links = [Link(_shown(context, term), start)]
+    pending: Steps = ()
     for step in moves:
-        term = replay.step(term, step)
-        links.append(Link(_shown(context, term), reasons_of((step,), context.cites)))
+        before, term, pending = term, replay.step(term, step), (*pending, step)
+        reasons = reasons_of(pending, context.cites)
+        # A tactic subtracts a whole instance of its lemma, which only the next steps make fit.
+        is_cited = any(isinstance(reason, Cite) and reason.kind == "lemma" for reason in reasons)
+        if not is_cited or size(term) <= size(before):
+            links, pending = [*links, Link(_shown(context, term), reasons)], ()
     # The kernel has just made each of these members from the one before.
     chain = thinned(difference, links, lambda *_: True)
     assert chain

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from flowsegg.explanation.chains.context import Author, Context
 from flowsegg.explanation.chains.rules import put
 from flowsegg.explanation.proof import By, Chain, Goal, Part, Reason, Word
+from flowsegg.explanation.reasons import is_routine, reasons_of
 from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.kernel.steps import Steps, Uniqueness
 from flowsegg.language.printing import size
@@ -44,12 +45,14 @@ def by_stated(author: Author, goal: Goal, _: Steps) -> list[Part] | None:
     return None
 
 
-def by_suggested(author: Author, goal: Goal, _: Steps) -> list[Part] | None:
+def by_suggested(author: Author, goal: Goal, steps: Steps) -> list[Part] | None:
     """The proof by one of the equations that the tactic would try for a side, if it is routine."""
     context, found = author.context, dict[Equation, None]()
+    # Any side solves ∂ₜy = r(t). That is worth telling only where the prover had to integrate.
+    is_deep = not is_routine(reasons_of(steps, {}))
     for side, time in _moving(goal):
         problems = suggested(context.definitions.worked_out(side), time, _UNKNOWN)
-        found |= dict.fromkeys((time, rate) for _solution, rate in problems)
+        found |= dict.fromkeys((time, rate) for _, rate in problems if rate or is_deep)
     pairs = list(found)[: 2 * _MOST_EQUATIONS]
     equations = dict.fromkeys(e for pair in pairs for e in _completed(context, goal, *pair))
     shortest = sorted(equations, key=lambda equation: size(equation[1]))[:_MOST_EQUATIONS]

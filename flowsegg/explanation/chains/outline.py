@@ -20,7 +20,7 @@ from flowsegg.explanation.proof import Fact, Goal, Link, Named, Reason
 from flowsegg.explanation.reasons import is_routine
 from flowsegg.kernel.calculus.expansion import expanded
 from flowsegg.language.printing import size
-from flowsegg.terms import HAS_INTEGRAL, Apply, Expr, Member, Point, PointSum, subterms, x_zero
+from flowsegg.terms import HAS_INTEGRAL, Expr, Member, Point, PointSum, subterms, x_zero
 
 # Work is counted in the names of the members that are made.
 _MOST_WORK = 20_000
@@ -29,7 +29,7 @@ _LARGEST_SIDE = 6000
 _LEAST_WORK = 20
 _LEAST_STATES = 150
 # What a move costs. An earlier claim is the better reason.
-_OPENING, _CITING, _STAGE, _BASE_POINT = 5, 2, 3, 5
+_OPENING, _CITING, _STAGE = 4, 2, 3
 
 
 class Outline(NamedTuple):
@@ -65,22 +65,17 @@ class Outliner:
         self._work = 0
 
     def outline(self, goal: Goal) -> Outline | None:
-        """The cheapest outline that is found."""
+        """The cheapest outline that the search finds, or else one that opens all it must."""
         written = Outline((Link(goal.lhs),), (Link(goal.rhs),))
         plain = [Link(side, work_in(side)) for side in written.ends]
         # The product rule would hide the derivative that integration by parts needs.
         integrated = [by_parts(link.term) or link for link in plain]
         starts = [written.extended(*map(self._members, links)) for links in (integrated, plain)]
-        return (
-            (self._best(starts, may_open=False) if self._rules else None)
-            or self._best(starts, may_open=True)
-            or self._by_definitions(starts[-1])
-        )
+        return self._best(starts) or self._by_definitions(starts[-1])
 
-    def _best(self, starts: Sequence[Outline], may_open: bool) -> Outline | None:
-        """A best-first search, with the earlier claims alone or with the definitions too."""
-        ends = starts[-1].ends
-        most = self._work + max(_MOST_WORK, _LEAST_STATES * sum(map(size, ends))) // (2 - may_open)
+    def _best(self, starts: Sequence[Outline]) -> Outline | None:
+        """The cheapest outline that a bounded best-first search finds."""
+        most = max(_MOST_WORK, _LEAST_STATES * sum(map(size, starts[-1].ends)))
         waiting: list[tuple[int, int, int, Outline, Point, frozenset[Reason]]] = []
         numbers, seen = count(), set[tuple[Point, Point]]()
 
@@ -101,7 +96,7 @@ class Outliner:
                 # The distance is only a guess, so a cheaper way may still be waiting.
                 best, least, most = closed, cost, min(most, self._work + _MOST_WORK // 3)
                 continue
-            for price, reason, after in self._moves(state, gap, cited, may_open):
+            for price, reason, after in self._moves(state, gap, cited):
                 if cost + price < least:
                     offer(cost + price, after, cited | {reason})
         return best
@@ -149,14 +144,12 @@ class Outliner:
         if opened:
             goal, facts = goal.changed(definitions.written), list(self._facts)
         found = prover.reasons(goal, facts, deep=is_deep or bool(opened), guess=guess)
-        return (
-            state._replace(gap=(*opened, *found))
-            if found is not None and is_routine(found)
-            else None
-        )
+        if found is None or not is_routine(found):
+            return None
+        return state._replace(gap=(*opened, *found))
 
     def _moves(
-        self, state: Outline, gap: Point, cited: frozenset[Reason], may_open: bool
+        self, state: Outline, gap: Point, cited: frozenset[Reason]
     ) -> Iterator[tuple[int, Reason, Outline]]:
         """The price of each, what it uses up, and the state after it."""
         definitions = self._definitions
@@ -172,11 +165,9 @@ class Outliner:
             for more in filter(any, (integrated, by_laws_of_phi(state.ends))):
                 yield _CITING, "", state.extended(*more)
         # The outermost definition, and the outermost of those that only name a stage or a field.
-        opaque = [named for named in definitions.opaque_in([gap] * may_open) if named not in cited]
-        moving = set(map(definitions.name_of, _not_only_base_points(gap)))
-        for is_stage in (False, True):
+        opaque = [named for named in definitions.opaque_in([gap]) if named not in cited]
+        for is_stage, price in ((False, _OPENING), (True, _STAGE)):
             for named in [n for n in opaque if (n in self._stages) is is_stage][:1]:
-                price = _OPENING if not is_stage else _STAGE if named in moving else _BASE_POINT
                 # An implicit definition could be opened for ever.
                 once = named if named in definitions.implicit else ""
                 yield price, once, self._moved(state, gap, opening(named, definitions))
@@ -207,13 +198,6 @@ class Outliner:
 def _place(head: Member) -> Expr:
     """What tells the uses of a definition apart, whatever bound variables are called."""
     return head.family if any(name.name[0] == "%" for name in head.free) else head
-
-
-def _not_only_base_points(gap: Point) -> list[Point]:
-    """The summands and directions in `gap`, and what is taken at time 0."""
-    parts = [part for part in subterms([gap]) if isinstance(part, Apply)]
-    inner = [*[atom for atom, _ in gap.terms], *[d for part in parts for d in part.directions]]
-    return inner + [part for part in parts if not any(part.head.ends)]
 
 
 def _distance(gap: Point) -> int:

@@ -38,7 +38,14 @@ from flowsegg.terms.rewriting import Walker
 
 @dataclass(frozen=True)
 class Rule:
-    """`pattern` becomes `result`, for all values of `variables`. Both are worked out."""
+    """`pattern` becomes `result`, for all values of `variables`. Both are worked out.
+
+    >>> from flowsegg import parse
+    >>> u, t = parse("u"), parse("t")
+    >>> rule = Rule(parse("E(A, t, u)"), parse("u + t*A(u)"), frozenset([t, u]), "straight flow")
+    >>> rule.applied_to(parse("B(E(A, s, v, w))"))
+    (B(w + s*A(v, w)), False)
+    """
 
     pattern: Expr
     result: Expr
@@ -160,7 +167,7 @@ class Folding:
             for stage in self._stages:
                 found = [m for m in map(stage.match, forms) if m and _is_a_stage(m, stage)]
                 forms += [_at(stage.result, first) for first in found[:1]]
-            done[term] = min(forms, key=lambda form: _cost(self._definitions.written(form)))
+            done[term] = min(forms, key=lambda form: size(self._definitions.written(form)))
         return done[term]
 
 
@@ -169,13 +176,6 @@ def _is_a_stage(found: Match, stage: Rule) -> bool:
     starts = [value for name, value in found.values.items() if isinstance(name, Point)]
     is_whole = len(found.values) == len(stage.variables) and not found.derivatives
     return is_whole and all(type(start) is PointVariable for start in starts)
-
-
-def _cost(term: Expr) -> int:
-    """The size, where a name at a scaled time, such as V(2t, u) for E(B, t, u), gains nothing."""
-    arguments = getattr(term, "arguments", ())
-    factors = [c for a in arguments if isinstance(a, Polynomial) for c in a.coefficients.values()]
-    return size(term) + 2 * any(isinstance(c, int) and abs(c) > 1 for c in factors)
 
 
 def names_in(terms: Sequence[Expr]) -> list[Named]:
