@@ -1,7 +1,5 @@
 """Taking a common factor out of a sum, and telling when one sum is a multiple of another."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import reduce

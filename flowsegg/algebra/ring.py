@@ -1,7 +1,5 @@
 """Weights as FLINT polynomials, for long products and for division."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any

@@ -89,20 +89,17 @@ class Conditions(Generic[R]):
         """The conditions with this `change` to the residuals of each trial."""
         return Conditions(self.rounding, lambda trial, top: change(self.at(top, trial)))
 
-    def is_met(self, key: object, degree: int, tol: Tolerance) -> bool:
-        return self.rounding.excuses(
-            lambda trial: self.at(degree, trial).residual(key, degree), tol
-        )
-
-    def spread(self, key: object, degree: int) -> Fraction:
-        return self.rounding.spread(lambda trial: self.at(degree, trial).residual(key, degree))
+    def in_trials(self, key: object, degree: int) -> Callable[[int], Weight]:
+        """One residual, as a function of the trial."""
+        return lambda trial: self.at(degree, trial).residual(key, degree)
 
     def miss(self, key: object, degree: int) -> Fraction:
         return largest(self.at(degree).residual(key, degree))
 
     def failures(self, degree: int, tol: Tolerance = None) -> Iterator[Any]:
         """The words or trees whose conditions fail."""
-        return (key for key in self.at(degree).keys(degree) if not self.is_met(key, degree, tol))
+        keys, excuses = self.at(degree).keys(degree), self.rounding.excuses
+        return (key for key in keys if not excuses(self.in_trials(key, degree), tol))
 
     def is_exact_from(self, degree: int) -> bool:
         if degree == self.first.proof_degree and not self.rounding.radii and self._is_exact():

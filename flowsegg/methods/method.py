@@ -1,7 +1,5 @@
 """`Method`: the order of any one-step method, its error, and the weights that give it an order."""
 
-from __future__ import annotations
-
 import functools
 import warnings
 from collections.abc import Callable, Mapping, Sequence

@@ -56,14 +56,12 @@ def misprints(
             varied = conditions_of(exact | {place: Given(_X, _X)})
             if solved := _solved(varied, failing, degree):
                 key, value, slope = solved
-                radius = written.spread(key, degree) / slope
+                radius = written.rounding.spread(written.in_trials(key, degree)) / slope
                 slopes = [Slope(radius, 1)] if radius else []
                 mended = conditions_of({**weights, place: Given(value, value, slopes)})
                 if not any(True for n in degrees for _ in mended.failures(n)):
-                    right = _spelt(value, radius, given.written)
-                    found.append(
-                        (_unlikeliness(given, right), Misprint(place, given.written, right), mended)
-                    )
+                    change = Misprint(place, given.written, _spelt(value, radius, given.written))
+                    found.append((_unlikeliness(given, change.right), change, mended))
     # A change that gives more than was asked for is no accident.
     if len(found) > 1:
         found.sort(key=lambda row: (-row[2].order(None, order), row[0]))
@@ -100,11 +98,9 @@ def _spelt(value: Weight, radius: Fraction, written: object) -> Right:
     simple = real.limit_denominator(math.isqrt(int(1 / radius / _CHANCE)) or 1)
     if abs(simple - real) <= radius:
         return plain(simple)
-    return (
-        float(real)
-        if isinstance(written, float)
-        else Decimal(f"{round(real * 10**places)}e{-places}")
-    )
+    if isinstance(written, float):
+        return float(real)
+    return Decimal(f"{round(real * 10**places)}e{-places}")
 
 
 def _unlikeliness(given: Given, right: Right) -> tuple[int, float]:

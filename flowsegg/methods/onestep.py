@@ -1,7 +1,5 @@
 """A one-step map as a function of its weights: its terms, and the series that judges its order."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -121,14 +119,12 @@ class OneStep:
     def _sums(self, values: Table) -> dict[Field, tuple[Weight, Weight]]:
         """The weight that each field has in ∂ₜS at t = 0, and in H."""
         t, u = self._size, self._point
-        points = self._step(values, t, u), self._flow(t, u)
-        own, whole = [
-            {
-                Formula.assemble(u, x): c
-                for x, c in coefficients(taylor_terms(p, t, 2), t, 1).items()
-            }
-            for p in points
-        ]
+
+        def slope(point: Point) -> dict[Field, Weight]:
+            terms = coefficients(taylor_terms(point, t, 2), t, 1)
+            return {Formula.assemble(u, atom): c for atom, c in terms.items()}
+
+        own, whole = slope(self._step(values, t, u)), slope(self._flow(t, u))
         return {part: (own.get(part, 0), whole.get(part, 0)) for part in whole | own}
 
     def _residuals(self, values: Table, assumed: Sequence[Assumption], top: int) -> Residuals[Any]:
@@ -164,8 +160,7 @@ class OneStep:
 
     def _flow(self, time: Weight, point: Point) -> Point:
         """The exact solution."""
-        field = with_unit(self._whole)
-        if self._size not in field.free:
+        if self._size not in (field := with_unit(self._whole)).free:
             return applied(Flow(field, time), point)
         return E(Definition("", (self._size,), evaluated(field)), time, 0, point)
 

@@ -37,10 +37,8 @@ from flowsegg.terms import (
     LinearSymbol,
     Point,
     PointVariable,
-    Symbol,
     TimeVariable,
     Weight,
-    free_in,
     is_constant,
     plug,
     rewriter,
@@ -134,7 +132,7 @@ class _Tableau:
                     self._add_stage(self._combination(stage))
                     self._stages[stage] = len(self.c) - 1
                 return {self._stages[stage]: {(0, 0): 1}}
-            case Apply(head) if atom.argument is not None and head.free - _weights(head) == {_Z}:
+            case Apply(head) if atom.argument is not None and head.free & {_Z}:
                 is_flow = isinstance(head, Flow) and [f for f, _ in head.field.terms] == [_Z]
                 if is_flow or head is _Z:
                     rate = head.field.terms[0][1] * head.time if isinstance(head, Flow) else 0
@@ -157,11 +155,9 @@ class _Tableau:
             total = {}
             if not tree.branches:
                 # c^q·φ_q(cz) is e^(cz) less its first q terms, over z^q.
-                first: _Tensor = {
-                    ((n - q, 0),): power(c, n) * Fraction(1, factorial(n)) for n in range(q)
-                }
                 total = {((-q, c),): 1}
-                add_scaled(total, first, -1)
+                for n in range(q):
+                    add_scaled(total, {((n - q, 0),): -1}, power(c, n) * Fraction(1, factorial(n)))
             for j, function in self.a[i].items():
                 assert j is not None
                 n = tree.power if tree.branches else q - 1
@@ -170,10 +166,6 @@ class _Tableau:
                 add_scaled(total, reduce(_times, [self.value(b, j) for b in tree.branches], own), 1)
             self._values[tree, i] = total
         return self._values[tree, i]
-
-
-def _weights(head: object) -> set[Symbol]:
-    return {name for name in free_in([head]) if name.kind in ("time", "scalar")}
 
 
 def _times(left: _Tensor, right: _Tensor) -> _Tensor:
@@ -196,9 +188,7 @@ def _integral(function: _Function, s: TimeVariable, end: Weight) -> _Function:
                 continue
             for n in range(m + 1):
                 factor = x * (-1) ** n * perm(m, n) * power(reciprocal(rate), n + 1)
-                add_scaled(
-                    total, {(k - n - 1, plain(start + rate * end)): power(end, m - n)}, factor
-                )
+                add_scaled(total, {(k - n - 1, plug(c, {s: end})): power(end, m - n)}, factor)
                 add_scaled(total, {(k - n - 1, start): int(n == m)}, -factor)
     return total
 

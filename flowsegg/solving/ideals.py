@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from itertools import count
+from itertools import chain, count
 from math import lcm, prod
 from typing import Any, NamedTuple
 
@@ -136,23 +136,13 @@ class Ideal:
         for precision in (2**n * (bits + 64) for n in count()):
             with ctx.workprec(precision):
                 roots = [[(f, z) for f, _ in own for z, _ in f.complex_roots()] for own in factors]
-                balls = [[p(theta) for p in map(acb_poly, coordinates)] for theta, _ in minimal()]
-            rows = [
-                [
-                    [(f, z) for f, z in own if z.overlaps(x)]
-                    for own, x in zip(roots, row, strict=True)
-                ]
-                for row in balls
-            ]
-            if all(len(matches) == 1 for row in rows for matches in row):
+                thetas = [theta for theta, _ in minimal.complex_roots()]
+                balls = [[p(theta) for p in map(acb_poly, coordinates)] for theta in thetas]
+            # Each unknown has the one root of its own factors that lies in its ball.
+            matches = [[*map(_inside, row, roots)] for row in balls]
+            if all(len(each) == 1 for row in matches for each in row):
                 break
-        points = [
-            {
-                name: Algebraic(f, fraction(z.real), fraction(z.imag))
-                for name, [(f, z)] in zip(names, row, strict=True)
-            }
-            for row in rows
-        ]
+        points = [dict(zip(names, chain(*row), strict=True)) for row in matches]
         return [p for p in points if all(p[r].is_near(r) for r in names if isinstance(r, Root))]
 
     def values(
@@ -186,12 +176,16 @@ class Ideal:
         ]
 
 
+def _inside(ball: Any, roots: list[tuple[Any, Any]]) -> list[Algebraic]:
+    return [Algebraic(f, fraction(z.real), fraction(z.imag)) for f, z in roots if z.overlaps(ball)]
+
+
 def _at(polynomial: Any, x: Any) -> Any:
     return sum([c * x**n for n, c in enumerate(polynomial.coeffs())])
 
 
 def _in_one_element(matrices: list[Any]) -> tuple[Any, list[Any]]:
-    """A function that gives the values of some θ, and each unknown as a polynomial in θ."""
+    """The minimal polynomial of some θ that tells the solutions apart, and each unknown in θ."""
     size = matrices[0].nrows()
     for k in count(1):
         theta = sum([m * k**n for n, m in enumerate(matrices[1:], 1)], matrices[0])
@@ -201,6 +195,4 @@ def _in_one_element(matrices: list[Any]) -> tuple[Any, list[Any]]:
     while len(powers) < size:
         powers.append(theta * powers[-1])
     change = fmpq_mat([power.entries() for power in powers]).transpose()
-    return minimal.complex_roots, [
-        fmpq_poly(change.solve(m * powers[0]).entries()) for m in matrices
-    ]
+    return minimal, [fmpq_poly(change.solve(m * powers[0]).entries()) for m in matrices]

@@ -4,8 +4,6 @@ The search is MINPACK's Levenberg-Marquardt method, by SciPy, and the digits com
 Newton method. The conjugates of a complex root are further starts: some roots draw hardly any.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache
@@ -78,9 +76,8 @@ class System:
         random = Random(0)
         for n in range(min(most, max(_MOST_WORK // len(self._monomials), 50))):
             parts = [random.gauss(0, _SPREADS[n % 3]) for _ in range(2 * len(self.unknowns))]
-            yield (
-                np.array(parts).view(complex) if self.is_complex and n % 2 else np.array(parts[::2])
-            )
+            is_real = not (self.is_complex and n % 2)
+            yield np.array(parts[::2]) if is_real else np.array(parts).view(complex)
 
     def descended(self, start: Array, factors: Array = 1.0, gain: float = 1e-2) -> Array:
         """A local minimum of the norm of the values, each times its factor.
@@ -150,9 +147,8 @@ class System:
             values = self._precise(ctx.prec)
 
             def moved(solved: Sequence[Any]) -> list[Any]:
-                return [
-                    dict(zip(columns, solved, strict=True)).get(n, z) for n, z in enumerate(point)
-                ]
+                new = dict(zip(columns, solved, strict=True))
+                return [new.get(n, z) for n, z in enumerate(point)]
 
             # Each step with a Jacobian in doubles gains about ten digits.
             slopes = mpmath.matrix(self.jacobian(x)[np.ix_(rows, columns)].tolist() or [[1]])

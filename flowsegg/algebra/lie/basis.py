@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from flowsegg.algebra.imaginary import IMAGINARY, with_scalar, with_unit
 from flowsegg.algebra.lie.folding import as_field
+from flowsegg.algebra.lie.lazard import lyndon_coordinates
 from flowsegg.algebra.lie.trees import Recognition, is_operator, place
 from flowsegg.algebra.lie.words import Coordinates, LyndonBasis, Word, Words, add_scaled, bracket_of
 from flowsegg.kernel.calculus.evaluation import evaluated
@@ -68,9 +69,9 @@ def field_of_words(
 
     `reduced` gives a weight in a form that is 0 if it vanishes.
     """
-    basis, rest = LyndonBasis(), dict(words)
-    coordinates = {word: reduced(c) for word, c in basis.coordinates(rest).items()}
-    add_scaled(rest, basis.multiplied_out(coordinates), -1)
+    found = lyndon_coordinates([(word, c) for word, c in words.items() if word])
+    coordinates, rest = {word: reduced(c) for word, c in found}, dict(words)
+    add_scaled(rest, LyndonBasis().multiplied_out(coordinates), -1)
     if not any(map(reduced, rest.values())):
         return field_of(coordinates, alphabet)
     derivatives = [LieDerivative(letter) for letter in alphabet]

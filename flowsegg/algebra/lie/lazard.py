@@ -16,8 +16,8 @@ from operator import add, or_
 
 from flowsegg.algebra.lie.words import C, Word
 
-# The exponents of a monomial are the bytes of an integer, so a word has fewer than 256 letters.
-_BYTE = 8
+# The exponents of a monomial are the bytes of an integer, which bounds the length of a word.
+_BYTE, MAX_LENGTH = 8, 255
 
 
 def lyndon_coordinates(words: Iterable[tuple[Word, C]]) -> Iterator[tuple[Word, C]]:

@@ -8,7 +8,8 @@ from collections import Counter
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
-from flowsegg.algebra.lie.words import LyndonBasis, Word, add_scaled, bracket_of, factors, is_lyndon
+from flowsegg.algebra.lie.lazard import MAX_LENGTH, lyndon_coordinates
+from flowsegg.algebra.lie.words import Word, add_scaled, bracket_of, factors, is_lyndon
 from flowsegg.kernel.calculus.derivatives import Derivation
 from flowsegg.kernel.calculus.expansion import Expansion
 from flowsegg.terms import (
@@ -86,7 +87,6 @@ class Recognition:
 
     def __init__(self, *, families: bool = False) -> None:
         self._letters = (FieldSymbol, Member) if families else (FieldSymbol,)
-        self._basis = LyndonBasis()
         self._expansion = Expansion()
         self._trees: dict[tuple[Point, Point], _Tree | None] = {}
         self._values: dict[Field, Point] = {}
@@ -124,7 +124,7 @@ class Recognition:
         for key in sorted(groups, key=lambda key: -sum([count for _, count in key[1]])):
             base, content, monomial = key
             group = {term: c for term in groups[key] if (c := rest[term].get(monomial))}
-            if len(group) < 2:
+            if len(group) < 2 or sum([count for _, count in content]) > MAX_LENGTH:
                 continue
             letters = sorted([letter for letter, _ in content], key=place)
             trees = [(tree, c) for term, c in group.items() if (tree := self._tree(term, base))]
@@ -178,10 +178,10 @@ class Recognition:
         alphabet, limit = [_as_field(letter) for letter in letters], _OVERSIZE * len(whole)
         candidates = {}
         try:
-            # Before the words are multiplied out, which may take as long.
+            # Before the coordinates are found, which may take as long.
             for word in sorted(filter(is_lyndon, words)):
                 candidates[word] = self._value(word, alphabet, limit)
-            coordinates, rest = self._basis.coordinates(words), dict(whole)
+            coordinates, rest = dict(lyndon_coordinates(words.items())), dict(whole)
             for word, c in coordinates.items():
                 candidates[word] = self._value(word, alphabet, limit)
                 add_scaled(rest, _counts(candidates[word]), -c)

@@ -5,7 +5,6 @@ word FG is the term F'·G. For the basis see C. Reutenauer, Free Lie Algebras, c
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from heapq import heapify, heappop, heappush
 from typing import Protocol, Self, TypeAlias, TypeVar
 
 from flowsegg.terms import Commutator, Field, Weight
@@ -140,17 +139,3 @@ class LyndonBasis:
         for word, c in coordinates.items():
             add_scaled(total, self.words(word), c)
         return total
-
-    def coordinates(self, polynomial: Words[C]) -> Words[C]:
-        """The coordinates of the Lie polynomial that agrees with this one on all Lyndon words."""
-        rest = {word: c for word, c in polynomial.items() if is_lyndon(word)}
-        queue, found = list(rest), {}
-        heapify(queue)
-        while queue:
-            if (word := heappop(queue)) in rest:
-                found[word] = rest[word]
-                part = {w: c for w, c in self.words(word).items() if w in rest or is_lyndon(w)}
-                for new in part.keys() - rest.keys():
-                    heappush(queue, new)
-                add_scaled(rest, part, -rest[word])
-        return found

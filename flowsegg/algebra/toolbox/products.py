@@ -1,7 +1,5 @@
 """Products of Lie operators: merging their factors, and pulling factors out of sums."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Literal
 

@@ -9,8 +9,6 @@ Where the pivot has a symbolic weight, as in aA + bB, that remainder may have de
 only the terms that are multiples of the weight are reduced.
 """
 
-from __future__ import annotations
-
 from functools import reduce
 from math import prod
 from typing import NamedTuple

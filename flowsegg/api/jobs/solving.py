@@ -1,20 +1,15 @@
 """Solving for scalars and repairing claims, in a worker that proves what they find."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Sequence
 from functools import cache
-from typing import TYPE_CHECKING
 
 from flowsegg.api.findings import Finding
 from flowsegg.api.workers.serve import Caller
 from flowsegg.errors import Stopped
 from flowsegg.limits import timeout_reason
 from flowsegg.solving.answers import Prover, Repair, Solutions
-
-if TYPE_CHECKING:
-    from flowsegg.terms import Claim, ScalarVariable
+from flowsegg.terms import Claim, ScalarVariable
 
 
 class _Decided(BaseException):

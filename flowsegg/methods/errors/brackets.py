@@ -94,14 +94,11 @@ def _exchanges(
     current = dict(weights)
 
     def without(word: Word, relation: Combination) -> dict[Word, Samples]:
-        zero = [0j] * len(current[word])
-        return {
-            other: [
-                a - ratio * b for a, b in zip(current.get(other, zero), current[word], strict=True)
-            ]
-            for other, c in relation.items()
-            for ratio in [float(c / relation[word])]
-        }
+        own, moved = current[word], dict[Word, Samples]()
+        for other, c in relation.items():
+            ratio, before = float(c / relation[word]), current.get(other, [0j] * len(own))
+            moved[other] = [a - ratio * b for a, b in zip(before, own, strict=True)]
+        return moved
 
     def gain(word: Word, relation: Combination) -> float:
         before = sum([_size(current.get(other, ())) for other in relation])

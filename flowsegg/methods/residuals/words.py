@@ -72,7 +72,7 @@ class WordResiduals(Residuals[Word]):
         self._letters = sorted({letter for word, _ in self._terms for letter in word})
         self.is_sum = len(self.scheme) > 1
         self.proof_degree = _PROOF_DEGREE * (self.is_truncated or self.is_sum)
-        self._basis = LyndonBasis()
+        self._bracket: Callable[[Word], Any] = LyndonBasis().words
         self._words: list[set[Word]] = [{()}]
         self._sources: dict[int, dict[Word, Words]] = {}
         self._exact = {ONE: (self.ring.element(1), Fraction(1))}
@@ -100,10 +100,6 @@ class WordResiduals(Residuals[Word]):
                 f"{MAX_WORDS:,}"
             )
         return self._words[degree]
-
-    def bracket(self, word: Word) -> Words:
-        """The bracket of a Lyndon word, multiplied out."""
-        return dict(self._basis.words(word))
 
     def _lyndon_part(self, polynomial: Words) -> Words:
         normal = self.relations.normal(polynomial)
@@ -171,7 +167,7 @@ class WordResiduals(Residuals[Word]):
         length = min([-(-degree * len(word) // n) for word, n in self._terms], default=2)
         if self.small or not self.relations:
             return length > 1 and len(self._letters) < 2
-        return not any(self.relations.normal(self.bracket(w)) for w in self.lyndon(length))
+        return not any(self.relations.normal(self._bracket(w)) for w in self.lyndon(length))
 
     @cached_property
     def _is_one_flow(self) -> bool:
@@ -208,7 +204,7 @@ class WordResiduals(Residuals[Word]):
         echelon = Echelon[Word, Word](rank)
         exact = self.ring.element
         for word in sorted(words, key=rank, reverse=True):
-            echelon.insert(Row(self._lyndon_part(image(self.bracket(word))), {word: 1}))
+            echelon.insert(Row(self._lyndon_part(image(self._bracket(word))), {word: 1}))
         rest = {word: self._difference(word, degree) for word in self.keys(degree)}
         found: dict[Word, Any] = {}
         for lead in sorted(echelon.rows, key=rank, reverse=True):
@@ -230,7 +226,7 @@ class WordResiduals(Residuals[Word]):
         new = set(self.keys(degree))
         while new:
             words |= new
-            new = {w for word in new for w in self._lyndon_part(self.bracket(word))} - words
+            new = {w for word in new for w in self._lyndon_part(self._bracket(word))} - words
         return self.split(degree, words, lambda bracket: bracket)[0]
 
     def field(self, weights: Mapping[Word, Weight]) -> Field:
@@ -254,7 +250,7 @@ class WordResiduals(Residuals[Word]):
 
     def conjugated(self, brackets: Mapping[Word, Weight], degree: int) -> WordResiduals:
         """The residuals of e^X·S·e^−X, where X is t^degree times these Lyndon brackets."""
-        words = self._basis.multiplied_out(brackets)
+        words = LyndonBasis().multiplied_out(brackets)
         exponent = {(word, degree): c for word, c in words.items()}
         inverse = {term: -c for term, c in exponent.items()}
         scheme = [
