@@ -281,7 +281,8 @@ def compiled(body, folder, preamble=""):
 
 @needs_latex
 def test_the_appendix_fits_five_pages_and_states_each_definition_once(tmp_path):
-    appendix = Appendix("lie")
+    appendix = Appendix()
+    appendix.start_file("lie")
     body = "\n".join(appendix.proved(*pair) for pair in proofs(LIE_TROTTER).values())
     assert body.count(r"= A + B") == 1
     assert body.count(r"\label") == len(proofs(LIE_TROTTER))
@@ -296,7 +297,7 @@ def test_the_appendix_fits_five_pages_and_states_each_definition_once(tmp_path):
 @needs_latex
 @pytest.mark.parametrize("example", [name for name in EXAMPLES if name != "lie_trotter"])
 def test_the_other_appendices_compile_and_fit(example, tmp_path):
-    appendix = Appendix(example)
+    appendix = Appendix()
     body = "\n".join(appendix.proved(*pair) for pair in proofs(EXAMPLES[example]).values())
     assert "Overfull" not in compiled(body, tmp_path, r"\textwidth=16cm")
 

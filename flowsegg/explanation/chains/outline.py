@@ -7,6 +7,7 @@ definitions at once, and cites an earlier claim only if it cannot do without.
 
 import heapq
 from collections.abc import Collection, Iterator, Sequence
+from functools import cache, partial
 from itertools import count
 from math import inf
 from typing import NamedTuple
@@ -60,6 +61,7 @@ class Outliner:
     ) -> None:
         self._definitions, self._prover = definitions, prover
         self._rules, self._facts, self._stages = rules, facts, stages
+        self._opening = cache(partial(opening, definitions=definitions))
         self._guessed: set[tuple[Point, Point]] = set()
         self._sizes: dict[Expr, int] = {}
         self._work = 0
@@ -110,7 +112,7 @@ class Outliner:
                 return self._closed(state, gap, opaque, guess=False)
             if closed := self._guess(state, gap):
                 return closed
-            state = self._moved(state, gap, opening(explicit[0], definitions))
+            state = self._moved(state, gap, self._opening(explicit[0]))
         return None
 
     def _gap(self, state: Outline) -> Point | None:
@@ -170,7 +172,7 @@ class Outliner:
             for named in [n for n in opaque if (n in self._stages) is is_stage][:1]:
                 # An implicit definition could be opened for ever.
                 once = named if named in definitions.implicit else ""
-                yield price, once, self._moved(state, gap, opening(named, definitions))
+                yield price, once, self._moved(state, gap, self._opening(named))
 
     def _moved(self, state: Outline, gap: Point, rule: Rule) -> Outline:
         """The rule applied to both sides, but not to what cancels between them already."""

@@ -1,7 +1,8 @@
 """Definitions and earlier claims as rules that rewrite, and definitions that fold again."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, cached_property
 from typing import cast
 
 from flowsegg.explanation.chains.definitions import (
@@ -82,10 +83,16 @@ class Rule:
         """Whether it rewrites the time derivative of a definition or a family."""
         return bool(getattr(getattr(self.pattern, "head", None), "order", 0))
 
-    def match(self, term: Expr) -> Match | None:
-        """The values and the derivatives of the pattern that give `term`."""
+    @cached_property
+    def match(self) -> Callable[[Expr], Match | None]:
+        """The values and the derivatives of the pattern that give a term."""
+        return cache(self._match)
+
+    def _match(self, term: Expr) -> Match | None:
         pattern = self.pattern
         if not isinstance(term, Apply) or not isinstance(pattern, Apply):
+            return None
+        if type(term.head) is not type(pattern.head):
             return None
         # A direction along an axis is a derivative in the time that the pattern has there.
         axes = [v for v in term.directions if is_axis(v) and v not in pattern.directions]

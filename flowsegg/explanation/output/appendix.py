@@ -46,10 +46,10 @@ _LAWS = {
 
 
 class Appendix:
-    """Writes one paragraph for each claim, in order. `prefix` starts every label."""
+    """Writes one paragraph for each claim, in order."""
 
-    def __init__(self, prefix: str = "") -> None:
-        self._prefix = prefix
+    def __init__(self) -> None:
+        self._prefix = ""
         self._stated: set[Named | Assumption] = set()
         self._references: dict[Cite, str] = {}
         self._labels: set[str] = set()
@@ -57,7 +57,7 @@ class Appendix:
         self._laws: set[str] = set()
 
     def start_file(self, prefix: str) -> None:
-        """Forget the definitions and claims so far, but keep their labels apart from the next."""
+        """Forget the definitions and claims so far. From here on `prefix` starts every label."""
         self._prefix, self._stated, self._references, self._names = prefix, set(), {}, set()
 
     def proved(self, evidence: Evidence, parts: Sequence[Part]) -> str:
