@@ -7,6 +7,7 @@ of those of its letters. The coefficients at the grade n are kept times n!, so n
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import partial, reduce
 from itertools import product
 from math import comb, factorial, lcm, perm
 from operator import sub
@@ -33,11 +34,11 @@ def logarithm(
     common, total = lcm(*range(1, top + 1)), [[element(0)]]
     # Horner's rule for Σ ±Pᵏ/k. P, the product less 1, raises the grade.
     for k in range(top, 0, -1):
-        moved = total = [[element(-((-1) ** k) * common // k)], *total[1:]]
+        total[0] = [element(-((-1) ** k) * common // k)]
         total.append([element(0)] * counts[len(total)])
-        for exponent in exponents:
-            moved = _times_exponential(exponent, grades, moved)
+        moved = reduce(partial(_times_exponential, grades), exponents, total)
         total = [[*map(sub, new, old)] for new, old in zip(moved, total, strict=True)]
+        del moved
     for n in wanted:
         unit = Fraction(1, factorial(n) * common)
         for word, c in lyndon_coordinates(zip(_words(grades, n), total[n], strict=True)):
@@ -52,7 +53,7 @@ def _words(grades: Sequence[int], n: int) -> Iterator[Word]:
 
 
 def _times_exponential(
-    exponent: Sequence[C], grades: Sequence[int], series: list[list[C]]
+    grades: Sequence[int], series: list[list[C]], exponent: Sequence[C]
 ) -> list[list[C]]:
     """e^X·S by Horner: Tⱼ = S + X·Tⱼ₊₁/j, kept at grade n times (n + j − 1)!/(j − 1)!."""
     inner: list[list[C]] = []

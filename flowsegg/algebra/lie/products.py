@@ -36,8 +36,9 @@ class Product:
     def __init__(self, exponents: Sequence[Mapping[Term, Weight]], ring: Ring) -> None:
         self.exponents, self._ring = exponents, ring
         # With this many times t, the weights are whole, and no sum needs a long gcd.
-        weights = [c for exponent in exponents for c in exponent.values()]
-        self._scale = lcm(*[x.denominator for c in weights for x in monomials(c).values()])
+        self._scale = 1
+        for (_, n), c in sorted([p for x in exponents for p in x.items()], key=lambda p: p[0][1]):
+            self._scale *= lcm(*[(x * self._scale**n).denominator for x in monomials(c).values()])
         # The weight of each term, by the steps that have it.
         self.terms: dict[Term, dict[int, Any]] = {}
         for step, exponent in enumerate(exponents):

@@ -165,18 +165,15 @@ def _mark(parameter: Symbol, x: PointVariable) -> Point:
 
 @deep
 def implicit_definitions(
-    unknowns: Sequence[Unknown], bodies: Sequence[object], *, checked: bool = True
+    unknowns: Sequence[Unknown], bodies: Sequence[object]
 ) -> list[Definition | Point]:
-    """The solutions of `unknown = body`, for small times, each as `define` gives it.
-
-    Unless `checked`, the caller has seen to it that the unknowns drop out at t = 0.
-    """
+    """The solutions of `unknown = body`, for small times, each as `define` gives it."""
     sides = [expect(Point, body, "an implicit definition", 0) for body in bodies]
     variables: list[PointVariable] = []
     for _ in unknowns:
         variables.append(fresh(PointVariable, {*subterms(sides), *variables}))
     sides = [_in_variables(side, unknowns, variables, free_in(sides)) for side in sides]
-    for side in sides if checked else ():
+    for side in sides:
         for unknown, y in zip(unknowns, variables, strict=True):
             if not drops_out(side, y):
                 raise InputError(
