@@ -34,7 +34,7 @@ STRATEGY = (
     Tactic(Attempts.by_coefficients, _QUICK, "from_flows_to_fields:bracket"),
     # A point stands alone on a side of an assumption: put the other side for it.
     Tactic(Attempts.by_defined_points, _QUICK, "known_point:carried_back"),
-    # The terms cancel in pairs but for one part: prove those parts equal.
+    # The sides are one map, derivative or multiple of two terms: prove those equal.
     Tactic(Attempts.by_congruence, _SHORT, "inside_a_map:by_uniqueness"),
     # A flow's field is made of Jacobians: prove the claim for any matrices.
     Tactic(Attempts.for_matrices, _SHORT, "reach/rosenbrock_remainder:remainder"),

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import combinations
 from typing import TypeAlias
 
 from flowsegg.kernel.steps import Expand, Lemma, Linearity, Steps
@@ -11,13 +10,13 @@ from flowsegg.search.calculus import Calculus
 from flowsegg.search.lemmas import Earlier
 from flowsegg.search.selection import Assumptions
 from flowsegg.search.tactics import generalizing
+from flowsegg.search.tactics.congruence import core, differing_parts
 from flowsegg.search.tactics.solutions import solved_families
 from flowsegg.search.tactics.uniqueness import UniquenessSearch
 from flowsegg.search.theory import Strategy, Theory
 from flowsegg.terms import (
     HAS_IMPLICIT,
     HAS_LINEAR,
-    Apply,
     Assumption,
     Binder,
     Claim,
@@ -25,10 +24,10 @@ from flowsegg.terms import (
     FieldSymbol,
     Point,
     PointVariable,
+    Polynomial,
     Symbol,
     TimeVariable,
     fixed_by,
-    is_slot,
     subterms,
     x_zero,
 )
@@ -39,7 +38,6 @@ Known: TypeAlias = Callable[[], Sequence[Earlier]]
 Prover: TypeAlias = Callable[[Claim, Known], Steps | None]
 
 _DEGREE = 3
-_MOST_PAIRS = 6
 
 
 class Attempts:
@@ -120,23 +118,29 @@ class Attempts:
             yield partial(self._under, self._linked, strategy)
 
     def by_congruence(self) -> Iterator[Attempt]:
-        is_paired = 2 * len(list(_differing_parts(self._goal))) >= len(self._goal.terms)
-        return self.by_parts() if is_paired else iter(())
+        lhs, rhs = self._claim.sides()
+        if not self._claim.order and (inner := core(lhs - rhs)) is not None:
+            yield partial(self._after_proving, inner)
 
     def by_parts(self) -> Iterator[Attempt]:
-        def attempt(difference: Point) -> Steps | None:
-            from flowsegg.counterexample import refute
+        for difference in dict.fromkeys(differing_parts(self._goal)):
+            yield partial(self._after_proving, difference)
 
-            # Most such pairs are an accident, and to fail on one takes long.
-            claim = Claim(difference, x_zero, self._linked)
-            is_false = refute(claim, effort="least", check=self.budget.check_time)
-            if is_false or (steps := self._alone(difference)) is None:
-                return None
-            theory = Theory(self._linked, self._calculus, self._strategy)
-            theory.learn([Lemma(Assumption(difference, x_zero), steps)])
-            return self._closed(theory)
+    def _after_proving(self, zero: Point) -> Steps | None:
+        from flowsegg.counterexample import refute
 
-        return (partial(attempt, each) for each in dict.fromkeys(_differing_parts(self._goal)))
+        # Many such guesses are an accident, and to fail on one takes long.
+        claim = Claim(zero, x_zero, self._linked)
+        is_false = refute(claim, effort="least", check=self.budget.check_time)
+        if is_false or (steps := self._alone(zero)) is None:
+            return None
+        free = sorted(zero.free - fixed_by(self._linked), key=str)
+        variables = tuple([name for name in free if isinstance(name, Point | Polynomial)])
+        lemma = Lemma(Assumption(zero, x_zero, variables), steps)
+        theory = Theory(self._linked, self._calculus, self._strategy)
+        theory.facts.use(lemmas.by_names([lemma], self._claim.sides()))
+        theory.learn([lemma])
+        return self._closed(theory)
 
     def for_matrices(self) -> Iterator[Attempt]:
         def attempt() -> Steps | None:
@@ -210,18 +214,3 @@ class Attempts:
             rest, settling = theory.settled(goal)
             closing = None if rest else settling
         return None if closing is None else self._start + steps + closing
-
-
-def _differing_parts(goal: Point) -> Iterator[Point]:
-    """Where two terms of `goal` cancel but for one part, the difference of those parts."""
-    pairs = [
-        (a, b)
-        for (a, first), (b, second) in combinations(goal.terms[: 4 * _MOST_PAIRS], 2)
-        if first == -second and type(a) is type(b) is Apply and a.head is b.head
-    ]
-    for a, b in pairs[:_MOST_PAIRS]:
-        only = sorted(set(a.directions) ^ set(b.directions), key=lambda v: v.rank)
-        if a.base is not b.base:
-            yield a.base - b.base
-        elif len(only) == 2 and not any(map(is_slot, only)):
-            yield only[0] - only[1]
