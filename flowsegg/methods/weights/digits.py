@@ -8,8 +8,6 @@ Any other is good to a unit of its last digit, but no better than the arithmetic
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from itertools import combinations
-from math import gcd, lcm
 from typing import NamedTuple
 
 from flowsegg.terms import Number, Weight
@@ -25,8 +23,6 @@ _DOUBLE_DIGITS = 14
 _GOOD_DIGITS = {range(14, 20): _DOUBLE_DIGITS, range(28, 42): 28}
 # A fraction whose two numbers have this many digits may be a best approximation.
 _LONG_FRACTION = 10**6
-# The most that an exact factor has above or below its line, and the least that a decimal has above.
-_SIMPLE_FACTOR, _LONG_FACTOR = 100, 1000
 
 
 class Digits(NamedTuple):
@@ -75,49 +71,14 @@ def radii_of(table: Sequence[Digits]) -> list[Fraction]:
 
 
 def radii_in_a_term(numbers: Sequence[Fraction]) -> list[Fraction]:
-    """The same rule where decimals have become fractions, and may have been multiplied.
-
-    A number is only as good as the decimals that it is made of.
-
-    >>> [float(r) for r in radii_in_a_term([Fraction("1.35121"), Fraction("1.35121") / 6])]
-    [9.9e-06, 1.65e-06]
-    """
-    factors = [_factors(c, numbers) for c in numbers]
-    table = {x: _in_a_term(x) for each in factors for x in each}
-    noise = max([each.noise for each in table.values()], default=Fraction())
-    pairs = zip(table, radii_of([*table.values()]), strict=True)
-    shares = {
-        x: max(r / abs(x), noise) for x, own in pairs if (r := own or radius_of_a_fraction(x))
-    }
-    return [
-        abs(c) * sum([shares.get(x, 0) for x in xs]) for c, xs in zip(numbers, factors, strict=True)
+    """The same rule where decimals have become fractions, and may have been multiplied."""
+    table = [
+        digits_of(c, unit) if c.denominator % 5 == 0 and (unit := last_place(c)) else Digits(0 * c)
+        for c in numbers
     ]
-
-
-def _in_a_term(c: Fraction) -> Digits:
-    unit = last_place(c) if c.denominator % 5 == 0 else None
-    return digits_of(c, unit) if unit else Digits(Fraction())
-
-
-def _factors(c: Fraction, numbers: Sequence[Fraction]) -> list[Fraction]:
-    """The decimals of which `c` is a simple multiple: two that other numbers share, or one."""
-    if (n := abs(c.numerator)) < _LONG_FACTOR:
-        return [c]
-    shared = {gcd(n, x.numerator) for x in numbers if abs(x) != abs(c)}
-    # Among many numbers, a short one has both its factors in others by chance.
-    if c.denominator % 5**5 == 0 and n > _LONG_FACTOR * len(numbers) ** 3:
-        # Either factor may have had the twos or fives that cancelled: take the finer reading.
-        lost = int(1 / last_place(c)) // c.denominator if last_place(c) else 1
-        for pair in combinations([f for f in sorted(shared) if min(f, n // f) >= _LONG_FACTOR], 2):
-            if n <= 10 * lcm(*pair) and gcd(*pair) <= _SIMPLE_FACTOR:
-                return [Fraction(f * lost, 10 ** len(str(f * lost))) for f in pair]
-    multiples = [
-        x for x in numbers if x and max(map(abs, (x / c).as_integer_ratio())) <= _SIMPLE_FACTOR
-    ]
-    if max(shared, default=0) * _SIMPLE_FACTOR >= n:
-        # What stands beside its half is as it was written. Any other may be a half itself.
-        multiples += [2 * x for x in multiples if x / 2 not in multiples]
-    return [max(c, *multiples, key=lambda x: _in_a_term(x).radius / abs(x))]
+    noise = max([each.noise for each in table], default=Fraction())
+    radii = [r or radius_of_a_fraction(c) for c, r in zip(numbers, radii_of(table), strict=True)]
+    return [r and max(r, abs(c) * noise) for c, r in zip(numbers, radii, strict=True)]
 
 
 def radius_of_a_fraction(value: Weight) -> Fraction:
