@@ -103,8 +103,9 @@ def test_a_picture_shows_no_merge_that_the_egraph_did_not_make(tmp_path):
     graph = saturated(LHS, RHS).graph()
     assert roles(graph) == {"term 1 = term 2"}
     assert graph.nodes["c0n0"]["children"] == tuple(graph["c0n0"])
-    networkx.write_graphml(graph, tmp_path / "graph.xml")
-    assert set(networkx.read_graphml(tmp_path / "graph.xml").edges) == set(graph.edges)
+    for each in (graph, by_a_tactic):
+        networkx.write_graphml(each, tmp_path / "graph.xml")
+        assert set(networkx.read_graphml(tmp_path / "graph.xml").edges) == set(each.edges)
 
 
 def test_a_notebook_gets_a_picture_with_or_without_graphviz(monkeypatch):
