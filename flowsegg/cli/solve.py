@@ -12,7 +12,7 @@ from flowsegg.errors import InputError, Stopped
 from flowsegg.language.printing import text
 from flowsegg.language.printing.layout import page_width, wrapped
 from flowsegg.language.reading import Ansatz
-from flowsegg.solving.answers import ComplexDecimal, Solutions, equation
+from flowsegg.solving.answers import ComplexDecimal, Quotient, Solutions, equation
 from flowsegg.terms import Weight
 from flowsegg.terms.weights import as_polynomial
 
@@ -29,10 +29,17 @@ def solve(options: Namespace) -> bool:
             cautions = (found := solutions(task, options.limits)).cautions
         except (Stopped, InputError) as error:
             found, cautions = Solutions(), [str(error)]
-        values = [{a.name: _value(v, written) for a, v in each.items()} for each in found]
+        # A quotient has no text that parses, so its two parts are given.
+        divided = [each for each in found if any(isinstance(v, Quotient) for v in each.values())]
+        values = [
+            {a.name: _value(v, written) for a, v in each.items()}
+            for each in found
+            if each not in divided
+        ]
+        quotients = [{a.name: _parts(v, written) for a, v in each.items()} for each in divided]
         row: dict[str, object] = {"conditions": [*map(written, found.conditions)]}
         more = {"provided": found.provided, "reason": "; ".join(cautions), "file": path}
-        more["note"] = found.note
+        more |= {"quotients": quotients, "note": found.note}
         row |= {"solutions": values} | {key: value for key, value in more.items() if value}
         shown = _as_text(task.name, found, written, bool(cautions))
         return Reply([row], [shown], bool(found), cautions)
@@ -45,6 +52,12 @@ def _value(value: object, written: Callable[[object], str]) -> str:
     if isinstance(value, ComplexDecimal):
         return "{:f} + {:f}*I".format(*value.parts).replace("+ -", "- ")
     return written(as_polynomial(value)) if isinstance(value, Weight) else str(value)
+
+
+def _parts(value: object, written: Callable[[object], str]) -> list[str]:
+    return [
+        _value(part, written) for part in (value if isinstance(value, Quotient) else (value, 1))
+    ]
 
 
 def _as_text(name: str, found: Solutions, written: Callable[[object], str], is_open: bool) -> str:

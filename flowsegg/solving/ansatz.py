@@ -13,7 +13,7 @@ from random import Random
 
 from flint import fmpq, fmpq_mat
 
-from flowsegg.algebra.imaginary import with_scalar
+from flowsegg.algebra.imaginary import IMAGINARY, with_scalar
 from flowsegg.algebra.multiples import without_factor
 from flowsegg.counterexample import Effort
 from flowsegg.counterexample.conditions import conditions_on, refuting_model, similar_models
@@ -38,11 +38,13 @@ from flowsegg.terms import (
     ScalarVariable,
     Substitution,
     Symbol,
+    TimeVariable,
     Weight,
+    fixed_by,
     free_in,
-    is_constant,
     rewriter,
     subterms,
+    x_zero,
 )
 from flowsegg.terms.binders import unused_names
 from flowsegg.terms.coefficients import weight_at
@@ -60,8 +62,9 @@ _DIGITS = 30
 def solved(claim: Claim, unknowns: Sequence[ScalarVariable], prover: Prover) -> Solutions:
     conditions = _Conditions(claim, prover.check)
     equations = Equations(unknowns, conditions.relations)
-    # It stands for the inverse of what a family is divided by.
-    r = ScalarVariable(next(unused_names("r", [name.name for name in claim.named_terms()])))
+    # r stands for the inverse of what a family is divided by, and z for a complex number.
+    taken = [name.name for name in claim.named_terms()]
+    r, z = [ScalarVariable(next(unused_names(stem, taken))) for stem in "rz"]
     while True:
         prover.stage("solving the conditions")
         found = Solutions(conditions.independent(), conditions.held)
@@ -69,21 +72,27 @@ def solved(claim: Claim, unknowns: Sequence[ScalarVariable], prover: Prover) -> 
             prover.stage("proving a solution")
             if branch.zeros:
                 branch = branch._replace(zeros=tuple(_generators(sorted(branch.zeros, key=degree))))
-            divisor = prod({bottom for _, bottom in branch.values.values()})
-            zeros = [*branch.equations, *[r * divisor - 1] * (divisor != 1)]
+            bottoms = {bottom for _, bottom in branch.values.values()} - {1}
+            zeros = [*branch.equations, *[r * prod(bottoms) - 1] * bool(bottoms)]
             relations = tuple([equation(_whole(with_scalar(zero))) for zero in zeros])
             values = {
-                name: with_scalar(top if q == 1 else top * r * Quotient(divisor, q).at({}).top)
+                name: with_scalar(top if q == 1 else top * r * prod(bottoms - {q}))
                 for name, (top, q) in branch.values.items()
             }
-            verdict, provided = prover.decide(_at(claim, values).assuming(relations[len(values) :]))
+            assumed = [*relations[len(values) :]]
+            listed = _listed(branch, unknowns, equations.is_complex)
+            if any(isinstance(x, complex) for each in listed or () for x in each.values()):
+                # Unless they are tied to I, the checker takes them for real if it can.
+                names = free_in(branch.zeros)
+                assumed.append(Assumption(z, IMAGINARY * sum([x for x in unknowns if x in names])))
+            verdict, provided = prover.decide(_at(claim, values).assuming(assumed))
             if verdict == "refuted":
                 if not conditions.learn(relations, "full"):
                     raise Stopped("the counterexamples to this claim give too few conditions")
                 break
             if verdict != "proved":
                 found.undecided.append(relations)
-            elif (listed := _listed(branch, unknowns, equations.is_complex)) is None:
+            elif listed is None:
                 found.implicit.append(relations)
             else:
                 for each in listed:
@@ -98,14 +107,19 @@ def _listed(
     branch: Branch, unknowns: Sequence[ScalarVariable], is_complex: bool
 ) -> Sequence[Mapping[ScalarVariable, object]] | None:
     """The values in `branch`: exact ones, or those of its points as `Method.solve` gives them."""
+    names = free_in(branch.zeros)
+    apart = {name: x for name, x in branch.values.items() if names.isdisjoint(free_in(x))}
+    shown = {name: Quotient(*map(with_scalar, x)) for name, x in apart.items()}
+    exact = {name: x.top if x.bottom == 1 else x for name, x in shown.items()}
     if not branch.zeros:
-        shown = {name: Quotient(*map(with_scalar, value)) for name, value in branch.values.items()}
-        return [{name: x.top if x.bottom == 1 else x for name, x in shown.items()}]
-    names = free_in(branch.equations)
-    if is_constant(branch.divisor) and names <= set(unknowns):
-        ideal = Ideal.of(branch.equations)
+        return [exact]
+    rest = branch._replace(values={n: x for n, x in branch.values.items() if n not in apart})
+    names = free_in(rest.equations)
+    if names.isdisjoint(free_in([branch.divisor])) and names <= set(unknowns):
+        ideal = Ideal.of(rest.equations)
         if ideal.is_finite:
-            return ideal.values([name for name in unknowns if name in names], _DIGITS, is_complex)
+            fixed = [name for name in unknowns if name in ideal.constrained]
+            return [{**exact, **point} for point in ideal.values(fixed, _DIGITS, is_complex)]
     return None
 
 
@@ -141,15 +155,20 @@ def _of_words(claim: Claim) -> list[Weight]:
     if not claim.order or not all(assumption.is_scalar for assumption in claim.assumptions):
         return []
     (lhs, rhs), (t, order) = claim.sides(), claim.order
+    # The conditions must not hold another time, nor an assumption any.
+    times = {name for name in free_in(claim.all_sides) if isinstance(name, TimeVariable)}
+    if times != {t} or t in fixed_by(claim.assumptions):
+        return []
     goal = evaluated(lhs - rhs)
-    # Words are independent only if they start from variables. A field may be applied last.
+    # Words are independent only if they start from variables: a linear field is 0 at the origin.
+    # A field may be applied last.
     ends = [
         x.argument or x if isinstance(x, Apply) and isinstance(x.head, Field) else x
         for x, _ in opened_summands(goal)
     ]
     points = [x for x in subterms(ends) if isinstance(x, Point) and not isinstance(x, Symbol)]
     with suppress(NoComposition, LimitError):
-        if all(t in x.free for x in points if x):
+        if all(t in x.free and getattr(x, "argument", None) is not x_zero for x in points if x):
             return word_coefficients(goal, t, order, [])
     return []
 

@@ -85,10 +85,13 @@ class Equations:
                 for factor in [ideal.ring.weight(factor) for factor, _ in factors]:
                     yield from self._split(branch._replace(zeros=(*basis, factor)))
                 return
-        if zeros and ideal.is_finite and free_in(basis) <= set(self._unknowns):
-            yield from self._points(branch, ideal)
-        else:
-            yield from self._families(branch, zeros)
+        if zeros and free_in(zeros) <= set(self._unknowns):
+            # What is assumed of other scalars does not bear on these.
+            own = ideal if free_in(basis) <= set(self._unknowns) else Ideal.of(zeros)
+            if own.is_finite:
+                yield from self._points(branch._replace(zeros=tuple(zeros)), own)
+                return
+        yield from self._families(branch, zeros)
 
     def _pivots(self, zeros: Sequence[Weight]) -> list[tuple[ScalarVariable, Quotient]]:
         """Each unknown that one of `zeros` gives, with its value. Small divisors come first."""

@@ -112,14 +112,23 @@ class Polynomial(Expr):
     def __pow__(self, exponent: Time) -> Polynomial:
         return as_polynomial(power(plain(self), exponent))
 
+    def __complex__(self) -> complex:
+        """Its value, if it holds no variable but the scalar I, the imaginary unit."""
+        number, unit = plain(self), ScalarVariable("I")
+        if self.free - {unit}:
+            raise TypeError(f"{brief(self)} holds a variable, so it is no number")
+        if self.free:
+            number = 0
+            for monomial, c in self.coefficients.items():
+                powers = [power(IMAGINARY_UNIT if v is unit else v, n) for v, n in monomial]
+                number += c * math.prod(powers)
+        return complex(*map(float, approximation(plain(number))))
+
 
 class Constant(Polynomial):
     """A polynomial without variables: a rational number, or one that is made of roots."""
 
     __slots__ = ()
-
-    def __complex__(self) -> complex:
-        return complex(*map(float, approximation(plain(self))))
 
     def __float__(self) -> float:
         if (value := complex(self)).imag:

@@ -53,6 +53,19 @@ def test_real_solutions_come_in_roots_and_complex_ones_only_with_i():
     with pytest.warns(ProvisoWarning, match="holomorphic"):
         found = solve_for([a, b], *twice, assume=(i**2, -1))
     assert {each[a] for each in found} == {HALF + i * ROOT, HALF - i * ROOT}
+    assert complex(HALF + i * ROOT) == pytest.approx(0.5 + 1j / 12**0.5)
+    assert complex(i**3 + i**2) == -1 - 1j
+    with pytest.raises(TypeError, match="holds a variable"):
+        complex(i * a)
+
+
+def test_rounded_complex_solutions_have_the_proviso_of_exact_ones():
+    claim = A(u, a * v), a * A(u, v) + (a**5 - a - 1) * u
+    with pytest.warns(fe.RoundingWarning):
+        assert [each.provided for each in solve_for(a, *claim)] == [()]
+    with pytest.warns(fe.RoundingWarning), pytest.warns(ProvisoWarning):
+        found = solve_for(a, *claim, assume=(i**2, -1))
+    assert [each.provided for each in found] == [("A is holomorphic",)] * 5
 
 
 @pytest.mark.parametrize(
@@ -77,6 +90,10 @@ def test_other_roots(number):
         ([a], "a*t^9*A(u) == (a - 2)*t^9*B(u) + 2t^9*A(u)", [{a: 2}]),
         ([a, b], "phi(1, t*L) == a + b*t*L*phi(2, t*L)", [{a: 1, b: 1}]),
         ([a], "commutator(D(A), D(B)) == a*D([A, B])", [{a: -1}]),
+        # L is 0 at the origin, and a scalar is no time.
+        ([a], "E(L, t, E(A, a*t, 0)) == E(A, t, 0) + O(t^2)", [{a: 1}]),
+        ([a], "E(A, a*t, u) == E(A, s*t, u) + O(t^2)", []),
+        ([a, b], "E(A, (a*s + b)*t, u) == E(A, (s + 2)*t, u) + O(t^2)", [{a: 1, b: 2}]),
     ],
 )
 def test_families_parameters_and_no_solution(unknowns, text, solutions):
@@ -89,6 +106,8 @@ def test_assumptions_count():
     assert solve_for(a, *claim) == []
     assert solve_for(a, *claim, assume=(commutator(A, B), 0)) == [{a: 1}]
     assert solve_for([a, b], (a + b) * u, u, assume=(a, b)) == [{a: HALF, b: HALF}]
+    found = solve_for([a, b], a**2 * u + b * v, 3 * u + c * v, assume=(c**2, 2))
+    assert found == [{a: 6 * ROOT, b: c}, {a: -6 * ROOT, b: c}]
 
 
 def test_a_scalar_that_an_assumption_ties_is_named():
@@ -109,6 +128,11 @@ def test_a_family_that_needs_a_division_is_listed_in_quotients():
         found.at({b: 1})
     assert str(solve_for(a, c * a * u, u)) == "[{a: 1/c}]"
     assert str(solve_for([a, b], a * b * u, i * u, assume=(i**2, -1))) == "[{a: I/b, b: b}]"
+
+
+def test_divisors_whose_product_loses_their_roots():
+    (found,) = solve_for([a, b], (c + 6 * ROOT) * a * u + (c - 6 * ROOT) * b * v, u + v)
+    assert found.at({c: 0}) == {a: 2 * ROOT, b: -2 * ROOT}
 
 
 def test_where_the_divisor_is_zero_is_a_family_of_its_own():
@@ -142,6 +166,12 @@ def test_an_exact_solution_stays_exact_beside_a_rounded_one():
     assert (exact, exact.relations) == ({a: 2, b: 2}, ())
     assert [*map(str, rounded.relations)] == ["b - a == 0", "b^5 - b == 1"]
     assert str(rounded[b]).startswith("1.1673039782614186842560458998")
+
+
+def test_an_exact_value_stays_exact_beside_a_rounded_one():
+    with pytest.warns(fe.RoundingWarning, match="values of a are"):
+        found = solve_for([a, b, d], (a**5 - a - 1) * u + (b**2 - 3) * v, (d - c) * A(u))
+    assert {(each[b], each[d]) for each in found} == {(6 * ROOT, c), (-6 * ROOT, c)}
 
 
 def test_words_at_points_that_depend_on_each_other_give_no_conditions():
@@ -187,3 +217,13 @@ def test_the_command(tmp_path, capsys):
         "    solution:   a = -b, b is free",
         "none  no solution",
     ]
+
+
+def test_the_json_of_a_quotient_has_its_two_parts(tmp_path, capsys):
+    (path := tmp_path / "ansatz.flow").write_text(
+        "space u\nscalar a b\nsolve a*(2a*b - 1)*u == 0 for a b"
+    )
+    assert main(["solve", str(path), "--json"]) == 0
+    row = json.loads(capsys.readouterr().out)
+    assert row["solutions"] == [{"a": "0", "b": "b"}]
+    assert row["quotients"] == [{"a": ["1", "2b"], "b": ["b", "1"]}]
