@@ -38,8 +38,13 @@ def solve(options: Namespace) -> bool:
         ]
         quotients = [{a.name: _parts(v, written) for a, v in each.items()} for each in divided]
         row: dict[str, object] = {"conditions": [*map(written, found.conditions)]}
-        more = {"provided": found.provided, "reason": "; ".join(cautions), "file": path}
-        more |= {"quotients": quotients, "note": found.note}
+        more = {
+            "quotients": quotients,
+            "provided": found.provided,
+            "reason": "; ".join(cautions),
+            "file": path,
+            "note": found.note,
+        }
         row |= {"solutions": values} | {key: value for key, value in more.items() if value}
         shown = _as_text(task.name, found, written, bool(cautions))
         return Reply([row], [shown], bool(found), cautions)
