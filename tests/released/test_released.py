@@ -1,4 +1,4 @@
-"""What version 0.1.0 wrote still loads, and what it offered still works."""
+"""What the releases wrote still loads, and what they offered still works."""
 
 import inspect
 import json
@@ -10,19 +10,26 @@ from pathlib import Path
 
 import pytest
 from support import ROOT
-from write_samples import keys, parameters
+from write_samples import keys, methods, parameters
 
 import flowsegg as fe
 from flowsegg.cli import main
 
 SAMPLES = Path(__file__).parent / "0.1.0"
-INTERFACE = json.loads((SAMPLES / "interface.json").read_text("utf-8"))
+SECOND = SAMPLES.parent / "0.2.0"
+INTERFACES = {f: json.loads((f / "interface.json").read_text("utf-8")) for f in (SAMPLES, SECOND)}
 DOCUMENT = fe.load(SAMPLES / "source.flow")
 A, B, t, u = (DOCUMENT[name] for name in "ABtu")
 
 
-def sample(name):
-    return pickle.loads((SAMPLES / f"{name}.pickle").read_bytes())
+def sample(name, folder=SAMPLES):
+    return pickle.loads((folder / f"{name}.pickle").read_bytes())
+
+
+def offered(part):
+    """The items of this part of each release's interface."""
+    tables = [interface[part] for interface in INTERFACES.values()]
+    return [pytest.param(*item, id=item[0]) for table in tables for item in table.items()]
 
 
 @pytest.fixture(scope="module")
@@ -31,6 +38,8 @@ def objects():
         "result": fe.prove(DOCUMENT["identity"]),
         "counterexample": fe.prove(DOCUMENT["no_order"]).counterexample,
         "scheme": fe.Splitting([(A, 1), (B, 1)]),
+        "tableau": fe.RungeKutta([[0]], [1], A),
+        "conditions": fe.RungeKutta([[0]], [1], A).order_conditions(2),
         "document": DOCUMENT,
         "term": u,
     }
@@ -43,7 +52,7 @@ def test_pickled_terms_of_every_class_are_the_same_terms():
 
 
 def test_terms_that_0_2_0_pickled_part_by_part_are_the_same_terms():
-    stored = (SAMPLES.parent / "0.2.0" / "terms.pickle").read_bytes()
+    stored = (SECOND / "terms.pickle").read_bytes()
     assert b"_assembled" in stored
     assert pickle.loads(stored) == sample("terms")
 
@@ -90,25 +99,66 @@ def test_a_pickled_refutation_with_a_complex_time_is_withdrawn():
     assert "decide it again" in result.reason
 
 
-@pytest.mark.parametrize("path", sorted(SAMPLES.glob("certificates/*")), ids=lambda path: path.stem)
+def test_a_file_that_0_2_0_pickled():
+    document, read = sample("document", SECOND), fe.load(SECOND / "source.flow")
+    assert (document.statements, document.names) == (read.statements, read.names)
+    assert fe.prove(document["implicit"]).is_expected
+    assert fe.simplify(document["resolvent"]) == fe.simplify(read["resolvent"])
+
+
+def test_results_that_0_2_0_pickled_say_what_they_said():
+    results, rows = sample("results", SECOND)
+    assert [result.as_json() for result in results] == rows
+    assert [result.claim for result in results] == fe.load(SECOND / "source.flow").claims
+    for result in results:
+        assert type(result) is fe.Result
+        assert result.verdict == ("refuted" if result.name.startswith("no_") else "proved")
+        assert result.verdict in str(result) and result.verdict in result._repr_latex_()
+        assert pickle.loads(pickle.dumps(result)) == result
+    named = {result.name: result for result in results}
+    assert "uniqueness" in named["cites"].explain()
+    assert named["cites"].graph()
+    assert fe.prove(named["cites"].claim, lemmas=named["uniqueness"])
+    assert fe.check_certificate(named["cites"].certificate()) == named["cites"].claim
+    assert [(each.old, each.new) for each in named["no_root"].repairs()] == [("2", "1")]
+    assert "Back" in sample("explanation", SECOND)._repr_markdown_()
+
+
+def test_methods_and_conditions_that_0_2_0_pickled():
+    (stored, orders), made = sample("methods", SECOND), methods(fe.load(SECOND / "source.flow"))
+    assert stored == made
+    assert {name: method.order() for name, method in stored.items()} == orders
+    trees, words = sample("conditions", SECOND)
+    fresh = made["unknown"].order_conditions(2), made["corrected"].order_conditions(3)
+    assert (trees, words) == fresh
+    assert (trees.trees, words.words) == (fresh[0].trees, fresh[1].words)
+    assert (str(trees), trees._repr_latex_()) == (str(fresh[0]), fresh[0]._repr_latex_())
+
+
+@pytest.mark.parametrize(
+    "path",
+    sorted(SAMPLES.parent.glob("*/certificates/*")),
+    ids=lambda path: f"{path.parts[-3]}-{path.stem}",
+)
 def test_certificates(path, capsys):
     assert main(["check", "--json", str(path)]) == 0
     row = json.loads(capsys.readouterr().out)
-    assert row["claim"] == str(DOCUMENT[path.stem])
-    assert ("provided" in row) == (path.stem == "far")
+    assert row["claim"] == str(fe.load(path.parents[1] / "source.flow")[path.stem])
+    assert ("provided" in row) == (path.stem in ("far", "holomorphic"))
 
 
-def test_names_and_members(objects):
-    assert set(INTERFACE["names"]) <= set(fe.__all__) <= set(dir(fe))
-    for label, names in INTERFACE["members"].items():
+@pytest.mark.parametrize("folder", INTERFACES, ids=lambda folder: folder.name)
+def test_names_and_members(folder, objects):
+    assert set(INTERFACES[folder]["names"]) <= set(fe.__all__) <= set(dir(fe))
+    for label, names in INTERFACES[folder]["members"].items():
         assert [name for name in names if not hasattr(objects[label], name)] == []
 
 
-@pytest.mark.parametrize("name", INTERFACE["parameters"])
-def test_every_old_call_binds_as_it_did(name, objects):
+@pytest.mark.parametrize(("name", "old"), offered("parameters"))
+def test_every_old_call_binds_as_it_did(name, old, objects):
     label, _, member = name.rpartition(".")
     function = getattr(objects.get(label, fe), member)
-    old, signature = INTERFACE["parameters"][name], inspect.signature(function)
+    signature = inspect.signature(function)
     positional = [name for name, kind, _ in old if "POSITIONAL" in kind]
     assert [name for name, *_ in parameters(function)][: len(positional)] == positional
     keywords = {name: None for name, kind, _ in old if kind == "KEYWORD_ONLY"}
@@ -118,17 +168,20 @@ def test_every_old_call_binds_as_it_did(name, objects):
         signature.bind(**dict(needed))
 
 
-@pytest.mark.parametrize("command", INTERFACE["flags"])
-def test_flags(command, capsys):
+@pytest.mark.parametrize(("command", "flags"), offered("flags"))
+def test_flags(command, flags, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])
     words = capsys.readouterr().out.replace(",", " ").split()
-    assert set(INTERFACE["flags"][command]) <= set(words)
+    assert set(flags) <= set(words)
 
 
-@pytest.mark.parametrize(("command", "wanted"), INTERFACE["keys"])
-def test_json_keys(command, wanted, capsys, monkeypatch):
-    monkeypatch.chdir(SAMPLES)
+@pytest.mark.parametrize(
+    ("folder", "command", "wanted"),
+    [(folder, *row) for folder, each in INTERFACES.items() for row in each["keys"]],
+)
+def test_json_keys(folder, command, wanted, capsys, monkeypatch):
+    monkeypatch.chdir(folder)
     # A worker must be running before the shortest time limit starts.
     fe.prove(u, u)
     main([*command, "--json"])
