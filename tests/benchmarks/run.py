@@ -66,7 +66,10 @@ def yardstick(_):
 
 @workload
 def lie_trotter(_):
-    importing, proof = best(("-c", "import egglog"), proving(CASES / "lie_trotter.flow"), repeats=7)
+    # Runs this short vary much, so the pair with the median ratio counts.
+    commands = ("-c", "import egglog"), proving(CASES / "lie_trotter.flow")
+    pairs = [best(*commands, repeats=1) for _ in range(21)]
+    importing, proof = sorted(pairs, key=lambda pair: pair[1].seconds / pair[0].seconds)[10]
     show("lie_trotter.flow", proof, importing, "import egglog", "target 1.5")
 
 
