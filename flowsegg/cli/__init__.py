@@ -31,7 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # Python's last collections would take a tenth of a short run.
         atexit.register(gc.freeze)
     try:
-        return _run(list(sys.argv[1:] if arguments is None else arguments))
+        return _run(list(sys.argv[1:] if arguments is None else arguments), arguments is None)
     except KeyboardInterrupt:
         print("flowsegg: interrupted", file=sys.stderr)
         return _INTERRUPTED
@@ -42,10 +42,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
 
 
-def _run(words: list[str]) -> int:
+def _run(words: list[str], is_fresh: bool) -> int:
     command = words[0] if words else ""
     if command in _SEARCHES:
-        start_early(partial(loading.with_rules, _SEARCHES[command]))
+        start_early(partial(loading.with_rules, _SEARCHES[command]), is_fresh)
     # Only now, so that they load while the worker does.
     with without_garbage():
         from flowsegg.cli import options, prove, terminal

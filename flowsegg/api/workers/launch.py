@@ -4,10 +4,12 @@ import os
 import subprocess
 import sys
 from contextlib import ExitStack, suppress
+from functools import partial
 from typing import IO, Any
 
 import flowsegg
 from flowsegg.api.workers.channel import MARK
+from flowsegg.api.workers.serve import serve
 from flowsegg.errors import Stopped
 
 # Not multiprocessing, which runs the user's script again and cannot start under Dask.
@@ -25,8 +27,12 @@ _HOME = os.path.dirname(os.path.abspath(flowsegg.__path__[0]))
 _NEW_PROCESS_GROUP, _NO_WINDOW = 0x200, 0x8000000
 
 
-def launched() -> tuple["subprocess.Popen[bytes]", IO[bytes]]:
-    """A new worker and its lifeline: a pipe that ends the worker when it is closed."""
+def launched(as_copy: bool = False) -> tuple["subprocess.Popen[bytes]", IO[bytes]]:
+    """A new worker and its lifeline: a pipe that ends the worker when it is closed.
+
+    `as_copy`, it is a fork, and need not load again what this process has loaded. That is safe only
+    on Linux, in a process that has one thread and none of the user's code.
+    """
     if getattr(sys, "frozen", False) or not sys.executable or MARK in os.environ:
         raise Stopped(
             "no worker process can start: this is a frozen or embedding application, and its "
@@ -48,12 +54,25 @@ def launched() -> tuple["subprocess.Popen[bytes]", IO[bytes]]:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
                 env=os.environ | {MARK: "1"},
+                preexec_fn=partial(_serve_at_once, ends[0]) if as_copy else None,
                 **_detached(ends[0]),
             )
         except BaseException:
             lifeline.close()
             raise
     return process, lifeline
+
+
+def _serve_at_once(lifeline: int) -> None:
+    """In the fork, in place of starting Python. `Popen` returns once its own pipe is closed."""
+    for number in map(int, os.listdir("/proc/self/fd")):
+        if number > 2 and number != lifeline:
+            with suppress(OSError):
+                os.close(number)
+    try:
+        serve(lifeline)
+    finally:
+        os._exit(1)
 
 
 def _detached(lifeline: int) -> dict[str, Any]:

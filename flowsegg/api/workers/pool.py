@@ -10,7 +10,7 @@ from typing import Any, TypeVar, TypeVarTuple, cast
 from flowsegg.api.workers.serve import Caller
 from flowsegg.api.workers.worker import Worker
 from flowsegg.errors import Stopped
-from flowsegg.limits import IDLE_SECONDS, Limits
+from flowsegg.limits import IDLE_SECONDS, Limits, without_garbage
 
 # Allocators seldom give memory back. After a job this large a new process costs little.
 _SPENT_MEGABYTES = 400
@@ -57,16 +57,24 @@ def run(
     return cast(R, value)
 
 
-def start_early(preload: Callable[[], object]) -> None:
-    """Have a worker call `preload` while this process does something else."""
+def start_early(preload: Callable[[], object], is_fresh: bool = False) -> None:
+    """Have a worker call `preload` while this process does something else.
+
+    `is_fresh` says that this process is the command's own, and has only just started.
+    """
+    as_copy = is_fresh and threading.active_count() == 1 and os.path.isdir("/proc/self/fd")
+    if as_copy:
+        # Both processes need this, and all that it imports.
+        with without_garbage():
+            import flowsegg.api.jobs.proving  # noqa: F401
     # The first job will fail in the same way, and report it.
     with suppress(Stopped):
         if not _idle:
-            _park(_new_worker(preload))
+            _park(_new_worker(preload, as_copy))
 
 
-def _new_worker(preload: Callable[[], object] | None = None) -> Worker:
-    _alive.add(worker := Worker(preload))
+def _new_worker(preload: Callable[[], object] | None = None, as_copy: bool = False) -> Worker:
+    _alive.add(worker := Worker(preload, as_copy))
     return worker
 
 

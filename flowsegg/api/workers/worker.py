@@ -22,9 +22,9 @@ _LAST_BYTES = 4000
 
 
 class Worker:
-    def __init__(self, preload: Callable[[], object] | None = None) -> None:
+    def __init__(self, preload: Callable[[], object] | None = None, as_copy: bool = False) -> None:
         try:
-            self._process, self._lifeline = launched()
+            self._process, self._lifeline = launched(as_copy)
         except OSError as error:
             raise Stopped(f"no worker process can start: {error}") from None
         assert self._process.stdin and self._process.stdout and self._process.stderr
