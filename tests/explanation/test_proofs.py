@@ -154,7 +154,7 @@ def test_a_definition_that_need_not_be_opened_stays_opaque():
 def test_a_lemma_of_the_search_is_stated_and_proved():
     source = "assume A(u) == 0\nprove inside: B(E(A, t, u), v) == B(u, v)"
     words = prose(source, "inside")
-    assert words.startswith("Assumption 1: A(u) == 0. Lemma 1: u == E(A, t, u). Both sides")
+    assert words.startswith("Assumption 1: A(u) == 0. Lemma 1: for t: E(A, t, u) == u. Both")
     assert words.endswith("B(E(A, t, u), v) = { lemma 1 } B(u, v)")
 
 

@@ -129,6 +129,8 @@ class Attempts:
     def _after_proving(self, zero: Point) -> Steps | None:
         from flowsegg.counterexample import refute
 
+        # A written proof shows the lemma with its deepest term on the left.
+        zero = -zero if max(zero.terms, key=lambda pair: pair[0].depth)[1] == -1 else zero
         # Many such guesses are an accident, and to fail on one takes long.
         claim = Claim(zero, x_zero, self._linked)
         is_false = refute(claim, effort="least", check=self.budget.check_time)
