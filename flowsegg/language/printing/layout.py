@@ -133,10 +133,8 @@ def _words(prose: str) -> list[str]:
     return words
 
 
-def latex_rows(formula: str, width: float, used: float = 0) -> list[str]:
+def latex_rows(formula: str, width: float) -> list[str]:
     r"""A formula in LaTeX as indented rows of at most `width` characters of half an em.
-
-    Of the first row, `used` characters are taken already.
 
     >>> print(*latex_rows(r"(t - s)\,F(t - s, u) + G(t - s, u)", 20), sep="\n")
     (t - s)\,F(t - s, u)
@@ -144,7 +142,7 @@ def latex_rows(formula: str, width: float, used: float = 0) -> list[str]:
     """
     offsets = _latex_offsets(formula)
     places = [p for p in _places(formula, _LATEX_SIGNS, offsets) if not p.is_last_resort]
-    (_, first), *rest = _rows(formula, offsets, places, width - _QUAD, used - _QUAD, _QUAD, False)
+    (_, first), *rest = _rows(formula, offsets, places, width - _QUAD, -_QUAD, _QUAD, False)
     return [
         first,
         *[
